@@ -1,4 +1,5 @@
-/// A large book is hundreds of thousands of small allocations, which the system's allocator makes slowly.
+/// A large book is hundreds of thousands of small allocations, which the system's allocator makes
+/// slowly.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

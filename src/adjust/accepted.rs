@@ -1,4 +1,5 @@
-//! The book's record that an adjustment was accepted. It keeps how, not the coordinates: those follow from the entries.
+//! The book's record that an adjustment was accepted. It keeps how, not the coordinates: those
+//! follow from the entries.
 
 use super::{Adjustment, Options};
 use crate::book::{Book, Draft, Entry, EntryNo, Key, Verb, targets};
@@ -17,7 +18,14 @@ impl Accepted {
     pub fn of(book: &Book) -> Option<Self> {
         let entry = book.live(Verb::Accept).next_back()?;
         let fields = book.fields(entry);
-        let names = |key| fields.text(key).split(',').filter(|name| !name.is_empty()).map(str::to_owned).collect();
+        let names = |key| {
+            fields
+                .text(key)
+                .split(',')
+                .filter(|name| !name.is_empty())
+                .map(str::to_owned)
+                .collect()
+        };
         let options = Options {
             method: fields.text(Key::Method).parse().unwrap_or_default(),
             scale: false,
@@ -29,13 +37,28 @@ impl Accepted {
             Some(range) => *range.start() < entry,
             None => !matches!(later.verb(), Verb::Job | Verb::Remark | Verb::Accept),
         };
-        let stale = book.numbers().skip(entry.index()).any(|later| book.is_live(later) && changes(book.entry(later)));
-        Some(Self { entry, options, stale })
+        let stale = book
+            .numbers()
+            .skip(entry.index())
+            .any(|later| book.is_live(later) && changes(book.entry(later)));
+        Some(Self {
+            entry,
+            options,
+            stale,
+        })
     }
 
     pub fn describe(&self) -> String {
-        let state = if self.stale { "; STALE, for entries have changed since" } else { "" };
-        format!("{} accepted at entry {}{state}", self.options.method.name(), self.entry)
+        let state = if self.stale {
+            "; STALE, for entries have changed since"
+        } else {
+            ""
+        };
+        format!(
+            "{} accepted at entry {}{state}",
+            self.options.method.name(),
+            self.entry
+        )
     }
 }
 
@@ -47,9 +70,16 @@ impl Adjustment {
             .with(Key::Method, options.method.name())
             .maybe(Key::Hold, options.hold.join(","))
             .maybe(Key::Free, options.free.join(","));
-        let factor = statistics.and_then(|found| found.variance_factor).map(|factor| fixed(factor, 4));
+        let factor = statistics
+            .and_then(|found| found.variance_factor)
+            .map(|factor| fixed(factor, 4));
         draft
-            .maybe(Key::Dof, statistics.map(|found| found.dof.to_string()).unwrap_or_default())
+            .maybe(
+                Key::Dof,
+                statistics
+                    .map(|found| found.dof.to_string())
+                    .unwrap_or_default(),
+            )
             .maybe(Key::VarianceFactor, factor.unwrap_or_default())
             .entry()
     }

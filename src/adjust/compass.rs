@@ -25,23 +25,50 @@ pub struct Balanced {
 }
 
 /// The traverse's own stations, moved so that it closes.
-fn balance(coordinates: &Coordinates, closure: &Closure, whole: &Whole) -> Option<(Balanced, Vec<(PointId, Ecef)>)> {
-    let (ellipsoid, end) = (coordinates.ground.ellipsoid, coordinates.fix(closure.point)?.xyz);
-    let mut observed =
-        closure.outward.iter().map(|point| coordinates.fix(*point).map(|fix| fix.xyz)).collect::<Option<Vec<_>>>()?;
+fn balance(
+    coordinates: &Coordinates,
+    closure: &Closure,
+    whole: &Whole,
+) -> Option<(Balanced, Vec<(PointId, Ecef)>)> {
+    let (ellipsoid, end) = (
+        coordinates.ground.ellipsoid,
+        coordinates.fix(closure.point)?.xyz,
+    );
+    let mut observed = closure
+        .outward
+        .iter()
+        .map(|point| coordinates.fix(*point).map(|fix| fix.xyz))
+        .collect::<Option<Vec<_>>>()?;
     observed.push(end + ellipsoid.frame(end).to_ecef(closure.misclosure));
-    let per_angle = closure.angular.map(|miss| -miss.value * (observed.len() as f64).recip());
+    let per_angle = closure
+        .angular
+        .map(|miss| -miss.value * (observed.len() as f64).recip());
     let mut run = vec![(*observed.first()?, Length::ZERO)];
     for (angles, leg) in (1_u32..).zip(observed.windows(2)) {
-        let (frame, (sin, cos)) =
-            (ellipsoid.frame(leg[0]), (per_angle.unwrap_or_default() * f64::from(angles)).sin_cos());
+        let (frame, (sin, cos)) = (
+            ellipsoid.frame(leg[0]),
+            (per_angle.unwrap_or_default() * f64::from(angles)).sin_cos(),
+        );
         let (line, (at, so_far)) = (frame.to_enu(leg[1] - leg[0]), *run.last()?);
-        let turned = Enu::new(line.e() * cos + line.n() * sin, line.n() * cos - line.e() * sin, line.u());
+        let turned = Enu::new(
+            line.e() * cos + line.n() * sin,
+            line.n() * cos - line.e() * sin,
+            line.u(),
+        );
         run.push((at + frame.to_ecef(turned), so_far + line.horizontal()));
     }
     let (reached, length) = *run.last().filter(|(_, length)| *length > Length::ZERO)?;
-    let closed = run.iter().map(|(at, so_far)| *at - Ecef((reached - end).0 * (so_far.metres() / length.metres())));
-    let moved = closure.outward.iter().copied().chain(closure.alias).zip(closed).skip(1).collect();
+    let closed = run
+        .iter()
+        .map(|(at, so_far)| *at - Ecef((reached - end).0 * (so_far.metres() / length.metres())));
+    let moved = closure
+        .outward
+        .iter()
+        .copied()
+        .chain(closure.alias)
+        .zip(closed)
+        .skip(1)
+        .collect();
     let misclosure = ellipsoid.frame(end).to_enu(reached - end);
     Some((
         Balanced {
@@ -57,8 +84,8 @@ fn balance(coordinates: &Coordinates, closure: &Closure, whole: &Whole) -> Optio
     ))
 }
 
-/// Closes the longest traverse, holds its stations, and goes on to the next. Sideshots follow their setups.
-/// The rule has no error model, so the covariances stay those of the reduction.
+/// Closes the longest traverse, holds its stations, and goes on to the next. Sideshots follow their
+/// setups. The rule has no error model, so the covariances stay those of the reduction.
 pub(super) fn adjust(job: &Job) -> Result<(Coordinates, Vec<Balanced>), AdjustError> {
     let (mut start, mut traverses, mut survey) = (Start::default(), Vec::new(), job.survey.clone());
     while traverses.len() < MOST_TRAVERSES {

@@ -15,11 +15,19 @@ use smallvec::SmallVec;
 const LEAST_VARIANCE: f64 = 1e-10;
 const LEAST_ANGLE: Angle = Angle::from_seconds(0.001);
 
-/// A link's ΔX/ΔY/ΔZ from `start`, and the covariance that weights it: its own, or else 5 mm + 1 ppm in each component.
+/// A link's ΔX/ΔY/ΔZ from `start`, and the covariance that weights it: its own, or else 5 mm + 1
+/// ppm in each component.
 pub fn weighted_span(ellipsoid: &Ellipsoid, link: &Link, start: Ecef) -> (Ecef, CovXyz) {
     let (difference, cov) = span(ellipsoid, link, start);
     let default = Length::from_metres(0.005) + difference.length() * 1e-6;
-    (difference, if cov.is_zero() { CovXyz(Matrix3::identity() * default.squared()) } else { cov })
+    (
+        difference,
+        if cov.is_zero() {
+            CovXyz(Matrix3::identity() * default.squared())
+        } else {
+            cov
+        },
+    )
 }
 
 /// What a row of equations observes.
@@ -31,28 +39,43 @@ pub(super) struct Observed {
     pub kind: Kind,
 }
 
-/// Observations that are correlated with one another and with no others. Three-component ones are in east, north and up.
+/// Observations that are correlated with one another and with no others. Three-component ones are
+/// in east, north and up.
 pub(super) struct Group {
     pub rows: SmallVec<[Observed; 3]>,
     pub columns: SmallVec<[Column; 6]>,
-    /// The inverse of the Cholesky factor of their covariance. `design` and `misses` are already multiplied by it.
+    /// The inverse of the Cholesky factor of their covariance. `design` and `misses` are already
+    /// multiplied by it.
     pub whitening: DMatrix<f64>,
     pub design: DMatrix<f64>,
     /// Observed less computed.
     pub misses: DVector<f64>,
 }
 
-/// One reading: what it is, its variance, its miss, and its partials by the line of sight and by the orientation.
+/// One reading: what it is, its variance, its miss, and its partials by the line of sight and by
+/// the orientation.
 type Row = (Observed, f64, f64, Vector3<f64>, f64);
 
 impl Group {
     /// Independent readings of one line. `partials` say how the line changes with each unknown.
-    fn of_line(rows: &[Row], partials: &[(Column, Vector3<f64>)], orientation: Option<Column>) -> Self {
-        let weights = DVector::from_iterator(rows.len(), rows.iter().map(|row| row.1.sqrt().recip()));
+    fn of_line(
+        rows: &[Row],
+        partials: &[(Column, Vector3<f64>)],
+        orientation: Option<Column>,
+    ) -> Self {
+        let weights =
+            DVector::from_iterator(rows.len(), rows.iter().map(|row| row.1.sqrt().recip()));
         let entry = |row: usize, column: usize| {
-            weights[row] * partials.get(column).map_or(rows[row].4, |(_, partial)| rows[row].3.dot(partial))
+            weights[row]
+                * partials
+                    .get(column)
+                    .map_or(rows[row].4, |(_, partial)| rows[row].3.dot(partial))
         };
-        let columns: SmallVec<_> = partials.iter().map(|(column, _)| *column).chain(orientation).collect();
+        let columns: SmallVec<_> = partials
+            .iter()
+            .map(|(column, _)| *column)
+            .chain(orientation)
+            .collect();
         Self {
             rows: rows.iter().map(|row| row.0).collect(),
             design: DMatrix::from_fn(rows.len(), columns.len(), entry),
@@ -65,7 +88,10 @@ impl Group {
     /// What a change of the unknowns does to each row.
     pub fn effect(&self, change: &[f64]) -> DVector<f64> {
         &self.design
-            * DVector::from_iterator(self.columns.len(), self.columns.iter().map(|column| change[*column as usize]))
+            * DVector::from_iterator(
+                self.columns.len(),
+                self.columns.iter().map(|column| change[*column as usize]),
+            )
     }
 }
 
@@ -73,55 +99,103 @@ fn negated((column, partial): (Column, Vector3<f64>)) -> (Column, Vector3<f64>) 
     (column, -partial)
 }
 
-/// The inverse Cholesky factor of a covariance. One that is singular, or indefinite by rounding, is first made a little rounder.
+/// The inverse Cholesky factor of a covariance. One that is singular, or indefinite by rounding, is
+/// first made a little rounder.
 fn whitening(cov: DMatrix<f64>) -> DMatrix<f64> {
     let (size, largest) = (cov.nrows(), cov.diagonal().max());
     let sound = |factor: &nalgebra::Cholesky<f64, nalgebra::Dyn>| {
         factor.l_dirty().diagonal().min().powi(2) >= LEAST_VARIANCE / 2.0
     };
     let mut slacks = [0.0, LEAST_VARIANCE, LEAST_VARIANCE + largest * 1e-5].into_iter();
-    let factor = slacks.find_map(|slack| (&cov + DMatrix::identity(size, size) * slack).cholesky().filter(sound));
+    let factor = slacks.find_map(|slack| {
+        (&cov + DMatrix::identity(size, size) * slack)
+            .cholesky()
+            .filter(sound)
+    });
     factor
-        .and_then(|factor| factor.l_dirty().solve_lower_triangular(&DMatrix::identity(size, size)))
+        .and_then(|factor| {
+            factor
+                .l_dirty()
+                .solve_lower_triangular(&DMatrix::identity(size, size))
+        })
         .unwrap_or_else(|| DMatrix::zeros(size, size))
 }
 
 impl Unknowns<'_> {
     fn link(&self, entry: EntryNo, link: &Link) -> Group {
-        let (ellipsoid, start) = (self.network.job.survey.coordinates.ground.ellipsoid, self.position(link.from));
-        let (frame, (difference, cov)) = (ellipsoid.frame(start), weighted_span(&ellipsoid, link, start));
+        let (ellipsoid, start) = (
+            self.network.job.survey.coordinates.ground.ellipsoid,
+            self.position(link.from),
+        );
+        let (frame, (difference, cov)) = (
+            ellipsoid.frame(start),
+            weighted_span(&ellipsoid, link, start),
+        );
         let cov = frame.cov_to_enu(cov).0;
-        let kind = if matches!(link.difference, Difference::Geocentric(_)) { Kind::Vector } else { Kind::Leg };
-        let partials: SmallVec<[_; 6]> =
-            self.partials(link.to, None).chain(self.partials(link.from, None).map(negated)).collect();
+        let kind = if matches!(link.difference, Difference::Geocentric(_)) {
+            Kind::Vector
+        } else {
+            Kind::Leg
+        };
+        let partials: SmallVec<[_; 6]> = self
+            .partials(link.to, None)
+            .chain(self.partials(link.from, None).map(negated))
+            .collect();
         let whitening = whitening(DMatrix::from_column_slice(3, 3, cov.as_slice()));
         let scaled = whitening.fixed_view::<3, 3>(0, 0) * frame.0.transpose();
         Group {
-            rows: [0, 1, 2].map(|axis| Observed { entry, from: link.from, to: link.to, kind: kind(axis) }).into(),
+            rows: [0, 1, 2]
+                .map(|axis| Observed {
+                    entry,
+                    from: link.from,
+                    to: link.to,
+                    kind: kind(axis),
+                })
+                .into(),
             columns: partials.iter().map(|(column, _)| *column).collect(),
             design: DMatrix::from_fn(3, partials.len(), |row, column| {
                 scaled.row(row).transpose().dot(&partials[column].1)
             }),
-            misses: DVector::from_column_slice((scaled * (difference - (self.position(link.to) - start)).0).as_slice()),
+            misses: DVector::from_column_slice(
+                (scaled * (difference - (self.position(link.to) - start)).0).as_slice(),
+            ),
             whitening,
         }
     }
 
     /// Control points observed together, with their joint X/Y/Z covariance.
     fn control(&self, controls: &[&Weighted], cov: &DMatrix<f64>) -> Group {
-        let (ellipsoid, size) = (self.network.job.survey.coordinates.ground.ellipsoid, 3 * controls.len());
-        let mut columns: SmallVec<[Column; 6]> =
-            controls.iter().flat_map(|control| self.partials(control.point, None)).map(|(column, _)| column).collect();
+        let (ellipsoid, size) = (
+            self.network.job.survey.coordinates.ground.ellipsoid,
+            3 * controls.len(),
+        );
+        let mut columns: SmallVec<[Column; 6]> = controls
+            .iter()
+            .flat_map(|control| self.partials(control.point, None))
+            .map(|(column, _)| column)
+            .collect();
         columns.sort_unstable();
         columns.dedup();
-        let (mut to_local, mut design, mut misses) =
-            (DMatrix::zeros(size, size), DMatrix::zeros(size, columns.len()), DVector::zeros(size));
+        let (mut to_local, mut design, mut misses) = (
+            DMatrix::zeros(size, size),
+            DMatrix::zeros(size, columns.len()),
+            DVector::zeros(size),
+        );
         for (at, control) in (0..).step_by(3).zip(controls) {
             let frame = ellipsoid.frame(control.xyz);
-            to_local.fixed_view_mut::<3, 3>(at, at).copy_from(&frame.0.transpose());
-            misses.fixed_rows_mut::<3>(at).copy_from(&frame.to_enu(control.xyz - self.position(control.point)).0);
-            if let Some(place) = self.first_column(control.point).and_then(|first| columns.binary_search(&first).ok()) {
-                design.fixed_view_mut::<3, 3>(at, place).copy_from(&frame.0.transpose());
+            to_local
+                .fixed_view_mut::<3, 3>(at, at)
+                .copy_from(&frame.0.transpose());
+            misses
+                .fixed_rows_mut::<3>(at)
+                .copy_from(&frame.to_enu(control.xyz - self.position(control.point)).0);
+            if let Some(place) = self
+                .first_column(control.point)
+                .and_then(|first| columns.binary_search(&first).ok())
+            {
+                design
+                    .fixed_view_mut::<3, 3>(at, place)
+                    .copy_from(&frame.0.transpose());
             }
         }
         let whitening = whitening(&to_local * cov * to_local.transpose());
@@ -133,15 +207,29 @@ impl Unknowns<'_> {
                 kind: Kind::Control(axis),
             })
         });
-        Group { rows: rows.collect(), columns, design: &whitening * design, misses: &whitening * misses, whitening }
+        Group {
+            rows: rows.collect(),
+            columns,
+            design: &whitening * design,
+            misses: &whitening * misses,
+            whitening,
+        }
     }
 
     fn all_control(&self, groups: &mut Vec<Group>) -> Result<(), AdjustError> {
         let job = self.network.job;
-        let mut alone: FxHashMap<PointId, &Weighted> =
-            self.network.weighted.iter().map(|control| (control.point, control)).collect();
-        let own =
-            |point| job.survey.coordinates.fix(point).map(|fix| job.survey.coordinates.errors.covariance(fix.node));
+        let mut alone: FxHashMap<PointId, &Weighted> = self
+            .network
+            .weighted
+            .iter()
+            .map(|control| (control.point, control))
+            .collect();
+        let own = |point| {
+            job.survey
+                .coordinates
+                .fix(point)
+                .map(|fix| job.survey.coordinates.errors.covariance(fix.node))
+        };
         for group in correlated_groups(&job.book, own)? {
             let (places, members): (Vec<usize>, Vec<&Weighted>) = group
                 .points
@@ -149,10 +237,16 @@ impl Unknowns<'_> {
                 .enumerate()
                 .filter_map(|(place, point)| Some((place, alone.remove(point)?)))
                 .unzip();
-            let rows: Vec<usize> = places.iter().flat_map(|place| 3 * place..3 * place + 3).collect();
-            groups.extend(
-                (!rows.is_empty()).then(|| self.control(&members, &group.cov.select_rows(&rows).select_columns(&rows))),
-            );
+            let rows: Vec<usize> = places
+                .iter()
+                .flat_map(|place| 3 * place..3 * place + 3)
+                .collect();
+            groups.extend((!rows.is_empty()).then(|| {
+                self.control(
+                    &members,
+                    &group.cov.select_rows(&rows).select_columns(&rows),
+                )
+            }));
         }
         let single = |CovXyz(cov): CovXyz| DMatrix::from_column_slice(3, 3, cov.as_slice());
         groups.extend(
@@ -165,23 +259,45 @@ impl Unknowns<'_> {
         Ok(())
     }
 
-    /// That an eccentricity is zero is itself an observation, so a wrong HI or HR gets a residual of its own.
-    fn eccentricity_prior(&self, off: &Eccentricity, observed: impl Fn(usize) -> Observed) -> Group {
+    /// That an eccentricity is zero is itself an observation, so a wrong HI or HR gets a residual
+    /// of its own.
+    fn eccentricity_prior(
+        &self,
+        off: &Eccentricity,
+        observed: impl Fn(usize) -> Observed,
+    ) -> Group {
         let axes = || (0..3).filter_map(|axis| Some((axis, off.columns[axis]?)));
         let rows: Vec<Row> = axes()
             .map(|(axis, column)| {
-                (observed(axis), off.sigmas[axis].squared(), -self.value(Some(column)), Vector3::ith(axis, 1.0), 0.0)
+                (
+                    observed(axis),
+                    off.sigmas[axis].squared(),
+                    -self.value(Some(column)),
+                    Vector3::ith(axis, 1.0),
+                    0.0,
+                )
             })
             .collect();
-        Group::of_line(&rows, &axes().map(|(axis, column)| (column, Vector3::ith(axis, 1.0))).collect::<Vec<_>>(), None)
+        Group::of_line(
+            &rows,
+            &axes()
+                .map(|(axis, column)| (column, Vector3::ith(axis, 1.0)))
+                .collect::<Vec<_>>(),
+            None,
+        )
     }
 
     /// A stated azimuth runs from mark to mark, and is held.
     fn azimuth(&self, stand: &Stand<'_>, observed: Observed, azimuth: Angle) -> Option<Group> {
-        let (ground, mark) = (&self.network.job.survey.coordinates.ground, self.position(observed.from));
+        let (ground, mark) = (
+            &self.network.job.survey.coordinates.ground,
+            self.position(observed.from),
+        );
         let frame = ground.ellipsoid.frame(mark);
         let line = frame.to_enu(self.position(observed.to) - mark);
-        let miss = (azimuth + ground.north(stand.occupation, mark) - line.azimuth()).nearest_zero().radians();
+        let miss = (azimuth + ground.north(stand.occupation, mark) - line.azimuth())
+            .nearest_zero()
+            .radians();
         let row = (
             observed,
             LEAST_VARIANCE / line.horizontal().squared().max(1e-8),
@@ -189,8 +305,10 @@ impl Unknowns<'_> {
             frame.0 * Polar::gradients(line).row(0).transpose(),
             0.0,
         );
-        let partials: Vec<_> =
-            self.partials(observed.to, None).chain(self.partials(observed.from, None).map(negated)).collect();
+        let partials: Vec<_> = self
+            .partials(observed.to, None)
+            .chain(self.partials(observed.from, None).map(negated))
+            .collect();
         (!partials.is_empty()).then(|| Group::of_line(&[row], &partials, None))
     }
 
@@ -204,7 +322,12 @@ impl Unknowns<'_> {
     ) {
         let (job, occupation) = (self.network.job, stand.occupation);
         let (sight, from) = (&occupation.sights[place], occupation.setup.station);
-        let observed = |entry, kind| Observed { entry, from, to: sight.target, kind };
+        let observed = |entry, kind| Observed {
+            entry,
+            from,
+            to: sight.target,
+            kind,
+        };
         let stated = self.network.stated(occupation, place);
         let mut partials = Vec::new();
         if let Some(target) = target {
@@ -212,19 +335,30 @@ impl Unknowns<'_> {
                 self.partials(sight.target, Some(target))
                     .chain(self.partials(from, Some(&stand.centring)).map(negated)),
             );
-            groups.push(self.eccentricity_prior(target, |axis| observed(sight.first(), Kind::Target(axis))));
-            groups.extend(
-                stated.and_then(|azimuth| self.azimuth(stand, observed(sight.first(), Kind::Azimuth), azimuth)),
+            groups.push(
+                self.eccentricity_prior(target, |axis| observed(sight.first(), Kind::Target(axis))),
             );
+            groups.extend(stated.and_then(|azimuth| {
+                self.azimuth(stand, observed(sight.first(), Kind::Azimuth), azimuth)
+            }));
         }
         for round in 0..stand.rounds.len() {
             for (entry, pointing, ha) in occupation.in_round(&job.book, sight, round) {
-                let ((orientation, column), reading) = (self.orientation(stand, round, &frame), pointing.face_one());
+                let ((orientation, column), reading) =
+                    (self.orientation(stand, round, &frame), pointing.face_one());
                 let line = target.map(|target| {
-                    frame.to_enu(self.above(sight.target, pointing.hr.unwrap_or_default(), target) - instrument)
+                    frame.to_enu(
+                        self.above(sight.target, pointing.hr.unwrap_or_default(), target)
+                            - instrument,
+                    )
                 });
                 let (computed, gradients) = line
-                    .map(|line| (Polar::from_enu(line), frame.0 * Polar::gradients(line).transpose()))
+                    .map(|line| {
+                        (
+                            Polar::from_enu(line),
+                            frame.0 * Polar::gradients(line).transpose(),
+                        )
+                    })
                     .unwrap_or_else(|| {
                         let azimuth = job.survey.coordinates.ground.levelled(
                             occupation,
@@ -233,7 +367,13 @@ impl Unknowns<'_> {
                             stated.unwrap_or_default(),
                             reading.za,
                         );
-                        (Polar { azimuth, ..Polar::default() }, Matrix3::zeros())
+                        (
+                            Polar {
+                                azimuth,
+                                ..Polar::default()
+                            },
+                            Matrix3::zeros(),
+                        )
                     });
                 let bent = |za: Angle| {
                     za + refraction(
@@ -244,24 +384,33 @@ impl Unknowns<'_> {
                 let misses = [
                     (
                         Kind::Direction,
-                        Some((ha + orientation - computed.azimuth).nearest_zero().radians()),
+                        Some(
+                            (ha + orientation - computed.azimuth)
+                                .nearest_zero()
+                                .radians(),
+                        ),
                         LEAST_ANGLE.squared(),
                         -1.0,
                     ),
                     (
                         Kind::Zenith,
-                        line.and(reading.za).map(|za| (bent(za) - computed.zenith).radians()),
+                        line.and(reading.za)
+                            .map(|za| (bent(za) - computed.zenith).radians()),
                         LEAST_ANGLE.squared(),
                         0.0,
                     ),
                     (
                         Kind::Distance,
-                        line.and(reading.sd).map(|sd| (sd - computed.slope).metres()),
+                        line.and(reading.sd)
+                            .map(|sd| (sd - computed.slope).metres()),
                         LEAST_VARIANCE,
                         0.0,
                     ),
                 ];
-                let row = |(index, (kind, miss, least, turning)): (usize, (Kind, Option<f64>, f64, f64))| {
+                let row = |(index, (kind, miss, least, turning)): (
+                    usize,
+                    (Kind, Option<f64>, f64, f64),
+                )| {
                     let miss = miss.filter(|_| !pointing.free()[index])?;
                     Some((
                         observed(entry, kind),
@@ -272,7 +421,11 @@ impl Unknowns<'_> {
                     ))
                 };
                 groups.push(Group::of_line(
-                    &misses.into_iter().enumerate().filter_map(row).collect::<SmallVec<[Row; 3]>>(),
+                    &misses
+                        .into_iter()
+                        .enumerate()
+                        .filter_map(row)
+                        .collect::<SmallVec<[Row; 3]>>(),
                     &partials,
                     column,
                 ));
@@ -282,7 +435,12 @@ impl Unknowns<'_> {
 
     /// Every observation of the network, at the current values.
     pub fn equations(&self) -> Result<Vec<Group>, AdjustError> {
-        let mut groups: Vec<Group> = self.network.links.iter().map(|(entry, link)| self.link(*entry, link)).collect();
+        let mut groups: Vec<Group> = self
+            .network
+            .links
+            .iter()
+            .map(|(entry, link)| self.link(*entry, link))
+            .collect();
         self.all_control(&mut groups)?;
         for stand in &self.stands {
             let (station, instrument) = (stand.occupation.setup.station, self.instrument(stand)?);
@@ -293,10 +451,9 @@ impl Unknowns<'_> {
                 kind: Kind::Instrument(axis),
             };
             groups.push(self.eccentricity_prior(&stand.centring, observed));
-            stand
-                .targets
-                .iter()
-                .for_each(|(place, target)| self.sight(stand, instrument, *place, target.as_ref(), &mut groups));
+            stand.targets.iter().for_each(|(place, target)| {
+                self.sight(stand, instrument, *place, target.as_ref(), &mut groups)
+            });
         }
         Ok(groups)
     }

@@ -8,13 +8,15 @@ pub enum Lack {
     #[error("no tie to control; add control, or an observation that joins them to it")]
     Tie,
     #[error(
-        "no orientation; add a backsight to a known point, an azimuth, a vector or a second control point (or approx positions, if the network has one of those)"
+        "no orientation; add a backsight to a known point, an azimuth, a vector or a second \
+         control point (or approx positions, if the network has one of those)"
     )]
     Orientation,
     #[error("no height; add a zenith, a leg or a vector")]
     Height,
     #[error(
-        "too few observations for a position; add a distance or a sight from elsewhere (or an approx position, if they have enough)"
+        "too few observations for a position; add a distance or a sight from elsewhere (or an \
+         approx position, if they have enough)"
     )]
     Position,
 }
@@ -29,9 +31,17 @@ pub struct Defect {
 impl std::fmt::Display for Defect {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         const SHOWN: usize = 12;
-        let more =
-            if self.points.len() > SHOWN { format!(" and {} more", self.points.len() - SHOWN) } else { String::new() };
-        write!(out, "{}{more}: {}", self.points[..self.points.len().min(SHOWN)].join(", "), self.lack)
+        let more = if self.points.len() > SHOWN {
+            format!(" and {} more", self.points.len() - SHOWN)
+        } else {
+            String::new()
+        };
+        write!(
+            out,
+            "{}{more}: {}",
+            self.points[..self.points.len().min(SHOWN)].join(", "),
+            self.lack
+        )
     }
 }
 
@@ -40,13 +50,15 @@ pub enum AdjustError {
     #[error("the network cannot be solved. {}", .0.iter().map(Defect::to_string).collect::<Vec<_>>().join(". "))]
     Unsolvable(Vec<Defect>),
     #[error(
-        "the adjustment does not converge, and {0} moves most; look for a wrong point name or a gross blunder near it in `closure`"
+        "the adjustment does not converge, and {0} moves most; look for a wrong point name or a \
+         gross blunder near it in `closure`"
     )]
     NoConvergence(String),
     #[error("there is nothing to adjust: the book has no observations that can be used")]
     Empty,
     #[error(
-        "the compass rule needs a traverse that closes, and the book has none; `same P Q` closes on a point shot under another name"
+        "the compass rule needs a traverse that closes, and the book has none; `same P Q` closes \
+         on a point shot under another name"
     )]
     NoClosure,
     #[error("{0} is not control, so it cannot be freed")]

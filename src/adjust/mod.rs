@@ -1,4 +1,5 @@
-//! Adjustment by least squares or the compass rule. It gives a second set of coordinates, and never touches an observation.
+//! Adjustment by least squares or the compass rule. It gives a second set of coordinates, and never
+//! touches an observation.
 
 mod accepted;
 mod cofactors;
@@ -34,7 +35,11 @@ pub enum Method {
 
 impl Method {
     pub fn name(self) -> &'static str {
-        if self == Self::Compass { "compass" } else { "least-squares" }
+        if self == Self::Compass {
+            "compass"
+        } else {
+            "least-squares"
+        }
     }
 }
 
@@ -81,15 +86,27 @@ fn warnings(network: &Network<'_>) -> Vec<Warning> {
     let (book, mut warnings) = (&network.job.book, network.warnings.clone());
     let ellipsoid = network.job.survey.coordinates.ground.ellipsoid;
     let bare = |link: &crate::book::Link| {
-        link.accuracy.is_none_or(|accuracy| accuracy.in_xyz(&ellipsoid.frame(Default::default())).is_zero())
+        link.accuracy.is_none_or(|accuracy| {
+            accuracy
+                .in_xyz(&ellipsoid.frame(Default::default()))
+                .is_zero()
+        })
     };
-    let unweighted: Vec<_> = network.links.iter().filter(|(_, link)| bare(link)).collect();
+    let unweighted: Vec<_> = network
+        .links
+        .iter()
+        .filter(|(_, link)| bare(link))
+        .collect();
     if let Some((first, _)) = unweighted.first() {
         let text = format!(
-            "{} with no accuracy, from this one on, weighted at 5 mm + 1 ppm in each component; add sig-enu=",
+            "{} with no accuracy, from this one on, weighted at 5 mm + 1 ppm in each component; \
+             add sig-enu=",
             count(unweighted.len(), "vector or leg")
         );
-        warnings.push(Warning::at(*first, text.replace("vector or legs", "vectors or legs")));
+        warnings.push(Warning::at(
+            *first,
+            text.replace("vector or legs", "vectors or legs"),
+        ));
     }
     let stated = |point| {
         book.records().any(|(_, record)| matches!(record, crate::book::Record::Pointing(pointing) if pointing.target == point && pointing.az().is_some()))
@@ -116,7 +133,12 @@ pub fn adjust(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {
     if options.method == Method::Compass {
         let (coordinates, traverses) = compass::adjust(job)?;
         let failed = traverses.iter().find(|traverse| traverse.fails);
-        let doubt = failed.map(|traverse| format!("the closure on {} FAILS its standard", job.book.name(traverse.to)));
+        let doubt = failed.map(|traverse| {
+            format!(
+                "the closure on {} FAILS its standard",
+                job.book.name(traverse.to)
+            )
+        });
         return Ok(Adjustment {
             options: options.clone(),
             coordinates,
@@ -130,12 +152,22 @@ pub fn adjust(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {
     let network = Network::of(job, options)?;
     network.check_datum()?;
     let mut unknowns = unknowns::Unknowns::new(&network, start::positions(&network)?)?;
-    let solve::Solution { groups, normal, iterations } = unknowns.solve()?;
+    let solve::Solution {
+        groups,
+        normal,
+        iterations,
+    } = unknowns.solve()?;
     let factorization = normal.bare;
     let cofactors = cofactors::Cofactors::new(normal);
     let statistics = Statistics::of(&groups, &cofactors, unknowns.values.len(), iterations);
     drop(groups);
-    let scale = if options.scale { statistics.variance_factor.ok_or(AdjustError::NothingToScale)? } else { 1.0 };
+    let scale = if options.scale {
+        statistics
+            .variance_factor
+            .ok_or(AdjustError::NothingToScale)?
+    } else {
+        1.0
+    };
     let coordinates = unknowns.coordinates(cofactors, scale)?;
     Ok(Adjustment {
         options: options.clone(),

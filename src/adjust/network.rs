@@ -1,4 +1,5 @@
-//! The shape of a network: which names are one point, which points are held, and which observations take part.
+//! The shape of a network: which names are one point, which points are held, and which observations
+//! take part.
 
 use super::{AdjustError, Defect, Lack, Options};
 use crate::book::{Book, Circle, Difference, EntryNo, Link, PointId, Record};
@@ -35,7 +36,8 @@ pub(super) enum Role {
     Absent,
     Fixed(Ecef),
     Unknown,
-    /// One pointing reaches it and nothing hangs on it, so it is computed afterwards from its adjusted setup.
+    /// One pointing reaches it and nothing hangs on it, so it is computed afterwards from its
+    /// adjusted setup.
     Sideshot,
     /// It is sighted from one mark, by angles only.
     Unfixable,
@@ -80,7 +82,10 @@ impl<'a> Network<'a> {
         for (number, record) in book.records() {
             match record {
                 Record::Same { alias, point } => same.join(*alias, *point),
-                Record::Link(link) if coordinates.ground.placed || matches!(link.difference, Difference::Local(_)) => {
+                Record::Link(link)
+                    if coordinates.ground.placed
+                        || matches!(link.difference, Difference::Local(_)) =>
+                {
                     links.push((number, &**link))
                 }
                 _ => {}
@@ -114,7 +119,12 @@ impl<'a> Network<'a> {
         let mut freed = Vec::new();
         for name in &options.free {
             let (point, fix) = view.find(name)?;
-            freed.push(fix.from.is_none().then_some(point).ok_or_else(|| AdjustError::NotControl(name.clone()))?);
+            freed.push(
+                fix.from
+                    .is_none()
+                    .then_some(point)
+                    .ok_or_else(|| AdjustError::NotControl(name.clone()))?,
+            );
         }
         for name in &options.hold {
             let (point, fix) = view.find(name)?;
@@ -126,16 +136,24 @@ impl<'a> Network<'a> {
             .take_while(|(_, fix)| fix.from.is_none())
             .filter(|(point, _)| !freed.contains(point))
         {
-            let (cov, role) =
-                (coordinates.errors.covariance(fix.node), &mut self.roles[self.principals[point.index()].index()]);
+            let (cov, role) = (
+                coordinates.errors.covariance(fix.node),
+                &mut self.roles[self.principals[point.index()].index()],
+            );
             match *role {
                 Role::Fixed(held) if held == fix.xyz => {}
-                _ if !cov.is_zero() => {
-                    self.weighted.push(Weighted { entry: fix.entry, point: *point, xyz: fix.xyz, cov })
-                }
+                _ if !cov.is_zero() => self.weighted.push(Weighted {
+                    entry: fix.entry,
+                    point: *point,
+                    xyz: fix.xyz,
+                    cov,
+                }),
                 Role::Fixed(_) => self.warnings.push(Warning::at(
                     fix.entry,
-                    format!("{} is the same as another fixed point, whose position is held", view.name(*point)),
+                    format!(
+                        "{} is the same as another fixed point, whose position is held",
+                        view.name(*point)
+                    ),
                 )),
                 _ => *role = Role::Fixed(fix.xyz),
             }
@@ -144,16 +162,31 @@ impl<'a> Network<'a> {
     }
 
     /// A setup's sights of other marks than its own.
-    pub fn sights(&self, occupation: &'a Occupation) -> impl Iterator<Item = (usize, &'a Sight)> + Clone {
+    pub fn sights(
+        &self,
+        occupation: &'a Occupation,
+    ) -> impl Iterator<Item = (usize, &'a Sight)> + Clone {
         let station = self.principal(occupation.setup.station);
-        occupation.sights.iter().enumerate().filter(move |(_, sight)| self.principal(sight.target) != station)
+        occupation
+            .sights
+            .iter()
+            .enumerate()
+            .filter(move |(_, sight)| self.principal(sight.target) != station)
     }
 
-    /// The azimuth stated for a sight, where it counts: where the reduction used it, or could not reduce the setup.
+    /// The azimuth stated for a sight, where it counts: where the reduction used it, or could not
+    /// reduce the setup.
     pub fn stated(&self, occupation: &Occupation, place: usize) -> Option<crate::units::Angle> {
         let counts = occupation.sights[place].backsight
-            && occupation.station.as_ref().is_none_or(|station| station.stated.contains(&place));
-        counts.then(|| occupation.sights[place].pointings(&self.job.book).find_map(|(_, pointing)| pointing.az()))?
+            && occupation
+                .station
+                .as_ref()
+                .is_none_or(|station| station.stated.contains(&place));
+        counts.then(|| {
+            occupation.sights[place]
+                .pointings(&self.job.book)
+                .find_map(|(_, pointing)| pointing.az())
+        })?
     }
 
     /// Whether a setup's circle reads azimuths, with no backsight to overrule it.
@@ -180,12 +213,22 @@ impl<'a> Network<'a> {
                 for (_, pointing) in sight.pointings(book) {
                     target.pointings += 1;
                     target.distances += usize::from(pointing.reading.sd.is_some());
-                    target.partly_free |= pointing.free() != [false; 3] || self.stated(occupation, place).is_some();
+                    target.partly_free |=
+                        pointing.free() != [false; 3] || self.stated(occupation, place).is_some();
                 }
             }
         }
-        for (role, mentions) in self.roles.iter_mut().zip(mentions).filter(|(role, _)| **role == Role::Absent) {
-            *role = match (mentions.firm || mentions.crossed, mentions.pointings, mentions.distances) {
+        for (role, mentions) in self
+            .roles
+            .iter_mut()
+            .zip(mentions)
+            .filter(|(role, _)| **role == Role::Absent)
+        {
+            *role = match (
+                mentions.firm || mentions.crossed,
+                mentions.pointings,
+                mentions.distances,
+            ) {
                 (false, 0, _) => Role::Absent,
                 (false, _, 0) => Role::Unfixable,
                 (false, 1, _) if !mentions.partly_free => Role::Sideshot,
@@ -196,25 +239,39 @@ impl<'a> Network<'a> {
 
     /// The principal points with a role.
     pub fn with_role(&self, wanted: impl Fn(Role) -> bool) -> impl Iterator<Item = PointId> {
-        self.job.book.names().ids().filter(move |point| wanted(self.roles[point.index()]))
+        self.job
+            .book
+            .names()
+            .ids()
+            .filter(move |point| wanted(self.roles[point.index()]))
     }
 
     /// Gathers points by what they lack.
-    pub fn refusal(&self, lacking: impl IntoIterator<Item = (PointId, Lack)>) -> Result<(), AdjustError> {
+    pub fn refusal(
+        &self,
+        lacking: impl IntoIterator<Item = (PointId, Lack)>,
+    ) -> Result<(), AdjustError> {
         let mut defects: Vec<Defect> = Vec::new();
         for (point, lack) in lacking {
             let name = self.job.book.name(point).to_owned();
             match defects.iter_mut().find(|defect| defect.lack == lack) {
                 Some(defect) => defect.points.push(name),
-                None => defects.push(Defect { lack, points: vec![name] }),
+                None => defects.push(Defect {
+                    lack,
+                    points: vec![name],
+                }),
             }
         }
         defects.sort_by_key(|defect| defect.lack);
-        if defects.is_empty() { Ok(()) } else { Err(AdjustError::Unsolvable(defects)) }
+        if defects.is_empty() {
+            Ok(())
+        } else {
+            Err(AdjustError::Unsolvable(defects))
+        }
     }
 
-    /// Refuses each island that has no control, or that can turn about its one control point. The solver cannot be
-    /// left to find these: it may accept a singular matrix.
+    /// Refuses each island that has no control, or that can turn about its one control point. The
+    /// solver cannot be left to find these: it may accept a singular matrix.
     pub fn check_datum(&self) -> Result<(), AdjustError> {
         let mut islands = Joined::new(&self.job.book);
         let mut oriented: Vec<PointId> = Vec::new();
@@ -223,26 +280,45 @@ impl<'a> Network<'a> {
             oriented.push(link.from);
         }
         for occupation in &self.job.survey.occupations {
-            for (_, sight) in self.sights(occupation).filter(|(_, sight)| self.role(sight.target) != Role::Unfixable) {
-                islands.join(self.principal(sight.target), self.principal(occupation.setup.station));
+            for (_, sight) in self
+                .sights(occupation)
+                .filter(|(_, sight)| self.role(sight.target) != Role::Unfixable)
+            {
+                islands.join(
+                    self.principal(sight.target),
+                    self.principal(occupation.setup.station),
+                );
             }
-            let stated = self.sights(occupation).any(|(place, _)| self.stated(occupation, place).is_some());
-            oriented.extend((stated || self.reads_azimuths(occupation)).then_some(occupation.setup.station));
+            let stated = self
+                .sights(occupation)
+                .any(|(place, _)| self.stated(occupation, place).is_some());
+            oriented.extend(
+                (stated || self.reads_azimuths(occupation)).then_some(occupation.setup.station),
+            );
         }
         let mut holds: FxHashMap<PointId, (usize, bool)> = FxHashMap::default();
-        let anchors = self
-            .with_role(|role| matches!(role, Role::Fixed(_)))
-            .chain(self.weighted.iter().map(|control| self.principal(control.point)));
+        let anchors = self.with_role(|role| matches!(role, Role::Fixed(_))).chain(
+            self.weighted
+                .iter()
+                .map(|control| self.principal(control.point)),
+        );
         let anchors: Vec<PointId> = anchors.collect();
-        anchors.iter().for_each(|point| holds.entry(islands.root(*point)).or_default().0 += 1);
-        oriented.iter().for_each(|point| holds.entry(islands.root(self.principal(*point))).or_default().1 = true);
-        let floating = self.with_role(|role| matches!(role, Role::Unknown | Role::Sideshot)).filter_map(|point| {
-            match holds.get(&islands.root(point)) {
+        anchors
+            .iter()
+            .for_each(|point| holds.entry(islands.root(*point)).or_default().0 += 1);
+        oriented.iter().for_each(|point| {
+            holds
+                .entry(islands.root(self.principal(*point)))
+                .or_default()
+                .1 = true
+        });
+        let floating = self
+            .with_role(|role| matches!(role, Role::Unknown | Role::Sideshot))
+            .filter_map(|point| match holds.get(&islands.root(point)) {
                 None | Some((0, _)) => Some((point, Lack::Tie)),
                 Some((1, false)) if !anchors.contains(&point) => Some((point, Lack::Orientation)),
                 Some(_) => None,
-            }
-        });
+            });
         self.refusal(floating)
     }
 }

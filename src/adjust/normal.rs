@@ -5,7 +5,8 @@ use super::equations::Group;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+    CholeskySymbolicParams, LltRef, SymbolicCholesky, SymmetricOrdering,
+    factorize_symbolic_cholesky,
 };
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
@@ -25,7 +26,11 @@ pub(super) struct Normal {
 /// Each pair of a group's columns once, as their places in the group with the lower column first.
 fn pairs(group: &Group) -> impl Iterator<Item = (usize, usize)> {
     let size = group.columns.len();
-    (0..size).flat_map(move |j| (0..size).filter(move |i| group.columns[*i] <= group.columns[j]).map(move |i| (i, j)))
+    (0..size).flat_map(move |j| {
+        (0..size)
+            .filter(move |i| group.columns[*i] <= group.columns[j])
+            .map(move |i| (i, j))
+    })
 }
 
 impl Normal {
@@ -50,9 +55,17 @@ impl Normal {
             ..Default::default()
         };
         let pattern = SymbolicSparseColMatRef::new_checked(size, size, &starts, None, &rows);
-        let symbolic = factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, params)
-            .map_err(|_| AdjustError::TooLarge)?;
-        Ok(Self { values: vec![0.0; rows.len()], starts, rows, symbolic, factor: Vec::new(), bare: begun.elapsed() })
+        let symbolic =
+            factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, params)
+                .map_err(|_| AdjustError::TooLarge)?;
+        Ok(Self {
+            values: vec![0.0; rows.len()],
+            starts,
+            rows,
+            symbolic,
+            factor: Vec::new(),
+            bare: begun.elapsed(),
+        })
     }
 
     pub fn size(&self) -> usize {
@@ -67,21 +80,29 @@ impl Normal {
                     self.starts[group.columns[j] as usize] as usize,
                     self.starts[group.columns[j] as usize + 1] as usize,
                 );
-                let place = from + self.rows[from..to].partition_point(|row| *row < group.columns[i]);
+                let place =
+                    from + self.rows[from..to].partition_point(|row| *row < group.columns[i]);
                 self.values[place] += group.design.column(i).dot(&group.design.column(j));
             }
         }
     }
 
     pub fn diagonal(&self) -> impl Iterator<Item = f64> {
-        self.starts[1..].iter().map(|end| self.values[*end as usize - 1])
+        self.starts[1..]
+            .iter()
+            .map(|end| self.values[*end as usize - 1])
     }
 
-    /// Stiffens the diagonal by a fraction of itself, so that a singular matrix can be factored to find what is loose.
+    /// Stiffens the diagonal by a fraction of itself, so that a singular matrix can be factored to
+    /// find what is loose.
     pub fn stiffen(&mut self, fraction: f64) {
         for end in &self.starts[1..] {
             let value = &mut self.values[*end as usize - 1];
-            *value = if *value > 0.0 { *value * (1.0 + fraction) } else { fraction };
+            *value = if *value > 0.0 {
+                *value * (1.0 + fraction)
+            } else {
+                fraction
+            };
         }
     }
 
@@ -93,12 +114,20 @@ impl Normal {
             .map_err(|_| AdjustError::TooLarge)?;
         self.factor.resize(self.symbolic.len_val(), 0.0);
         let matrix = SparseColMatRef::new(
-            SymbolicSparseColMatRef::new_checked(self.size(), self.size(), &self.starts, None, &self.rows),
+            SymbolicSparseColMatRef::new_checked(
+                self.size(),
+                self.size(),
+                &self.starts,
+                None,
+                &self.rows,
+            ),
             &self.values,
         );
-        let mut scratch =
-            MemBuffer::try_new(self.symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()))
-                .map_err(|_| AdjustError::TooLarge)?;
+        let mut scratch = MemBuffer::try_new(
+            self.symbolic
+                .factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()),
+        )
+        .map_err(|_| AdjustError::TooLarge)?;
         let stack = MemStack::new(&mut scratch);
         let done = self
             .symbolic
@@ -112,14 +141,21 @@ impl Normal {
                 Default::default(),
             )
             .is_ok();
-        self.bare += if first { begun.elapsed() } else { Duration::ZERO };
+        self.bare += if first {
+            begun.elapsed()
+        } else {
+            Duration::ZERO
+        };
         Ok(done)
     }
 
     /// Solves in place for right-hand sides that are stored one after another.
     pub fn solve(&self, right: &mut [f64]) {
-        let Some(count) = right.len().checked_div(self.size()) else { return };
-        let mut scratch = MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(count, Par::Seq));
+        let Some(count) = right.len().checked_div(self.size()) else {
+            return;
+        };
+        let mut scratch =
+            MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(count, Par::Seq));
         let right = MatMut::from_column_major_slice_mut(right, self.size(), count);
         LltRef::new(&self.symbolic, &self.factor).solve_in_place_with_conj(
             Conj::No,

@@ -1,4 +1,5 @@
-//! The adjusted coordinates: the network's points from the solution, and sideshots from their adjusted setups.
+//! The adjusted coordinates: the network's points from the solution, and sideshots from their
+//! adjusted setups.
 
 use super::AdjustError;
 use super::cofactors::{Adjusted, Cofactors, Member};
@@ -13,14 +14,27 @@ use std::sync::Arc;
 impl Unknowns<'_> {
     /// The unknown points, then each round of each setup that has sideshots.
     fn members(&self) -> Result<Vec<Member>, AdjustError> {
-        let moves = |point, off| self.partials(point, off).map(|(column, partial)| (column, partial.push(0.0)));
-        let mut members: Vec<Member> =
-            self.network.with_role(|role| role == Role::Unknown).map(|point| moves(point, None).collect()).collect();
+        let moves = |point, off| {
+            self.partials(point, off)
+                .map(|(column, partial)| (column, partial.push(0.0)))
+        };
+        let mut members: Vec<Member> = self
+            .network
+            .with_role(|role| role == Role::Unknown)
+            .map(|point| moves(point, None).collect())
+            .collect();
         for stand in &self.stands {
             let frame = self.instrument(stand)?.0;
             for round in 0..stand.rounds.len() {
-                let turns = self.orientation(stand, round, &frame).1.map(|column| (column, Vector4::w()));
-                members.push(moves(stand.occupation.setup.station, Some(&stand.centring)).chain(turns).collect());
+                let turns = self
+                    .orientation(stand, round, &frame)
+                    .1
+                    .map(|column| (column, Vector4::w()));
+                members.push(
+                    moves(stand.occupation.setup.station, Some(&stand.centring))
+                        .chain(turns)
+                        .collect(),
+                );
             }
         }
         Ok(members)
@@ -34,7 +48,10 @@ impl Unknowns<'_> {
         scale: f64,
     ) -> Result<Vec<Option<(Ecef, NodeId)>>, AdjustError> {
         let (network, book) = (self.network, &self.network.job.book);
-        let (mut members, exact) = (members.iter().copied(), errors.independent(CovXyz::default()));
+        let (mut members, exact) = (
+            members.iter().copied(),
+            errors.independent(CovXyz::default()),
+        );
         let place = |(point, role): (PointId, &Role)| match role {
             Role::Fixed(xyz) => Some((*xyz, exact)),
             Role::Unknown => Some((self.position(point), members.next()?)),
@@ -55,11 +72,18 @@ impl Unknowns<'_> {
                     resection: None,
                 }
             };
-            let stations: Vec<Station> = (0..stand.rounds.len()).zip(&mut members).map(station).collect();
-            for (_, sight) in
-                network.sights(stand.occupation).filter(|(_, sight)| network.role(sight.target) == Role::Sideshot)
+            let stations: Vec<Station> = (0..stand.rounds.len())
+                .zip(&mut members)
+                .map(station)
+                .collect();
+            for (_, sight) in network
+                .sights(stand.occupation)
+                .filter(|(_, sight)| network.role(sight.target) == Role::Sideshot)
             {
-                let Some((mut mean, pointing)) = stand.occupation.mean(book, sight).zip(book.pointing(sight.first()))
+                let Some((mut mean, pointing)) = stand
+                    .occupation
+                    .mean(book, sight)
+                    .zip(book.pointing(sight.first()))
                 else {
                     continue;
                 };
@@ -67,36 +91,75 @@ impl Unknowns<'_> {
                 (mean.ha, mean.variances) = (pointing.face_one().ha, pointing.variances);
                 let station = &stations[stand.occupation.round_of(sight.first())];
                 let shot = station.shoot(&network.job.survey.coordinates.ground.ellipsoid, &mean);
-                places[network.principal(sight.target).index()] =
-                    shot.map(|shot| (shot.xyz, errors.shot(station.node, shot.swing, CovXyz(shot.noise.0 * scale))));
+                places[network.principal(sight.target).index()] = shot.map(|shot| {
+                    (
+                        shot.xyz,
+                        errors.shot(station.node, shot.swing, CovXyz(shot.noise.0 * scale)),
+                    )
+                });
             }
         }
         Ok(places)
     }
 
     /// `scale` is the variance of unit weight.
-    pub fn coordinates(&self, cofactors: Cofactors, scale: f64) -> Result<Coordinates, AdjustError> {
+    pub fn coordinates(
+        &self,
+        cofactors: Cofactors,
+        scale: f64,
+    ) -> Result<Coordinates, AdjustError> {
         let (network, job) = (self.network, self.network.job);
-        let adjusted = Arc::new(Adjusted { cofactors, members: self.members()?, scale });
+        let adjusted = Arc::new(Adjusted {
+            cofactors,
+            members: self.members()?,
+            scale,
+        });
         let mut errors = Propagation::over(adjusted.clone());
-        let own = |member| adjusted.variance(4, &[(member, DMatrix::identity(4, 4))]).fixed_view::<4, 4>(0, 0).into();
-        let members: Vec<NodeId> =
-            (0..adjusted.members.len()).map(|member| errors.member(member, own(member))).collect();
+        let own = |member| {
+            adjusted
+                .variance(4, &[(member, DMatrix::identity(4, 4))])
+                .fixed_view::<4, 4>(0, 0)
+                .into()
+        };
+        let members: Vec<NodeId> = (0..adjusted.members.len())
+            .map(|member| errors.member(member, own(member)))
+            .collect();
         let places = self.places(&mut errors, &members, scale)?;
-        let mut coordinates = Coordinates::new(job.survey.coordinates.ground.clone(), errors, Basis::LeastSquares);
+        let mut coordinates = Coordinates::new(
+            job.survey.coordinates.ground.clone(),
+            errors,
+            Basis::LeastSquares,
+        );
         coordinates.reserve(job.book.names().len());
-        let reduced = job.survey.coordinates.fixes().iter().map(|(point, fix)| (*point, fix.entry, fix.from));
+        let reduced = job
+            .survey
+            .coordinates
+            .fixes()
+            .iter()
+            .map(|(point, fix)| (*point, fix.entry, fix.from));
         let named = |(entry, record): (EntryNo, &Record)| match record {
-            Record::Pointing(pointing) => [Some(pointing.target), None].map(|point| Some((point?, entry, None))),
-            Record::Setup(setup) => [Some(setup.station), None].map(|point| Some((point?, entry, None))),
+            Record::Pointing(pointing) => {
+                [Some(pointing.target), None].map(|point| Some((point?, entry, None)))
+            }
+            Record::Setup(setup) => {
+                [Some(setup.station), None].map(|point| Some((point?, entry, None)))
+            }
             Record::Link(link) => [link.from, link.to].map(|point| Some((point, entry, None))),
             _ => [None; 2],
         };
         for (point, entry, from) in reduced.chain(job.book.records().flat_map(named).flatten()) {
-            if let Some((xyz, node)) =
-                places[network.principal(point).index()].filter(|_| coordinates.fix(point).is_none())
+            if let Some((xyz, node)) = places[network.principal(point).index()]
+                .filter(|_| coordinates.fix(point).is_none())
             {
-                coordinates.place(point, Fix { xyz, node, entry, from });
+                coordinates.place(
+                    point,
+                    Fix {
+                        xyz,
+                        node,
+                        entry,
+                        from,
+                    },
+                );
             }
         }
         job.survey.refit(&job.book, &mut coordinates)?;

@@ -11,7 +11,8 @@ use nalgebra::DVector;
 const MOST_ITERATIONS: usize = 40;
 /// The iteration has converged when no point moves farther than this, in metres.
 const SETTLED: f64 = 1e-5;
-/// A point less certain than this, in metres, or an orientation than this, in radians, is not determined at all.
+/// A point less certain than this, in metres, or an orientation than this, in radians, is not
+/// determined at all.
 const LOOSE_POINT: f64 = 300.0;
 const LOOSE_ORIENTATION: f64 = 0.03;
 const PROBES: usize = 4;
@@ -24,26 +25,39 @@ pub(super) struct Solution {
 }
 
 impl Unknowns<'_> {
-    /// Shakes every observation by its standard deviation and sees what moves too far. A faint push on every unknown
-    /// is added, which only a singular matrix magnifies.
+    /// Shakes every observation by its standard deviation and sees what moves too far. A faint push
+    /// on every unknown is added, which only a singular matrix magnifies.
     fn loose(&self, groups: &[Group], normal: &Normal) -> Vec<(PointId, Lack)> {
         let mut state = 0x9e37_79b9_7f4a_7c15_u64;
         let mut toss = || {
-            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+            state = state
+                .wrapping_mul(6_364_136_223_846_793_005)
+                .wrapping_add(1_442_695_040_888_963_407);
             ((state >> 40) as f64 / f64::from(1 << 24) - 0.5) * 12_f64.sqrt()
         };
         let mut probes = Vec::with_capacity(PROBES * normal.size());
         for _ in 0..PROBES {
             let from = probes.len();
-            probes.extend(normal.diagonal().map(|diagonal| 1e-7 * diagonal.sqrt() * toss()));
+            probes.extend(
+                normal
+                    .diagonal()
+                    .map(|diagonal| 1e-7 * diagonal.sqrt() * toss()),
+            );
             groups.iter().for_each(|group| {
-                add_right_side(&mut probes[from..], group, &DVector::from_fn(group.rows.len(), |_, _| toss()))
+                add_right_side(
+                    &mut probes[from..],
+                    group,
+                    &DVector::from_fn(group.rows.len(), |_, _| toss()),
+                )
             });
         }
         normal.solve(&mut probes);
         let beyond = |limit: f64, size: &dyn Fn(&[f64]) -> f64| {
-            let variance =
-                probes.chunks(normal.size().max(1)).map(|probe| size(probe).powi(2)).sum::<f64>() / PROBES as f64;
+            let variance = probes
+                .chunks(normal.size().max(1))
+                .map(|probe| size(probe).powi(2))
+                .sum::<f64>()
+                / PROBES as f64;
             variance.is_nan() || variance > limit * limit
         };
         let ellipsoid = self.network.job.survey.coordinates.ground.ellipsoid;
@@ -57,22 +71,48 @@ impl Unknowns<'_> {
         for point in self
             .network
             .with_role(|role| role == Role::Unknown)
-            .filter(|point| beyond(LOOSE_POINT, &|probe| self.part(*point, probe).length().metres()))
+            .filter(|point| {
+                beyond(LOOSE_POINT, &|probe| {
+                    self.part(*point, probe).length().metres()
+                })
+            })
         {
-            let local = |probe: &[f64]| ellipsoid.frame(self.position(point)).to_enu(self.part(point, probe));
-            let upright = probes.chunks(normal.size()).all(|probe| local(probe).u().abs() > local(probe).horizontal());
-            loose.push((point, if upright { Lack::Height } else { Lack::Position }));
+            let local = |probe: &[f64]| {
+                ellipsoid
+                    .frame(self.position(point))
+                    .to_enu(self.part(point, probe))
+            };
+            let upright = probes
+                .chunks(normal.size())
+                .all(|probe| local(probe).u().abs() > local(probe).horizontal());
+            loose.push((
+                point,
+                if upright {
+                    Lack::Height
+                } else {
+                    Lack::Position
+                },
+            ));
         }
         loose.sort_by_key(|(point, lack)| (*point, *lack != Lack::Height));
         loose.dedup_by_key(|(point, _)| *point);
         loose
     }
 
-    /// Factors the normal equations. On the first pass, refuses a network that leaves anything loose.
-    fn factor(&self, groups: &[Group], normal: &mut Normal, first: bool) -> Result<bool, AdjustError> {
+    /// Factors the normal equations. On the first pass, refuses a network that leaves anything
+    /// loose.
+    fn factor(
+        &self,
+        groups: &[Group],
+        normal: &mut Normal,
+        first: bool,
+    ) -> Result<bool, AdjustError> {
         normal.assemble(groups);
         let definite = normal.factorize()?;
-        for fraction in [1e-14, 1e-12, 1e-10].into_iter().filter(|_| first && !definite) {
+        for fraction in [1e-14, 1e-12, 1e-10]
+            .into_iter()
+            .filter(|_| first && !definite)
+        {
             normal.stiffen(fraction);
             if normal.factorize()? {
                 break;
@@ -95,13 +135,20 @@ impl Unknowns<'_> {
         let mut restless = None;
         for iteration in 1..=MOST_ITERATIONS {
             // With no angles or distances the matrix never changes.
-            if (iteration == 1 || !self.stands.is_empty()) && !self.factor(&groups, &mut normal, iteration == 1)? {
+            if (iteration == 1 || !self.stands.is_empty())
+                && !self.factor(&groups, &mut normal, iteration == 1)?
+            {
                 break;
             }
             let mut step = vec![0.0; self.values.len()];
-            groups.iter().for_each(|group| add_right_side(&mut step, group, &group.misses));
+            groups
+                .iter()
+                .for_each(|group| add_right_side(&mut step, group, &group.misses));
             normal.solve(&mut step);
-            self.values.iter_mut().zip(&step).for_each(|(value, step)| *value += step);
+            self.values
+                .iter_mut()
+                .zip(&step)
+                .for_each(|(value, step)| *value += step);
             let moves = self
                 .network
                 .with_role(|role| role == Role::Unknown)
@@ -111,7 +158,11 @@ impl Unknowns<'_> {
                 for group in &mut groups {
                     group.misses -= group.effect(&step);
                 }
-                return Ok(Solution { groups, normal, iterations: iteration });
+                return Ok(Solution {
+                    groups,
+                    normal,
+                    iterations: iteration,
+                });
             }
             if !step.iter().all(|step| step.abs() < 1e7) {
                 break;
@@ -121,7 +172,11 @@ impl Unknowns<'_> {
             groups = next;
         }
         Err(AdjustError::NoConvergence(
-            restless.map_or("an orientation", |(point, _)| self.network.job.book.name(point)).to_owned(),
+            restless
+                .map_or("an orientation", |(point, _)| {
+                    self.network.job.book.name(point)
+                })
+                .to_owned(),
         ))
     }
 }

@@ -1,4 +1,5 @@
-//! Starting positions: the reduction's, then `approx` entries, then whatever foresights and intersections can add.
+//! Starting positions: the reduction's, then `approx` entries, then whatever foresights and
+//! intersections can add.
 
 use super::network::{Network, Role};
 use super::{AdjustError, Lack};
@@ -10,14 +11,26 @@ use nalgebra::{Matrix3, Vector3};
 use rustc_hash::FxHashMap;
 
 /// Where the lines of sight to each point without a position come closest together.
-fn intersections(network: &Network<'_>, survey: &Survey, places: &[Option<Ecef>]) -> Vec<(PointId, Ecef)> {
-    let mut sums: FxHashMap<PointId, (Ecef, Matrix3<f64>, Vector3<f64>, Length)> = FxHashMap::default();
-    for (occupation, station) in
-        survey.occupations.iter().filter_map(|occupation| Some((occupation, occupation.station.as_ref()?)))
+fn intersections(
+    network: &Network<'_>,
+    survey: &Survey,
+    places: &[Option<Ecef>],
+) -> Vec<(PointId, Ecef)> {
+    let mut sums: FxHashMap<PointId, (Ecef, Matrix3<f64>, Vector3<f64>, Length)> =
+        FxHashMap::default();
+    for (occupation, station) in survey
+        .occupations
+        .iter()
+        .filter_map(|occupation| Some((occupation, occupation.station.as_ref()?)))
     {
-        for sight in occupation.sights.iter().filter(|sight| places[network.principal(sight.target).index()].is_none())
+        for sight in occupation
+            .sights
+            .iter()
+            .filter(|sight| places[network.principal(sight.target).index()].is_none())
         {
-            let Some(mean) = occupation.mean(&network.job.book, sight) else { continue };
+            let Some(mean) = occupation.mean(&network.job.book, sight) else {
+                continue;
+            };
             let line = Polar {
                 azimuth: mean.ha + station.orientation,
                 zenith: mean.za.unwrap_or(Angle::RIGHT),
@@ -30,18 +43,25 @@ fn intersections(network: &Network<'_>, survey: &Survey, places: &[Option<Ecef>]
                 Vector3::zeros(),
                 mean.hr,
             ));
-            for normal in across.column_iter().take(1 + usize::from(mean.za.is_some())) {
+            for normal in across
+                .column_iter()
+                .take(1 + usize::from(mean.za.is_some()))
+            {
                 sum.1 += normal * normal.transpose();
                 sum.2 += normal * normal.dot(&(station.instrument - sum.0).0);
             }
         }
     }
     let ellipsoid = survey.coordinates.ground.ellipsoid;
-    let solved =
-        sums.into_iter().filter(|(point, sum)| network.role(*point) == Role::Unknown && sum.1.determinant() > 1e-6);
+    let solved = sums
+        .into_iter()
+        .filter(|(point, sum)| network.role(*point) == Role::Unknown && sum.1.determinant() > 1e-6);
     solved
         .filter_map(|(point, (origin, normal, right, hr))| {
-            Some((point, ellipsoid.raised(origin + Ecef(normal.try_inverse()? * right), -hr)))
+            Some((
+                point,
+                ellipsoid.raised(origin + Ecef(normal.try_inverse()? * right), -hr),
+            ))
         })
         .collect()
 }
@@ -54,24 +74,48 @@ fn lack(network: &Network<'_>, survey: &Survey, point: PointId) -> Lack {
         survey
             .occupations
             .iter()
-            .flat_map(|occupation| occupation.sights.iter().map(move |sight| (occupation, sight)))
+            .flat_map(|occupation| {
+                occupation
+                    .sights
+                    .iter()
+                    .map(move |sight| (occupation, sight))
+            })
             .filter(|(occupation, sight)| is(occupation.setup.station) || is(sight.target))
     };
-    let linked = network.links.iter().any(|(_, link)| is(link.from) || is(link.to));
+    let linked = network
+        .links
+        .iter()
+        .any(|(_, link)| is(link.from) || is(link.to));
     if !linked
-        && touching().flat_map(|(_, sight)| sight.pointings(book)).all(|(_, pointing)| pointing.reading.za.is_none())
+        && touching()
+            .flat_map(|(_, sight)| sight.pointings(book))
+            .all(|(_, pointing)| pointing.reading.za.is_none())
     {
         return Lack::Height;
     }
-    let unoriented = touching().any(|(occupation, sight)| occupation.station.is_none() && is(sight.target));
-    if unoriented { Lack::Orientation } else { Lack::Position }
+    let unoriented =
+        touching().any(|(occupation, sight)| occupation.station.is_none() && is(sight.target));
+    if unoriented {
+        Lack::Orientation
+    } else {
+        Lack::Position
+    }
 }
 
 /// A position for each principal point that is fixed or unknown.
 pub(super) fn positions(network: &Network<'_>) -> Result<Vec<Ecef>, AdjustError> {
     let (job, ground) = (network.job, &network.job.survey.coordinates.ground);
-    let mut places: Vec<Option<Ecef>> =
-        network.roles.iter().map(|role| if let Role::Fixed(xyz) = role { Some(*xyz) } else { None }).collect();
+    let mut places: Vec<Option<Ecef>> = network
+        .roles
+        .iter()
+        .map(|role| {
+            if let Role::Fixed(xyz) = role {
+                Some(*xyz)
+            } else {
+                None
+            }
+        })
+        .collect();
     let learn = |places: &mut Vec<Option<Ecef>>, point: PointId, xyz: Ecef| {
         let place = &mut places[network.principal(point).index()];
         place.is_none() && place.replace(xyz).is_none()
@@ -87,9 +131,12 @@ pub(super) fn positions(network: &Network<'_>) -> Result<Vec<Ecef>, AdjustError>
     }
     for (number, record) in job.book.records().rev() {
         if let Record::Approx(approx) = record {
-            let place = ground
-                .position(number, approx.position)
-                .map_err(|cause| crate::reduce::ReduceError { place: job.book.place(number), cause })?;
+            let place = ground.position(number, approx.position).map_err(|cause| {
+                crate::reduce::ReduceError {
+                    place: job.book.place(number),
+                    cause,
+                }
+            })?;
             if let Some(xyz) = place {
                 learn(&mut places, approx.point, xyz);
             }
@@ -102,16 +149,31 @@ pub(super) fn positions(network: &Network<'_>) -> Result<Vec<Ecef>, AdjustError>
             .ids()
             .filter_map(|point| Some((point, places[network.principal(point).index()]?)))
             .collect();
-        let survey = Survey::of(&job.book, &job.shelf, &Start { held, any_sight: true })?;
-        let mut found =
-            survey.coordinates.fixes().iter().filter(|(point, fix)| learn(&mut places, *point, fix.xyz)).count();
+        let survey = Survey::of(
+            &job.book,
+            &job.shelf,
+            &Start {
+                held,
+                any_sight: true,
+            },
+        )?;
+        let mut found = survey
+            .coordinates
+            .fixes()
+            .iter()
+            .filter(|(point, fix)| learn(&mut places, *point, fix.xyz))
+            .count();
         found += intersections(network, &survey, &places)
             .into_iter()
             .filter(|(point, xyz)| learn(&mut places, *point, *xyz))
             .count();
         if found == 0 {
-            network
-                .refusal(missing(&places).into_iter().take(500).map(|point| (point, lack(network, &survey, point))))?;
+            network.refusal(
+                missing(&places)
+                    .into_iter()
+                    .take(500)
+                    .map(|point| (point, lack(network, &survey, point))),
+            )?;
         }
     }
     Ok(places.into_iter().map(Option::unwrap_or_default).collect())

@@ -6,7 +6,8 @@ use crate::book::{EntryNo, PointId};
 use nalgebra::DMatrix;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-/// What was observed. The numbers are axes: east, north and up, but for a target along the sight, right and up.
+/// What was observed. The numbers are axes: east, north and up, but for a target along the sight,
+/// right and up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Direction,
@@ -106,23 +107,54 @@ const UNCHECKED: f64 = 1e-4;
 
 fn residuals(group: &Group, cofactors: &Cofactors) -> impl Iterator<Item = Residual> {
     let (size, whitening) = (group.rows.len(), &group.whitening);
-    let leftover =
-        DMatrix::identity(size, size) - &group.design * cofactors.block(&group.columns) * group.design.transpose();
+    let leftover = DMatrix::identity(size, size)
+        - &group.design * cofactors.block(&group.columns) * group.design.transpose();
     let shown = leftover * whitening;
-    let plain = whitening.solve_lower_triangular(&group.misses).unwrap_or_else(|| group.misses.clone());
-    let shares = whitening.solve_lower_triangular(&shown).unwrap_or_else(|| shown.clone());
-    group.rows.iter().enumerate().map(move |(row, &Observed { entry, from, to, kind })| {
-        let error = whitening.column(row);
-        let (evidence, weight) = (error.dot(&group.misses), error.dot(&shown.column(row)));
-        let checked = weight > UNCHECKED * error.norm_squared();
-        let (standardized, blunder) =
-            if checked { (Some(-evidence / weight.sqrt()), evidence / weight) } else { (None, 0.0) };
-        Residual { entry, from, to, kind, residual: -plain[row], redundancy: shares[(row, row)], standardized, blunder }
-    })
+    let plain = whitening
+        .solve_lower_triangular(&group.misses)
+        .unwrap_or_else(|| group.misses.clone());
+    let shares = whitening
+        .solve_lower_triangular(&shown)
+        .unwrap_or_else(|| shown.clone());
+    group.rows.iter().enumerate().map(
+        move |(
+            row,
+            &Observed {
+                entry,
+                from,
+                to,
+                kind,
+            },
+        )| {
+            let error = whitening.column(row);
+            let (evidence, weight) = (error.dot(&group.misses), error.dot(&shown.column(row)));
+            let checked = weight > UNCHECKED * error.norm_squared();
+            let (standardized, blunder) = if checked {
+                (Some(-evidence / weight.sqrt()), evidence / weight)
+            } else {
+                (None, 0.0)
+            };
+            Residual {
+                entry,
+                from,
+                to,
+                kind,
+                residual: -plain[row],
+                redundancy: shares[(row, row)],
+                standardized,
+                blunder,
+            }
+        },
+    )
 }
 
 impl Statistics {
-    pub(super) fn of(groups: &[Group], cofactors: &Cofactors, unknowns: usize, iterations: usize) -> Self {
+    pub(super) fn of(
+        groups: &[Group],
+        cofactors: &Cofactors,
+        unknowns: usize,
+        iterations: usize,
+    ) -> Self {
         let observations = groups.iter().map(|group| group.rows.len()).sum();
         let mut found = Self {
             observations,
@@ -135,31 +167,50 @@ impl Statistics {
         for group in groups.iter().filter(|group| !group.rows.is_empty()) {
             for (residual, miss) in residuals(group, cofactors).zip(&group.misses) {
                 let kind = residual.kind.family();
-                let place = found.families.iter().position(|family| family.kind == kind).unwrap_or_else(|| {
-                    found.families.push(Family {
-                        kind,
-                        count: 0,
-                        redundancy: 0.0,
-                        variance_factor: None,
-                        squares: 0.0,
+                let place = found
+                    .families
+                    .iter()
+                    .position(|family| family.kind == kind)
+                    .unwrap_or_else(|| {
+                        found.families.push(Family {
+                            kind,
+                            count: 0,
+                            redundancy: 0.0,
+                            variance_factor: None,
+                            squares: 0.0,
+                        });
+                        found.families.len() - 1
                     });
-                    found.families.len() - 1
-                });
                 let family = &mut found.families[place];
-                (family.count, family.redundancy, family.squares) =
-                    (family.count + 1, family.redundancy + residual.redundancy, family.squares + miss * miss);
+                (family.count, family.redundancy, family.squares) = (
+                    family.count + 1,
+                    family.redundancy + residual.redundancy,
+                    family.squares + miss * miss,
+                );
                 found.residuals.push(residual);
             }
         }
         found.families.iter_mut().for_each(|family| {
-            family.variance_factor = (family.redundancy > 0.01).then(|| family.squares / family.redundancy)
+            family.variance_factor =
+                (family.redundancy > 0.01).then(|| family.squares / family.redundancy)
         });
         let dof = found.dof as f64;
         if let Ok(distribution) = ChiSquared::new(dof) {
-            let factor = found.families.iter().map(|family| family.squares).sum::<f64>() / dof;
+            let factor = found
+                .families
+                .iter()
+                .map(|family| family.squares)
+                .sum::<f64>()
+                / dof;
             let [lower, upper] = [0.025, 0.975].map(|share| distribution.inverse_cdf(share) / dof);
-            (found.variance_factor, found.test) =
-                (Some(factor), Some(ChiSquareTest { lower, upper, passes: (lower..=upper).contains(&factor) }));
+            (found.variance_factor, found.test) = (
+                Some(factor),
+                Some(ChiSquareTest {
+                    lower,
+                    upper,
+                    passes: (lower..=upper).contains(&factor),
+                }),
+            );
         }
         found
     }

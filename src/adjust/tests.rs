@@ -7,7 +7,10 @@ fn least_squares(job: &Job) -> Adjustment {
 }
 
 fn view<'a>(job: &'a Job, adjustment: &'a Adjustment) -> View<'a> {
-    View { book: &job.book, coordinates: &adjustment.coordinates }
+    View {
+        book: &job.book,
+        coordinates: &adjustment.coordinates,
+    }
 }
 
 fn braced(seed: u64, noise: f64) -> Field {
@@ -31,14 +34,26 @@ fn with_no_redundancy_it_gives_the_reductions_own_coordinates_and_covariances() 
         plan(&mut field);
         let job = field.job();
         let adjustment = least_squares(&job);
-        assert_eq!(adjustment.statistics.as_ref().unwrap().dof, 0, "seed {seed}");
+        assert_eq!(
+            adjustment.statistics.as_ref().unwrap().dof,
+            0,
+            "seed {seed}"
+        );
         for (a, b) in [("P", "Q"), ("Q", "P")] {
-            let [reduced, adjusted] = [job.view(), view(&job, &adjustment)].map(|view| view.course(a, b).unwrap());
-            assert!((adjusted.from.xyz - reduced.from.xyz).length().metres() < 1e-5, "seed {seed}");
-            for (ours, theirs) in
-                [(adjusted.from.cov_xyz, reduced.from.cov_xyz), (adjusted.local.cov_xyz, reduced.local.cov_xyz)]
-            {
-                assert!((ours.0 - theirs.0).amax() < 2e-3 * theirs.0.amax(), "seed {seed}: {ours:?} {theirs:?}");
+            let [reduced, adjusted] =
+                [job.view(), view(&job, &adjustment)].map(|view| view.course(a, b).unwrap());
+            assert!(
+                (adjusted.from.xyz - reduced.from.xyz).length().metres() < 1e-5,
+                "seed {seed}"
+            );
+            for (ours, theirs) in [
+                (adjusted.from.cov_xyz, reduced.from.cov_xyz),
+                (adjusted.local.cov_xyz, reduced.local.cov_xyz),
+            ] {
+                assert!(
+                    (ours.0 - theirs.0).amax() < 2e-3 * theirs.0.amax(),
+                    "seed {seed}: {ours:?} {theirs:?}"
+                );
             }
         }
     }
@@ -46,11 +61,14 @@ fn with_no_redundancy_it_gives_the_reductions_own_coordinates_and_covariances() 
 
 #[test]
 fn two_vectors_give_their_weighted_mean() {
-    let job = job(
-        "control A lat=0 lon=0 h=0\ngnss A B dx=0 dy=100 dz=0 sig-xyz=0.01,0.01,0.01\ngnss A B dx=0 dy=100.05 dz=0 sig-xyz=0.02,0.02,0.02",
-    );
+    let job = job("control A lat=0 lon=0 h=0\n\
+         gnss A B dx=0 dy=100 dz=0 sig-xyz=0.01,0.01,0.01\n\
+         gnss A B dx=0 dy=100.05 dz=0 sig-xyz=0.02,0.02,0.02");
     let adjustment = least_squares(&job);
-    let (point, found) = (view(&job, &adjustment).point("B").unwrap(), adjustment.statistics.unwrap());
+    let (point, found) = (
+        view(&job, &adjustment).point("B").unwrap(),
+        adjustment.statistics.unwrap(),
+    );
     assert!((point.xyz.0.y - 100.01).abs() < 1e-9 && (point.cov_xyz.0.m22 - 8e-5).abs() < 1e-12);
     assert!(found.dof == 3 && (found.variance_factor.unwrap() - 5.0 / 3.0).abs() < 1e-6);
     let east = found.residuals[0];
@@ -60,7 +78,10 @@ fn two_vectors_give_their_weighted_mean() {
             && (east.standardized.unwrap() - 5_f64.sqrt()).abs() < 1e-6
     );
     // Chi-square with 3 degrees of freedom is 0.216 and 9.348 at 2.5% and 97.5%.
-    assert!((found.test.unwrap().lower - 0.072).abs() < 1e-3 && (found.test.unwrap().upper - 3.116).abs() < 1e-3);
+    assert!(
+        (found.test.unwrap().lower - 0.072).abs() < 1e-3
+            && (found.test.unwrap().upper - 3.116).abs() < 1e-3
+    );
 }
 
 #[test]
@@ -69,32 +90,67 @@ fn the_variance_factor_and_the_sigmas_agree_with_many_simulated_jobs() {
     for seed in 0..300 {
         let field = braced(seed, 1.0);
         let (job, adjustment) = (field.job(), least_squares(&field.job()));
-        let (point, found) = (view(&job, &adjustment).point("P").unwrap(), adjustment.statistics.unwrap());
-        assert!((found.residuals.iter().map(|found| found.redundancy).sum::<f64>() - found.dof as f64).abs() < 1e-6);
+        let (point, found) = (
+            view(&job, &adjustment).point("P").unwrap(),
+            adjustment.statistics.unwrap(),
+        );
+        assert!(
+            (found
+                .residuals
+                .iter()
+                .map(|found| found.redundancy)
+                .sum::<f64>()
+                - found.dof as f64)
+                .abs()
+                < 1e-6
+        );
         factors += found.variance_factor.unwrap() / 300.0;
-        squares += (point.xyz - field.truth["P"]).length().squared() / point.cov_xyz.0.trace() / 300.0;
+        squares +=
+            (point.xyz - field.truth["P"]).length().squared() / point.cov_xyz.0.trace() / 300.0;
     }
-    assert!((factors - 1.0).abs() < 0.05 && (squares - 1.0).abs() < 0.15, "{factors} {squares}");
+    assert!(
+        (factors - 1.0).abs() < 0.05 && (squares - 1.0).abs() < 0.15,
+        "{factors} {squares}"
+    );
 }
 
-/// A ring of equal vectors is a ring of resistors: k steps apart, the variance is k(n − k)/n of one vector's.
+/// A ring of equal vectors is a ring of resistors: k steps apart, the variance is k(n − k)/n of one
+/// vector's.
 #[test]
 fn every_block_and_cross_block_of_a_ring() {
     let vectors = (0..60).map(|from| {
-        format!("gnss {from} {} dx=0 dy={} dz=0 sig-xyz=1,1,1\n", (from + 1) % 60, if from == 59 { -59 } else { 1 })
+        format!(
+            "gnss {from} {} dx=0 dy={} dz=0 sig-xyz=1,1,1\n",
+            (from + 1) % 60,
+            if from == 59 { -59 } else { 1 }
+        )
     });
     let job = job(&("control 0 lat=0 lon=0 h=0\n".to_owned() + &vectors.collect::<String>()));
     let adjustment = least_squares(&job);
     for (a, b) in (1..60_i32).flat_map(|b| [(0, b), (17, b)]) {
-        let (course, steps) =
-            (view(&job, &adjustment).course(&a.to_string(), &b.to_string()).unwrap(), f64::from((a - b).abs()));
-        assert!((course.local.cov_xyz.0.m33 - steps * (60.0 - steps) / 60.0).abs() < 1e-8, "{a} {b}");
+        let (course, steps) = (
+            view(&job, &adjustment)
+                .course(&a.to_string(), &b.to_string())
+                .unwrap(),
+            f64::from((a - b).abs()),
+        );
+        assert!(
+            (course.local.cov_xyz.0.m33 - steps * (60.0 - steps) / 60.0).abs() < 1e-8,
+            "{a} {b}"
+        );
     }
 }
 
 #[test]
 fn a_planted_blunder_is_named_first_with_its_size() {
-    let entry = |field: &Field, start: &str| field.notes.lines().position(|line| line.starts_with(start)).unwrap() + 1;
+    let entry = |field: &Field, start: &str| {
+        field
+            .notes
+            .lines()
+            .position(|line| line.starts_with(start))
+            .unwrap()
+            + 1
+    };
     for (line, key, error, cause) in [
         ("fs C", "hr", 0.15, "B to C: HR looks 0.150 m too high"),
         ("setup C", "hi", -0.2, "at C: HI looks 0.200 m too low"),
@@ -109,10 +165,19 @@ fn a_planted_blunder_is_named_first_with_its_size() {
             .text(crate::book::Key::parse(key).unwrap())
             .parse::<f64>()
             .unwrap();
-        let job = field.line(&format!("correct {number} {key}={}", value + error)).job();
-        let first =
-            least_squares(&job).statistics.unwrap().suspects().first().map(|suspect| suspect.describe(&job.book));
-        assert_eq!(first, (error != 0.0).then(|| format!("entry {number}, {cause}")));
+        let job = field
+            .line(&format!("correct {number} {key}={}", value + error))
+            .job();
+        let first = least_squares(&job)
+            .statistics
+            .unwrap()
+            .suspects()
+            .first()
+            .map(|suspect| suspect.describe(&job.book));
+        assert_eq!(
+            first,
+            (error != 0.0).then(|| format!("entry {number}, {cause}"))
+        );
     }
 }
 
@@ -120,13 +185,34 @@ fn a_planted_blunder_is_named_first_with_its_size() {
 fn freed_control_lands_where_the_observations_put_it() {
     let mut field = braced(1, 0.0);
     let [x, y, z] = field.truth["D"].to_array();
-    let job = field.line(&format!("control D x={} y={y} z={z}", x + 0.2)).job();
-    let freed = adjust(&job, &Options { free: vec!["D".into()], ..Options::default() }).unwrap();
+    let job = field
+        .line(&format!("control D x={} y={y} z={z}", x + 0.2))
+        .job();
+    let freed = adjust(
+        &job,
+        &Options {
+            free: vec!["D".into()],
+            ..Options::default()
+        },
+    )
+    .unwrap();
     assert!(
         field.miss(view(&job, &freed), "D") < 1e-4
-            && least_squares(&job).statistics.unwrap().variance_factor.unwrap() > 50.0
+            && least_squares(&job)
+                .statistics
+                .unwrap()
+                .variance_factor
+                .unwrap()
+                > 50.0
     );
-    let held = adjust(&job, &Options { hold: vec!["R".into()], ..Options::default() }).unwrap();
+    let held = adjust(
+        &job,
+        &Options {
+            hold: vec!["R".into()],
+            ..Options::default()
+        },
+    )
+    .unwrap();
     assert!(view(&job, &held).point("R").unwrap().cov_xyz.is_zero());
 }
 
@@ -143,7 +229,10 @@ fn an_intersection_and_a_traverse_with_no_backsight_find_their_own_start() {
         .shoot("ss", "Q", "h")
         .shoot("ss", "R", "z");
     let (job, adjustment) = (field.job(), least_squares(&field.job()));
-    assert!(field.miss(view(&job, &adjustment), "Q") < 1e-4 && adjustment.warnings[0].text.ends_with("angles only: R"));
+    assert!(
+        field.miss(view(&job, &adjustment), "Q") < 1e-4
+            && adjustment.warnings[0].text.ends_with("angles only: R")
+    );
 }
 
 #[test]
@@ -151,7 +240,8 @@ fn correlated_control_keeps_its_correlation() {
     let control = |name, lon| format!("control {name} lat=0 lon={lon}d h=0 sig-xyz=1,1,1\n");
     let job = job(&(control("A", 0.0)
         + &control("B", 0.01)
-        + "correlate A B cov-xyz=0.9,0,0,0,0.9,0,0,0,0.9\ngnss B C dx=1 dy=1 dz=1 sig-xyz=0.1,0.1,0.1"));
+        + "correlate A B cov-xyz=0.9,0,0,0,0.9,0,0,0,0.9\n\
+             gnss B C dx=1 dy=1 dz=1 sig-xyz=0.1,0.1,0.1"));
     for view in [job.view(), view(&job, &least_squares(&job))] {
         assert!((view.course("A", "C").unwrap().local.cov_xyz.0.m11 - 0.21).abs() < 1e-9);
     }
@@ -168,15 +258,27 @@ fn what_cannot_be_solved_is_refused_by_name() {
             .map(|name| (name, approx(name)))
             .map(|(name, [x, y, z])| format!("approx {name} x={x} y={y} z={z}\n"))
             .collect();
-        let Err(AdjustError::Unsolvable(defects)) = adjust(&job(&(field.notes + &approx)), &Options::default()) else {
+        let Err(AdjustError::Unsolvable(defects)) =
+            adjust(&job(&(field.notes + &approx)), &Options::default())
+        else {
             panic!("solved")
         };
         (defects[0].lack, defects[0].points.join(" "))
     };
-    assert_eq!(refusal(|field| _ = field.gnss("A", "B").gnss("C", "D")), (Lack::Tie, "C D".into()));
-    assert_eq!(refusal(|field| _ = field.traverse("E A B C")), (Lack::Orientation, "E B C".into()));
     assert_eq!(
-        refusal(|field| _ = field.gnss("A", "B").setup("B", "").shoot("fs", "C", "").traverse("B C D")),
+        refusal(|field| _ = field.gnss("A", "B").gnss("C", "D")),
+        (Lack::Tie, "C D".into())
+    );
+    assert_eq!(
+        refusal(|field| _ = field.traverse("E A B C")),
+        (Lack::Orientation, "E B C".into())
+    );
+    assert_eq!(
+        refusal(|field| _ = field
+            .gnss("A", "B")
+            .setup("B", "")
+            .shoot("fs", "C", "")
+            .traverse("B C D")),
         (Lack::Orientation, "B C D".into())
     );
     let flat = |field: &mut Field| {
@@ -196,7 +298,10 @@ fn what_cannot_be_solved_is_refused_by_name() {
 fn vectors_with_no_accuracy_get_the_stated_weight_and_a_warning() {
     let job = job("control A lat=0 lon=0 h=0\ngnss A B dx=0 dy=1000 dz=0");
     let adjustment = least_squares(&job);
-    assert!((view(&job, &adjustment).point("B").unwrap().cov_xyz.sigmas()[0].metres() - 0.006).abs() < 1e-9);
+    assert!(
+        (view(&job, &adjustment).point("B").unwrap().cov_xyz.sigmas()[0].metres() - 0.006).abs()
+            < 1e-9
+    );
     assert!(adjustment.warnings[0].text.contains("5 mm + 1 ppm"));
 }
 
@@ -206,17 +311,28 @@ fn nonsense_is_refused_or_solved_and_never_a_panic() {
     for seed in 0..300 {
         let (mut dice, mut job) = (Dice(seed), job("control A lat=42 lon=-121 h=0"));
         (0..12).for_each(|step| {
-            drop(job.add(&crate::book::parse_notes(&crate::reduce::tests::replay::any_line(&mut dice, step)).unwrap()))
+            drop(
+                job.add(
+                    &crate::book::parse_notes(&crate::reduce::tests::replay::any_line(
+                        &mut dice, step,
+                    ))
+                    .unwrap(),
+                ),
+            )
         });
-        let _ = adjust(&job, &Options { method: Method::Compass, ..Options::default() });
+        let _ = adjust(
+            &job,
+            &Options {
+                method: Method::Compass,
+                ..Options::default()
+            },
+        );
         let result = adjust(&job, &Options::default());
         assert!(
-            result.iter().flat_map(|found| view(&job, found).points()).all(|point| point
-                .unwrap()
-                .cov_xyz
-                .0
-                .trace()
-                .is_finite()),
+            result
+                .iter()
+                .flat_map(|found| view(&job, found).points())
+                .all(|point| point.unwrap().cov_xyz.0.trace().is_finite()),
             "seed {seed}"
         );
         outcomes[usize::from(result.is_ok())] += 1;
@@ -230,7 +346,10 @@ fn the_compass_rule_balances_the_angles_and_then_spreads_by_distance() {
         format!("setup {at} hi=0\nbs {back} hr=0 ha=0\nfs {ahead} hr=0 ha={ha} za=90 sd={sd}\n")
     };
     // A straight line north with every angle 10" too large, and the first leg 0.04 too long.
-    let control = "control R n=-100 e=0 elev=0\ncontrol A n=0 e=0 elev=0\ncontrol C n=400 e=0 elev=0\ncontrol S n=500 e=0 elev=0\n";
+    let control = "control R n=-100 e=0 elev=0\n\
+         control A n=0 e=0 elev=0\n\
+         control C n=400 e=0 elev=0\n\
+         control S n=500 e=0 elev=0\n";
     let legs = [
         setup("A", "R", "B", "180-00-10", 100.04),
         setup("B", "A", "C", "180-00-10", 300.0),
@@ -238,11 +357,20 @@ fn the_compass_rule_balances_the_angles_and_then_spreads_by_distance() {
         setup("C", "B", "S", "180-00-10", 100.0),
     ];
     let job = job(&(control.to_owned() + &legs.concat()));
-    let adjustment = adjust(&job, &Options { method: Method::Compass, ..Options::default() }).unwrap();
+    let adjustment = adjust(
+        &job,
+        &Options {
+            method: Method::Compass,
+            ..Options::default()
+        },
+    )
+    .unwrap();
     let [b, p] = ["B", "P"].map(|name| view(&job, &adjustment).point(name).unwrap().plane);
     assert!((adjustment.traverses[0].per_angle.unwrap().seconds() + 10.0).abs() < 0.01);
     assert!(
-        b.e.metres().abs() < 1e-4 && (b.n.metres() - 100.03).abs() < 1e-4 && (p.n - b.n).metres().abs() < 1e-4,
+        b.e.metres().abs() < 1e-4
+            && (b.n.metres() - 100.03).abs() < 1e-4
+            && (p.n - b.n).metres().abs() < 1e-4,
         "{b:?} {p:?}"
     );
 }

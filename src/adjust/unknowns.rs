@@ -1,5 +1,6 @@
-//! The unknowns and their current values: X/Y/Z of each point, and for each setup its orientations and the centring
-//! and height errors of its instrument and of each target. Those errors are shared by every reading they touch.
+//! The unknowns and their current values: X/Y/Z of each point, and for each setup its orientations
+//! and the centring and height errors of its instrument and of each target. Those errors are shared
+//! by every reading they touch.
 
 use super::AdjustError;
 use super::network::{Network, Role};
@@ -12,7 +13,8 @@ use nalgebra::{Matrix3, Vector3};
 /// The place of an unknown in the normal equations.
 pub(super) type Column = u32;
 
-/// How far an instrument or prism really is from where it is booked, along three axes of which the last is up.
+/// How far an instrument or prism really is from where it is booked, along three axes of which the
+/// last is up.
 pub(super) struct Eccentricity {
     pub axes: Matrix3<f64>,
     pub sigmas: [Length; 3],
@@ -31,7 +33,8 @@ pub(super) struct Stand<'a> {
     pub occupation: &'a Occupation,
     pub centring: Eccentricity,
     pub rounds: Vec<Orientation>,
-    /// The sights that are observations, by their places in the occupation. One to a point with no position has no eccentricity.
+    /// The sights that are observations, by their places in the occupation. One to a point with no
+    /// position has no eccentricity.
     pub targets: Vec<(usize, Option<Eccentricity>)>,
 }
 
@@ -47,15 +50,21 @@ pub(super) struct Unknowns<'a> {
 
 impl<'a> Unknowns<'a> {
     pub fn new(network: &'a Network<'a>, starts: Vec<Ecef>) -> Result<Self, AdjustError> {
-        let mut unknowns =
-            Self { network, first_columns: vec![None; starts.len()], starts, stands: Vec::new(), values: Vec::new() };
+        let mut unknowns = Self {
+            network,
+            first_columns: vec![None; starts.len()],
+            starts,
+            stands: Vec::new(),
+            values: Vec::new(),
+        };
         for point in network.with_role(|role| role == Role::Unknown) {
             unknowns.first_columns[point.index()] = Some(unknowns.values.len() as Column);
             unknowns.values.extend([0.0; 3]);
         }
         for occupation in &network.job.survey.occupations {
             let counts = |(place, sight): (usize, &crate::reduce::Sight)| {
-                network.role(sight.target) != Role::Unfixable || network.stated(occupation, place).is_some()
+                network.role(sight.target) != Role::Unfixable
+                    || network.stated(occupation, place).is_some()
             };
             if network.sights(occupation).any(counts) {
                 let stand = unknowns.stand(occupation)?;
@@ -74,13 +83,18 @@ impl<'a> Unknowns<'a> {
         Eccentricity {
             axes,
             sigmas: cov.sigmas(),
-            columns: cov.sigmas().map(|sigma| (sigma > Length::ZERO).then(|| self.add(0.0))),
+            columns: cov
+                .sigmas()
+                .map(|sigma| (sigma > Length::ZERO).then(|| self.add(0.0))),
         }
     }
 
     fn stand(&mut self, occupation: &'a Occupation) -> Result<Stand<'a>, AdjustError> {
         let (network, book) = (self.network, &self.network.job.book);
-        let (ground, mark) = (&network.job.survey.coordinates.ground, self.position(occupation.setup.station));
+        let (ground, mark) = (
+            &network.job.survey.coordinates.ground,
+            self.position(occupation.setup.station),
+        );
         let frame = ground.level_frame(mark, occupation.settings(book))?;
         let mut targets = Vec::new();
         for (place, sight) in network.sights(occupation) {
@@ -92,19 +106,27 @@ impl<'a> Unknowns<'a> {
                     let cov = SightMean::target_errors(book, sight, (at - mark).length());
                     targets.push((
                         place,
-                        Some(self.eccentricity(own.0 * Matrix3::from_columns(&[along, right, Vector3::z()]), cov)),
+                        Some(self.eccentricity(
+                            own.0 * Matrix3::from_columns(&[along, right, Vector3::z()]),
+                            cov,
+                        )),
                     ));
                 }
                 _ => targets.extend(network.stated(occupation, place).map(|_| (place, None))),
             }
         }
-        let unaided = occupation.station.as_ref().is_none_or(|station| station.backsights.is_empty());
+        let unaided = occupation
+            .station
+            .as_ref()
+            .is_none_or(|station| station.backsights.is_empty());
         let kept = self
             .stands
             .last()
             .filter(|before| unaided && occupation.keeps_circle_of(before.occupation))
             .and_then(|before| before.rounds.last().copied());
-        let first = kept.or(network.reads_azimuths(occupation).then_some(Orientation::Azimuth));
+        let first = kept.or(network
+            .reads_azimuths(occupation)
+            .then_some(Orientation::Azimuth));
         let mut rounds = Vec::from_iter(first);
         for round in rounds.len()..occupation.rounds.len() {
             let start = targets.iter().find_map(|(place, target)| {
@@ -113,12 +135,22 @@ impl<'a> Unknowns<'a> {
                     Some(_) => frame.to_enu(self.position(sight.target) - mark).azimuth(),
                     None => network.stated(occupation, *place)? + ground.north(occupation, mark),
                 };
-                occupation.in_round(book, sight, round).next().map(|(_, _, ha)| azimuth - ha)
+                occupation
+                    .in_round(book, sight, round)
+                    .next()
+                    .map(|(_, _, ha)| azimuth - ha)
             });
-            rounds.push(Orientation::Unknown(self.add(start.unwrap_or_default().radians())));
+            rounds.push(Orientation::Unknown(
+                self.add(start.unwrap_or_default().radians()),
+            ));
         }
         let centring = self.eccentricity(ground.ellipsoid.frame(mark).0, occupation.centring(book));
-        Ok(Stand { occupation, centring, rounds, targets })
+        Ok(Stand {
+            occupation,
+            centring,
+            rounds,
+            targets,
+        })
     }
 
     pub fn first_column(&self, point: PointId) -> Option<Column> {
@@ -145,25 +177,38 @@ impl<'a> Unknowns<'a> {
     /// Where an instrument or prism booked `height` above a point really is.
     pub fn above(&self, point: PointId, height: Length, eccentricity: &Eccentricity) -> Ecef {
         let off = Vector3::from(eccentricity.columns.map(|column| self.value(column)));
-        self.network.job.survey.coordinates.ground.ellipsoid.raised(self.position(point), height)
+        self.network
+            .job
+            .survey
+            .coordinates
+            .ground
+            .ellipsoid
+            .raised(self.position(point), height)
             + Ecef(eccentricity.axes * off)
     }
 
     /// A stand's frame, levelled to gravity, and where its instrument is.
     pub fn instrument(&self, stand: &Stand<'_>) -> Result<(Frame, Ecef), AdjustError> {
         let (job, setup) = (self.network.job, stand.occupation.setup);
-        let frame = job
-            .survey
-            .coordinates
-            .ground
-            .level_frame(self.position(setup.station), stand.occupation.settings(&job.book))?;
+        let frame = job.survey.coordinates.ground.level_frame(
+            self.position(setup.station),
+            stand.occupation.settings(&job.book),
+        )?;
         Ok((frame, self.above(setup.station, setup.hi, &stand.centring)))
     }
 
-    pub fn orientation(&self, stand: &Stand<'_>, round: usize, frame: &Frame) -> (Angle, Option<Column>) {
+    pub fn orientation(
+        &self,
+        stand: &Stand<'_>,
+        round: usize,
+        frame: &Frame,
+    ) -> (Angle, Option<Column>) {
         let ground = &self.network.job.survey.coordinates.ground;
         match stand.rounds[round] {
-            Orientation::Unknown(column) => (Angle::from_radians(self.values[column as usize]), Some(column)),
+            Orientation::Unknown(column) => (
+                Angle::from_radians(self.values[column as usize]),
+                Some(column),
+            ),
             Orientation::Azimuth => (
                 ground.levelled(
                     stand.occupation,
@@ -183,13 +228,12 @@ impl<'a> Unknowns<'a> {
         point: PointId,
         eccentricity: Option<&Eccentricity>,
     ) -> impl Iterator<Item = (Column, Vector3<f64>)> {
-        let own = self
-            .first_column(point)
-            .into_iter()
-            .flat_map(|first| (0..3).map(move |axis| (first + axis as Column, Vector3::ith(axis, 1.0))));
-        let off = eccentricity
-            .into_iter()
-            .flat_map(|off| (0..3).filter_map(|axis| Some((off.columns[axis]?, off.axes.column(axis).into()))));
+        let own = self.first_column(point).into_iter().flat_map(|first| {
+            (0..3).map(move |axis| (first + axis as Column, Vector3::ith(axis, 1.0)))
+        });
+        let off = eccentricity.into_iter().flat_map(|off| {
+            (0..3).filter_map(|axis| Some((off.columns[axis]?, off.axes.column(axis).into())))
+        });
         own.chain(off)
     }
 }

@@ -7,7 +7,9 @@ use std::ops::RangeInclusive;
 /// The entries that a `correct` or `strike` names.
 pub fn targets(entry: &Entry) -> Option<RangeInclusive<EntryNo>> {
     let mut words = entry.words();
-    let word = words.next().filter(|_| entry.verb().is_amendment() && words.next().is_none())?;
+    let word = words
+        .next()
+        .filter(|_| entry.verb().is_amendment() && words.next().is_none())?;
     let (first, last) = word.split_once("..").unwrap_or((&word, &word));
     let (first, last) = (first.parse().ok()?, last.parse().ok()?);
     (1 <= first && first <= last).then_some(EntryNo(first)..=EntryNo(last))
@@ -15,30 +17,48 @@ pub fn targets(entry: &Entry) -> Option<RangeInclusive<EntryNo>> {
 
 /// `7`, or `12..15`.
 pub fn range_text(range: &RangeInclusive<EntryNo>) -> String {
-    if range.start() == range.end() { range.start().to_string() } else { format!("{}..{}", range.start(), range.end()) }
+    if range.start() == range.end() {
+        range.start().to_string()
+    } else {
+        format!("{}..{}", range.start(), range.end())
+    }
 }
 
 /// An entry as it reads once `offset` entries stand before its file, and its points are renamed.
-pub fn transplanted(entry: &Entry, offset: usize, rename: &dyn Fn(&str) -> Option<String>) -> Entry {
+pub fn transplanted(
+    entry: &Entry,
+    offset: usize,
+    rename: &dyn Fn(&str) -> Option<String>,
+) -> Entry {
     let moved = |number: &EntryNo| EntryNo(number.0.saturating_add(offset as u32));
-    let range = targets(entry).map(|range| range_text(&(moved(range.start())..=moved(range.end()))));
+    let range =
+        targets(entry).map(|range| range_text(&(moved(range.start())..=moved(range.end()))));
     let replacement = |token: &Token<'_>| match token.key.map(Key::parse) {
         None if entry.verb().points() > 0 => rename(&token.text),
         None => range.clone(),
         Some(Some(Key::Point | Key::From)) if entry.verb() == Verb::Correct => rename(&token.text),
         Some(_) => None,
     };
-    if entry.tokens().all(|token| replacement(&token).is_none_or(|text| text == token.text)) {
+    if entry
+        .tokens()
+        .all(|token| replacement(&token).is_none_or(|text| text == token.text))
+    {
         return entry.clone();
     }
-    entry.rewritten(|token| Some(Token { text: replacement(&token).map_or(token.text.clone(), Into::into), ..token }))
+    entry.rewritten(|token| {
+        Some(Token {
+            text: replacement(&token).map_or(token.text.clone(), Into::into),
+            ..token
+        })
+    })
 }
 
 /// Which entries are struck or corrected, and by which.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Amendments {
     pub struck: FxHashMap<EntryNo, EntryNo>,
-    /// The live corrections that cover each entry, oldest first, and whether each names that entry alone.
+    /// The live corrections that cover each entry, oldest first, and whether each names that entry
+    /// alone.
     pub corrected: FxHashMap<EntryNo, Vec<(EntryNo, bool)>>,
 }
 
@@ -46,13 +66,19 @@ impl Amendments {
     /// Works from the last entry back, since an amendment counts only if no later one strikes it.
     pub fn of(entries: &[Entry]) -> Result<Self, (EntryNo, Fault)> {
         let (mut found, mut covered) = (Self::default(), 0);
-        for (index, entry) in entries.iter().enumerate().rev().filter(|(_, entry)| entry.verb().is_amendment()) {
+        for (index, entry) in entries
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(_, entry)| entry.verb().is_amendment())
+        {
             let number = EntryNo::from_index(index);
             if found.struck.contains_key(&number) {
                 continue;
             }
-            let range =
-                targets(entry).filter(|range| *range.end() < number).ok_or((number, Fault::BadTarget(entry.verb())))?;
+            let range = targets(entry)
+                .filter(|range| *range.end() < number)
+                .ok_or((number, Fault::BadTarget(entry.verb())))?;
             let alone = range.start() == range.end();
             covered += range.end().index() - range.start().index() + 1;
             if covered > MOST_ENTRIES {
@@ -63,11 +89,18 @@ impl Amendments {
                     (Verb::Strike, _) => drop(found.struck.insert(target, number)),
                     (_, true) if alone => return Err((number, Fault::CorrectsAmendment(target))),
                     (_, true) => {}
-                    (_, false) => found.corrected.entry(target).or_default().push((number, alone)),
+                    (_, false) => found
+                        .corrected
+                        .entry(target)
+                        .or_default()
+                        .push((number, alone)),
                 }
             }
         }
-        found.corrected.values_mut().for_each(|corrections| corrections.reverse());
+        found
+            .corrected
+            .values_mut()
+            .for_each(|corrections| corrections.reverse());
         Ok(found)
     }
 }

@@ -37,8 +37,8 @@ pub struct Token<'a> {
     pub text: Cow<'a, str>,
 }
 
-/// Splits a line. A quote opens only at the start of a word or value, so `86°09'50"` needs no escape,
-/// and `#` starts a comment only at the start of a word.
+/// Splits a line. A quote opens only at the start of a word or value, so `86°09'50"` needs no
+/// escape, and `#` starts a comment only at the start of a word.
 struct Lexer<'a> {
     rest: &'a str,
 }
@@ -57,7 +57,12 @@ impl<'a> Lexer<'a> {
         };
         let end = inside.bytes().position(closes).ok_or(Fault::OpenQuote)?;
         self.rest = &inside[end + 1..];
-        if self.rest.bytes().next().is_some_and(|byte| !is_blank(byte) && byte != b'#') {
+        if self
+            .rest
+            .bytes()
+            .next()
+            .is_some_and(|byte| !is_blank(byte) && byte != b'#')
+        {
             return Err(Fault::AfterQuote);
         }
         Ok(unescape(&inside[..end]))
@@ -75,7 +80,9 @@ impl<'a> Iterator for Lexer<'a> {
         let stop = if text.starts_with('"') {
             0
         } else {
-            text.bytes().position(|byte| is_blank(byte) || byte == b'=').unwrap_or(text.len())
+            text.bytes()
+                .position(|byte| is_blank(byte) || byte == b'=')
+                .unwrap_or(text.len())
         };
         let (key, value) = match text[stop..].strip_prefix('=') {
             Some(value) => (Some(&text[..stop]), value),
@@ -86,7 +93,10 @@ impl<'a> Iterator for Lexer<'a> {
         }
         let (word, rest) = value.split_at(value.bytes().position(is_blank).unwrap_or(value.len()));
         self.rest = rest;
-        Some(Ok(Token { key, text: Cow::Borrowed(word) }))
+        Some(Ok(Token {
+            key,
+            text: Cow::Borrowed(word),
+        }))
     }
 }
 
@@ -98,9 +108,17 @@ fn unescape(text: &str) -> Cow<'_, str> {
     let (mut plain, mut rest) = (String::new(), text);
     while let Some((before, after)) = rest.split_once('\\') {
         plain.push_str(before);
-        let coded = after.strip_prefix("u{").and_then(|code| code.split_once('}'));
-        let coded = coded.and_then(|(hex, rest)| Some((char::from_u32(u32::from_str_radix(hex, 16).ok()?)?, rest)));
-        let literal = || ['"', '\\'].into_iter().find_map(|c| Some((c, after.strip_prefix(c)?)));
+        let coded = after
+            .strip_prefix("u{")
+            .and_then(|code| code.split_once('}'));
+        let coded = coded.and_then(|(hex, rest)| {
+            Some((char::from_u32(u32::from_str_radix(hex, 16).ok()?)?, rest))
+        });
+        let literal = || {
+            ['"', '\\']
+                .into_iter()
+                .find_map(|c| Some((c, after.strip_prefix(c)?)))
+        };
         let (c, after) = coded.or_else(literal).unwrap_or(('\\', after));
         plain.push(c);
         rest = after;
@@ -125,7 +143,8 @@ fn push_word(line: &mut String, text: &str) {
     line.push('"');
 }
 
-/// One line of the book. Its meaning depends on the settings and corrections around it: see [`super::Record`].
+/// One line of the book. Its meaning depends on the settings and corrections around it: see
+/// [`super::Record`].
 #[derive(Debug, Clone, PartialEq)]
 pub struct Entry {
     text: Arc<str>,
@@ -141,15 +160,24 @@ impl Entry {
             return Err(Fault::TooLong(LONGEST_LINE));
         }
         let mut lexer = Lexer { rest: line };
-        let Some(first) = lexer.next().transpose()? else { return Ok(None) };
-        let unknown = || Fault::UnknownVerb(first.key.unwrap_or(&first.text).chars().take(24).collect());
-        let verb = Verb::parse(&first.text).filter(|_| first.key.is_none()).ok_or_else(unknown)?;
+        let Some(first) = lexer.next().transpose()? else {
+            return Ok(None);
+        };
+        let unknown =
+            || Fault::UnknownVerb(first.key.unwrap_or(&first.text).chars().take(24).collect());
+        let verb = Verb::parse(&first.text)
+            .filter(|_| first.key.is_none())
+            .ok_or_else(unknown)?;
         let mut text = line;
         if line.bytes().any(|byte| byte == b'"' || byte == b'#') {
             while lexer.next().transpose()?.is_some() {}
             text = &line[..line.len() - lexer.rest.len()];
         }
-        Ok(Some(Self { text: text.trim_matches([' ', '\t']).into(), line: 0, verb }))
+        Ok(Some(Self {
+            text: text.trim_matches([' ', '\t']).into(),
+            line: 0,
+            verb,
+        }))
     }
 
     pub fn verb(&self) -> Verb {
@@ -176,11 +204,15 @@ impl Entry {
 
     /// The words with no key: point names, or the text of a remark.
     pub fn words(&self) -> impl Iterator<Item = Cow<'_, str>> {
-        self.tokens().filter(|token| token.key.is_none()).map(|token| token.text)
+        self.tokens()
+            .filter(|token| token.key.is_none())
+            .map(|token| token.text)
     }
 
     pub fn get(&self, key: Key) -> Option<Cow<'_, str>> {
-        self.tokens().find(|token| token.key.and_then(Key::parse) == Some(key)).map(|token| token.text)
+        self.tokens()
+            .find(|token| token.key.and_then(Key::parse) == Some(key))
+            .map(|token| token.text)
     }
 
     /// This entry with `key`, unless it has it already.
@@ -188,7 +220,13 @@ impl Entry {
         if self.get(key).is_some() {
             return self;
         }
-        Draft { verb: self.verb, text: self.text.to_string() }.with(key, text).entry().at_line(self.line)
+        Draft {
+            verb: self.verb,
+            text: self.text.to_string(),
+        }
+        .with(key, text)
+        .entry()
+        .at_line(self.line)
     }
 
     /// This entry with each token passed through `change`, which may drop it.
@@ -197,14 +235,24 @@ impl Entry {
             Some(key) => draft.with_any(key, &token.text),
             None => draft.word(&token.text),
         };
-        self.tokens().filter_map(change).fold(Draft::new(self.verb), add).entry().at_line(self.line)
+        self.tokens()
+            .filter_map(change)
+            .fold(Draft::new(self.verb), add)
+            .entry()
+            .at_line(self.line)
     }
 
     /// The line without its stamps, for showing where room is short.
     pub fn brief(&self) -> String {
-        let stamp =
-            |token: &Token<'_>| token.key.and_then(Key::parse).is_some_and(|key| matches!(key, Key::Time | Key::Src));
-        self.rewritten(|token| (!stamp(&token)).then_some(token)).text.to_string()
+        let stamp = |token: &Token<'_>| {
+            token
+                .key
+                .and_then(Key::parse)
+                .is_some_and(|key| matches!(key, Key::Time | Key::Src))
+        };
+        self.rewritten(|token| (!stamp(&token)).then_some(token))
+            .text
+            .to_string()
     }
 }
 
@@ -217,7 +265,10 @@ pub struct Draft {
 
 impl Draft {
     pub fn new(verb: Verb) -> Self {
-        Self { verb, text: verb.name().to_owned() }
+        Self {
+            verb,
+            text: verb.name().to_owned(),
+        }
     }
 
     pub fn verb(&self) -> Verb {
@@ -237,7 +288,11 @@ impl Draft {
 
     /// Adds the value unless it is empty.
     pub fn maybe(self, key: Key, value: impl AsRef<str>) -> Self {
-        if value.as_ref().is_empty() { self } else { self.with(key, value) }
+        if value.as_ref().is_empty() {
+            self
+        } else {
+            self.with(key, value)
+        }
     }
 
     /// Adds a value under any plain word, as `job` allows.
@@ -248,7 +303,11 @@ impl Draft {
     }
 
     pub fn entry(self) -> Entry {
-        Entry { text: self.text.into(), line: 0, verb: self.verb }
+        Entry {
+            text: self.text.into(),
+            line: 0,
+            verb: self.verb,
+        }
     }
 }
 
@@ -256,8 +315,15 @@ impl Draft {
 pub fn parse_notes(text: &str) -> Result<Vec<Entry>, BookError> {
     let mut entries = Vec::new();
     for (line, text) in (1..).zip(text.lines()) {
-        let refuse = |fault| BookError { place: Place::Line(line), fault };
-        entries.extend(Entry::parse(text).map_err(refuse)?.map(|entry| entry.at_line(line)));
+        let refuse = |fault| BookError {
+            place: Place::Line(line),
+            fault,
+        };
+        entries.extend(
+            Entry::parse(text)
+                .map_err(refuse)?
+                .map(|entry| entry.at_line(line)),
+        );
         if entries.len() > MOST_ENTRIES {
             return Err(refuse(Fault::TooMany(MOST_ENTRIES)));
         }
@@ -274,7 +340,9 @@ mod tests {
     #[test]
     fn quotes_comments_and_seconds_marks() {
         let entry =
-            Entry::parse(r#"FS "PK #5" za=86°09'50" desc="5/8\" rebar" code=lot#5 # checked"#).unwrap().unwrap();
+            Entry::parse(r#"FS "PK #5" za=86°09'50" desc="5/8\" rebar" code=lot#5 # checked"#)
+                .unwrap()
+                .unwrap();
         assert_eq!(entry.words().collect::<Vec<_>>(), ["PK #5"]);
         assert_eq!(
             [Key::Za, Key::Desc, Key::Code].map(|key| entry.get(key).unwrap()),
@@ -286,7 +354,11 @@ mod tests {
 
     #[test]
     fn any_text_survives_the_notation() {
-        let config = Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
+        let config = Config {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..Config::default()
+        };
         proptest!(config, |(name in "[ -~\\n\\t\\x1bé]{0,8}", desc in r#"[\\"u{}a# =\n]{0,12}"#)| {
             let written = Draft::new(Verb::Ss).word(&name).with(Key::Desc, &desc).entry();
             let read = parse_notes(written.text()).unwrap().remove(0);

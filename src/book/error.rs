@@ -8,7 +8,8 @@ use crate::units::UnitError;
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum Fault {
     #[error(
-        "{0:?} is not an entry; a line starts with job, remark, set, origin, control, approx, benchmark, setup, bs, fs, ss, leg, gnss, same, correct or strike"
+        "{0:?} is not an entry; a line starts with job, remark, set, origin, control, approx, \
+         benchmark, setup, bs, fs, ss, leg, gnss, same, correct or strike"
     )]
     UnknownVerb(String),
     #[error("{verb} has no key {key:?}; it takes {}", list(verb.keys()))]
@@ -23,7 +24,9 @@ pub enum Fault {
     TooLong(usize),
     #[error("a book holds at most {0} entries; split the job")]
     TooMany(usize),
-    #[error("the ranges of the corrections and strikes add up to more than {0} entries; narrow them")]
+    #[error(
+        "the ranges of the corrections and strikes add up to more than {0} entries; narrow them"
+    )]
     TooMuchAmended(usize),
     #[error("{verb} takes {}, not {found}; write values as key=value, and put a name or text with spaces in quotes", crate::units::count(verb.points(), "point name"))]
     Names { verb: Verb, found: usize },
@@ -40,14 +43,27 @@ pub enum Fault {
     #[error("{verb} needs {key}=")]
     Missing { verb: Verb, key: Key },
     #[error("{key}={text}: {cause}")]
-    Value { key: Key, text: String, cause: Cause },
+    Value {
+        key: Key,
+        text: String,
+        cause: Cause,
+    },
     #[error("{verb} takes exactly one of: {forms}")]
     Forms { verb: Verb, forms: &'static str },
-    #[error("{0} needs the number of an earlier entry, or a range such as 12..15; `history` lists the numbers")]
+    #[error(
+        "{0} needs the number of an earlier entry, or a range such as 12..15; `history` lists the \
+         numbers"
+    )]
     BadTarget(Verb),
-    #[error("the correction changes nothing; give the keys to replace, such as hr=1.560, on entries that have them")]
+    #[error(
+        "the correction changes nothing; give the keys to replace, such as hr=1.560, on entries \
+         that have them"
+    )]
     NothingToCorrect,
-    #[error("entry {0} is itself a correction or a strike; strike it to undo it, or correct the original line")]
+    #[error(
+        "entry {0} is itself a correction or a strike; strike it to undo it, or correct the \
+         original line"
+    )]
     CorrectsAmendment(EntryNo),
 }
 
@@ -77,7 +93,11 @@ impl Fault {
 }
 
 fn list(keys: &[Key]) -> String {
-    keys.iter().chain(&[Key::Time, Key::By]).map(|key| key.name()).collect::<Vec<_>>().join(", ")
+    keys.iter()
+        .chain(&[Key::Time, Key::By])
+        .map(|key| key.name())
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// Where an entry is: its line in the file being read, or else its number in the book.

@@ -26,7 +26,8 @@ pub struct Fields<'a> {
 
 impl Value<'_> {
     fn is(&self, other: &Value<'_>) -> bool {
-        self.key == other.key && (self.key != Key::Other || self.name.eq_ignore_ascii_case(other.name))
+        self.key == other.key
+            && (self.key != Key::Other || self.name.eq_ignore_ascii_case(other.name))
     }
 
     /// Whether a correction's value is about the correction itself, and not for the entry it mends.
@@ -36,17 +37,34 @@ impl Value<'_> {
 
     /// Its text, with its unit if it is a length that other units would misread.
     pub fn text_under(&self, units: Units) -> String {
-        let is_foreign = self.key.is_length() && self.units.length != units.length && self.number().is_ok();
-        format!("{}{}", self.text, if is_foreign { self.units.length.name() } else { "" })
+        let is_foreign =
+            self.key.is_length() && self.units.length != units.length && self.number().is_ok();
+        format!(
+            "{}{}",
+            self.text,
+            if is_foreign {
+                self.units.length.name()
+            } else {
+                ""
+            }
+        )
     }
 
     pub fn fault(&self, cause: impl Into<Cause>) -> Fault {
-        Fault::Value { key: self.key, text: self.text.chars().take(60).collect(), cause: cause.into() }
+        Fault::Value {
+            key: self.key,
+            text: self.text.chars().take(60).collect(),
+            cause: cause.into(),
+        }
     }
 
     /// Refuses the value unless `holds`.
     pub fn require(&self, holds: bool, rule: &'static str) -> Result<(), Fault> {
-        if holds { Ok(()) } else { Err(self.fault(Cause::Rule(rule))) }
+        if holds {
+            Ok(())
+        } else {
+            Err(self.fault(Cause::Rule(rule)))
+        }
     }
 
     pub fn is_word(&self, word: &str) -> bool {
@@ -58,7 +76,11 @@ impl Value<'_> {
     }
 
     /// A number inside `range`.
-    pub fn within(&self, range: std::ops::RangeInclusive<f64>, rule: &'static str) -> Result<f64, Fault> {
+    pub fn within(
+        &self,
+        range: std::ops::RangeInclusive<f64>,
+        rule: &'static str,
+    ) -> Result<f64, Fault> {
         let value = self.number()?;
         self.require(range.contains(&value), rule).map(|()| value)
     }
@@ -75,7 +97,8 @@ impl Value<'_> {
     /// A length that cannot be negative.
     pub fn sigma(&self) -> Result<Length, Fault> {
         let sigma = self.length()?;
-        self.require(sigma >= Length::ZERO, "cannot be negative").map(|()| sigma)
+        self.require(sigma >= Length::ZERO, "cannot be negative")
+            .map(|()| sigma)
     }
 
     /// An angular size, always in arc seconds.
@@ -85,56 +108,91 @@ impl Value<'_> {
 
     pub fn distance(&self) -> Result<Length, Fault> {
         let distance = self.length()?;
-        self.require(distance > Length::ZERO, "a distance must be more than zero; leave it out for angles only")
-            .map(|()| distance)
+        self.require(
+            distance > Length::ZERO,
+            "a distance must be more than zero; leave it out for angles only",
+        )
+        .map(|()| distance)
     }
 
     pub fn angle(&self) -> Result<Angle, Fault> {
-        self.one_turn(Angle::parse(&self.text, self.units.angle).map_err(|error| self.fault(error))?)
+        self.one_turn(
+            Angle::parse(&self.text, self.units.angle).map_err(|error| self.fault(error))?,
+        )
     }
 
     pub fn azimuth(&self) -> Result<Angle, Fault> {
-        self.one_turn(Angle::parse_azimuth(&self.text, self.units.angle).map_err(|error| self.fault(error))?)
-            .map(Angle::on_circle)
+        self.one_turn(
+            Angle::parse_azimuth(&self.text, self.units.angle)
+                .map_err(|error| self.fault(error))?,
+        )
+        .map(Angle::on_circle)
     }
 
     fn one_turn(&self, angle: Angle) -> Result<Angle, Fault> {
-        self.require(angle.degrees().abs() < 360.000_001, "more than a full circle; is the angle unit right?")
-            .map(|()| angle)
+        self.require(
+            angle.degrees().abs() < 360.000_001,
+            "more than a full circle; is the angle unit right?",
+        )
+        .map(|()| angle)
     }
 
     pub fn zenith(&self) -> Result<Angle, Fault> {
         let zenith = self.angle()?;
-        self.require(zenith >= Angle::ZERO, "a zenith cannot be negative; it counts from 0 overhead, and 90° is level")
-            .map(|()| zenith)
+        self.require(
+            zenith >= Angle::ZERO,
+            "a zenith cannot be negative; it counts from 0 overhead, and 90° is level",
+        )
+        .map(|()| zenith)
     }
 
     pub fn geographic(&self, axis: Axis) -> Result<Angle, Fault> {
-        Angle::parse_geographic(&self.text, self.units.angle, axis).map_err(|error| self.fault(error))
+        Angle::parse_geographic(&self.text, self.units.angle, axis)
+            .map_err(|error| self.fault(error))
     }
 
     /// Exactly `N` values with commas between.
-    pub fn list<const N: usize>(&self, read: impl Fn(&Value<'_>) -> Result<f64, Fault>) -> Result<[f64; N], Fault> {
+    pub fn list<const N: usize>(
+        &self,
+        read: impl Fn(&Value<'_>) -> Result<f64, Fault>,
+    ) -> Result<[f64; N], Fault> {
         let mut parts = self.text.split(',');
         let mut values = [0.0; N];
         for value in &mut values {
             let part = parts.next().ok_or_else(|| self.fault(Cause::Count(N)))?;
-            *value = read(&Value { text: Cow::Borrowed(part.trim()), ..*self })?;
+            *value = read(&Value {
+                text: Cow::Borrowed(part.trim()),
+                ..*self
+            })?;
         }
-        if parts.next().is_some() { Err(self.fault(Cause::Count(N))) } else { Ok(values) }
+        if parts.next().is_some() {
+            Err(self.fault(Cause::Count(N)))
+        } else {
+            Ok(values)
+        }
     }
 }
 
 impl<'a> Fields<'a> {
     /// The entry as it was written.
     pub fn of(entry: &'a Entry, units: Units) -> Self {
-        let mut fields = Self { verb: entry.verb(), words: Vec::new(), values: Vec::with_capacity(8) };
+        let mut fields = Self {
+            verb: entry.verb(),
+            words: Vec::new(),
+            values: Vec::with_capacity(8),
+        };
         for token in entry.tokens() {
             match token.key {
                 None => fields.words.push(token.text),
                 Some(name) => {
                     let key = Key::parse(name).unwrap_or(Key::Other);
-                    fields.values.push(Value { key, name, text: token.text, units, corrected_by: None });
+                    fields.values.push(Value {
+                        key,
+                        name,
+                        text: token.text,
+                        units,
+                        corrected_by: None,
+                    });
                 }
             }
         }
@@ -145,7 +203,10 @@ impl<'a> Fields<'a> {
     pub(super) fn check_keys(&self) -> Result<(), Fault> {
         for (index, value) in self.values.iter().enumerate() {
             if self.verb != Verb::Correct && !self.verb.takes(value.key) {
-                return Err(Fault::UnknownKey { verb: self.verb, key: value.name.chars().take(24).collect() });
+                return Err(Fault::UnknownKey {
+                    verb: self.verb,
+                    key: value.name.chars().take(24).collect(),
+                });
             }
             if self.values[..index].iter().any(|earlier| earlier.is(value)) {
                 return Err(Fault::Repeated(value.name.to_owned()));
@@ -160,12 +221,24 @@ impl<'a> Fields<'a> {
         Ok(())
     }
 
-    /// Lays a correction over these fields, and says whether it touched them. A correction of one entry may add
-    /// a key; a correction of a range replaces only keys that are there.
-    pub(super) fn overlay(&mut self, correction: &Fields<'a>, number: EntryNo, may_add: bool) -> bool {
+    /// Lays a correction over these fields, and says whether it touched them. A correction of one
+    /// entry may add a key; a correction of a range replaces only keys that are there.
+    pub(super) fn overlay(
+        &mut self,
+        correction: &Fields<'a>,
+        number: EntryNo,
+        may_add: bool,
+    ) -> bool {
         let mut touched = false;
-        for value in correction.values.iter().filter(|value| !value.is_about_the_correction()) {
-            let value = Value { corrected_by: Some(number), ..value.clone() };
+        for value in correction
+            .values
+            .iter()
+            .filter(|value| !value.is_about_the_correction())
+        {
+            let value = Value {
+                corrected_by: Some(number),
+                ..value.clone()
+            };
             let name = match (value.key, self.verb.points()) {
                 (Key::Point, points @ 1..) => self.words.get_mut(points - 1),
                 (Key::From, 2) => self.words.first_mut(),
@@ -175,7 +248,12 @@ impl<'a> Fields<'a> {
                 *name = value.text;
             } else if value.key == Key::Without {
                 let before = self.values.len();
-                self.values.retain(|old| !value.text.split(',').any(|gone| gone.eq_ignore_ascii_case(old.name)));
+                self.values.retain(|old| {
+                    !value
+                        .text
+                        .split(',')
+                        .any(|gone| gone.eq_ignore_ascii_case(old.name))
+                });
                 if self.values.len() == before {
                     continue;
                 }
@@ -200,11 +278,18 @@ impl<'a> Fields<'a> {
     }
 
     pub fn need(&self, key: Key) -> Result<&Value<'a>, Fault> {
-        self.get(key).ok_or(Fault::Missing { verb: self.verb, key })
+        self.get(key).ok_or(Fault::Missing {
+            verb: self.verb,
+            key,
+        })
     }
 
     /// The value under `key`, read by `read`, if it is there.
-    pub fn maybe<T>(&self, key: Key, read: impl FnOnce(&Value<'a>) -> Result<T, Fault>) -> Result<Option<T>, Fault> {
+    pub fn maybe<T>(
+        &self,
+        key: Key,
+        read: impl FnOnce(&Value<'a>) -> Result<T, Fault>,
+    ) -> Result<Option<T>, Fault> {
         self.get(key).map(read).transpose()
     }
 

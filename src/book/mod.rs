@@ -1,4 +1,5 @@
-//! The book: an append-only list of entries, the notes notation, and what each entry means once corrected.
+//! The book: an append-only list of entries, the notes notation, and what each entry means once
+//! corrected.
 
 mod amend;
 mod entry;
@@ -17,7 +18,8 @@ pub use error::{BookError, Cause, Fault, Place};
 pub use fields::{Fields, Value};
 pub use names::{Names, PointId};
 pub use record::{
-    Accuracy, Circle, Control, Difference, Label, Link, Origin, Pointing, Position, Reading, Record, Setup,
+    Accuracy, Circle, Control, Difference, Label, Link, Origin, Pointing, Position, Reading,
+    Record, Setup,
 };
 pub use settings::Settings;
 pub use vocabulary::{Key, Verb};
@@ -31,8 +33,8 @@ use rustc_hash::FxHashMap;
 #[derive(Debug, Clone, Copy, Default)]
 struct Standing {
     live: Option<EntryNo>,
-    /// A later setup on another station is struck by this entry. Shots written before the strike were made there,
-    /// so they must not slide onto the live setup.
+    /// A later setup on another station is struck by this entry. Shots written before the strike
+    /// were made there, so they must not slide onto the live setup.
     orphaned_until: Option<EntryNo>,
     /// Such a shot stands, so the instrument did move, and nothing more belongs to the live setup.
     left: bool,
@@ -63,11 +65,21 @@ pub struct Book {
 }
 
 impl Book {
-    /// Reads entries in order. A struck line need only be well formed; a corrected one must be right as corrected.
+    /// Reads entries in order. A struck line need only be well formed; a corrected one must be
+    /// right as corrected.
     pub fn new(entries: Vec<Entry>) -> Result<Self, BookError> {
-        let (records, names) = (Vec::with_capacity(entries.len()), Names::with_capacity(entries.len()));
-        let mut book = Self { entries, records, names, ..Self::default() };
-        book.amendments = Amendments::of(&book.entries).map_err(|(number, fault)| book.refusal(number, fault))?;
+        let (records, names) = (
+            Vec::with_capacity(entries.len()),
+            Names::with_capacity(entries.len()),
+        );
+        let mut book = Self {
+            entries,
+            records,
+            names,
+            ..Self::default()
+        };
+        book.amendments =
+            Amendments::of(&book.entries).map_err(|(number, fault)| book.refusal(number, fault))?;
         let mut units = Units::default();
         for number in book.numbers() {
             match book.entries[number.index()].verb() {
@@ -84,36 +96,69 @@ impl Book {
 
     /// This book with more entries of any kind.
     pub fn with(&self, more: &[Entry]) -> Result<Self, BookError> {
-        self.with_readings_corrected(more).map_or_else(|| Self::new([&self.entries[..], more].concat()), Ok)
+        self.with_readings_corrected(more)
+            .map_or_else(|| Self::new([&self.entries[..], more].concat()), Ok)
     }
 
-    /// This book with corrections that change only the values of setups and pointings, so that no other entry need be
-    /// read again. None for any other entries, and for any fault, which a full reading then places.
+    /// This book with corrections that change only the values of setups and pointings, so that no
+    /// other entry need be read again. None for any other entries, and for any fault, which a
+    /// full reading then places.
     fn with_readings_corrected(&self, more: &[Entry]) -> Option<Self> {
         let is_plain = |entry: &&Entry| {
-            entry.verb() == Verb::Correct && entry.get(Key::Point).is_none() && entry.text().len() <= LONGEST_LINE
+            entry.verb() == Verb::Correct
+                && entry.get(Key::Point).is_none()
+                && entry.text().len() <= LONGEST_LINE
         };
-        let ranges = more.iter().map(|entry| targets(Some(entry).filter(is_plain)?)).collect::<Option<Vec<_>>>()?;
-        let covered = || ranges.iter().flat_map(|range| range.start().0..=range.end().0).map(EntryNo);
-        covered().all(|number| matches!(self.record(number), Record::Setup(_) | Record::Pointing(_))).then_some(())?;
+        let ranges = more
+            .iter()
+            .map(|entry| targets(Some(entry).filter(is_plain)?))
+            .collect::<Option<Vec<_>>>()?;
+        let covered = || {
+            ranges
+                .iter()
+                .flat_map(|range| range.start().0..=range.end().0)
+                .map(EntryNo)
+        };
+        covered()
+            .all(|number| matches!(self.record(number), Record::Setup(_) | Record::Pointing(_)))
+            .then_some(())?;
         let mut book = self.clone();
         book.entries.extend_from_slice(more);
         book.amendments = Amendments::of(&book.entries).ok()?;
-        book.correction_units.extend((self.len()..book.len()).map(|index| (EntryNo::from_index(index), self.units())));
+        book.correction_units.extend(
+            (self.len()..book.len()).map(|index| (EntryNo::from_index(index), self.units())),
+        );
         for number in covered() {
-            let (settings, setup) = (self.settings_at(number), self.pointing(number).and_then(|shot| shot.setup));
-            let fields =
-                Self::overlaid(&book.entries, &book.amendments, &book.correction_units, number, settings.units).0;
+            let (settings, setup) = (
+                self.settings_at(number),
+                self.pointing(number).and_then(|shot| shot.setup),
+            );
+            let fields = Self::overlaid(
+                &book.entries,
+                &book.amendments,
+                &book.correction_units,
+                number,
+                settings.units,
+            )
+            .0;
             fields.check_keys().ok()?;
-            book.records[number.index()] = read::record(&fields, settings, setup, &mut book.names).ok()?;
+            book.records[number.index()] =
+                read::record(&fields, settings, setup, &mut book.names).ok()?;
         }
-        book.numbers().skip(self.len()).try_for_each(|number| book.read(number)).ok()?;
+        book.numbers()
+            .skip(self.len())
+            .try_for_each(|number| book.read(number))
+            .ok()?;
         Some(book)
     }
 
-    /// Has every entry known by its number from now on, and not by its line in the file that it came from.
+    /// Has every entry known by its number from now on, and not by its line in the file that it
+    /// came from.
     pub fn forget_lines(&mut self) {
-        self.entries = std::mem::take(&mut self.entries).into_iter().map(|entry| entry.at_line(0)).collect();
+        self.entries = std::mem::take(&mut self.entries)
+            .into_iter()
+            .map(|entry| entry.at_line(0))
+            .collect();
     }
 
     pub fn mark(&self) -> Mark {
@@ -125,8 +170,8 @@ impl Book {
         }
     }
 
-    /// Appends an entry that is no amendment; those change what came before, so they go through [`Self::with`].
-    /// If it is refused, go back to a mark.
+    /// Appends an entry that is no amendment; those change what came before, so they go through
+    /// [`Self::with`]. If it is refused, go back to a mark.
     pub fn push(&mut self, entry: Entry) -> Result<(), BookError> {
         debug_assert!(!entry.verb().is_amendment());
         self.entries.push(entry);
@@ -138,12 +183,19 @@ impl Book {
         self.entries.truncate(mark.entries);
         self.records.truncate(mark.entries);
         self.names.truncate(mark.names);
-        while self.settings.pop_if(|(number, _)| number.index() >= mark.entries).is_some() {}
+        while self
+            .settings
+            .pop_if(|(number, _)| number.index() >= mark.entries)
+            .is_some()
+        {}
         (self.standing, self.whole) = (mark.standing, mark.whole);
     }
 
     fn refusal(&self, number: EntryNo, fault: Fault) -> BookError {
-        BookError { place: self.place(number), fault }
+        BookError {
+            place: self.place(number),
+            fault,
+        }
     }
 
     fn read(&mut self, number: EntryNo) -> Result<(), BookError> {
@@ -156,15 +208,24 @@ impl Book {
                 let fields = self.fields(number);
                 let elsewhere = |live: &Setup| self.name(live.station) != fields.point();
                 if fields.verb == Verb::Setup {
-                    let moved = self.standing.live.and_then(|live| self.setup(live)).is_none_or(elsewhere);
+                    let moved = self
+                        .standing
+                        .live
+                        .and_then(|live| self.setup(live))
+                        .is_none_or(elsewhere);
                     self.standing.orphaned_until = moved.then_some(strike);
                 }
                 Record::Inert
             }
-            None => self.read_live(number).map_err(|fault| self.refusal(self.author(number, &fault), fault))?,
+            None => self
+                .read_live(number)
+                .map_err(|fault| self.refusal(self.author(number, &fault), fault))?,
         };
         if let Record::Setup(_) = record {
-            self.standing = Standing { live: Some(number), ..Standing::default() };
+            self.standing = Standing {
+                live: Some(number),
+                ..Standing::default()
+            };
         }
         self.records.push(record);
         Ok(())
@@ -176,7 +237,12 @@ impl Book {
             Fault::UnknownKey { key, .. } => value.name.starts_with(key),
             _ => fault.key() == Some(value.key),
         };
-        self.fields(number).values.iter().find(culpable).and_then(|value| value.corrected_by).unwrap_or(number)
+        self.fields(number)
+            .values
+            .iter()
+            .find(culpable)
+            .and_then(|value| value.corrected_by)
+            .unwrap_or(number)
     }
 
     fn read_live(&mut self, number: EntryNo) -> Result<Record, Fault> {
@@ -184,10 +250,20 @@ impl Book {
             return Err(Fault::TooMany(MOST_ENTRIES));
         }
         let settings = *self.settings();
-        let mut fields =
-            Self::overlaid(&self.entries, &self.amendments, &self.correction_units, number, settings.units).0;
+        let mut fields = Self::overlaid(
+            &self.entries,
+            &self.amendments,
+            &self.correction_units,
+            number,
+            settings.units,
+        )
+        .0;
         fields.check_keys()?;
-        let orphaned = self.standing.left || self.standing.orphaned_until.is_some_and(|strike| number < strike);
+        let orphaned = self.standing.left
+            || self
+                .standing
+                .orphaned_until
+                .is_some_and(|strike| number < strike);
         self.standing.left |= orphaned && fields.verb.is_pointing();
         match fields.verb {
             Verb::Set => {
@@ -202,16 +278,25 @@ impl Book {
                 self.settings.push((number, after));
             }
             Verb::Correct => {
-                let range = targets(&self.entries[number.index()]).ok_or(Fault::BadTarget(Verb::Correct))?;
-                if !(range.start().0..=range.end().0).any(|target| self.corrections(EntryNo(target)).contains(&number))
+                let range = targets(&self.entries[number.index()])
+                    .ok_or(Fault::BadTarget(Verb::Correct))?;
+                if !(range.start().0..=range.end().0)
+                    .any(|target| self.corrections(EntryNo(target)).contains(&number))
                 {
                     return Err(Fault::NothingToCorrect);
                 }
             }
-            verb if verb.is_pointing() && self.standing.live.is_none() && !orphaned => return Err(Fault::NoSetup),
+            verb if verb.is_pointing() && self.standing.live.is_none() && !orphaned => {
+                return Err(Fault::NoSetup);
+            }
             _ => {}
         }
-        read::record(&fields, &settings, self.standing.live.filter(|_| !orphaned), &mut self.names)
+        read::record(
+            &fields,
+            &settings,
+            self.standing.live.filter(|_| !orphaned),
+            &mut self.names,
+        )
     }
 
     /// An entry's fields as corrected, and the corrections that touched them.
@@ -225,8 +310,15 @@ impl Book {
         let mut fields = Fields::of(&entries[number.index()], units);
         let mut touched = Vec::new();
         for &(correction, alone) in amendments.corrected.get(&number).into_iter().flatten() {
-            let units = correction_units.get(&correction).copied().unwrap_or_default();
-            if fields.overlay(&Fields::of(&entries[correction.index()], units), correction, alone) {
+            let units = correction_units
+                .get(&correction)
+                .copied()
+                .unwrap_or_default();
+            if fields.overlay(
+                &Fields::of(&entries[correction.index()], units),
+                correction,
+                alone,
+            ) {
                 touched.push(correction);
             }
         }
@@ -258,15 +350,26 @@ impl Book {
     }
 
     pub fn records(&self) -> impl DoubleEndedIterator<Item = (EntryNo, &Record)> {
-        self.records.iter().enumerate().map(|(index, record)| (EntryNo::from_index(index), record))
+        self.records
+            .iter()
+            .enumerate()
+            .map(|(index, record)| (EntryNo::from_index(index), record))
     }
 
     pub fn setup(&self, number: EntryNo) -> Option<&Setup> {
-        if let Record::Setup(setup) = self.record(number) { Some(setup) } else { None }
+        if let Record::Setup(setup) = self.record(number) {
+            Some(setup)
+        } else {
+            None
+        }
     }
 
     pub fn pointing(&self, number: EntryNo) -> Option<&Pointing> {
-        if let Record::Pointing(pointing) = self.record(number) { Some(pointing) } else { None }
+        if let Record::Pointing(pointing) = self.record(number) {
+            Some(pointing)
+        } else {
+            None
+        }
     }
 
     /// Where to tell the user to look for an entry.
@@ -280,8 +383,14 @@ impl Book {
 
     /// What an entry says now, corrections included.
     pub fn fields(&self, number: EntryNo) -> Fields<'_> {
-        Self::overlaid(&self.entries, &self.amendments, &self.correction_units, number, self.settings_at(number).units)
-            .0
+        Self::overlaid(
+            &self.entries,
+            &self.amendments,
+            &self.correction_units,
+            number,
+            self.settings_at(number).units,
+        )
+        .0
     }
 
     /// What an entry said when it was written.
@@ -294,7 +403,14 @@ impl Book {
         if !self.amendments.corrected.contains_key(&number) {
             return Vec::new();
         }
-        Self::overlaid(&self.entries, &self.amendments, &self.correction_units, number, Units::default()).1
+        Self::overlaid(
+            &self.entries,
+            &self.amendments,
+            &self.correction_units,
+            number,
+            Units::default(),
+        )
+        .1
     }
 
     pub fn struck_by(&self, number: EntryNo) -> Option<EntryNo> {
@@ -316,7 +432,9 @@ impl Book {
     pub fn settings_at(&self, number: EntryNo) -> &Settings {
         static DEFAULT: std::sync::LazyLock<Settings> = std::sync::LazyLock::new(Settings::default);
         let after = self.settings.partition_point(|(from, _)| *from <= number);
-        self.settings[..after].last().map_or(&DEFAULT, |(_, settings)| settings)
+        self.settings[..after]
+            .last()
+            .map_or(&DEFAULT, |(_, settings)| settings)
     }
 
     /// The settings that the next entry would be read under.
@@ -340,17 +458,24 @@ impl Book {
 
     /// The live entries with this verb.
     pub fn live(&self, verb: Verb) -> impl DoubleEndedIterator<Item = EntryNo> {
-        self.numbers().filter(move |number| self.entry(*number).verb() == verb && self.is_live(*number))
+        self.numbers()
+            .filter(move |number| self.entry(*number).verb() == verb && self.is_live(*number))
     }
 
-    /// What the `job` lines say, in order of first mention. A later line replaces an earlier one's value.
+    /// What the `job` lines say, in order of first mention. A later line replaces an earlier one's
+    /// value.
     pub fn title(&self) -> Vec<(String, String)> {
         let mut title: Vec<(String, String)> = Vec::new();
         for fields in self.live(Verb::Job).map(|number| self.fields(number)) {
-            let bare = Some(("name".to_owned(), fields.words.join(" "))).filter(|(_, words)| !words.is_empty());
-            let keyed = fields.values.iter().filter(|value| !Key::STAMPS.contains(&value.key));
-            for (key, text) in
-                bare.into_iter().chain(keyed.map(|value| (value.name.to_lowercase(), value.text.to_string())))
+            let bare = Some(("name".to_owned(), fields.words.join(" ")))
+                .filter(|(_, words)| !words.is_empty());
+            let keyed = fields
+                .values
+                .iter()
+                .filter(|value| !Key::STAMPS.contains(&value.key));
+            for (key, text) in bare
+                .into_iter()
+                .chain(keyed.map(|value| (value.name.to_lowercase(), value.text.to_string())))
             {
                 match title.iter_mut().find(|(known, _)| *known == key) {
                     Some(known) => known.1 = text,
@@ -363,7 +488,11 @@ impl Book {
 
     /// One item of the title page; empty where there is none.
     pub fn title_item(&self, key: &str) -> String {
-        self.title().into_iter().find(|(known, _)| known == key).map(|(_, text)| text).unwrap_or_default()
+        self.title()
+            .into_iter()
+            .find(|(known, _)| known == key)
+            .map(|(_, text)| text)
+            .unwrap_or_default()
     }
 }
 

@@ -46,12 +46,19 @@ impl Label {
     pub fn described(text: &str) -> Self {
         let text = text.trim();
         let code = text.split([' ', ',']).next().unwrap_or_default();
-        Self { code: code.into(), desc: if code == text { "" } else { text }.into() }
+        Self {
+            code: code.into(),
+            desc: if code == text { "" } else { text }.into(),
+        }
     }
 
     /// The code and the description as one text, without saying the code twice.
     pub fn joined(code: &str, desc: &str) -> String {
-        if desc.starts_with(code) { desc.to_owned() } else { format!("{code} {desc}").trim_end().to_owned() }
+        if desc.starts_with(code) {
+            desc.to_owned()
+        } else {
+            format!("{code} {desc}").trim_end().to_owned()
+        }
     }
 }
 
@@ -84,7 +91,11 @@ pub enum Position {
 impl Position {
     /// Its height, where that is an elevation and so depends on N.
     pub fn elevation(self) -> Option<Length> {
-        if let Self::Geographic { elev, .. } | Self::Plane { elev, .. } = self { Some(elev) } else { None }
+        if let Self::Geographic { elev, .. } | Self::Plane { elev, .. } = self {
+            Some(elev)
+        } else {
+            None
+        }
     }
 }
 
@@ -117,7 +128,8 @@ pub struct Setup {
     pub station: PointId,
     pub hi: Length,
     pub circle: Circle,
-    /// Whether its azimuths count from the north of the grid or site plane, as a data collector's do.
+    /// Whether its azimuths count from the north of the grid or site plane, as a data collector's
+    /// do.
     pub grid_north: bool,
 }
 
@@ -145,7 +157,8 @@ pub struct Offset {
     pub along: Length,
     pub right: Length,
     pub up: Length,
-    /// The circle reading on the point itself, which stands beside the prism at the same distance and height.
+    /// The circle reading on the point itself, which stands beside the prism at the same distance
+    /// and height.
     pub ha: Option<Angle>,
 }
 
@@ -190,7 +203,9 @@ impl Pointing {
     }
 
     pub fn free(&self) -> [bool; 3] {
-        self.extras.as_ref().map_or([false; 3], |extras| extras.free)
+        self.extras
+            .as_ref()
+            .map_or([false; 3], |extras| extras.free)
     }
 
     /// The reading as face 1 would have had it, on the point itself where there is an offset.
@@ -205,10 +220,25 @@ impl Pointing {
                 ..reading
             };
         }
-        let (Some(offset), Some(zenith), Some(slope)) = (offset, reading.za, reading.sd) else { return reading };
-        let prism = Polar { azimuth: Angle::ZERO, zenith, slope }.to_enu();
-        let point = Polar::from_enu(Enu::new(offset.right, prism.n() + offset.along, prism.u() + offset.up));
-        Reading { ha: (reading.ha + point.azimuth).on_circle(), za: Some(point.zenith), sd: Some(point.slope) }
+        let (Some(offset), Some(zenith), Some(slope)) = (offset, reading.za, reading.sd) else {
+            return reading;
+        };
+        let prism = Polar {
+            azimuth: Angle::ZERO,
+            zenith,
+            slope,
+        }
+        .to_enu();
+        let point = Polar::from_enu(Enu::new(
+            offset.right,
+            prism.n() + offset.along,
+            prism.u() + offset.up,
+        ));
+        Reading {
+            ha: (reading.ha + point.azimuth).on_circle(),
+            za: Some(point.zenith),
+            sd: Some(point.slope),
+        }
     }
 }
 
@@ -252,7 +282,9 @@ impl Record {
             Self::Setup(setup) => setup.station == point,
             Self::Pointing(pointing) => pointing.target == point,
             Self::Link(link) => link.from == point || link.to == point,
-            Self::Same { alias: a, point: b } | Self::Correlate { a, b, .. } => *a == point || *b == point,
+            Self::Same { alias: a, point: b } | Self::Correlate { a, b, .. } => {
+                *a == point || *b == point
+            }
         }
     }
 }

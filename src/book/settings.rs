@@ -49,12 +49,22 @@ impl Default for Settings {
 
 /// The units after a `set` line, which apply to that line too.
 pub(super) fn units_after(fields: &Fields<'_>, before: Units) -> Result<Units, Fault> {
-    let mut units = if fields.get(Key::Reset).is_some() { Units::default() } else { before };
+    let mut units = if fields.get(Key::Reset).is_some() {
+        Units::default()
+    } else {
+        before
+    };
     fields.update(Key::Length, &mut units.length, |value| {
-        value.text.parse().map_err(|error: crate::units::UnitError| value.fault(error))
+        value
+            .text
+            .parse()
+            .map_err(|error: crate::units::UnitError| value.fault(error))
     })?;
     fields.update(Key::Angle, &mut units.angle, |value| {
-        value.text.parse().map_err(|error: crate::units::UnitError| value.fault(error))
+        value
+            .text
+            .parse()
+            .map_err(|error: crate::units::UnitError| value.fault(error))
     })?;
     Ok(units)
 }
@@ -62,20 +72,32 @@ pub(super) fn units_after(fields: &Fields<'_>, before: Units) -> Result<Units, F
 pub(super) fn prism(value: &Value<'_>) -> Result<Length, Fault> {
     let constant = value.length()?;
     value
-        .require(constant.metres().abs() < 0.5, "too large for a prism constant; -30 mm is written -0.030m")
+        .require(
+            constant.metres().abs() < 0.5,
+            "too large for a prism constant; -30 mm is written -0.030m",
+        )
         .map(|()| constant)
 }
 
 pub(super) fn ppm(value: &Value<'_>) -> Result<f64, Fault> {
-    value.within(-2000.0..=2000.0, "too large for a correction in parts per million")
+    value.within(
+        -2000.0..=2000.0,
+        "too large for a correction in parts per million",
+    )
 }
 
 /// C − D·p/T + 11.27·e/T, with the vapour pressure e by Magnus's formula.
 fn atmosphere(fields: &Fields<'_>) -> Result<f64, Fault> {
-    let celsius = fields.need(Key::Temp)?.within(-70.0..=70.0, "give the temperature in degrees Celsius")?;
-    let pressure = fields.need(Key::Pressure)?.within(300.0..=1200.0, "give the pressure in hPa (millibars)")?;
+    let celsius = fields
+        .need(Key::Temp)?
+        .within(-70.0..=70.0, "give the temperature in degrees Celsius")?;
+    let pressure = fields
+        .need(Key::Pressure)?
+        .within(300.0..=1200.0, "give the pressure in hPa (millibars)")?;
     let humidity = fields
-        .maybe(Key::Humidity, |value| value.within(0.0..=100.0, "give the humidity in per cent"))?
+        .maybe(Key::Humidity, |value| {
+            value.within(0.0..=100.0, "give the humidity in per cent")
+        })?
         .unwrap_or(60.0);
     let c = fields.maybe(Key::EdmC, Value::size)?.unwrap_or(281.783);
     let d = fields.maybe(Key::EdmD, Value::size)?.unwrap_or(79.393);
@@ -92,8 +114,15 @@ impl Settings {
         }
         self.units = units_after(fields, self.units)?;
         let deflection = |value: &Value<'_>| {
-            let seconds = || value.within(-300.0..=300.0, "a deflection is in arc seconds, and seldom over 60");
-            (!value.is_word("auto")).then(|| seconds().map(Angle::from_seconds)).transpose()
+            let seconds = || {
+                value.within(
+                    -300.0..=300.0,
+                    "a deflection is in arc seconds, and seldom over 60",
+                )
+            };
+            (!value.is_word("auto"))
+                .then(|| seconds().map(Angle::from_seconds))
+                .transpose()
         };
         fields.update(Key::Refraction, &mut self.refraction, |value| {
             value.within(-10.0..=10.0, "the coefficient is near 0.14")
@@ -102,8 +131,16 @@ impl Settings {
         fields.update(Key::Eta, &mut self.eta, deflection)?;
         fields.update(Key::Prism, &mut self.prism, prism)?;
         fields.update(Key::Ppm, &mut self.ppm, ppm)?;
-        if fields.has_any(&[Key::Temp, Key::Pressure, Key::Humidity, Key::EdmC, Key::EdmD]) {
-            fields.maybe(Key::Ppm, |value| value.require(false, "give ppm= or the atmosphere, not both"))?;
+        if fields.has_any(&[
+            Key::Temp,
+            Key::Pressure,
+            Key::Humidity,
+            Key::EdmC,
+            Key::EdmD,
+        ]) {
+            fields.maybe(Key::Ppm, |value| {
+                value.require(false, "give ppm= or the atmosphere, not both")
+            })?;
             self.ppm = atmosphere(fields)?;
         }
         fields.update(Key::SigHa, &mut self.sig_ha, Value::seconds)?;
@@ -145,9 +182,16 @@ impl Settings {
 
     /// The `set` line that brings any settings to these.
     pub fn restoring(&self) -> Entry {
-        let changed = self.written().into_iter().zip(Self::default().written()).filter(|(own, default)| own != default);
+        let changed = self
+            .written()
+            .into_iter()
+            .zip(Self::default().written())
+            .filter(|(own, default)| own != default);
         changed
-            .fold(Draft::new(Verb::Set).with(Key::Reset, "all"), |draft, ((key, text), _)| draft.with(key, text))
+            .fold(
+                Draft::new(Verb::Set).with(Key::Reset, "all"),
+                |draft, ((key, text), _)| draft.with(key, text),
+            )
             .entry()
     }
 }

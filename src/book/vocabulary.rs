@@ -59,7 +59,8 @@ words! {
 }
 
 impl Key {
-    /// The keys that any entry may carry: when, by whom, from which file, and which values were supplied by hand.
+    /// The keys that any entry may carry: when, by whom, from which file, and which values were
+    /// supplied by hand.
     pub const STAMPS: [Self; 4] = [Self::Time, Self::By, Self::Src, Self::Supplied];
 
     /// Whether the value is one length.
@@ -102,9 +103,21 @@ impl Verb {
     /// How many point names follow the verb.
     pub fn points(self) -> usize {
         match self {
-            Self::Control | Self::Approx | Self::Benchmark | Self::Setup | Self::Bs | Self::Fs | Self::Ss => 1,
+            Self::Control
+            | Self::Approx
+            | Self::Benchmark
+            | Self::Setup
+            | Self::Bs
+            | Self::Fs
+            | Self::Ss => 1,
             Self::Leg | Self::Gnss | Self::Same | Self::Correlate => 2,
-            Self::Job | Self::Remark | Self::Set | Self::Origin | Self::Accept | Self::Correct | Self::Strike => 0,
+            Self::Job
+            | Self::Remark
+            | Self::Set
+            | Self::Origin
+            | Self::Accept
+            | Self::Correct
+            | Self::Strike => 0,
         }
     }
 
@@ -112,19 +125,26 @@ impl Verb {
     pub fn keys(self) -> &'static [Key] {
         use Key::*;
         match self {
-            Self::Bs => &[Hr, Ha, Za, Sd, Code, Desc, Az, SigHa, SigZa, SigSd, Round, Prism, Ppm, Free],
+            Self::Bs => &[
+                Hr, Ha, Za, Sd, Code, Desc, Az, SigHa, SigZa, SigSd, Round, Prism, Ppm, Free,
+            ],
             Self::Fs | Self::Ss => &[
-                Hr, Ha, Za, Sd, Code, Desc, SigHa, SigZa, SigSd, Round, Prism, Ppm, Free, OffAlong, OffRight, OffUp,
-                OffHa,
+                Hr, Ha, Za, Sd, Code, Desc, SigHa, SigZa, SigSd, Round, Prism, Ppm, Free, OffAlong,
+                OffRight, OffUp, OffHa,
             ],
             Self::Setup => &[Hi, Circle, North, Code, Desc],
-            Self::Control | Self::Approx => {
-                &[X, Y, Z, Lat, Lon, H, N, E, Elev, SigEnu, SigXyz, CovEnu, CovXyz, Code, Desc]
-            }
+            Self::Control | Self::Approx => &[
+                X, Y, Z, Lat, Lon, H, N, E, Elev, SigEnu, SigXyz, CovEnu, CovXyz, Code, Desc,
+            ],
             Self::Origin => &[Lat, Lon, N, E, Elev],
             Self::Benchmark => &[Elev, Code, Desc],
-            Self::Leg => &[Az, Za, Sd, SigAz, SigZa, SigSd, De, Dn, Du, Dlat, Dlon, Dh, SigEnu, CovEnu, Code, Desc],
-            Self::Gnss => &[Dx, Dy, Dz, SigEnu, SigXyz, CovEnu, CovXyz, Factor, Code, Desc],
+            Self::Leg => &[
+                Az, Za, Sd, SigAz, SigZa, SigSd, De, Dn, Du, Dlat, Dlon, Dh, SigEnu, CovEnu, Code,
+                Desc,
+            ],
+            Self::Gnss => &[
+                Dx, Dy, Dz, SigEnu, SigXyz, CovEnu, CovXyz, Factor, Code, Desc,
+            ],
             Self::Correlate => &[CovXyz],
             Self::Accept => &[Method, Hold, Free, Dof, VarianceFactor],
             Self::Same | Self::Strike => &[Why],

@@ -1,4 +1,5 @@
-//! The settings that hold for the whole book, wherever they are written. The last one written stands.
+//! The settings that hold for the whole book, wherever they are written. The last one written
+//! stands.
 
 use super::{Cause, EntryNo, Fault, Fields, Key, Value};
 use crate::datum::{CrsSpec, Interpolation};
@@ -29,16 +30,48 @@ pub struct FgccClass {
 }
 
 static FGCC: [FgccClass; 5] = [
-    FgccClass { name: "first", title: "FGCC first order", angle: 1.7, per_root_km: 0.04, ratio: 100_000.0 },
-    FgccClass { name: "second-1", title: "FGCC second order I", angle: 3.0, per_root_km: 0.08, ratio: 50_000.0 },
-    FgccClass { name: "second-2", title: "FGCC second order II", angle: 4.5, per_root_km: 0.20, ratio: 20_000.0 },
-    FgccClass { name: "third-1", title: "FGCC third order I", angle: 10.0, per_root_km: 0.40, ratio: 10_000.0 },
-    FgccClass { name: "third-2", title: "FGCC third order II", angle: 12.0, per_root_km: 0.80, ratio: 5_000.0 },
+    FgccClass {
+        name: "first",
+        title: "FGCC first order",
+        angle: 1.7,
+        per_root_km: 0.04,
+        ratio: 100_000.0,
+    },
+    FgccClass {
+        name: "second-1",
+        title: "FGCC second order I",
+        angle: 3.0,
+        per_root_km: 0.08,
+        ratio: 50_000.0,
+    },
+    FgccClass {
+        name: "second-2",
+        title: "FGCC second order II",
+        angle: 4.5,
+        per_root_km: 0.20,
+        ratio: 20_000.0,
+    },
+    FgccClass {
+        name: "third-1",
+        title: "FGCC third order I",
+        angle: 10.0,
+        per_root_km: 0.40,
+        ratio: 10_000.0,
+    },
+    FgccClass {
+        name: "third-2",
+        title: "FGCC third order II",
+        angle: 12.0,
+        per_root_km: 0.80,
+        ratio: 5_000.0,
+    },
 ];
 
 impl Standard {
     pub fn parse(name: &str) -> Option<Self> {
-        let mut all = [Self::ChiSquare, Self::Own].into_iter().chain(FGCC.iter().map(Self::Fgcc));
+        let mut all = [Self::ChiSquare, Self::Own]
+            .into_iter()
+            .chain(FGCC.iter().map(Self::Fgcc));
         all.find(|standard| standard.name().eq_ignore_ascii_case(name))
     }
 
@@ -81,7 +114,13 @@ pub struct Tolerances {
 impl Default for Tolerances {
     fn default() -> Self {
         let (spread, error) = (Angle::from_seconds(15.0), Angle::from_seconds(30.0));
-        Self { ha: spread, za: spread, sd: Length::from_metres(0.010), collimation: error, index: error }
+        Self {
+            ha: spread,
+            za: spread,
+            sd: Length::from_metres(0.010),
+            collimation: error,
+            index: error,
+        }
     }
 }
 
@@ -102,7 +141,9 @@ pub struct Whole {
 }
 
 /// A value that the word `none` takes away.
-fn optional<'a, T>(read: impl Fn(&Value<'a>) -> Result<T, Fault>) -> impl Fn(&Value<'a>) -> Result<Option<T>, Fault> {
+fn optional<'a, T>(
+    read: impl Fn(&Value<'a>) -> Result<T, Fault>,
+) -> impl Fn(&Value<'a>) -> Result<Option<T>, Fault> {
     move |value| (!value.is_word("none")).then(|| read(value)).transpose()
 }
 
@@ -112,48 +153,96 @@ impl Whole {
         let mut whole = self.clone();
         let refuse = |value: &Value<'_>, rule| value.fault(Cause::Rule(rule));
         fields.update(Key::Ellipsoid, &mut whole.ellipsoid, |value| {
-            Ellipsoid::named(&value.text).map(Some).ok_or_else(|| refuse(value, "use GRS80 or WGS84"))
+            Ellipsoid::named(&value.text)
+                .map(Some)
+                .ok_or_else(|| refuse(value, "use GRS80 or WGS84"))
         })?;
-        fields.update(Key::Datum, &mut whole.datum, optional(|value| Ok(value.text.to_string())))?;
+        fields.update(
+            Key::Datum,
+            &mut whole.datum,
+            optional(|value| Ok(value.text.to_string())),
+        )?;
         let crs = |value: &Value<'_>| {
-            Ok((number, CrsSpec::parse(&value.text, value.units).map_err(|error| value.fault(error))?))
+            Ok((
+                number,
+                CrsSpec::parse(&value.text, value.units).map_err(|error| value.fault(error))?,
+            ))
         };
         fields.update(Key::Crs, &mut whole.crs, optional(crs))?;
-        fields.update(Key::Geoid, &mut whole.geoid, optional(|value| Ok((number, value.text.to_string()))))?;
-        fields.update(Key::GeoidHeight, &mut whole.geoid_height, optional(Value::length))?;
+        fields.update(
+            Key::Geoid,
+            &mut whole.geoid,
+            optional(|value| Ok((number, value.text.to_string()))),
+        )?;
+        fields.update(
+            Key::GeoidHeight,
+            &mut whole.geoid_height,
+            optional(Value::length),
+        )?;
         match (
             fields.get(Key::Geoid).filter(|_| whole.geoid.is_some()),
-            fields.get(Key::GeoidHeight).filter(|_| whole.geoid_height.is_some()),
+            fields
+                .get(Key::GeoidHeight)
+                .filter(|_| whole.geoid_height.is_some()),
         ) {
-            (Some(_), Some(value)) => return Err(refuse(value, "give a geoid grid or a constant height, not both")),
+            (Some(_), Some(value)) => {
+                return Err(refuse(
+                    value,
+                    "give a geoid grid or a constant height, not both",
+                ));
+            }
             (Some(_), None) => whole.geoid_height = None,
             (None, Some(_)) => whole.geoid = None,
             (None, None) => {}
         }
-        fields.update(Key::GeoidInterpolation, &mut whole.interpolation, |value| {
-            match value.text.to_ascii_lowercase().as_str() {
+        fields.update(
+            Key::GeoidInterpolation,
+            &mut whole.interpolation,
+            |value| match value.text.to_ascii_lowercase().as_str() {
                 "biquadratic" => Ok(Interpolation::Biquadratic),
                 "bilinear" => Ok(Interpolation::Bilinear),
                 _ => Err(refuse(value, "use biquadratic or bilinear")),
-            }
-        })?;
+            },
+        )?;
         fields.update(Key::SigGeoid, &mut whole.sig_geoid, Value::sigma)?;
         fields.update(Key::SigGeoidPpm, &mut whole.sig_geoid_ppm, Value::size)?;
         fields.update(Key::Standard, &mut whole.standard, |value| {
-            Standard::parse(&value.text)
-                .ok_or_else(|| refuse(value, "use chi-square, first, second-1, second-2, third-1, third-2 or own"))
+            Standard::parse(&value.text).ok_or_else(|| {
+                refuse(
+                    value,
+                    "use chi-square, first, second-1, second-2, third-1, third-2 or own",
+                )
+            })
         })?;
         let ratio = |value: &Value<'_>| value.within(1.0..=1e9, "for 1:10,000 write 10000");
         fields.update(Key::LimitRatio, &mut whole.limits.ratio, optional(ratio))?;
-        fields.update(Key::LimitLength, &mut whole.limits.length, optional(Value::sigma))?;
-        fields.update(Key::LimitAngle, &mut whole.limits.angle, optional(Value::seconds))?;
-        if let Some(value) = fields.get(Key::Standard).filter(|_| whole.standard == Standard::Own) {
-            value.require(whole.limits != Limits::default(), "needs limit-ratio=, limit-length= or limit-angle=")?;
+        fields.update(
+            Key::LimitLength,
+            &mut whole.limits.length,
+            optional(Value::sigma),
+        )?;
+        fields.update(
+            Key::LimitAngle,
+            &mut whole.limits.angle,
+            optional(Value::seconds),
+        )?;
+        if let Some(value) = fields
+            .get(Key::Standard)
+            .filter(|_| whole.standard == Standard::Own)
+        {
+            value.require(
+                whole.limits != Limits::default(),
+                "needs limit-ratio=, limit-length= or limit-angle=",
+            )?;
         }
         fields.update(Key::TolHa, &mut whole.tolerances.ha, Value::seconds)?;
         fields.update(Key::TolZa, &mut whole.tolerances.za, Value::seconds)?;
         fields.update(Key::TolSd, &mut whole.tolerances.sd, Value::sigma)?;
-        fields.update(Key::TolCollimation, &mut whole.tolerances.collimation, Value::seconds)?;
+        fields.update(
+            Key::TolCollimation,
+            &mut whole.tolerances.collimation,
+            Value::seconds,
+        )?;
         fields.update(Key::TolIndex, &mut whole.tolerances.index, Value::seconds)?;
         Ok(whole)
     }
@@ -164,10 +253,11 @@ impl Whole {
             a.zip(b).is_some_and(|(a, b)| a != b)
         }
         let geoid = |whole: &Self| {
-            let file = whole
-                .geoid
-                .as_ref()
-                .and_then(|(_, name)| std::path::Path::new(name).file_name().map(ToOwned::to_owned));
+            let file = whole.geoid.as_ref().and_then(|(_, name)| {
+                std::path::Path::new(name)
+                    .file_name()
+                    .map(ToOwned::to_owned)
+            });
             Some((file, whole.geoid_height)).filter(|model| *model != (None, None))
         };
         let crs = |whole: &Self| whole.crs.clone().map(|(_, crs)| crs);
@@ -175,8 +265,14 @@ impl Whole {
         let conflicts = [
             (Key::Crs, differ(crs(self), crs(other))),
             (Key::Geoid, differ(geoid(self), geoid(other))),
-            (Key::Datum, datums.is_some_and(|(a, b)| !crate::datum::same_datum(a, b))),
+            (
+                Key::Datum,
+                datums.is_some_and(|(a, b)| !crate::datum::same_datum(a, b)),
+            ),
         ];
-        conflicts.into_iter().find(|(_, differs)| *differs).map(|(key, _)| key)
+        conflicts
+            .into_iter()
+            .find(|(_, differs)| *differs)
+            .map(|(key, _)| key)
     }
 }

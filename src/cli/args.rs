@@ -1,4 +1,5 @@
-//! The one definition of every command and flag. Help, the man page and completions are made from it.
+//! The one definition of every command and flag. Help, the man page and completions are made from
+//! it.
 
 use crate::adjust::Method;
 use crate::export::{FORMATS, Paper};
@@ -32,7 +33,8 @@ pub struct Looking {
 }
 
 fn encoding(label: &str) -> Result<&'static encoding_rs::Encoding, &'static str> {
-    encoding_rs::Encoding::for_label(label.as_bytes()).ok_or("use a name such as windows-1252, ibm866 or utf-16le")
+    encoding_rs::Encoding::for_label(label.as_bytes())
+        .ok_or("use a name such as windows-1252, ibm866 or utf-16le")
 }
 
 fn size(text: &str) -> Result<(u16, u16), &'static str> {
@@ -64,7 +66,8 @@ pub struct Supplying {
     /// Order of coordinates: pnezd, penzd, latlon or xyz
     #[arg(long)]
     order: Option<Order>,
-    /// The grid of the file's northings and eastings, such as EPSG:6561; also the grid of the output
+    /// The grid of the file's northings and eastings, such as EPSG:6561; also the grid of the
+    /// output
     #[arg(long)]
     pub crs: Option<String>,
     /// Text encoding, such as windows-1251
@@ -74,8 +77,26 @@ pub struct Supplying {
 
 impl Supplying {
     pub fn supplied(&self) -> Supplied {
-        let Self { hi, hr, elev, length, angle, order, crs, encoding } = self.clone();
-        Supplied { hi, hr, elev, length, angle, order, crs, encoding }
+        let Self {
+            hi,
+            hr,
+            elev,
+            length,
+            angle,
+            order,
+            crs,
+            encoding,
+        } = self.clone();
+        Supplied {
+            hi,
+            hr,
+            elev,
+            length,
+            angle,
+            order,
+            crs,
+            encoding,
+        }
     }
 }
 
@@ -153,7 +174,10 @@ pub struct Import {
 }
 
 #[derive(Args)]
-#[command(after_help = "Example:\n  fieldbook export job.fieldbook -o job.dxf --adjusted --crs EPSG:6561 --unit ft")]
+#[command(
+    after_help = "Example:\n  fieldbook export job.fieldbook -o job.dxf --adjusted --crs \
+                  EPSG:6561 --unit ft"
+)]
 pub struct Export {
     /// The file to write, or - for standard output
     #[arg(short, long, value_hint = ValueHint::FilePath)]
@@ -202,7 +226,10 @@ pub struct Adjust {
 }
 
 #[derive(Args)]
-#[command(after_help = "Example:\n  fieldbook replay job.fieldbook --until 40 --keys day.keys --size 132x43")]
+#[command(
+    after_help = "Example:\n  fieldbook replay job.fieldbook --until 40 --keys day.keys --size \
+                  132x43"
+)]
 pub struct Replay {
     /// Stop after this entry
     #[arg(long, value_name = "N")]
@@ -223,7 +250,10 @@ pub struct Replay {
 }
 
 #[derive(Args)]
-#[command(after_help = "Example:\n  fieldbook stake job.fieldbook 101 --toward 102 --station 25 --offset -3")]
+#[command(
+    after_help = "Example:\n  fieldbook stake job.fieldbook 101 --toward 102 --station 25 \
+                  --offset -3"
+)]
 pub struct Stake {
     /// Stake a point on the line from POINT toward this one
     #[arg(long, value_name = "POINT", requires = "station")]
@@ -250,7 +280,9 @@ pub enum Command {
     /// Write the notes, the printed book, a drawing, a point list or observations
     Export(Export),
     /// List the points, and the entries that wait for one
-    #[command(after_help = "Example:\n  fieldbook points job.fieldbook --crs EPSG:6561 --show factors")]
+    #[command(
+        after_help = "Example:\n  fieldbook points job.fieldbook --crs EPSG:6561 --show factors"
+    )]
     Points {
         /// plane, accuracy, geodetic, xyz or factors
         #[arg(long, default_value = "plane")]
@@ -294,7 +326,9 @@ pub enum Command {
     #[command(after_help = "Example:\n  fieldbook area job.fieldbook 101 102 103 104")]
     Area(Corners),
     /// The net volume between a base elevation and the points' surface
-    #[command(after_help = "Example:\n  fieldbook volume job.fieldbook 201 202 203 204 205 --base 1260")]
+    #[command(
+        after_help = "Example:\n  fieldbook volume job.fieldbook 201 202 203 204 205 --base 1260"
+    )]
     Volume {
         /// The base elevation, in the output's unit unless it has a suffix
         #[arg(long, value_name = "ELEV", allow_negative_numbers = true)]
@@ -330,7 +364,10 @@ pub enum Command {
         json: bool,
     },
     /// Find a coordinate system by words, or from a job's position
-    #[command(after_help = "Examples:\n  fieldbook crs oregon south\n  fieldbook crs --near job.fieldbook")]
+    #[command(
+        after_help = "Examples:\n  fieldbook crs oregon south\n  fieldbook crs --near \
+                      job.fieldbook"
+    )]
     Crs {
         /// Words of its name
         #[arg(required_unless_present = "near")]
@@ -343,9 +380,8 @@ pub enum Command {
         json: bool,
     },
     /// Print completions for a shell
-    #[command(
-        after_help = "Example:\n  fieldbook completions bash > ~/.local/share/bash-completion/completions/fieldbook"
-    )]
+    #[command(after_help = "Example:\n  fieldbook completions bash > \
+                            ~/.local/share/bash-completion/completions/fieldbook")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,

@@ -27,7 +27,9 @@ fn session(choice: &Choice) -> Outcome<Session> {
             "{0}: not a field book; to bring it into one: fieldbook import job.fieldbook {0}",
             path.display()
         ))),
-        opened => opened.about(path).inspect(|_| Preferences::remember_book(path)),
+        opened => opened
+            .about(path)
+            .inspect(|_| Preferences::remember_book(path)),
     }
 }
 
@@ -36,13 +38,22 @@ fn from_the_cover(terminal: &mut Terminal, look: &mut Look) -> Outcome<Option<Se
     let mut trouble = None;
     loop {
         let mut cover = Cover::new(
-            Preferences::load().recent.into_iter().filter(|book| book.exists()).collect(),
+            Preferences::load()
+                .recent
+                .into_iter()
+                .filter(|book| book.exists())
+                .collect(),
             *look,
             trouble.take(),
         );
         terminal.run(&mut cover)?;
         *look = cover.look;
-        match cover.choice.filter(|choice| *choice != Choice::Quit).map(|choice| session(&choice)).transpose() {
+        match cover
+            .choice
+            .filter(|choice| *choice != Choice::Quit)
+            .map(|choice| session(&choice))
+            .transpose()
+        {
             Err(Failure::Input(why)) => trouble = Some(why),
             opened => return opened,
         }
@@ -52,14 +63,17 @@ fn from_the_cover(terminal: &mut Terminal, look: &mut Look) -> Outcome<Option<Se
 /// With no choice made yet, starts at the cover.
 pub fn run(choice: Option<Choice>, look: Option<Look>) -> Outcome {
     if !std::io::stdin().is_terminal() || !std::io::stdout().is_terminal() {
-        let text =
-            "the book needs a terminal (over SSH, use ssh -t); `fieldbook --help` lists the commands that do not";
+        let text = "the book needs a terminal (over SSH, use ssh -t); `fieldbook --help` lists \
+                    the commands that do not";
         return Err(Failure::Usage(text.to_owned()));
     }
     let first_look = look.unwrap_or_else(|| Preferences::load().look());
     let (opened, mut look) = (choice.as_ref().map(session).transpose()?, first_look);
     let mut terminal = Terminal::open()?;
-    let Some(session) = opened.map_or_else(|| from_the_cover(&mut terminal, &mut look), |session| Ok(Some(session)))?
+    let Some(session) = opened.map_or_else(
+        || from_the_cover(&mut terminal, &mut look),
+        |session| Ok(Some(session)),
+    )?
     else {
         return Ok(());
     };
@@ -74,7 +88,10 @@ pub fn run(choice: Option<Choice>, look: Option<Look>) -> Outcome {
     let path = app.session.path.clone().unwrap_or_default();
     warn(
         &path,
-        app.session.close().err().map(|error| format!("the book is saved, but no backup could be made: {error}")),
+        app.session
+            .close()
+            .err()
+            .map(|error| format!("the book is saved, but no backup could be made: {error}")),
     );
     Ok(ran?)
 }
@@ -90,16 +107,27 @@ pub fn replay(out: &mut dyn Write, args: &Replay) -> Outcome {
     }
     source.entries.truncate(args.until.unwrap_or(usize::MAX));
     let Some(keys) = &args.keys else {
-        return list_points(out, &args.query, &Loaded::of(src, source, &Viewing::default(), None)?, Listing::Plane);
+        return list_points(
+            out,
+            &args.query,
+            &Loaded::of(src, source, &Viewing::default(), None)?,
+            Listing::Plane,
+        );
     };
     let script = std::fs::read_to_string(keys).about(keys)?;
     let mut session = Session::scratch(source.entries, source.shelf).about(&src.path)?;
     session.fixed_time = chrono::DateTime::parse_from_rfc3339(REPLAY_TIME).ok();
-    let mut played =
-        play(&mut App::new(session, args.look.look.unwrap_or_default()), &script, args.size).about(keys)?;
+    let mut played = play(
+        &mut App::new(session, args.look.look.unwrap_or_default()),
+        &script,
+        args.size,
+    )
+    .about(keys)?;
     played.latencies.sort_unstable();
     if let Some(slowest) = played.latencies.last().filter(|_| args.timings) {
-        let at = |share: usize| played.latencies[(played.latencies.len() - 1) * share / 100].as_secs_f64() * 1e3;
+        let at = |share: usize| {
+            played.latencies[(played.latencies.len() - 1) * share / 100].as_secs_f64() * 1e3
+        };
         say(&format!(
             "key to frame: median {:.2} ms, p99 {:.2} ms, slowest {:.2} ms",
             at(50),

@@ -40,7 +40,11 @@ pub trait About<T> {
 impl<T, E: Error + 'static> About<T> for Result<T, E> {
     fn about(self, file: &Path) -> Outcome<T> {
         self.map_err(|error| match (&error as &dyn Error).downcast_ref() {
-            Some(crate::export::ExportError::Io(error)) if error.kind() == ErrorKind::BrokenPipe => Failure::BrokenPipe,
+            Some(crate::export::ExportError::Io(error))
+                if error.kind() == ErrorKind::BrokenPipe =>
+            {
+                Failure::BrokenPipe
+            }
             _ => Failure::Input(format!("{}: {error}", file.display())),
         })
     }

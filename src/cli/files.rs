@@ -26,46 +26,95 @@ fn store_import(
     imports: &[ImportRecord],
 ) -> Result<(), crate::store::StoreError> {
     let rows = job.book.len() - before + job.survey.coordinates.len();
-    let bar = if rows > LONG_IMPORT { ProgressBar::new(rows as u64) } else { ProgressBar::hidden() };
+    let bar = if rows > LONG_IMPORT {
+        ProgressBar::new(rows as u64)
+    } else {
+        ProgressBar::hidden()
+    };
     bar.set_style(
-        ProgressStyle::with_template("storing {wide_bar} {percent}%").unwrap_or(ProgressStyle::default_bar()),
+        ProgressStyle::with_template("storing {wide_bar} {percent}%")
+            .unwrap_or(ProgressStyle::default_bar()),
     );
     let now = chrono::Local::now().to_rfc3339_opts(chrono::SecondsFormat::Secs, false);
     let stored = store.append(
         job,
         &now,
-        &Batch { imports, hurried: false, progress: Some(&|done| bar.set_position(done as u64)) },
+        &Batch {
+            imports,
+            hurried: false,
+            progress: Some(&|done| bar.set_position(done as u64)),
+        },
     );
     bar.finish_and_clear();
     stored
 }
 
-/// Every file is read and reduced before anything is written, and a missing book is created only then.
+/// Every file is read and reduced before anything is written, and a missing book is created only
+/// then.
 pub fn import(out: &mut dyn Write, args: &args::Import) -> Outcome {
     let (book, geoids, supplied) = (&args.book, home::geoids(), args.supplying.supplied());
     let mut store = book
         .exists()
-        .then(|| if args.dry_run { Store::read(book) } else { Store::write(book) })
+        .then(|| {
+            if args.dry_run {
+                Store::read(book)
+            } else {
+                Store::write(book)
+            }
+        })
         .transpose()
         .about(book)?;
-    let (entries, kept) = store.as_mut().map(Store::load).transpose().about(book)?.unwrap_or_default();
-    let mut job = Job::new(entries, GeoidShelf::new(geoid_folders(book, geoids.as_deref()), kept)).about(book)?;
-    let (before, joining) = (job.book.len(), Joining { prefix: args.prefix.clone(), again: args.again });
+    let (entries, kept) = store
+        .as_mut()
+        .map(Store::load)
+        .transpose()
+        .about(book)?
+        .unwrap_or_default();
+    let mut job = Job::new(
+        entries,
+        GeoidShelf::new(geoid_folders(book, geoids.as_deref()), kept),
+    )
+    .about(book)?;
+    let (before, joining) = (
+        job.book.len(),
+        Joining {
+            prefix: args.prefix.clone(),
+            again: args.again,
+        },
+    );
     let (mut accounts, mut records) = (Vec::new(), Vec::<ImportRecord>::new());
     for file in &args.files {
         if crate::store::is_same_file(file, book) {
-            return Err(Failure::Usage(format!("{}: a book cannot be imported into itself", file.display())));
+            return Err(Failure::Usage(format!(
+                "{}: a book cannot be imported into itself",
+                file.display()
+            )));
         }
-        let large = file.metadata().is_ok_and(|found| found.len() > 100 * LONG_IMPORT as u64);
-        let spinner = if large { ProgressBar::new_spinner() } else { ProgressBar::hidden() }
-            .with_message(format!("reading {}", printable(&file.to_string_lossy())));
+        let large = file
+            .metadata()
+            .is_ok_and(|found| found.len() > 100 * LONG_IMPORT as u64);
+        let spinner = if large {
+            ProgressBar::new_spinner()
+        } else {
+            ProgressBar::hidden()
+        }
+        .with_message(format!("reading {}", printable(&file.to_string_lossy())));
         spinner.enable_steady_tick(std::time::Duration::from_millis(150));
-        let source =
-            Source::open(file, Reading { supplied: &supplied, geoids: geoids.as_deref(), joining: Some(&job) });
+        let source = Source::open(
+            file,
+            Reading {
+                supplied: &supplied,
+                geoids: geoids.as_deref(),
+                joining: Some(&job),
+            },
+        );
         let merged = source.and_then(|source| merge(&job, source, store.as_ref(), &joining));
         spinner.finish_and_clear();
         let merged = merged.about(file)?;
-        if let Some(earlier) = records.iter().find(|earlier| earlier.digest == merged.record.digest && !args.again) {
+        if let Some(earlier) = records
+            .iter()
+            .find(|earlier| earlier.digest == merged.record.digest && !args.again)
+        {
             return Err(ImportError::Again {
                 name: earlier.name.clone(),
                 first: earlier.first.0,
@@ -79,10 +128,16 @@ pub fn import(out: &mut dyn Write, args: &args::Import) -> Outcome {
             .survey
             .warnings(&job.book)
             .into_iter()
-            .filter(|warning| warning.entry.is_some_and(|entry| entry >= first) || !known.contains(warning));
+            .filter(|warning| {
+                warning.entry.is_some_and(|entry| entry >= first) || !known.contains(warning)
+            });
         warn(
             file,
-            merged.account.cautions().chain(fresh.map(|warning| placed(&job.book, &warning))).chain(waiting(&job)),
+            merged
+                .account
+                .cautions()
+                .chain(fresh.map(|warning| placed(&job.book, &warning)))
+                .chain(waiting(&job)),
         );
         accounts.push(merged.account);
         records.push(merged.record);
@@ -90,8 +145,15 @@ pub fn import(out: &mut dyn Write, args: &args::Import) -> Outcome {
     if !args.dry_run {
         let mut store = store.map_or_else(|| Store::write(book), Ok).about(book)?;
         store_import(&mut store, &job, before, &records).about(book)?;
-        let backup = home::backups().map(|root| Backups::of(&root, book).add(&store)).transpose();
-        warn(book, backup.err().map(|error| format!("the import is stored, but no backup could be made: {error}")));
+        let backup = home::backups()
+            .map(|root| Backups::of(&root, book).add(&store))
+            .transpose();
+        warn(
+            book,
+            backup
+                .err()
+                .map(|error| format!("the import is stored, but no backup could be made: {error}")),
+        );
     }
     if args.json {
         return print_json(
@@ -100,14 +162,21 @@ pub fn import(out: &mut dyn Write, args: &args::Import) -> Outcome {
         );
     }
     for account in &accounts {
-        writeln!(out, "{}", printable(&format!("{}: {}", account.file, account.tally())))?;
+        writeln!(
+            out,
+            "{}",
+            printable(&format!("{}: {}", account.file, account.tally()))
+        )?;
         account
             .omissions()
             .iter()
             .chain(&account.findings(job.book.units()))
             .try_for_each(|line| writeln!(out, "  {}", printable(line)))?;
     }
-    let (holds, name) = (if args.dry_run { "would hold" } else { "holds" }, book.to_string_lossy());
+    let (holds, name) = (
+        if args.dry_run { "would hold" } else { "holds" },
+        book.to_string_lossy(),
+    );
     Ok(writeln!(
         out,
         "{} {holds} {} and {}",
@@ -126,7 +195,14 @@ pub fn export(out: &mut dyn Write, args: &args::Export) -> Outcome {
         .map_err(|error| Failure::Usage(format!("{}: {error}", output.display())))?;
     let mut deliver = |write: &Writer<'_>| match output == Path::new("-") {
         true => write(out),
-        false => save(&Destination { path: output, replace: args.force, source: Some(&src.path) }, write),
+        false => save(
+            &Destination {
+                path: output,
+                replace: args.force,
+                source: Some(&src.path),
+            },
+            write,
+        ),
     };
     // Notes need not reduce to be written out, so a book whose geoid has gone can still be rescued.
     let written = if format.name == "notes" {
@@ -136,17 +212,38 @@ pub fn export(out: &mut dyn Write, args: &args::Export) -> Outcome {
         deliver(&|out| export::notes(&book, out))
     } else {
         let loaded = Loaded::open(src, &args.viewing)?;
-        deliver(&|out| (format.write)(&Export { shown: loaded.shown(), paper: args.paper, only: &args.points }, out))
+        deliver(&|out| {
+            (format.write)(
+                &Export {
+                    shown: loaded.shown(),
+                    paper: args.paper,
+                    only: &args.points,
+                },
+                out,
+            )
+        })
     };
     warn(output, written.about(output)?);
     Ok(())
 }
 
 pub fn check(out: &mut dyn Write, book: &Path, json: bool) -> Outcome {
-    let backups = home::backups().map(|root| Backups::of(&root, book).list()).unwrap_or_default();
-    let checked = Store::read(book).and_then(|mut store| store.check(geoid_folders(book, home::geoids().as_deref())));
-    if checked.as_ref().map_or(true, |checked| !checked.faults.is_empty()) {
-        backups.iter().for_each(|backup| say(&format!("{}: a backup is at {}", book.display(), backup.display())));
+    let backups = home::backups()
+        .map(|root| Backups::of(&root, book).list())
+        .unwrap_or_default();
+    let checked = Store::read(book)
+        .and_then(|mut store| store.check(geoid_folders(book, home::geoids().as_deref())));
+    if checked
+        .as_ref()
+        .map_or(true, |checked| !checked.faults.is_empty())
+    {
+        backups.iter().for_each(|backup| {
+            say(&format!(
+                "{}: a backup is at {}",
+                book.display(),
+                backup.display()
+            ))
+        });
     }
     let checked = checked.about(book)?;
     if json {
@@ -165,12 +262,24 @@ pub fn check(out: &mut dyn Write, book: &Path, json: bool) -> Outcome {
                 count(checked.points_unwritten, "point")
             )?;
         }
-        writeln!(out, "Head of the chain: {}\nBackups kept: {}", checked.head, backups.len())?;
+        writeln!(
+            out,
+            "Head of the chain: {}\nBackups kept: {}",
+            checked.head,
+            backups.len()
+        )?;
     }
-    checked.faults.iter().for_each(|fault| say(&format!("{}: {fault}", book.display())));
+    checked
+        .faults
+        .iter()
+        .for_each(|fault| say(&format!("{}: {fault}", book.display())));
     if checked.faults.is_empty() {
         Ok(())
     } else {
-        Err(Failure::Input(format!("{}: the check found {}", book.display(), count(checked.faults.len(), "fault"))))
+        Err(Failure::Input(format!(
+            "{}: the check found {}",
+            book.display(),
+            count(checked.faults.len(), "fault")
+        )))
     }
 }

@@ -1,4 +1,5 @@
-//! The platform's folders, and the preferences kept in them. `FIELDBOOK_HOME` puts them all in one other folder.
+//! The platform's folders, and the preferences kept in them. `FIELDBOOK_HOME` puts them all in one
+//! other folder.
 
 use crate::tui::Look;
 use std::path::{Path, PathBuf};
@@ -6,8 +7,13 @@ use std::path::{Path, PathBuf};
 const RECENT: usize = 10;
 
 fn folder(within: fn(&directories::ProjectDirs) -> &Path) -> Option<PathBuf> {
-    let named = std::env::var_os("FIELDBOOK_HOME").filter(|home| !home.is_empty()).map(PathBuf::from);
-    named.or_else(|| directories::ProjectDirs::from("", "", "fieldbook").map(|folders| within(&folders).to_owned()))
+    let named = std::env::var_os("FIELDBOOK_HOME")
+        .filter(|home| !home.is_empty())
+        .map(PathBuf::from);
+    named.or_else(|| {
+        directories::ProjectDirs::from("", "", "fieldbook")
+            .map(|folders| within(&folders).to_owned())
+    })
 }
 
 pub fn geoids() -> Option<PathBuf> {
@@ -32,7 +38,9 @@ impl Preferences {
 
     /// Preferences that cannot be read are none.
     pub fn load() -> Self {
-        Self::path().and_then(|path| serde_json::from_slice(&std::fs::read(path).ok()?).ok()).unwrap_or_default()
+        Self::path()
+            .and_then(|path| serde_json::from_slice(&std::fs::read(path).ok()?).ok())
+            .unwrap_or_default()
     }
 
     /// Changes the stored preferences. They are a convenience, so failing to is passed over.
@@ -48,7 +56,9 @@ impl Preferences {
     pub fn remember_book(book: &Path) {
         let book = book.canonicalize().unwrap_or(book.to_owned());
         Self::change(|preferences| {
-            preferences.recent.retain(|other| *other != book && other.exists());
+            preferences
+                .recent
+                .retain(|other| *other != book && other.exists());
             preferences.recent.insert(0, book);
             preferences.recent.truncate(RECENT);
         });
@@ -61,9 +71,18 @@ impl Preferences {
     /// The look that the terminal calls for, or else the one last chosen.
     pub fn look(&self) -> Look {
         let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
-        let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(variable).unwrap_or_default().to_lowercase();
+        let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
+            .into_iter()
+            .find_map(variable)
+            .unwrap_or_default()
+            .to_lowercase();
         let simple = variable("TERM").is_some_and(|term| term == "dumb" || term.starts_with("vt"));
-        match self.look.as_deref().and_then(|look| look.parse().ok()).unwrap_or_default() {
+        match self
+            .look
+            .as_deref()
+            .and_then(|look| look.parse().ok())
+            .unwrap_or_default()
+        {
             _ if simple || (locale.contains('.') && !locale.contains("utf")) => Look::Ascii,
             look if look != Look::Ascii && variable("NO_COLOR").is_some() => Look::Plain,
             look => look,

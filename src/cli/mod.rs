@@ -21,7 +21,10 @@ fn manual(out: &mut dyn Write, name: Option<&str>) -> Outcome {
     program.build();
     let command = name.map_or(Some(&program), |name| program.find_subcommand(name));
     let command = command.ok_or_else(|| {
-        Failure::Usage(format!("there is no command {:?}; `fieldbook --help` lists them", name.unwrap_or_default()))
+        Failure::Usage(format!(
+            "there is no command {:?}; `fieldbook --help` lists them",
+            name.unwrap_or_default()
+        ))
     })?;
     Ok(clap_mangen::Man::new(command.clone()).render(out)?)
 }
@@ -34,10 +37,20 @@ fn dispatch(arguments: Arguments, out: &mut dyn Write) -> Outcome {
         Command::Demo(looking) => book::run(Some(Choice::Demo), looking.look),
         Command::Import(args) => files::import(out, &args),
         Command::Export(args) => files::export(out, &args),
-        Command::Points { show, csv, viewing, query } => reports::points(out, &query, &viewing, show, csv),
+        Command::Points {
+            show,
+            csv,
+            viewing,
+            query,
+        } => reports::points(out, &query, &viewing, show, csv),
         Command::Shots(query) => reports::shots(out, &query),
         Command::Sets(query) => reports::sets(out, &query),
-        Command::Inverse { query, viewing, from, to } => reports::inverse(out, &query, &viewing, &from, &to),
+        Command::Inverse {
+            query,
+            viewing,
+            from,
+            to,
+        } => reports::inverse(out, &query, &viewing, &from, &to),
         Command::Closure { same, query } => reports::closure(out, &query, &same),
         Command::Area(corners) => reports::area(out, &corners),
         Command::Volume { base, corners } => reports::volume(out, &corners, &base),
@@ -69,7 +82,8 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         }
     };
     let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout());
-    let (status, text) = match dispatch(arguments, &mut out).and(out.flush().map_err(Failure::from)) {
+    let (status, text) = match dispatch(arguments, &mut out).and(out.flush().map_err(Failure::from))
+    {
         Ok(()) | Err(Failure::BrokenPipe) => return ExitCode::SUCCESS,
         Err(Failure::Input(text)) => (1, text),
         Err(Failure::Usage(text)) => (2, text),

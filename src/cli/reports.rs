@@ -33,16 +33,34 @@ fn print<J: serde::Serialize>(
 
 pub fn list_points(out: &mut dyn Write, query: &Query, loaded: &Loaded, show: Listing) -> Outcome {
     let shown = loaded.shown();
-    print(out, query, || json::points(&shown), || shown.points(show, ""))
+    print(
+        out,
+        query,
+        || json::points(&shown),
+        || shown.points(show, ""),
+    )
 }
 
-pub fn points(out: &mut dyn Write, query: &Query, viewing: &Viewing, show: Listing, csv: bool) -> Outcome {
+pub fn points(
+    out: &mut dyn Write,
+    query: &Query,
+    viewing: &Viewing,
+    show: Listing,
+    csv: bool,
+) -> Outcome {
     // The process is about to end, and freeing a large job would take a tenth of its time.
     let loaded = std::mem::ManuallyDrop::new(Loaded::open(&query.src, viewing)?);
     if csv {
-        full_list(&Export { shown: loaded.shown(), paper: Paper::default(), only: &[] }, out)
-            .about(&query.src.path)
-            .map(drop)
+        full_list(
+            &Export {
+                shown: loaded.shown(),
+                paper: Paper::default(),
+                only: &[],
+            },
+            out,
+        )
+        .about(&query.src.path)
+        .map(drop)
     } else {
         list_points(out, query, &loaded, show)
     }
@@ -50,18 +68,46 @@ pub fn points(out: &mut dyn Write, query: &Query, viewing: &Viewing, show: Listi
 
 pub fn shots(out: &mut dyn Write, query: &Query) -> Outcome {
     let loaded = Loaded::open(&query.src, &Viewing::default())?;
-    print(out, query, || Ok(json::shots(&loaded.shown())), || Ok(loaded.shown().shots()))
+    print(
+        out,
+        query,
+        || Ok(json::shots(&loaded.shown())),
+        || Ok(loaded.shown().shots()),
+    )
 }
 
 pub fn sets(out: &mut dyn Write, query: &Query) -> Outcome {
     let loaded = Loaded::open(&query.src, &Viewing::default())?;
-    print(out, query, || Ok(json::sets(&loaded.shown())), || Ok(loaded.shown().sets()))
+    print(
+        out,
+        query,
+        || Ok(json::sets(&loaded.shown())),
+        || Ok(loaded.shown().sets()),
+    )
 }
 
-pub fn inverse(out: &mut dyn Write, query: &Query, viewing: &Viewing, from: &str, to: &str) -> Outcome {
+pub fn inverse(
+    out: &mut dyn Write,
+    query: &Query,
+    viewing: &Viewing,
+    from: &str,
+    to: &str,
+) -> Outcome {
     let loaded = Loaded::open(&query.src, viewing)?;
-    let (shown, course) = (loaded.shown(), loaded.shown().view.course(from, to).about(&query.src.path)?);
-    print(out, query, || Ok(json::inverse(&shown, &course)), || shown.inverse(&course))
+    let (shown, course) = (
+        loaded.shown(),
+        loaded
+            .shown()
+            .view
+            .course(from, to)
+            .about(&query.src.path)?,
+    );
+    print(
+        out,
+        query,
+        || Ok(json::inverse(&shown, &course)),
+        || shown.inverse(&course),
+    )
 }
 
 pub fn closure(out: &mut dyn Write, query: &Query, same: &[String]) -> Outcome {
@@ -70,66 +116,149 @@ pub fn closure(out: &mut dyn Write, query: &Query, same: &[String]) -> Outcome {
             .map(|(alias, point)| [alias.to_owned(), point.to_owned()])
             .ok_or_else(|| Failure::Usage(format!("--same {text}: write two point names as P=Q")))
     };
-    let (pairs, mut source) = (same.iter().map(pair).collect::<Outcome<Vec<_>>>()?, read(&query.src)?);
-    let book = (!pairs.is_empty()).then(|| Book::new(source.entries.clone())).transpose().about(&query.src.path)?;
-    if let Some(name) =
-        pairs.iter().flatten().find(|name| book.as_ref().is_some_and(|book| book.names().find(name).is_none()))
-    {
+    let (pairs, mut source) = (
+        same.iter().map(pair).collect::<Outcome<Vec<_>>>()?,
+        read(&query.src)?,
+    );
+    let book = (!pairs.is_empty())
+        .then(|| Book::new(source.entries.clone()))
+        .transpose()
+        .about(&query.src.path)?;
+    if let Some(name) = pairs.iter().flatten().find(|name| {
+        book.as_ref()
+            .is_some_and(|book| book.names().find(name).is_none())
+    }) {
         return Err(QueryError::NoSuchPoint(name.clone())).about(&query.src.path);
     }
-    source.entries.extend(pairs.iter().map(|[alias, point]| Draft::new(Verb::Same).word(alias).word(point).entry()));
+    source.entries.extend(
+        pairs
+            .iter()
+            .map(|[alias, point]| Draft::new(Verb::Same).word(alias).word(point).entry()),
+    );
     let loaded = Loaded::of(&query.src, source, &Viewing::default(), None)?;
-    print(out, query, || Ok(json::closures(&loaded.shown())), || Ok(loaded.shown().closures()))
+    print(
+        out,
+        query,
+        || Ok(json::closures(&loaded.shown())),
+        || Ok(loaded.shown().closures()),
+    )
 }
 
-pub fn area(out: &mut dyn Write, Corners { query, viewing, points }: &Corners) -> Outcome {
+pub fn area(
+    out: &mut dyn Write,
+    Corners {
+        query,
+        viewing,
+        points,
+    }: &Corners,
+) -> Outcome {
     let loaded = Loaded::open(&query.src, viewing)?;
     let area = loaded.shown().view.area(points).about(&query.src.path)?;
-    print(out, query, || Ok(area), || loaded.shown().area(points, &area))
+    print(
+        out,
+        query,
+        || Ok(area),
+        || loaded.shown().area(points, &area),
+    )
 }
 
 fn length(loaded: &Loaded, typed: Option<&Typed>) -> Length {
-    typed.and_then(|typed| Length::parse(&typed.0, loaded.shown().units.length).ok()).unwrap_or_default()
+    typed
+        .and_then(|typed| Length::parse(&typed.0, loaded.shown().units.length).ok())
+        .unwrap_or_default()
 }
 
-pub fn volume(out: &mut dyn Write, Corners { query, viewing, points }: &Corners, base: &Typed) -> Outcome {
+pub fn volume(
+    out: &mut dyn Write,
+    Corners {
+        query,
+        viewing,
+        points,
+    }: &Corners,
+    base: &Typed,
+) -> Outcome {
     let loaded = Loaded::open(&query.src, viewing)?;
     let base = length(&loaded, Some(base));
-    let volume = loaded.shown().view.volume(points, base).about(&query.src.path)?;
-    print(out, query, || Ok(volume), || Ok(loaded.shown().volume(base, &volume)))
+    let volume = loaded
+        .shown()
+        .view
+        .volume(points, base)
+        .about(&query.src.path)?;
+    print(
+        out,
+        query,
+        || Ok(volume),
+        || Ok(loaded.shown().volume(base, &volume)),
+    )
 }
 
-pub fn alta(out: &mut dyn Write, Corners { query, viewing, points }: &Corners) -> Outcome {
+pub fn alta(
+    out: &mut dyn Write,
+    Corners {
+        query,
+        viewing,
+        points,
+    }: &Corners,
+) -> Outcome {
     let loaded = Loaded::open(&query.src, viewing)?;
-    let (shown, sides) =
-        (loaded.shown(), loaded.shown().view.precisions(&loaded.job.survey, points).about(&query.src.path)?);
-    print(out, query, || Ok(json::alta(&shown, &sides)), || Ok(shown.alta(&sides)))
+    let (shown, sides) = (
+        loaded.shown(),
+        loaded
+            .shown()
+            .view
+            .precisions(&loaded.job.survey, points)
+            .about(&query.src.path)?,
+    );
+    print(
+        out,
+        query,
+        || Ok(json::alta(&shown, &sides)),
+        || Ok(shown.alta(&sides)),
+    )
 }
 
 pub fn stake(out: &mut dyn Write, args: &Stake) -> Outcome {
-    let (loaded, path) = (Loaded::open(&args.query.src, &Viewing::default())?, &args.query.src.path);
-    let (shown, refuse) = (loaded.shown(), |why: &str| Failure::Input(format!("{}: {why}", path.display())));
-    let (ground, at) =
-        (&shown.view.coordinates.ground, |name: &str| shown.view.find(name).map(|(_, fix)| fix.xyz).about(path));
-    let (along, right) = (length(&loaded, args.station.as_ref()), length(&loaded, args.offset.as_ref()));
+    let (loaded, path) = (
+        Loaded::open(&args.query.src, &Viewing::default())?,
+        &args.query.src.path,
+    );
+    let (shown, refuse) = (loaded.shown(), |why: &str| {
+        Failure::Input(format!("{}: {why}", path.display()))
+    });
+    let (ground, at) = (&shown.view.coordinates.ground, |name: &str| {
+        shown.view.find(name).map(|(_, fix)| fix.xyz).about(path)
+    });
+    let (along, right) = (
+        length(&loaded, args.station.as_ref()),
+        length(&loaded, args.offset.as_ref()),
+    );
     let (target, name) = match &args.toward {
         Some(toward) => {
             let target = ground
                 .on_line(at(&args.point)?, at(toward)?, along, right)
                 .about(path)?
                 .ok_or_else(|| refuse("the two points are plumb, and make no line"))?;
-            (target, format!("{}-{toward} at {} offset {}", args.point, shown.units.len(along), shown.units.len(right)))
+            (
+                target,
+                format!(
+                    "{}-{toward} at {} offset {}",
+                    args.point,
+                    shown.units.len(along),
+                    shown.units.len(right)
+                ),
+            )
         }
         None => (at(&args.point)?, args.point.clone()),
     };
-    let aimed = loaded
-        .job
-        .survey
-        .occupations
-        .last()
-        .and_then(|occupation| Some((shown.view.name(occupation.setup.station), occupation.aim(ground, target)?)));
-    let (station, aim) =
-        aimed.ok_or_else(|| refuse("the last setup is not oriented, so there is nothing to stake from"))?;
+    let aimed = loaded.job.survey.occupations.last().and_then(|occupation| {
+        Some((
+            shown.view.name(occupation.setup.station),
+            occupation.aim(ground, target)?,
+        ))
+    });
+    let (station, aim) = aimed.ok_or_else(|| {
+        refuse("the last setup is not oriented, so there is nothing to stake from")
+    })?;
     print(
         out,
         &args.query,
@@ -139,26 +268,45 @@ pub fn stake(out: &mut dyn Write, args: &Stake) -> Outcome {
 }
 
 pub fn adjust(out: &mut dyn Write, args: &Adjust) -> Outcome {
-    let options = Options { method: args.method, scale: args.scale, hold: args.hold.clone(), free: args.free.clone() };
+    let options = Options {
+        method: args.method,
+        scale: args.scale,
+        hold: args.hold.clone(),
+        free: args.free.clone(),
+    };
     let loaded = std::mem::ManuallyDrop::new(Loaded::of(
         &args.query.src,
         read(&args.query.src)?,
         &Viewing::default(),
         Some(options),
     )?);
-    let (shown, Some(adjustment)) = (loaded.shown(), &loaded.adjustment) else { return Ok(()) };
+    let (shown, Some(adjustment)) = (loaded.shown(), &loaded.adjustment) else {
+        return Ok(());
+    };
     if args.timings {
-        say(&format!("factorization: {:.4} s", adjustment.factorization.as_secs_f64()));
+        say(&format!(
+            "factorization: {:.4} s",
+            adjustment.factorization.as_secs_f64()
+        ));
     }
     let table = || {
         let mut report = shown.adjustment(adjustment, args.residuals);
         for listing in [Listing::Plane, Listing::Accuracy] {
-            report.heading(if listing == Listing::Plane { "Points" } else { "Error ellipses" });
+            report.heading(if listing == Listing::Plane {
+                "Points"
+            } else {
+                "Error ellipses"
+            });
             report.rows.extend(shown.points(listing, "")?.rows);
         }
         Ok(report)
     };
-    print(out, &args.query, || json::adjustment(&shown, adjustment, args.residuals), table)
+    print(
+        out,
+        &args.query,
+        || json::adjustment(&shown, adjustment, args.residuals),
+        table,
+    )
 }
 
 /// The entries need not reduce to be listed, so a book whose geoid has gone can still be read.
@@ -168,26 +316,52 @@ pub fn history_of(out: &mut dyn Write, query: &Query, point: Option<&str>) -> Ou
     if let Some(name) = point.filter(|name| history(&book, &[], Some(name)).rows.len() <= 1) {
         return Err(QueryError::NoSuchPoint(name.to_owned())).about(path);
     }
-    let table = || match point.and_then(|name| Some((name, crate::reduce::Job::of(book.clone(), source.shelf).ok()?))) {
-        Some((name, job)) => crate::report::Shown::of(&job, None).point_history(name, &source.stamps),
+    let table = || match point.and_then(|name| {
+        Some((
+            name,
+            crate::reduce::Job::of(book.clone(), source.shelf).ok()?,
+        ))
+    }) {
+        Some((name, job)) => {
+            crate::report::Shown::of(&job, None).point_history(name, &source.stamps)
+        }
         None => Ok(history(&book, &source.stamps, point)),
     };
-    print(out, query, || Ok(json::history(&book, &source.stamps, point)), table)
+    print(
+        out,
+        query,
+        || Ok(json::history(&book, &source.stamps, point)),
+        table,
+    )
 }
 
-pub fn crs(out: &mut dyn Write, words: &[String], near: Option<&std::path::Path>, as_json: bool) -> Outcome {
+pub fn crs(
+    out: &mut dyn Write,
+    words: &[String],
+    near: Option<&std::path::Path>,
+    as_json: bool,
+) -> Outcome {
     let whereabouts = |path| {
-        let reading = crate::import::Reading { supplied: &Default::default(), geoids: None, joining: None };
+        let reading = crate::import::Reading {
+            supplied: &Default::default(),
+            geoids: None,
+            joining: None,
+        };
         let (job, _) = crate::import::Source::open(
             path,
-            crate::import::Reading { geoids: super::home::geoids().as_deref(), ..reading },
+            crate::import::Reading {
+                geoids: super::home::geoids().as_deref(),
+                ..reading
+            },
         )
         .and_then(crate::import::Source::reduce)
         .about(path)?;
         job.survey
             .coordinates
             .whereabouts()
-            .ok_or(crate::reduce::GroundError::Unplaced("position on the globe"))
+            .ok_or(crate::reduce::GroundError::Unplaced(
+                "position on the globe",
+            ))
             .about(path)
     };
     let found = crate::datum::search(&words.join(" "), near.map(whereabouts).transpose()?);

@@ -16,11 +16,16 @@ const MOST_WARNINGS: usize = 25;
 
 pub fn read(src: &Src) -> Outcome<Source> {
     if let Some(crs) = &src.supplying.crs {
-        CrsSpec::parse(crs, Units::default()).map_err(|error| Failure::Usage(format!("--crs {crs}: {error}")))?;
+        CrsSpec::parse(crs, Units::default())
+            .map_err(|error| Failure::Usage(format!("--crs {crs}: {error}")))?;
     }
     Source::open(
         &src.path,
-        Reading { supplied: &src.supplying.supplied(), geoids: home::geoids().as_deref(), joining: None },
+        Reading {
+            supplied: &src.supplying.supplied(),
+            geoids: home::geoids().as_deref(),
+            joining: None,
+        },
     )
     .about(&src.path)
 }
@@ -32,17 +37,29 @@ pub fn warn(file: &Path, warnings: impl IntoIterator<Item = String>) {
         let (place, text) = warning
             .split_once(": ")
             .filter(|(place, _)| place.starts_with("line ") || place.starts_with("entry "))
-            .map_or((String::new(), &*warning), |(place, text)| (format!("{place}: "), text));
+            .map_or((String::new(), &*warning), |(place, text)| {
+                (format!("{place}: "), text)
+            });
         say(&format!("{}: {place}warning: {text}", file.display()));
     }
     Some(warnings.count())
         .filter(|more| *more > 0)
         .into_iter()
-        .for_each(|more| say(&format!("{}: and {}", file.display(), count(more, "more warning"))));
+        .for_each(|more| {
+            say(&format!(
+                "{}: and {}",
+                file.display(),
+                count(more, "more warning")
+            ))
+        });
 }
 
 pub fn placed(book: &Book, warning: &Warning) -> String {
-    warning.entry.map(|entry| format!("{}: ", book.place(entry))).unwrap_or_default() + &warning.text
+    warning
+        .entry
+        .map(|entry| format!("{}: ", book.place(entry)))
+        .unwrap_or_default()
+        + &warning.text
 }
 
 /// What waits, in one line.
@@ -68,12 +85,22 @@ pub struct Loaded {
 
 impl Loaded {
     /// `options` asks for an adjustment of its own.
-    pub fn of(src: &Src, source: Source, viewing: &Viewing, options: Option<Options>) -> Outcome<Self> {
+    pub fn of(
+        src: &Src,
+        source: Source,
+        viewing: &Viewing,
+        options: Option<Options>,
+    ) -> Outcome<Self> {
         let (path, raw) = (&src.path, source.raw);
         let (mut job, account): (Job, Account) = source.reduce().about(path)?;
         warn(
             path,
-            account.cautions().chain(job.survey.warnings(&job.book).iter().map(|warning| placed(&job.book, warning))),
+            account.cautions().chain(
+                job.survey
+                    .warnings(&job.book)
+                    .iter()
+                    .map(|warning| placed(&job.book, warning)),
+            ),
         );
         if raw {
             account
@@ -90,29 +117,70 @@ impl Loaded {
                 .map(|accepted| format!("{}; it is run again", accepted.describe())),
         );
         let reports_itself = options.is_some();
-        let options =
-            options.or(viewing.adjusted.then(|| accepted.map(|accepted| accepted.options).unwrap_or_default()));
-        let mut adjustment = options.map(|options| adjust(&job, &options)).transpose().about(path)?;
+        let options = options.or(viewing.adjusted.then(|| {
+            accepted
+                .map(|accepted| accepted.options)
+                .unwrap_or_default()
+        }));
+        let mut adjustment = options
+            .map(|options| adjust(&job, &options))
+            .transpose()
+            .about(path)?;
         match &adjustment {
-            Some(adjustment) => warn(path, adjustment.warnings.iter().map(|warning| placed(&job.book, warning))),
+            Some(adjustment) => warn(
+                path,
+                adjustment
+                    .warnings
+                    .iter()
+                    .map(|warning| placed(&job.book, warning)),
+            ),
             None => warn(path, waiting(&job)),
         }
-        let doubt = adjustment.as_ref().and_then(|adjustment| adjustment.doubt.as_ref()).filter(|_| !reports_itself);
-        warn(path, doubt.map(|doubt| format!("adjusted, but {doubt}; see `fieldbook adjust`")));
-        let crs = src.supplying.crs.as_ref().and_then(|crs| CrsSpec::parse(crs, Units::default()).ok());
+        let doubt = adjustment
+            .as_ref()
+            .and_then(|adjustment| adjustment.doubt.as_ref())
+            .filter(|_| !reports_itself);
+        warn(
+            path,
+            doubt.map(|doubt| format!("adjusted, but {doubt}; see `fieldbook adjust`")),
+        );
+        let crs = src
+            .supplying
+            .crs
+            .as_ref()
+            .and_then(|crs| CrsSpec::parse(crs, Units::default()).ok());
         let beginning = viewing
             .pob
             .as_ref()
-            .map(|name| Shown::of(&job, adjustment.as_ref()).view.find(name).map(|(_, fix)| (name, fix.xyz)))
+            .map(|name| {
+                Shown::of(&job, adjustment.as_ref())
+                    .view
+                    .find(name)
+                    .map(|(_, fix)| (name, fix.xyz))
+            })
             .transpose()
             .about(path)?;
         let ground = &mut adjustment
             .as_mut()
-            .map_or(&mut job.survey.coordinates, |adjustment| &mut adjustment.coordinates)
+            .map_or(&mut job.survey.coordinates, |adjustment| {
+                &mut adjustment.coordinates
+            })
             .ground;
-        warn(path, crs.map(|crs| ground.show_on(&crs)).transpose().about(path)?.flatten());
-        beginning.into_iter().for_each(|(name, xyz)| ground.show_from(name, xyz));
-        Ok(Self { job, adjustment, unit: src.unit })
+        warn(
+            path,
+            crs.map(|crs| ground.show_on(&crs))
+                .transpose()
+                .about(path)?
+                .flatten(),
+        );
+        beginning
+            .into_iter()
+            .for_each(|(name, xyz)| ground.show_from(name, xyz));
+        Ok(Self {
+            job,
+            adjustment,
+            unit: src.unit,
+        })
     }
 
     pub fn open(src: &Src, viewing: &Viewing) -> Outcome<Self> {
@@ -121,6 +189,12 @@ impl Loaded {
 
     pub fn shown(&self) -> Shown<'_> {
         let shown = Shown::of(&self.job, self.adjustment.as_ref());
-        Shown { units: Units { length: self.unit.unwrap_or(shown.units.length), ..shown.units }, ..shown }
+        Shown {
+            units: Units {
+                length: self.unit.unwrap_or(shown.units.length),
+                ..shown.units
+            },
+            ..shown
+        }
     }
 }

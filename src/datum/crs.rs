@@ -1,4 +1,5 @@
-//! How a coordinate system is written: an EPSG code, or the parameters of a low-distortion projection.
+//! How a coordinate system is written: an EPSG code, or the parameters of a low-distortion
+//! projection.
 
 use super::GridError;
 use crate::units::{Angle, Axis, Length, UnitError, Units, number};
@@ -21,13 +22,18 @@ pub struct OwnProjection {
 }
 
 impl CrsSpec {
-    /// Reads `EPSG:6561`, or `tm|lambert|oblique lat= lon= k= n= e=`, with `az=` for an oblique Mercator.
+    /// Reads `EPSG:6561`, or `tm|lambert|oblique lat= lon= k= n= e=`, with `az=` for an oblique
+    /// Mercator.
     pub fn parse(text: &str, units: Units) -> Result<Self, GridError> {
         let text = text.trim();
         if let Some((authority, code)) = text.split_once(':')
             && authority.eq_ignore_ascii_case("epsg")
         {
-            return code.trim().parse().map(Self::Epsg).map_err(|_| GridError::Unreadable);
+            return code
+                .trim()
+                .parse()
+                .map(Self::Epsg)
+                .map_err(|_| GridError::Unreadable);
         }
         let mut words = text.split_whitespace();
         let kind = words.next().unwrap_or_default().to_ascii_lowercase();
@@ -36,27 +42,47 @@ impl CrsSpec {
             "oblique" => &["lat", "lon", "k", "n", "e", "az"],
             _ => return Err(GridError::Unreadable),
         };
-        let given: Vec<(&str, &str)> = words.map(|word| word.split_once('=').unwrap_or((word, ""))).collect();
+        let given: Vec<(&str, &str)> = words
+            .map(|word| word.split_once('=').unwrap_or((word, "")))
+            .collect();
         let text_of = |key: &'static str| {
-            let found = given.iter().find(|(name, _)| name.eq_ignore_ascii_case(key));
-            found.map(|(_, value)| *value).ok_or(GridError::MissingParameter(key))
+            let found = given
+                .iter()
+                .find(|(name, _)| name.eq_ignore_ascii_case(key));
+            found
+                .map(|(_, value)| *value)
+                .ok_or(GridError::MissingParameter(key))
         };
         let value = |key: &'static str, read: &dyn Fn(&str) -> Result<f64, UnitError>| {
             read(text_of(key)?).map_err(|cause| GridError::BadParameter(key, cause))
         };
         let degrees = |key, axis| {
-            value(key, &|text| Ok(Angle::parse_geographic(text, units.angle, axis)?.nearest_zero().degrees()))
+            value(key, &|text| {
+                Ok(Angle::parse_geographic(text, units.angle, axis)?
+                    .nearest_zero()
+                    .degrees())
+            })
         };
         let metres = |key| value(key, &|text| Ok(Length::parse(text, units.length)?.metres()));
-        let (lat0, lon0) = (degrees("lat", Axis::Latitude)?, degrees("lon", Axis::Longitude)?);
-        let (k0, false_northing, false_easting) = (value("k", &number)?, metres("n")?, metres("e")?);
+        let (lat0, lon0) = (
+            degrees("lat", Axis::Latitude)?,
+            degrees("lon", Axis::Longitude)?,
+        );
+        let (k0, false_northing, false_easting) =
+            (value("k", &number)?, metres("n")?, metres("e")?);
         if !(0.99..=1.01).contains(&k0) {
             return Err(GridError::Scale(k0));
         }
         let (name, method) = match kind.as_str() {
             "tm" => (
                 "Own transverse Mercator",
-                ProjectionMethod::TransverseMercator { lon0, lat0, k0, false_easting, false_northing },
+                ProjectionMethod::TransverseMercator {
+                    lon0,
+                    lat0,
+                    k0,
+                    false_easting,
+                    false_northing,
+                },
             ),
             "lambert" => (
                 "Own Lambert conformal conic",
@@ -71,7 +97,9 @@ impl CrsSpec {
                 },
             ),
             _ => {
-                let azimuth = value("az", &|text| Ok(Angle::parse_azimuth(text, units.angle)?.degrees()))?;
+                let azimuth = value("az", &|text| {
+                    Ok(Angle::parse_azimuth(text, units.angle)?.degrees())
+                })?;
                 // The central line runs both ways; the formulas want the end that points north.
                 let azimuth = (azimuth + 90.0).rem_euclid(180.0) - 90.0;
                 let method = ProjectionMethod::HotineObliqueMercator {
@@ -90,6 +118,10 @@ impl CrsSpec {
         if given.len() != keys.len() {
             return Err(GridError::Unreadable);
         }
-        Ok(Self::Own(Box::new(OwnProjection { name, method, centre: (lat0, lon0) })))
+        Ok(Self::Own(Box::new(OwnProjection {
+            name,
+            method,
+            centre: (lat0, lon0),
+        })))
     }
 }

@@ -1,10 +1,13 @@
-//! A conformal map projection, wrapping proj-core. It projects from the system's own datum and never shifts one.
+//! A conformal map projection, wrapping proj-core. It projects from the system's own datum and
+//! never shifts one.
 
 use super::CrsSpec;
 use super::area_of_use::AreaOfUse;
 use crate::gsdm::{Ellipsoid, Geodetic};
 use crate::units::{Angle, Axis, Length, LengthUnit, UnitError};
-use proj_core::{CrsDef, GeographicCrsDef, LinearUnit, ProjectedCrsDef, ProjectionMethod, Transform};
+use proj_core::{
+    CrsDef, GeographicCrsDef, LinearUnit, ProjectedCrsDef, ProjectionMethod, Transform,
+};
 
 /// Beyond this many degrees of arc from its area of use, a system is refused.
 const FAR: f64 = 2.5;
@@ -15,7 +18,8 @@ const NEAR: f64 = 0.25;
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum GridError {
     #[error(
-        "not a coordinate system; write EPSG:6561, or \"tm lat= lon= k= n= e=\" (also lambert, and oblique with az=)"
+        "not a coordinate system; write EPSG:6561, or \"tm lat= lon= k= n= e=\" (also lambert, \
+         and oblique with az=)"
     )]
     Unreadable,
     #[error("the projection needs {0}=")]
@@ -27,13 +31,18 @@ pub enum GridError {
     #[error("EPSG:{0} is not a known projected system; `fieldbook crs WORDS` finds one")]
     Unknown(u32),
     #[error(
-        "{0} is not a conformal projection, so it has no one scale factor; choose a Mercator, Lambert conformal or stereographic system"
+        "{0} is not a conformal projection, so it has no one scale factor; choose a Mercator, \
+         Lambert conformal or stereographic system"
     )]
     NotConformal(String),
     #[error("the projection cannot be set up: {0}")]
     Projection(String),
     #[error("{place} is far outside the area of use of {system}; {hint}")]
-    Outside { place: String, system: String, hint: &'static str },
+    Outside {
+        place: String,
+        system: String,
+        hint: &'static str,
+    },
 }
 
 /// Northing and easting, on a grid or a site plane.
@@ -91,9 +100,12 @@ impl Grid {
         let (base, projected, name, epsg, area) = match spec {
             CrsSpec::Epsg(code) => {
                 let found = proj_core::lookup_epsg(*code).filter(|crs| !crs.is_compound());
-                let projected = found.as_ref().and_then(CrsDef::as_projected).ok_or(GridError::Unknown(*code))?;
-                let base =
-                    proj_core::lookup_epsg(projected.base_geographic_crs_epsg()).ok_or(GridError::Unknown(*code))?;
+                let projected = found
+                    .as_ref()
+                    .and_then(CrsDef::as_projected)
+                    .ok_or(GridError::Unknown(*code))?;
+                let base = proj_core::lookup_epsg(projected.base_geographic_crs_epsg())
+                    .ok_or(GridError::Unknown(*code))?;
                 (
                     base,
                     projected.clone(),
@@ -117,16 +129,27 @@ impl Grid {
                     own.name,
                 );
                 let base = CrsDef::Geographic(GeographicCrsDef::new(code, datum, ""));
-                (base, projected, own.name.to_owned(), None, Some(AreaOfUse::about(own.centre.0, own.centre.1)))
+                (
+                    base,
+                    projected,
+                    own.name.to_owned(),
+                    None,
+                    Some(AreaOfUse::about(own.centre.0, own.centre.1)),
+                )
             }
         };
         if !is_conformal(projected.method()) {
             return Err(GridError::NotConformal(name));
         }
-        let (shape, unit) = (projected.datum().ellipsoid(), projected.linear_unit_to_meter());
+        let (shape, unit) = (
+            projected.datum().ellipsoid(),
+            projected.linear_unit_to_meter(),
+        );
         let projected = CrsDef::Projected(projected);
-        let transform =
-            |from, to| Transform::from_crs_defs(from, to).map_err(|error| GridError::Projection(error.to_string()));
+        let transform = |from, to| {
+            Transform::from_crs_defs(from, to)
+                .map_err(|error| GridError::Projection(error.to_string()))
+        };
         Ok(Self {
             name,
             epsg,
@@ -153,35 +176,69 @@ impl Grid {
     }
 
     fn raw_forward(&self, at: Geodetic) -> Option<Plane> {
-        let (e, n) = self.forward.convert((at.lon.nearest_zero().degrees(), at.lat.degrees())).ok()?;
-        Some(Plane { n: Length::from_metres(n * self.unit), e: Length::from_metres(e * self.unit) })
+        let (e, n) = self
+            .forward
+            .convert((at.lon.nearest_zero().degrees(), at.lat.degrees()))
+            .ok()?;
+        Some(Plane {
+            n: Length::from_metres(n * self.unit),
+            e: Length::from_metres(e * self.unit),
+        })
     }
 
-    /// Far from its zone a projection's inverse returns rubbish, so the answer must project back to where it came from.
+    /// Far from its zone a projection's inverse returns rubbish, so the answer must project back to
+    /// where it came from.
     fn raw_back(&self, plane: Plane) -> Option<Geodetic> {
-        let (lon, lat) = self.back.convert((plane.e.metres() / self.unit, plane.n.metres() / self.unit)).ok()?;
-        let at = Geodetic { lat: Angle::from_degrees(lat), lon: Angle::from_degrees(lon), h: Length::ZERO };
+        let (lon, lat) = self
+            .back
+            .convert((plane.e.metres() / self.unit, plane.n.metres() / self.unit))
+            .ok()?;
+        let at = Geodetic {
+            lat: Angle::from_degrees(lat),
+            lon: Angle::from_degrees(lon),
+            h: Length::ZERO,
+        };
         let again = self.raw_forward(at)?;
-        ((again.n - plane.n).metres().hypot((again.e - plane.e).metres()) < 1e-3).then_some(at)
+        ((again.n - plane.n)
+            .metres()
+            .hypot((again.e - plane.e).metres())
+            < 1e-3)
+            .then_some(at)
     }
 
     /// Northing and easting of a position.
     pub fn project(&self, at: Geodetic) -> Result<Plane, GridError> {
-        if let Some(plane) = Some(at).filter(|at| self.outside_by(*at) <= FAR).and_then(|at| self.raw_forward(at)) {
+        if let Some(plane) = Some(at)
+            .filter(|at| self.outside_by(*at) <= FAR)
+            .and_then(|at| self.raw_forward(at))
+        {
             return Ok(plane);
         }
-        let place = format!("{} {}", at.lat.geographic(Axis::Latitude), at.lon.geographic(Axis::Longitude));
-        let hint = super::geoid::likely_slip(at, |other| !self.is_off_area(other)).unwrap_or("is it the right zone?");
-        Err(GridError::Outside { place, system: self.name.clone(), hint })
+        let place = format!(
+            "{} {}",
+            at.lat.geographic(Axis::Latitude),
+            at.lon.geographic(Axis::Longitude)
+        );
+        let hint = super::geoid::likely_slip(at, |other| !self.is_off_area(other))
+            .unwrap_or("is it the right zone?");
+        Err(GridError::Outside {
+            place,
+            system: self.name.clone(),
+            hint,
+        })
     }
 
     /// The position of a northing and easting, on the ellipsoid.
     pub fn unproject(&self, plane: Plane) -> Result<Geodetic, GridError> {
-        self.raw_back(plane).filter(|at| self.outside_by(*at) <= FAR).ok_or_else(|| GridError::Outside {
-            place: format!("N {:.3} m, E {:.3} m", plane.n.metres(), plane.e.metres()),
-            system: self.name.clone(),
-            hint: self.likely_slip(plane).unwrap_or("is it the right zone, and are these grid coordinates?"),
-        })
+        self.raw_back(plane)
+            .filter(|at| self.outside_by(*at) <= FAR)
+            .ok_or_else(|| GridError::Outside {
+                place: format!("N {:.3} m, E {:.3} m", plane.n.metres(), plane.e.metres()),
+                system: self.name.clone(),
+                hint: self
+                    .likely_slip(plane)
+                    .unwrap_or("is it the right zone, and are these grid coordinates?"),
+            })
     }
 
     /// The slip that would bring a northing and easting into the area of use.
@@ -189,29 +246,54 @@ impl Grid {
         let foot = LengthUnit::Foot.metres();
         let slips = [
             (Plane { n: e, e: n }, "north and east look swapped"),
-            (Plane { n: n * foot, e: e * foot }, "the unit looks wrong: feet were read as metres"),
-            (Plane { n: n * foot.recip(), e: e * foot.recip() }, "the unit looks wrong: metres were read as feet"),
+            (
+                Plane {
+                    n: n * foot,
+                    e: e * foot,
+                },
+                "the unit looks wrong: feet were read as metres",
+            ),
+            (
+                Plane {
+                    n: n * foot.recip(),
+                    e: e * foot.recip(),
+                },
+                "the unit looks wrong: metres were read as feet",
+            ),
         ];
         let fits = |plane| self.raw_back(plane).is_some_and(|at| !self.is_off_area(at));
-        slips.into_iter().find(|(plane, _)| fits(*plane)).map(|(_, slip)| slip)
+        slips
+            .into_iter()
+            .find(|(plane, _)| fits(*plane))
+            .map(|(_, slip)| slip)
     }
 
-    /// Scale and convergence, by a five-point difference along the meridian. Conformality makes one direction enough.
+    /// Scale and convergence, by a five-point difference along the meridian. Conformality makes one
+    /// direction enough.
     pub fn factors(&self, at: Geodetic) -> Option<GridFactors> {
         const STEP: f64 = 2e-5;
-        let lat = Angle::from_radians(
-            at.lat.radians().clamp(-Angle::RIGHT.radians() + 3.0 * STEP, Angle::RIGHT.radians() - 3.0 * STEP),
-        );
+        let lat = Angle::from_radians(at.lat.radians().clamp(
+            -Angle::RIGHT.radians() + 3.0 * STEP,
+            Angle::RIGHT.radians() - 3.0 * STEP,
+        ));
         let (mut north, mut east) = (0.0, 0.0);
         for (steps, weight) in [(-2.0, 1.0), (-1.0, -8.0), (1.0, 8.0), (2.0, -1.0)] {
-            let plane = self.raw_forward(Geodetic { lat: lat + Angle::from_radians(steps * STEP), ..at })?;
+            let plane = self.raw_forward(Geodetic {
+                lat: lat + Angle::from_radians(steps * STEP),
+                ..at
+            })?;
             north += weight * plane.n.metres();
             east += weight * plane.e.metres();
         }
         let scale = north.hypot(east) / (12.0 * STEP * self.ellipsoid.radii(lat).0.metres());
         let elevation_factor = self.ellipsoid.elevation_factor(at);
         let convergence = Angle::from_radians(-east.atan2(north));
-        Some(GridFactors { scale, elevation_factor, combined: scale * elevation_factor, convergence })
+        Some(GridFactors {
+            scale,
+            elevation_factor,
+            combined: scale * elevation_factor,
+            convergence,
+        })
     }
 }
 
@@ -227,16 +309,30 @@ mod tests {
     }
 
     fn at(lat: f64, lon: f64) -> Geodetic {
-        Geodetic { lat: Angle::from_degrees(lat), lon: Angle::from_degrees(lon), h: Length::ZERO }
+        Geodetic {
+            lat: Angle::from_degrees(lat),
+            lon: Angle::from_degrees(lon),
+            h: Length::ZERO,
+        }
     }
 
     #[test]
     fn every_state_plane_zone_goes_there_and_back() {
-        let zones: Vec<_> =
-            super::super::search("NAD83(2011)", None).into_iter().filter(|zone| !zone.name.contains("UTM")).collect();
+        let zones: Vec<_> = super::super::search("NAD83(2011)", None)
+            .into_iter()
+            .filter(|zone| !zone.name.contains("UTM"))
+            .collect();
         assert!(zones.len() >= 228, "{}", zones.len());
-        let grids: Vec<_> = zones.iter().map(|zone| grid(&format!("EPSG:{}", zone.code)).unwrap()).collect();
-        let config = Config { cases: 16, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Config::default() };
+        let grids: Vec<_> = zones
+            .iter()
+            .map(|zone| grid(&format!("EPSG:{}", zone.code)).unwrap())
+            .collect();
+        let config = Config {
+            cases: 16,
+            rng_seed: RngSeed::Fixed(4),
+            failure_persistence: None,
+            ..Config::default()
+        };
         proptest!(config, |(x in 0.0..1.0, y in 0.0..1.0)| {
             for grid in &grids {
                 let area = grid.area.unwrap();
@@ -248,7 +344,8 @@ mod tests {
         });
     }
 
-    /// Expected values are from PROJ 9: `+proj=tmerc`, `+proj=lcc +lat_1=42` and `+proj=omerc +alpha=-40`, on GRS80.
+    /// Expected values are from PROJ 9: `+proj=tmerc`, `+proj=lcc +lat_1=42` and `+proj=omerc
+    /// +alpha=-40`, on GRS80.
     #[test]
     fn own_projections_agree_with_proj() {
         for (kind, n, e) in [
@@ -256,18 +353,39 @@ mod tests {
             ("lambert", 28804.69396, 29364.28793),
             ("oblique az=320", 28804.64902, 29364.41032),
         ] {
-            let own = grid(&format!("{kind} lat=42 lon=-121-30-00 k=1.0002 n=1000 e=50000")).unwrap();
+            let own = grid(&format!(
+                "{kind} lat=42 lon=-121-30-00 k=1.0002 n=1000 e=50000"
+            ))
+            .unwrap();
             let plane = own.project(at(42.25, -121.75)).unwrap();
-            assert!((plane.n.metres() - n).abs() < 1e-4 && (plane.e.metres() - e).abs() < 1e-4, "{kind} {plane:?}");
+            assert!(
+                (plane.n.metres() - n).abs() < 1e-4 && (plane.e.metres() - e).abs() < 1e-4,
+                "{kind} {plane:?}"
+            );
         }
     }
 
     #[test]
     fn a_point_far_outside_is_refused_with_the_likely_slip() {
         let oregon = grid("EPSG:6561").unwrap();
-        let plane = |n, e| Plane { n: Length::from_metres(n), e: Length::from_metres(e) };
-        assert!(oregon.project(at(42.8, 120.9)).unwrap_err().to_string().contains("minus sign"));
-        assert!(oregon.unproject(plane(1_467_798.0, 129_804.0)).unwrap_err().to_string().contains("swapped"));
+        let plane = |n, e| Plane {
+            n: Length::from_metres(n),
+            e: Length::from_metres(e),
+        };
+        assert!(
+            oregon
+                .project(at(42.8, 120.9))
+                .unwrap_err()
+                .to_string()
+                .contains("minus sign")
+        );
+        assert!(
+            oregon
+                .unproject(plane(1_467_798.0, 129_804.0))
+                .unwrap_err()
+                .to_string()
+                .contains("swapped")
+        );
         assert!(
             oregon
                 .unproject(plane(425_868.0, 4_815_601.0))

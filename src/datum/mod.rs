@@ -13,6 +13,11 @@ pub use grid::{Grid, GridError, GridFactors, Plane};
 
 /// Whether two names stand for one datum, whatever their case, spaces and punctuation.
 pub fn same_datum(a: &str, b: &str) -> bool {
-    let bare = |name: &str| name.chars().filter(|c| c.is_alphanumeric()).collect::<String>().to_lowercase();
+    let bare = |name: &str| {
+        name.chars()
+            .filter(|c| c.is_alphanumeric())
+            .collect::<String>()
+            .to_lowercase()
+    };
     bare(a) == bare(b)
 }

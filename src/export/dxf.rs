@@ -1,4 +1,5 @@
-//! DXF release 12, which every CAD program reads: points and linework on a layer for each code, and labels on layers of their own.
+//! DXF release 12, which every CAD program reads: points and linework on a layer for each code, and
+//! labels on layers of their own.
 
 use super::{Export, Written};
 use crate::reduce::Point;
@@ -12,13 +13,16 @@ use std::io::{Result, Write};
 const LONGEST_TEXT: usize = 250;
 const LABELS: [&str; 4] = ["LABEL-NAME", "LABEL-ELEV", "LABEL-DESC", "NOTES"];
 
-/// Text as DXF holds it. What the code page lacks is a `\U+` code, and so is what CAD would take for a code of its own.
+/// Text as DXF holds it. What the code page lacks is a `\U+` code, and so is what CAD would take
+/// for a code of its own.
 fn coded(text: &str) -> String {
     let letters: Vec<char> = printable(text).chars().take(LONGEST_TEXT).collect();
     let code = |index: usize| match letters[index..] {
         ['^', ..] => "^ ".to_owned(),
         [c @ '\\', _, '+', ..] | [c @ '%', '%', ..] => format!("\\U+{:04X}", u32::from(c)),
-        [c, ..] if WINDOWS_1252.encode(&c.to_string()).2 => format!("\\U+{:04X}", u32::from(c).min(0xfffd)),
+        [c, ..] if WINDOWS_1252.encode(&c.to_string()).2 => {
+            format!("\\U+{:04X}", u32::from(c).min(0xfffd))
+        }
         _ => letters[index].to_string(),
     };
     (0..letters.len()).map(code).collect()
@@ -29,9 +33,19 @@ fn layer(code: &str) -> String {
     let name: String = code
         .chars()
         .take(31)
-        .map(|c| if c.is_ascii_alphanumeric() || "$-".contains(c) { c.to_ascii_uppercase() } else { '_' })
+        .map(|c| {
+            if c.is_ascii_alphanumeric() || "$-".contains(c) {
+                c.to_ascii_uppercase()
+            } else {
+                '_'
+            }
+        })
         .collect();
-    if name.is_empty() { "POINTS".to_owned() } else { name }
+    if name.is_empty() {
+        "POINTS".to_owned()
+    } else {
+        name
+    }
 }
 
 struct Dxf<'a> {
@@ -42,18 +56,29 @@ struct Dxf<'a> {
 
 impl Dxf<'_> {
     fn groups(&mut self, groups: &[(u16, &dyn Display)]) -> Result<()> {
-        groups
-            .iter()
-            .try_for_each(|(code, value)| self.out.write_all(&WINDOWS_1252.encode(&format!("{code:>3}\n{value}\n")).0))
+        groups.iter().try_for_each(|(code, value)| {
+            self.out
+                .write_all(&WINDOWS_1252.encode(&format!("{code:>3}\n{value}\n")).0)
+        })
     }
 
     fn entity(&mut self, kind: &str, layer: &str, [x, y, z]: [f64; 3]) -> Result<()> {
-        self.groups(&[(0, &kind), (8, &layer), (10, &fixed(x, 4)), (20, &fixed(y, 4)), (30, &fixed(z, 4))])
+        self.groups(&[
+            (0, &kind),
+            (8, &layer),
+            (10, &fixed(x, 4)),
+            (20, &fixed(y, 4)),
+            (30, &fixed(z, 4)),
+        ])
     }
 
     /// Text beside a place, so many lines below it.
     fn text(&mut self, layer: &str, [x, y, z]: [f64; 3], line: f64, text: &str) -> Result<()> {
-        self.entity("TEXT", layer, [x + self.size * 0.6, y - self.size * (1.4 * line - 0.9), z])?;
+        self.entity(
+            "TEXT",
+            layer,
+            [x + self.size * 0.6, y - self.size * (1.4 * line - 0.9), z],
+        )?;
         self.groups(&[(40, &fixed(self.size, 4)), (1, &coded(text))])
     }
 
@@ -97,41 +122,85 @@ impl Dxf<'_> {
         ])?;
         self.groups(&[(0, &"TABLE"), (2, &"LAYER"), (70, &layers.len())])?;
         for (index, name) in layers.iter().enumerate() {
-            let colour = if LABELS.contains(&name.as_str()) { 7 } else { 1 + index % 6 };
-            self.groups(&[(0, &"LAYER"), (2, name), (70, &0), (62, &colour), (6, &"CONTINUOUS")])?;
+            let colour = if LABELS.contains(&name.as_str()) {
+                7
+            } else {
+                1 + index % 6
+            };
+            self.groups(&[
+                (0, &"LAYER"),
+                (2, name),
+                (70, &0),
+                (62, &colour),
+                (6, &"CONTINUOUS"),
+            ])?;
         }
-        self.groups(&[(0, &"ENDTAB"), (0, &"ENDSEC"), (0, &"SECTION"), (2, &"ENTITIES")])
+        self.groups(&[
+            (0, &"ENDTAB"),
+            (0, &"ENDSEC"),
+            (0, &"SECTION"),
+            (2, &"ENTITIES"),
+        ])
     }
 }
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let (view, unit, plot) = (export.shown.view, export.shown.units.length, Plot::whole(&export.shown));
-    let (points, lines) = (export.points().collect::<std::result::Result<Vec<_>, _>>()?, export.lines()?);
-    let place = |point: &Point| [point.plane.e, point.plane.n, point.elev].map(|length| length.in_unit(unit));
-    let codes = points.iter().map(|point| view.layer(point.id)).chain(lines.iter().map(|(line, _)| line.layer()));
-    let mut dxf = Dxf { out, size: round_down(plot.scale_for([300.0; 2]).max(0.05) / unit.metres()) };
+    let (view, unit, plot) = (
+        export.shown.view,
+        export.shown.units.length,
+        Plot::whole(&export.shown),
+    );
+    let (points, lines) = (
+        export
+            .points()
+            .collect::<std::result::Result<Vec<_>, _>>()?,
+        export.lines()?,
+    );
+    let place = |point: &Point| {
+        [point.plane.e, point.plane.n, point.elev].map(|length| length.in_unit(unit))
+    };
+    let codes = points
+        .iter()
+        .map(|point| view.layer(point.id))
+        .chain(lines.iter().map(|(line, _)| line.layer()));
+    let mut dxf = Dxf {
+        out,
+        size: round_down(plot.scale_for([300.0; 2]).max(0.05) / unit.metres()),
+    };
     dxf.preamble(unit, &codes.chain(LABELS).map(layer).collect())?;
     for point in &points {
         dxf.entity("POINT", &layer(view.layer(point.id)), place(point))?;
-        let labels =
-            [view.name(point.id).to_owned(), export.shown.units.len(point.elev), export.shown.description(point.id)];
+        let labels = [
+            view.name(point.id).to_owned(),
+            export.shown.units.len(point.elev),
+            export.shown.description(point.id),
+        ];
         (0_u8..)
             .zip(LABELS)
             .zip(labels)
             .filter(|(_, text)| !text.is_empty())
-            .try_for_each(|((line, layer), text)| dxf.text(layer, place(point), line.into(), &text))?;
+            .try_for_each(|((line, layer), text)| {
+                dxf.text(layer, place(point), line.into(), &text)
+            })?;
     }
     for (line, points) in &lines {
         let layer = layer(line.layer());
         dxf.entity("POLYLINE", &layer, [0.0; 3])?;
         dxf.groups(&[(66, &1), (70, &(8 + u8::from(line.closed)))])?;
-        points
-            .iter()
-            .try_for_each(|point| dxf.entity("VERTEX", &layer, place(point)).and_then(|()| dxf.groups(&[(70, &32)])))?;
+        points.iter().try_for_each(|point| {
+            dxf.entity("VERTEX", &layer, place(point))
+                .and_then(|()| dxf.groups(&[(70, &32)]))
+        })?;
         dxf.groups(&[(0, &"SEQEND"), (8, &layer)])?;
     }
-    let corner = [plot.low[0] / unit.metres(), plot.low[1] / unit.metres(), 0.0];
-    (6_u8..).zip(export.statement()).try_for_each(|(line, text)| dxf.text("NOTES", corner, line.into(), &text))?;
+    let corner = [
+        plot.low[0] / unit.metres(),
+        plot.low[1] / unit.metres(),
+        0.0,
+    ];
+    (6_u8..)
+        .zip(export.statement())
+        .try_for_each(|(line, text)| dxf.text("NOTES", corner, line.into(), &text))?;
     dxf.groups(&[(0, &"ENDSEC"), (0, &"EOF")])?;
     Ok(Vec::new())
 }

@@ -1,7 +1,8 @@
-//! DynAdjust's DynaML, as one combined file: stations, direction sets, zeniths, distances, vectors and weighted control.
+//! DynAdjust's DynaML, as one combined file: stations, direction sets, zeniths, distances, vectors
+//! and weighted control.
 //!
-//! DynaML has no shared centring errors, so each sight is written as its mean with those errors in its standard deviation.
-//! Zeniths have refraction removed.
+//! DynaML has no shared centring errors, so each sight is written as its mean with those errors in
+//! its standard deviation. Zeniths have refraction removed.
 
 use super::xml::{DECLARATION, comment, escaped};
 use super::{Export, Written};
@@ -18,11 +19,19 @@ fn element(name: &str, content: impl std::fmt::Display) -> String {
 
 /// Degrees, minutes and seconds packed as `DDD.MMSSsss`.
 fn packed(angle: Angle) -> String {
-    angle.on_circle().dashed(3).replace('.', "").replacen('-', ".", 1).replace('-', "")
+    angle
+        .on_circle()
+        .dashed(3)
+        .replace('.', "")
+        .replacen('-', ".", 1)
+        .replace('-', "")
 }
 
 fn with_covariance(xyz: Ecef, cov: CovXyz) -> String {
-    let values = ["X", "Y", "Z"].into_iter().zip(xyz.to_array()).map(|(name, value)| element(name, fixed(value, 4)));
+    let values = ["X", "Y", "Z"]
+        .into_iter()
+        .zip(xyz.to_array())
+        .map(|(name, value)| element(name, fixed(value, 4)));
     values
         .chain(
             ["XX", "XY", "XZ", "YY", "YZ", "ZZ"]
@@ -41,26 +50,49 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn name(&self, tag: &str, point: PointId) -> String {
         let job = self.export.shown.job;
-        element(tag, escaped(job.book.name(job.survey.principal(&job.book, point))))
+        element(
+            tag,
+            escaped(job.book.name(job.survey.principal(&job.book, point))),
+        )
     }
 
     fn measurement(&mut self, kind: char, parts: &[String]) -> Result<()> {
-        writeln!(self.out, "<DnaMeasurement><Type>{kind}</Type><Ignore/>{}</DnaMeasurement>", parts.concat())
+        writeln!(
+            self.out,
+            "<DnaMeasurement><Type>{kind}</Type><Ignore/>{}</DnaMeasurement>",
+            parts.concat()
+        )
     }
 
     fn setup(&mut self, occupation: &Occupation) -> Result<()> {
         let (job, coordinates) = (self.export.shown.job, self.export.shown.view.coordinates);
         let (station, centring) = (occupation.setup.station, occupation.centring(&job.book).0);
-        let Some(mark) = coordinates.fix(station) else { return Ok(()) };
+        let Some(mark) = coordinates.fix(station) else {
+            return Ok(());
+        };
         let reach = |point| {
-            coordinates.fix(point).map(|fix| (fix.xyz - mark.xyz).length().metres()).filter(|reach| *reach > 0.01)
+            coordinates
+                .fix(point)
+                .map(|fix| (fix.xyz - mark.xyz).length().metres())
+                .filter(|reach| *reach > 0.01)
         };
         let sights: Vec<(PointId, SightMean, f64)> = occupation
             .sights
             .iter()
-            .filter_map(|sight| Some((sight.target, occupation.mean(&job.book, sight)?, reach(sight.target)?)))
+            .filter_map(|sight| {
+                Some((
+                    sight.target,
+                    occupation.mean(&job.book, sight)?,
+                    reach(sight.target)?,
+                ))
+            })
             .collect();
-        let seconds = |variance: f64| element("StdDev", fixed(Angle::from_variance(variance).seconds().max(0.01), 2));
+        let seconds = |variance: f64| {
+            element(
+                "StdDev",
+                fixed(Angle::from_variance(variance).seconds().max(0.01), 2),
+            )
+        };
         let direction = |(_, mean, reach): &(PointId, SightMean, f64)| {
             element("Value", packed(mean.ha))
                 + &seconds(mean.variances[0] + (centring.m11 + mean.target.0.m11) / (reach * reach))
@@ -70,7 +102,14 @@ impl Writer<'_> {
             let others: String = rest
                 .iter()
                 .map(|sight| {
-                    element("Directions", format!("<Ignore/>{}{}", self.name("Target", sight.0), direction(sight)))
+                    element(
+                        "Directions",
+                        format!(
+                            "<Ignore/>{}{}",
+                            self.name("Target", sight.0),
+                            direction(sight)
+                        ),
+                    )
                 })
                 .collect();
             if !rest.is_empty() {
@@ -86,10 +125,15 @@ impl Writer<'_> {
                 )?;
             }
             let stated = occupation.station.as_ref().filter(|found| {
-                !found.stated.is_empty() || (found.backsights.is_empty() && occupation.setup.circle != Circle::Free)
+                !found.stated.is_empty()
+                    || (found.backsights.is_empty() && occupation.setup.circle != Circle::Free)
             });
             if let Some(line) = stated
-                .and_then(|_| job.view().course(job.book.name(station), job.book.name(zero.0)).ok())
+                .and_then(|_| {
+                    job.view()
+                        .course(job.book.name(station), job.book.name(zero.0))
+                        .ok()
+                })
                 .map(|course| course.local)
             {
                 self.measurement(
@@ -113,17 +157,27 @@ impl Writer<'_> {
                     &[
                         ends.clone(),
                         element("Value", packed(za)),
-                        seconds(mean.variances[1] + (centring.m33 + mean.target.0.m33) / (reach * reach)),
+                        seconds(
+                            mean.variances[1]
+                                + (centring.m33 + mean.target.0.m33) / (reach * reach),
+                        ),
                         heights.clone(),
                     ],
                 )?;
             }
             if let Some(sd) = mean.sd {
                 let sigma =
-                    Length::from_variance(mean.variances[2] + centring.m11 + mean.target.0.m11).metres().max(1e-4);
+                    Length::from_variance(mean.variances[2] + centring.m11 + mean.target.0.m11)
+                        .metres()
+                        .max(1e-4);
                 self.measurement(
                     'S',
-                    &[ends, element("Value", fixed(sd.metres(), 4)), element("StdDev", fixed(sigma, 4)), heights],
+                    &[
+                        ends,
+                        element("Value", fixed(sd.metres(), 4)),
+                        element("StdDev", fixed(sigma, 4)),
+                        heights,
+                    ],
                 )?;
             }
         }
@@ -135,21 +189,44 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let heights = export.require_placed()?;
     let (job, coordinates) = (export.shown.job, export.shown.view.coordinates);
     let (ground, reduced) = (&coordinates.ground, &job.survey.coordinates);
-    let frame =
-        ground.datum.as_ref().map(|datum| format!(" referenceframe=\"{}\"", escaped(datum))).unwrap_or_default();
+    let frame = ground
+        .datum
+        .as_ref()
+        .map(|datum| format!(" referenceframe=\"{}\"", escaped(datum)))
+        .unwrap_or_default();
     let about = [
-        format!("Earth-centred X/Y/Z and lengths in metres. Datum: {}", ground.describe_datum()),
+        format!(
+            "Earth-centred X/Y/Z and lengths in metres. Datum: {}",
+            ground.describe_datum()
+        ),
         "Zeniths are to the plumb line, with refraction removed.".to_owned(),
     ];
-    writeln!(out, "{DECLARATION}\n<DnaXmlFormat type=\"Combined File\"{frame}>\n{}", comment(&about))?;
+    writeln!(
+        out,
+        "{DECLARATION}\n<DnaXmlFormat type=\"Combined File\"{frame}>\n{}",
+        comment(&about)
+    )?;
     let mut writer = Writer { export, out };
-    let scales = ["Vscale", "Pscale", "Lscale", "Hscale"].map(|name| element(name, 1)).concat();
+    let scales = ["Vscale", "Pscale", "Lscale", "Hscale"]
+        .map(|name| element(name, 1))
+        .concat();
     let control = |point| {
-        reduced.fix(point).filter(|fix| fix.from.is_none()).map(|fix| (fix.xyz, reduced.errors.covariance(fix.node)))
+        reduced
+            .fix(point)
+            .filter(|fix| fix.from.is_none())
+            .map(|fix| (fix.xyz, reduced.errors.covariance(fix.node)))
     };
-    let stations = || coordinates.fixes().iter().filter(|(point, _)| job.survey.principal(&job.book, *point) == *point);
+    let stations = || {
+        coordinates
+            .fixes()
+            .iter()
+            .filter(|(point, _)| job.survey.principal(&job.book, *point) == *point)
+    };
     for (point, fix) in stations() {
-        let (name, held) = (writer.name("Name", *point), control(*point).is_some_and(|(_, cov)| cov.is_zero()));
+        let (name, held) = (
+            writer.name("Name", *point),
+            control(*point).is_some_and(|(_, cov)| cov.is_zero()),
+        );
         let axes: String = ["XAxis", "YAxis", "Height"]
             .into_iter()
             .zip(fix.xyz.to_array())
@@ -161,11 +238,13 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         );
         writeln!(
             writer.out,
-            "<DnaStation>{name}{constraints}<Type>XYZ</Type><StationCoord>{name}{axes}</StationCoord>{description}</DnaStation>"
+            "<DnaStation>{name}{constraints}<Type>XYZ</Type><StationCoord>{name}{axes}</\
+             StationCoord>{description}</DnaStation>"
         )?;
     }
-    for (point, (xyz, cov)) in
-        stations().filter_map(|(point, _)| Some((*point, control(*point)?))).filter(|(_, (_, cov))| !cov.is_zero())
+    for (point, (xyz, cov)) in stations()
+        .filter_map(|(point, _)| Some((*point, control(*point)?)))
+        .filter(|(_, (_, cov))| !cov.is_zero())
     {
         writer.measurement(
             'Y',
@@ -178,9 +257,16 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
             ],
         )?;
     }
-    job.survey.occupations.iter().try_for_each(|occupation| writer.setup(occupation))?;
+    job.survey
+        .occupations
+        .iter()
+        .try_for_each(|occupation| writer.setup(occupation))?;
     for (link, start) in job.book.records().filter_map(|(_, record)| {
-        if let Record::Link(link) = record { Some((link, coordinates.fix(link.from)?)) } else { None }
+        if let Record::Link(link) = record {
+            Some((link, coordinates.fix(link.from)?))
+        } else {
+            None
+        }
     }) {
         let (difference, cov) = weighted_span(&ground.ellipsoid, link, start.xyz);
         writer.measurement(
@@ -197,10 +283,15 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let left = job.book.names().len() - coordinates.len();
     let cautions = [
         ground.datum.is_none().then(|| {
-            "the book names no datum, so DynAdjust will take its own default, GDA2020; add set datum=".to_owned()
+            "the book names no datum, so DynAdjust will take its own default, GDA2020; add set \
+             datum="
+                .to_owned()
         }),
         (left > 0).then(|| {
-            format!("{} with no position left out, with the observations to them", crate::units::count(left, "point"))
+            format!(
+                "{} with no position left out, with the observations to them",
+                crate::units::count(left, "point")
+            )
         }),
     ];
     Ok(cautions.into_iter().flatten().chain(heights).collect())

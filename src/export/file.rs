@@ -24,9 +24,13 @@ pub fn save(to: &Destination<'_>, write: impl FnOnce(&mut dyn Write) -> Written)
     if let Ok(found) = path.metadata() {
         let mut head = Vec::new();
         if found.is_file() {
-            std::fs::File::open(&path)?.take(16).read_to_end(&mut head)?;
+            std::fs::File::open(&path)?
+                .take(16)
+                .read_to_end(&mut head)?;
         } else if !found.is_dir() {
-            return write(&mut BufWriter::new(std::fs::File::options().write(true).open(&path)?));
+            return write(&mut BufWriter::new(
+                std::fs::File::options().write(true).open(&path)?,
+            ));
         }
         if is_database(&head) {
             return Err(ExportError::Protected);
@@ -36,12 +40,22 @@ pub fn save(to: &Destination<'_>, write: impl FnOnce(&mut dyn Write) -> Written)
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     folder.metadata()?;
     let partial = builder.prefix(".fieldbook-").tempfile_in(folder)?;
     let mut out = BufWriter::new(partial.as_file());
     let cautions = write(&mut out)?;
-    out.into_inner().map_err(std::io::IntoInnerError::into_error)?.sync_all()?;
-    if to.replace { partial.persist(&path) } else { partial.persist_noclobber(&path) }.map_err(|error| error.error)?;
+    out.into_inner()
+        .map_err(std::io::IntoInnerError::into_error)?
+        .sync_all()?;
+    if to.replace {
+        partial.persist(&path)
+    } else {
+        partial.persist_noclobber(&path)
+    }
+    .map_err(|error| error.error)?;
     Ok(cautions)
 }

@@ -1,4 +1,5 @@
-//! The GSDM's own exchange form: X/Y/Z with each point's covariance and each pair's cross-covariance.
+//! The GSDM's own exchange form: X/Y/Z with each point's covariance and each pair's
+//! cross-covariance.
 
 use super::lists::{comments, push_numbers, push_text};
 use super::{Export, ExportError, Written};
@@ -19,15 +20,33 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         .filter_map(|point| Some((view.name(point.id), coordinates.fix(point.id)?.node)))
         .collect();
     if uncertain.len() > MOST_CORRELATED {
-        return Err(ExportError::TooManyPoints { most: MOST_CORRELATED, found: uncertain.len() });
+        return Err(ExportError::TooManyPoints {
+            most: MOST_CORRELATED,
+            found: uncertain.len(),
+        });
     }
     let about = [
         "GSDM list: earth-centred X/Y/Z in metres and covariances in square metres".to_owned(),
-        format!("Datum: {}. Coordinates: {}", coordinates.ground.describe_datum(), coordinates.basis.describe()),
+        format!(
+            "Datum: {}. Coordinates: {}",
+            coordinates.ground.describe_datum(),
+            coordinates.basis.describe()
+        ),
         "A point row has: name x y z xx xy xz yy yz zz code description".to_owned(),
-        "A cross row has two names and nine values: rows of the first point by columns of the second".to_owned(),
+        "A cross row has two names and nine values: rows of the first point by columns of the \
+         second"
+            .to_owned(),
     ];
-    comments(about.into_iter().chain(coordinates.ground.datum.iter().map(|datum| format!("datum={datum}"))), out)?;
+    comments(
+        about.into_iter().chain(
+            coordinates
+                .ground
+                .datum
+                .iter()
+                .map(|datum| format!("datum={datum}")),
+        ),
+        out,
+    )?;
     for point in &points {
         let mut row = String::from("point,");
         push_text(&mut row, view.name(point.id));

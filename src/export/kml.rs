@@ -1,4 +1,5 @@
-//! KML 2.2. Viewers read `description` as HTML, so the surveyor's text goes in extended data, where it stays text.
+//! KML 2.2. Viewers read `description` as HTML, so the surveyor's text goes in extended data, where
+//! it stays text.
 
 use super::xml::{DECLARATION, escaped};
 use super::{Export, Written};
@@ -17,10 +18,16 @@ fn position(point: &Point) -> String {
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let (cautions, view) = (export.as_wgs84()?, export.shown.view);
-    let about =
-        [export.statement(), vec!["The third coordinate is the elevation in metres.".to_owned()], cautions.clone()]
-            .concat();
-    writeln!(out, "{DECLARATION}\n<kml xmlns=\"http://www.opengis.net/kml/2.2\"><Document>")?;
+    let about = [
+        export.statement(),
+        vec!["The third coordinate is the elevation in metres.".to_owned()],
+        cautions.clone(),
+    ]
+    .concat();
+    writeln!(
+        out,
+        "{DECLARATION}\n<kml xmlns=\"http://www.opengis.net/kml/2.2\"><Document>"
+    )?;
     writeln!(
         out,
         "<name>Survey</name><description>{}</description>",
@@ -34,21 +41,32 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
             ("elevation", export.shown.units.named(point.elev)),
         ];
         let data = data
-            .map(|(name, value)| format!("<Data name=\"{name}\"><value>{}</value></Data>", escaped(&value)))
+            .map(|(name, value)| {
+                format!(
+                    "<Data name=\"{name}\"><value>{}</value></Data>",
+                    escaped(&value)
+                )
+            })
             .concat();
         let name = escaped(view.name(point.id));
         writeln!(
             out,
-            "<Placemark><name>{name}</name><ExtendedData>{data}</ExtendedData><Point><coordinates>{}</coordinates></Point></Placemark>",
+            "<Placemark><name>{name}</name><ExtendedData>{data}</\
+             ExtendedData><Point><coordinates>{}</coordinates></Point></Placemark>",
             position(&point)
         )?;
     }
     for (line, points) in export.lines()? {
-        let positions: Vec<_> = points.iter().chain(points.first().filter(|_| line.closed)).map(position).collect();
+        let positions: Vec<_> = points
+            .iter()
+            .chain(points.first().filter(|_| line.closed))
+            .map(position)
+            .collect();
         let name = escaped(&line.code);
         writeln!(
             out,
-            "<Placemark><name>{name}</name><LineString><tessellate>1</tessellate><coordinates>{}</coordinates></LineString></Placemark>",
+            "<Placemark><name>{name}</name><LineString><tessellate>1</tessellate><coordinates>{}</\
+             coordinates></LineString></Placemark>",
             positions.join(" ")
         )?;
     }

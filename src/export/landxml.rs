@@ -7,10 +7,16 @@ use crate::units::{LengthUnit, fixed};
 use std::io::Write;
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let (view, unit, now) = (export.shown.view, export.shown.units.length, chrono::Local::now());
+    let (view, unit, now) = (
+        export.shown.view,
+        export.shown.units.length,
+        chrono::Local::now(),
+    );
     let ground = &view.coordinates.ground;
     let figures = |point: &Point| {
-        [point.plane.n, point.plane.e, point.elev].map(|length| fixed(length.in_unit(unit), 4)).join(" ")
+        [point.plane.n, point.plane.e, point.elev]
+            .map(|length| fixed(length.in_unit(unit), 4))
+            .join(" ")
     };
     writeln!(out, "{DECLARATION}")?;
     writeln!(
@@ -29,27 +35,50 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         LengthUnit::Foot => imperial("foot"),
         LengthUnit::UsFoot => imperial("USSurveyFoot"),
     };
-    writeln!(out, r#"<Units><{units} angularUnit="decimal degrees" directionUnit="decimal degrees"/></Units>"#)?;
+    writeln!(
+        out,
+        r#"<Units><{units} angularUnit="decimal degrees" directionUnit="decimal degrees"/></Units>"#
+    )?;
     let code = ground
         .grid
         .as_ref()
         .and_then(|grid| grid.epsg)
         .map(|code| format!(r#" epsgCode="{code}""#))
         .unwrap_or_default();
-    let [plane, datum, heights] =
-        [ground.describe_plane(), ground.describe_datum(), ground.describe_heights()].map(|text| escaped(&text));
-    writeln!(out, r#"<CoordinateSystem desc="{plane}"{code} horizontalDatum="{datum}" verticalDatum="{heights}"/>"#)?;
+    let [plane, datum, heights] = [
+        ground.describe_plane(),
+        ground.describe_datum(),
+        ground.describe_heights(),
+    ]
+    .map(|text| escaped(&text));
+    writeln!(
+        out,
+        r#"<CoordinateSystem desc="{plane}"{code} horizontalDatum="{datum}" verticalDatum="{heights}"/>"#
+    )?;
     writeln!(
         out,
         r#"<Project name="{}" desc="{}"/>"#,
         escaped(&export.shown.job.book.title_item("name")),
         view.coordinates.basis.describe()
     )?;
-    writeln!(out, "<Application name=\"fieldbook\" version=\"{}\"/>\n<CgPoints>", env!("CARGO_PKG_VERSION"))?;
+    writeln!(
+        out,
+        "<Application name=\"fieldbook\" version=\"{}\"/>\n<CgPoints>",
+        env!("CARGO_PKG_VERSION")
+    )?;
     for point in export.points() {
         let point = point?;
-        let [name, code, desc] = [view.name(point.id), view.code(point.id), view.desc(point.id)].map(escaped);
-        writeln!(out, r#"  <CgPoint name="{name}" code="{code}" desc="{desc}">{}</CgPoint>"#, figures(&point))?;
+        let [name, code, desc] = [
+            view.name(point.id),
+            view.code(point.id),
+            view.desc(point.id),
+        ]
+        .map(escaped);
+        writeln!(
+            out,
+            r#"  <CgPoint name="{name}" code="{code}" desc="{desc}">{}</CgPoint>"#,
+            figures(&point)
+        )?;
     }
     writeln!(out, "</CgPoints>")?;
     let lines = export.lines()?;
@@ -61,13 +90,27 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
             escaped(&line.code),
             index + 1
         )?;
-        for (start, end) in points.iter().zip(points.iter().skip(1).chain(points.first().filter(|_| line.closed))) {
-            writeln!(out, "    <Line><Start>{}</Start><End>{}</End></Line>", figures(start), figures(end))?;
+        for (start, end) in points.iter().zip(
+            points
+                .iter()
+                .skip(1)
+                .chain(points.first().filter(|_| line.closed)),
+        ) {
+            writeln!(
+                out,
+                "    <Line><Start>{}</Start><End>{}</End></Line>",
+                figures(start),
+                figures(end)
+            )?;
         }
         writeln!(
             out,
             "  </CoordGeom></PlanFeature>{}",
-            if index + 1 == lines.len() { "\n</PlanFeatures>" } else { "" }
+            if index + 1 == lines.len() {
+                "\n</PlanFeatures>"
+            } else {
+                ""
+            }
         )?;
     }
     writeln!(out, "</LandXML>")?;

@@ -1,4 +1,5 @@
-//! Point lists as CSV. Comment lines at the top, which CAD programs pass over, say what the figures are.
+//! Point lists as CSV. Comment lines at the top, which CAD programs pass over, say what the figures
+//! are.
 
 use super::{Export, Written};
 use crate::book::Key;
@@ -6,20 +7,38 @@ use crate::reduce::Point;
 use crate::units::push_fixed;
 use std::io::Write;
 
-/// Appends text as one CSV field. What a spreadsheet would run as a formula, or a reader take for a comment, gets an apostrophe first.
+/// Appends text as one CSV field. What a spreadsheet would run as a formula, or a reader take for a
+/// comment, gets an apostrophe first.
 pub(super) fn push_text(row: &mut String, text: &str) {
-    let guard = if text.starts_with(['=', '+', '-', '@', '\'', '#']) { "'" } else { "" };
-    if text.contains(|c: char| matches!(c, ',' | ';' | '"') || c.is_control()) || text.trim() != text {
-        let kept: String =
-            text.trim_start().chars().map(|c| if c.is_control() && c != '\n' { ' ' } else { c }).collect();
-        let guard = if kept.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { guard };
+    let guard = if text.starts_with(['=', '+', '-', '@', '\'', '#']) {
+        "'"
+    } else {
+        ""
+    };
+    if text.contains(|c: char| matches!(c, ',' | ';' | '"') || c.is_control())
+        || text.trim() != text
+    {
+        let kept: String = text
+            .trim_start()
+            .chars()
+            .map(|c| if c.is_control() && c != '\n' { ' ' } else { c })
+            .collect();
+        let guard = if kept.trim_start().starts_with(['=', '+', '-', '@']) {
+            "'"
+        } else {
+            guard
+        };
         row.extend(["\"", guard, &kept.replace('"', "\"\""), "\""]);
     } else {
         row.extend([guard, text]);
     }
 }
 
-pub(super) fn push_numbers(row: &mut String, values: impl IntoIterator<Item = f64>, decimals: usize) {
+pub(super) fn push_numbers(
+    row: &mut String,
+    values: impl IntoIterator<Item = f64>,
+    decimals: usize,
+) {
     for value in values {
         row.push(',');
         push_fixed(row, value, decimals);
@@ -27,16 +46,28 @@ pub(super) fn push_numbers(row: &mut String, values: impl IntoIterator<Item = f6
 }
 
 /// Comment lines. They have no commas or quotes, so that each is one field to any reader.
-pub(super) fn comments(lines: impl IntoIterator<Item = String>, out: &mut dyn Write) -> std::io::Result<()> {
+pub(super) fn comments(
+    lines: impl IntoIterator<Item = String>,
+    out: &mut dyn Write,
+) -> std::io::Result<()> {
     lines.into_iter().try_for_each(|line| {
-        writeln!(out, "# {}", crate::units::printable(&line).replace([',', ';'], " -").replace('"', "'"))
+        writeln!(
+            out,
+            "# {}",
+            crate::units::printable(&line)
+                .replace([',', ';'], " -")
+                .replace('"', "'")
+        )
     })
 }
 
 impl Export<'_> {
     /// The comments of a list, with those that `import` reads back.
     pub(super) fn preamble(&self) -> Vec<String> {
-        let (book, grid) = (&self.shown.job.book, self.shown.view.coordinates.ground.grid.as_ref());
+        let (book, grid) = (
+            &self.shown.job.book,
+            self.shown.view.coordinates.ground.grid.as_ref(),
+        );
         let own = || {
             book.whole()
                 .crs
@@ -47,7 +78,11 @@ impl Export<'_> {
         let crs = grid
             .and_then(|grid| grid.epsg.map(|code| format!("EPSG:{code}")).or_else(own))
             .map(|crs| format!("crs={crs}"));
-        self.statement().into_iter().chain([format!("length={}", self.shown.units.length.name())]).chain(crs).collect()
+        self.statement()
+            .into_iter()
+            .chain([format!("length={}", self.shown.units.length.name())])
+            .chain(crs)
+            .collect()
     }
 
     fn list(
@@ -74,20 +109,30 @@ impl Export<'_> {
     }
 
     fn lengths<const N: usize>(&self, row: &mut String, lengths: [crate::units::Length; N]) {
-        push_numbers(row, lengths.map(|length| length.in_unit(self.shown.units.length)), 4);
+        push_numbers(
+            row,
+            lengths.map(|length| length.in_unit(self.shown.units.length)),
+            4,
+        );
     }
 }
 
 pub(super) fn pnezd(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    export.list(export.preamble(), "northing,easting,elevation", out, |row, point| {
-        export.lengths(row, [point.plane.n, point.plane.e, point.elev])
-    })
+    export.list(
+        export.preamble(),
+        "northing,easting,elevation",
+        out,
+        |row, point| export.lengths(row, [point.plane.n, point.plane.e, point.elev]),
+    )
 }
 
 pub(super) fn penzd(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    export.list(export.preamble(), "easting,northing,elevation", out, |row, point| {
-        export.lengths(row, [point.plane.e, point.plane.n, point.elev])
-    })
+    export.list(
+        export.preamble(),
+        "easting,northing,elevation",
+        out,
+        |row, point| export.lengths(row, [point.plane.e, point.plane.n, point.elev]),
+    )
 }
 
 pub(super) fn latlon(export: &Export<'_>, out: &mut dyn Write) -> Written {
@@ -106,7 +151,10 @@ pub(super) fn latlon(export: &Export<'_>, out: &mut dyn Write) -> Written {
 
 /// Every figure of every point, with its covariance.
 pub fn full(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let (placed, square) = (export.shown.view.coordinates.ground.placed, export.shown.units.length.metres().powi(-2));
+    let (placed, square) = (
+        export.shown.view.coordinates.ground.placed,
+        export.shown.units.length.metres().powi(-2),
+    );
     let global = if placed {
         ",latitude,longitude,ellipsoid_height,x,y,z,cov_xx,cov_xy,cov_xz,cov_yy,cov_yz,cov_zz"
     } else {
@@ -118,7 +166,17 @@ pub fn full(export: &Export<'_>, out: &mut dyn Write) -> Written {
         out,
         |row, point| {
             let [sigma_e, sigma_n, _] = point.cov_enu.sigmas();
-            export.lengths(row, [point.plane.n, point.plane.e, point.elev, sigma_n, sigma_e, point.sigma_elev]);
+            export.lengths(
+                row,
+                [
+                    point.plane.n,
+                    point.plane.e,
+                    point.elev,
+                    sigma_n,
+                    sigma_e,
+                    point.sigma_elev,
+                ],
+            );
             if placed {
                 push_numbers(row, [point.at.lat.degrees(), point.at.lon.degrees()], 10);
                 export.lengths(row, [point.at.h]);

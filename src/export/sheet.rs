@@ -1,4 +1,5 @@
-//! A plot laid out on paper, in points from the bottom left: strokes and text that the SVG and the PDF both draw.
+//! A plot laid out on paper, in points from the bottom left: strokes and text that the SVG and the
+//! PDF both draw.
 
 use super::Export;
 use crate::report::{Plot, Stroke, fold, round_down};
@@ -44,47 +45,89 @@ impl Sheet {
 
     fn symbol(&mut self, [x, y]: [f64; 2], control: bool, station: bool) {
         match (control, station) {
-            (true, _) => {
-                self.line(Pen::INK, [[x - 3.5, y - 2.0], [x + 3.5, y - 2.0], [x, y + 4.0], [x - 3.5, y - 2.0]])
-            }
+            (true, _) => self.line(
+                Pen::INK,
+                [
+                    [x - 3.5, y - 2.0],
+                    [x + 3.5, y - 2.0],
+                    [x, y + 4.0],
+                    [x - 3.5, y - 2.0],
+                ],
+            ),
             (_, true) => self.line(
                 Pen::INK,
-                [[x - 2.0, y - 2.0], [x + 2.0, y - 2.0], [x + 2.0, y + 2.0], [x - 2.0, y + 2.0], [x - 2.0, y - 2.0]],
+                [
+                    [x - 2.0, y - 2.0],
+                    [x + 2.0, y - 2.0],
+                    [x + 2.0, y + 2.0],
+                    [x - 2.0, y + 2.0],
+                    [x - 2.0, y - 2.0],
+                ],
             ),
-            _ => self
-                .strokes
-                .extend([(Pen::INK, vec![[x - 1.3, y], [x + 1.3, y]]), (Pen::INK, vec![[x, y - 1.3], [x, y + 1.3]])]),
+            _ => self.strokes.extend([
+                (Pen::INK, vec![[x - 1.3, y], [x + 1.3, y]]),
+                (Pen::INK, vec![[x, y - 1.3], [x, y + 1.3]]),
+            ]),
         }
     }
 
     fn north_arrow(&mut self, [x, y]: [f64; 2], kind: &str) {
-        self.line(Pen::INK, [[x, y - 36.0], [x, y], [x - 4.0, y - 11.0], [x + 4.0, y - 11.0], [x, y]]);
+        self.line(
+            Pen::INK,
+            [
+                [x, y - 36.0],
+                [x, y],
+                [x - 4.0, y - 11.0],
+                [x + 4.0, y - 11.0],
+                [x, y],
+            ],
+        );
         self.text([x - 3.0 * PITCH * 7.0, y - 46.0], 7.0, &format!("{kind} N"));
     }
 
     /// The plan of a job, at a round scale, inside the rectangle from `low` to `high`.
     pub fn plot(export: &Export<'_>, low: [f64; 2], high: [f64; 2]) -> Self {
-        let (mut sheet, plot, unit) = (Self::default(), Plot::whole(&export.shown), export.shown.units.length);
+        let (mut sheet, plot, unit) = (
+            Self::default(),
+            Plot::whole(&export.shown),
+            export.shown.units.length,
+        );
         let notes: Vec<String> = export
             .statement()
             .iter()
             .flat_map(|line| fold(line, ((high[0] - low[0]) / (PITCH * 7.0)) as usize, "  "))
             .collect();
         let floor = low[1] + 9.0 * (notes.len() as f64 + 1.0) + 26.0;
-        let needed = plot.scale_for([high[0] - low[0] - 110.0, high[1] - floor - 70.0]) / METRES_IN_A_POINT;
+        let needed =
+            plot.scale_for([high[0] - low[0] - 110.0, high[1] - floor - 70.0]) / METRES_IN_A_POINT;
         let power = 10_f64.powf(needed.log10().floor());
         let ratio = [1.0, 1.2, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0]
             .into_iter()
             .map(|step| step * power)
             .find(|ratio| *ratio >= needed)
             .unwrap_or(10.0 * power);
-        let (scale, centre, middle) =
-            (ratio * METRES_IN_A_POINT, plot.centre(), [(low[0] + high[0]) / 2.0, (floor + high[1]) / 2.0]);
-        let paper = |spot: &[f64; 2]| [0, 1].map(|axis| middle[axis] + (spot[axis] - centre[axis]) / scale);
-        sheet.line(Pen::INK, [[low[0], floor], [high[0], floor], high, [low[0], high[1]], [low[0], floor]]);
-        sheet
-            .strokes
-            .extend(plot.lines.iter().map(|(stroke, spots)| (Pen::of(*stroke), spots.iter().map(paper).collect())));
+        let (scale, centre, middle) = (
+            ratio * METRES_IN_A_POINT,
+            plot.centre(),
+            [(low[0] + high[0]) / 2.0, (floor + high[1]) / 2.0],
+        );
+        let paper =
+            |spot: &[f64; 2]| [0, 1].map(|axis| middle[axis] + (spot[axis] - centre[axis]) / scale);
+        sheet.line(
+            Pen::INK,
+            [
+                [low[0], floor],
+                [high[0], floor],
+                high,
+                [low[0], high[1]],
+                [low[0], floor],
+            ],
+        );
+        sheet.strokes.extend(
+            plot.lines
+                .iter()
+                .map(|(stroke, spots)| (Pen::of(*stroke), spots.iter().map(paper).collect())),
+        );
         let (enlargement, mut taken) = (plot.enlargement(26.0 * scale), FxHashSet::default());
         for mark in &plot.marks {
             let ([x, y], name) = (paper(&mark.at), export.shown.view.name(mark.id));
@@ -92,36 +135,64 @@ impl Sheet {
             // Where labels would overlap, the later point goes without its label and its ellipse.
             let cells = || {
                 (0..=name.chars().count() as i64).flat_map(|along| {
-                    [0, 1].map(|up| ((x / (PITCH * LABEL)) as i64 + along, (2.0 * y / LABEL) as i64 + up))
+                    [0, 1].map(|up| {
+                        (
+                            (x / (PITCH * LABEL)) as i64 + along,
+                            (2.0 * y / LABEL) as i64 + up,
+                        )
+                    })
                 })
             };
             if cells().all(|cell| !taken.contains(&cell)) {
                 taken.extend(cells());
                 sheet.text([x + 3.5, y + 2.5], LABEL, name);
-                sheet.strokes.extend(
-                    enlargement.map(|by| (Pen::of(Stroke::Ellipse), mark.outline(by, 32).iter().map(paper).collect())),
-                );
+                sheet.strokes.extend(enlargement.map(|by| {
+                    (
+                        Pen::of(Stroke::Ellipse),
+                        mark.outline(by, 32).iter().map(paper).collect(),
+                    )
+                }));
             }
         }
-        sheet.north_arrow([high[0] - 22.0, high[1] - 10.0], export.shown.view.coordinates.ground.plane_kind());
+        sheet.north_arrow(
+            [high[0] - 22.0, high[1] - 10.0],
+            export.shown.view.coordinates.ground.plane_kind(),
+        );
         let bar = round_down(130.0 * scale / unit.metres());
         let (y, end) = (floor - 16.0, low[0] + bar * unit.metres() / scale);
-        sheet.line(Pen::INK, [[low[0], y + 5.0], [low[0], y], [end, y], [end, y + 5.0]]);
+        sheet.line(
+            Pen::INK,
+            [[low[0], y + 5.0], [low[0], y], [end, y], [end, y + 5.0]],
+        );
         sheet.text(
             [end + 6.0, y],
             7.0,
-            &format!("{} {}   1:{} at full size", trimmed(bar, 3), unit.name(), grouped(ratio)),
+            &format!(
+                "{} {}   1:{} at full size",
+                trimmed(bar, 3),
+                unit.name(),
+                grouped(ratio)
+            ),
         );
         let ellipses = enlargement.map(|by| {
             format!(
                 "; red: 95% error ellipses, {} times the scale",
-                if by < 1.0 { trimmed(by, 3) } else { grouped(by) }
+                if by < 1.0 {
+                    trimmed(by, 3)
+                } else {
+                    grouped(by)
+                }
             )
         });
-        let legend = format!("△ control  □ station  + point; blue: traverse{}", ellipses.unwrap_or_default());
+        let legend = format!(
+            "△ control  □ station  + point; blue: traverse{}",
+            ellipses.unwrap_or_default()
+        );
         (1_u8..)
             .zip([legend].iter().chain(&notes))
-            .for_each(|(line, text)| sheet.text([low[0], y - 4.0 - 9.0 * f64::from(line)], 7.0, text));
+            .for_each(|(line, text)| {
+                sheet.text([low[0], y - 4.0 - 9.0 * f64::from(line)], 7.0, text)
+            });
         sheet
     }
 }

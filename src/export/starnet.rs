@@ -1,4 +1,5 @@
-//! Observations as a STAR*NET 3D data file: a direction set for each round, and vectors with their covariances.
+//! Observations as a STAR*NET 3D data file: a direction set for each round, and vectors with their
+//! covariances.
 
 use super::{Export, Written};
 use crate::adjust::weighted_span;
@@ -20,7 +21,9 @@ impl Writer<'_> {
     fn name(&self, point: PointId) -> &str {
         let job = self.export.shown.job;
         let point = job.survey.principal(&job.book, point);
-        self.renamed.get(&point).map_or(job.book.name(point), String::as_str)
+        self.renamed
+            .get(&point)
+            .map_or(job.book.name(point), String::as_str)
     }
 
     fn length(&self, length: Length) -> String {
@@ -36,24 +39,39 @@ impl Writer<'_> {
 
     /// Control is held or weighted. Any other point's position is only a starting value.
     fn position(&self, point: &Point) -> String {
-        let (shown, ground) = (&self.export.shown, &self.export.shown.view.coordinates.ground);
+        let (shown, ground) = (
+            &self.export.shown,
+            &self.export.shown.view.coordinates.ground,
+        );
         let reduced = &shown.job.survey.coordinates;
-        let control =
-            reduced.fix(point.id).filter(|fix| fix.from.is_none()).and_then(|fix| reduced.derive(point.id, fix).ok());
+        let control = reduced
+            .fix(point.id)
+            .filter(|fix| fix.from.is_none())
+            .and_then(|fix| reduced.derive(point.id, fix).ok());
         let [e, n, u] = control.map_or(Default::default(), |control| {
-            control
-                .cov_enu
-                .sigmas()
-                .map(|sigma| if sigma.metres() < 5e-5 { " !".to_owned() } else { format!(" {}", self.length(sigma)) })
+            control.cov_enu.sigmas().map(|sigma| {
+                if sigma.metres() < 5e-5 {
+                    " !".to_owned()
+                } else {
+                    format!(" {}", self.length(sigma))
+                }
+            })
         });
         let (point, name) = (control.unwrap_or(*point), self.name(point.id));
         let position = match ground.placed && ground.grid.is_none() {
             true => {
-                format!("PH {name} {} {} {}", point.at.lat.dashed(6), point.at.lon.dashed(6), self.length(point.at.h))
+                format!(
+                    "PH {name} {} {} {}",
+                    point.at.lat.dashed(6),
+                    point.at.lon.dashed(6),
+                    self.length(point.at.h)
+                )
             }
             false => format!(
                 "C {name} {}",
-                [point.plane.n, point.plane.e, point.elev].map(|length| self.length(length)).join(" ")
+                [point.plane.n, point.plane.e, point.elev]
+                    .map(|length| self.length(length))
+                    .join(" ")
             ),
         };
         format!("{position}{n}{e}{u}{}", self.described(point.id))
@@ -63,41 +81,83 @@ impl Writer<'_> {
     fn azimuth(&self, occupation: &Occupation) -> Option<String> {
         let (job, station) = (self.export.shown.job, occupation.station.as_ref()?);
         let by_circle = occupation.setup.circle == Circle::Azimuth && station.backsights.is_empty();
-        let sight = occupation.sights.get(*station.stated.first().or(by_circle.then_some(&0))?)?;
-        let (ground, mark) =
-            (&self.export.shown.view.coordinates.ground, job.survey.coordinates.fix(occupation.setup.station)?.xyz);
+        let sight = occupation
+            .sights
+            .get(*station.stated.first().or(by_circle.then_some(&0))?)?;
+        let (ground, mark) = (
+            &self.export.shown.view.coordinates.ground,
+            job.survey.coordinates.fix(occupation.setup.station)?.xyz,
+        );
         let (at, frame) = ground.ellipsoid.locate(mark);
         let line = Polar {
             azimuth: occupation.mean(&job.book, sight)?.ha + station.orientation,
             zenith: Angle::RIGHT,
             slope: Length::from_metres(1.0),
         };
-        let convergence =
-            ground.grid.as_ref().and_then(|grid| grid.factors(at)).map(|found| found.convergence).unwrap_or_default();
-        let azimuth = (frame.to_enu(station.frame.to_ecef(line.to_enu())).azimuth() - convergence).on_circle();
-        Some(format!("B {}~{} {} !", self.name(occupation.setup.station), self.name(sight.target), azimuth.dashed(3)))
+        let convergence = ground
+            .grid
+            .as_ref()
+            .and_then(|grid| grid.factors(at))
+            .map(|found| found.convergence)
+            .unwrap_or_default();
+        let azimuth = (frame.to_enu(station.frame.to_ecef(line.to_enu())).azimuth() - convergence)
+            .on_circle();
+        Some(format!(
+            "B {}~{} {} !",
+            self.name(occupation.setup.station),
+            self.name(sight.target),
+            azimuth.dashed(3)
+        ))
     }
 
     fn setup(&self, occupation: &Occupation, continues: bool, lines: &mut Vec<String>) {
-        let (book, station) = (&self.export.shown.job.book, self.name(occupation.setup.station));
-        let mut sights: Vec<_> = occupation.sights.iter().filter(|sight| self.name(sight.target) != station).collect();
+        let (book, station) = (
+            &self.export.shown.job.book,
+            self.name(occupation.setup.station),
+        );
+        let mut sights: Vec<_> = occupation
+            .sights
+            .iter()
+            .filter(|sight| self.name(sight.target) != station)
+            .collect();
         sights.sort_by_key(|sight| !sight.backsight);
         let mut zeniths = Vec::new();
         lines.extend(self.azimuth(occupation));
         for round in 0..occupation.rounds.len() {
-            match lines.iter().rposition(|line| line == "DE").filter(|_| continues && round == 0) {
+            match lines
+                .iter()
+                .rposition(|line| line == "DE")
+                .filter(|_| continues && round == 0)
+            {
                 Some(end) => zeniths.extend(lines.drain(end..).skip(1)),
                 None => lines.push(format!("DB {station}")),
             }
-            for (_, pointing, ha) in sights.iter().flat_map(|sight| occupation.in_round(book, sight, round)) {
+            for (_, pointing, ha) in sights
+                .iter()
+                .flat_map(|sight| occupation.in_round(book, sight, round))
+            {
                 let (reading, name) = (pointing.face_one(), self.name(pointing.target));
-                let sigma = |index: usize, text: String| if pointing.free()[index] { "*".to_owned() } else { text };
-                let [sig_ha, sig_za] = [0, 1]
-                    .map(|index| sigma(index, fixed(Angle::from_variance(pointing.variances[index]).seconds(), 2)));
-                let heights =
-                    format!("{}/{}", self.length(occupation.setup.hi), self.length(pointing.hr.unwrap_or_default()));
+                let sigma = |index: usize, text: String| {
+                    if pointing.free()[index] {
+                        "*".to_owned()
+                    } else {
+                        text
+                    }
+                };
+                let [sig_ha, sig_za] = [0, 1].map(|index| {
+                    sigma(
+                        index,
+                        fixed(Angle::from_variance(pointing.variances[index]).seconds(), 2),
+                    )
+                });
+                let heights = format!(
+                    "{}/{}",
+                    self.length(occupation.setup.hi),
+                    self.length(pointing.hr.unwrap_or_default())
+                );
                 if let Some((za, sd)) = reading.za.zip(reading.sd) {
-                    let sig_sd = sigma(2, self.length(Length::from_variance(pointing.variances[2])));
+                    let sig_sd =
+                        sigma(2, self.length(Length::from_variance(pointing.variances[2])));
                     lines.push(format!(
                         "DM {name} {} {} {} {sig_ha} {sig_sd} {sig_za} {heights}{}",
                         ha.dashed(3),
@@ -107,8 +167,9 @@ impl Writer<'_> {
                     ));
                 } else {
                     lines.push(format!("DN {name} {} {sig_ha}", ha.dashed(3)));
-                    zeniths
-                        .extend(reading.za.map(|za| format!("V {station}~{name} {} {sig_za} {heights}", za.dashed(3))));
+                    zeniths.extend(reading.za.map(|za| {
+                        format!("V {station}~{name} {} {sig_za} {heights}", za.dashed(3))
+                    }));
                 }
             }
             lines.push("DE".to_owned());
@@ -116,12 +177,19 @@ impl Writer<'_> {
         lines.extend(zeniths);
     }
 
-    /// A leg or vector as ΔX/ΔY/ΔZ. An unplaced book has no such thing, so its leg becomes a shot on a held azimuth.
+    /// A leg or vector as ΔX/ΔY/ΔZ. An unplaced book has no such thing, so its leg becomes a shot
+    /// on a held azimuth.
     fn link(&self, link: &Link, k: f64) -> Option<Vec<String>> {
         let coordinates = self.export.shown.view.coordinates;
-        let (ellipsoid, start) = (coordinates.ground.ellipsoid, coordinates.fix(link.from)?.xyz);
-        let ((difference, cov), from, to) =
-            (weighted_span(&ellipsoid, link, start), self.name(link.from), self.name(link.to));
+        let (ellipsoid, start) = (
+            coordinates.ground.ellipsoid,
+            coordinates.fix(link.from)?.xyz,
+        );
+        let ((difference, cov), from, to) = (
+            weighted_span(&ellipsoid, link, start),
+            self.name(link.from),
+            self.name(link.to),
+        );
         if !coordinates.ground.placed {
             let local = ellipsoid.frame(start).to_enu(difference);
             let line = Polar::from_enu(local);
@@ -156,23 +224,40 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let plain = |point| {
         let stem = book.name(point).replace(awkward, "_");
         let free = (0..)
-            .map(|number| if number == 0 { stem.clone() } else { format!("{stem}_{number}") })
+            .map(|number| {
+                if number == 0 {
+                    stem.clone()
+                } else {
+                    format!("{stem}_{number}")
+                }
+            })
             .find(|name| book.names().find(name).is_none() && taken.insert(name.clone()));
         (point, free.unwrap_or_default())
     };
     let writer = Writer {
         export,
-        renamed: book.names().ids().filter(|point| book.name(*point).contains(awkward)).map(plain).collect(),
+        renamed: book
+            .names()
+            .ids()
+            .filter(|point| book.name(*point).contains(awkward))
+            .map(plain)
+            .collect(),
     };
     let options = format!(
-        "Set in the project options: refraction {}, centring {} (instrument) and {} (target), heights {} and {}",
+        "Set in the project options: refraction {}, centring {} (instrument) and {} (target), \
+         heights {} and {}",
         settings.refraction,
         units.named(settings.sig_centre),
         units.named(settings.sig_target),
         units.named(settings.sig_hi),
         units.named(settings.sig_hr)
     );
-    let mut lines: Vec<String> = export.preamble().iter().chain([&options]).map(|line| format!("# {line}")).collect();
+    let mut lines: Vec<String> = export
+        .preamble()
+        .iter()
+        .chain([&options])
+        .map(|line| format!("# {line}"))
+        .collect();
     let unit = match units.length {
         LengthUnit::Metre => "METERS",
         LengthUnit::Foot => "FEETINT",
@@ -204,14 +289,17 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         writer.setup(occupation, continues, &mut lines);
     }
     let mut cautions = Vec::from_iter((!writer.renamed.is_empty()).then(|| {
-        format!("{} had blanks or punctuation, now written as _", crate::units::count(writer.renamed.len(), "name"))
+        format!(
+            "{} had blanks or punctuation, now written as _",
+            crate::units::count(writer.renamed.len(), "name")
+        )
     }));
     for (number, record) in book.records() {
         if let Record::Link(link) = record {
             let written = writer.link(link, settings.refraction);
-            cautions.extend(
-                written.is_none().then(|| format!("entry {number} is left out, for its first point has no position")),
-            );
+            cautions.extend(written.is_none().then(|| {
+                format!("entry {number} is left out, for its first point has no position")
+            }));
             lines.extend(written.into_iter().flatten());
         }
     }

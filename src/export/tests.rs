@@ -5,12 +5,17 @@ use crate::import::tests::read;
 use crate::reduce::Job;
 use crate::reduce::simulate::{Field, job};
 
-const AWKWARD: &str = r#"control "=A1, é" n=1000.25 e=-2000.5 elev=-3 code=X desc="X <b> & \"q\"\u{a}=SUM(A1)""#;
+const AWKWARD: &str =
+    r#"control "=A1, é" n=1000.25 e=-2000.5 elev=-3 code=X desc="X <b> & \"q\"\u{a}=SUM(A1)""#;
 
 fn written(job: &Job, format: &str) -> Vec<u8> {
     let mut bytes = Vec::new();
     (Format::choose(Some(format), Path::new("")).unwrap().write)(
-        &Export { shown: Shown::of(job, None), paper: Paper::A4, only: &[] },
+        &Export {
+            shown: Shown::of(job, None),
+            paper: Paper::A4,
+            only: &[],
+        },
         &mut bytes,
     )
     .unwrap();
@@ -26,34 +31,55 @@ fn traverse(settings: &str) -> Job {
         .shoot("fs", "C", "2")
         .setup("B", "circle=kept")
         .shoot("ss", "P", "");
-    field.setup("C", "circle=azimuth").shoot("ss", "Q", "").shoot("ss", "D", "").line("strike 15").line(settings).job()
+    field
+        .setup("C", "circle=azimuth")
+        .shoot("ss", "Q", "")
+        .shoot("ss", "D", "")
+        .line("strike 15")
+        .line(settings)
+        .job()
 }
 
 #[test]
 fn coordinates_come_back_within_their_printed_precision() {
-    let on_grid = ["notes", "pnezd", "penzd", "latlon", "full", "landxml", "gsdm", "starnet"]
-        .map(|format| ("set crs=EPSG:6561 length=usft", format));
-    for (settings, format) in on_grid
-        .into_iter()
-        .chain([("set length=ft", "starnet"), ("set crs=\"tm lat=42 lon=-121 k=1 n=0 e=100000\"", "pnezd")])
-    {
+    let on_grid = [
+        "notes", "pnezd", "penzd", "latlon", "full", "landxml", "gsdm", "starnet",
+    ]
+    .map(|format| ("set crs=EPSG:6561 length=usft", format));
+    for (settings, format) in on_grid.into_iter().chain([
+        ("set length=ft", "starnet"),
+        ("set crs=\"tm lat=42 lon=-121 k=1 n=0 e=100000\"", "pnezd"),
+    ]) {
         let (job, bytes) = (traverse(settings), written(&traverse(settings), format));
-        let back = read(bytes).unwrap_or_else(|error| panic!("{format}: {error}")).0;
-        assert!(back.view().point("D").is_err(), "{format}: the struck shot stays out");
+        let back = read(bytes)
+            .unwrap_or_else(|error| panic!("{format}: {error}"))
+            .0;
+        assert!(
+            back.view().point("D").is_err(),
+            "{format}: the struck shot stays out"
+        );
         for point in job.view().points().map(Result::unwrap) {
-            let miss = (back.view().point(job.book.name(point.id)).unwrap().xyz - point.xyz).length().metres();
-            assert!(miss < 1.5e-4, "{format}, {}: {miss}", job.book.name(point.id));
+            let miss = (back.view().point(job.book.name(point.id)).unwrap().xyz - point.xyz)
+                .length()
+                .metres();
+            assert!(
+                miss < 1.5e-4,
+                "{format}, {}: {miss}",
+                job.book.name(point.id)
+            );
         }
     }
 }
 
 #[test]
 fn an_unplaced_books_observations_come_back_from_starnet() {
-    let job = job(
-        "control \"A 1\" n=10 e=20 elev=30\nleg \"A 1\" K-2 az=45 za=88 sd=600\nsetup K-2 hi=1.5\nbs \"A 1\" hr=none ha=10\nss 3 hr=2 ha=100 za=91 sd=50",
-    );
-    let [before, after] =
-        [&job, &read(written(&job, "starnet")).unwrap().0].map(|job| job.view().point("3").unwrap().xyz);
+    let job = job("control \"A 1\" n=10 e=20 elev=30\n\
+             leg \"A 1\" K-2 az=45 za=88 sd=600\n\
+             setup K-2 hi=1.5\n\
+             bs \"A 1\" hr=none ha=10\n\
+             ss 3 hr=2 ha=100 za=91 sd=50");
+    let [before, after] = [&job, &read(written(&job, "starnet")).unwrap().0]
+        .map(|job| job.view().point("3").unwrap().xyz);
     assert!((after - before).length().metres() < 2e-4);
 }
 
@@ -62,7 +88,8 @@ fn a_gsdm_list_keeps_the_correlations_whole() {
     let job = traverse("");
     let back = read(written(&job, "gsdm")).unwrap().0;
     for (a, b) in [("P", "Q"), ("C", "R"), ("A", "B")] {
-        let [before, after] = [&job, &back].map(|job| job.view().course(a, b).unwrap().local.cov_xyz.0);
+        let [before, after] =
+            [&job, &back].map(|job| job.view().course(a, b).unwrap().local.cov_xyz.0);
         assert!((after - before).amax() < 1e-11, "{a} {b}");
     }
 }
@@ -72,14 +99,24 @@ fn awkward_text_stays_text() {
     let job = job(&format!("origin lat=42 lon=-121 elev=0\n{AWKWARD}"));
     for format in ["notes", "pnezd", "latlon", "full", "landxml", "gsdm"] {
         let back = read(written(&job, format)).unwrap().0;
-        assert_eq!(back.view().desc(back.view().point("=A1, é").unwrap().id), "X <b> & \"q\"\n=SUM(A1)", "{format}");
+        assert_eq!(
+            back.view().desc(back.view().point("=A1, é").unwrap().id),
+            "X <b> & \"q\"\n=SUM(A1)",
+            "{format}"
+        );
     }
-    assert!(String::from_utf8(written(&job, "pnezd")).unwrap().contains("\n\"'=A1, é\",1000.2500,"));
+    assert!(
+        String::from_utf8(written(&job, "pnezd"))
+            .unwrap()
+            .contains("\n\"'=A1, é\",1000.2500,")
+    );
     for format in ["svg", "kml", "dynaml"] {
         let text = String::from_utf8(written(&job, format)).unwrap();
         let document = roxmltree::Document::parse(&text).unwrap();
         assert!(
-            document.descendants().any(|node| node.text() == Some("=A1, é"))
+            document
+                .descendants()
+                .any(|node| node.text() == Some("=A1, é"))
                 && !document.descendants().any(|node| node.has_tag_name("b")),
             "{format}"
         );
@@ -88,25 +125,56 @@ fn awkward_text_stays_text() {
 
 #[test]
 fn dynaml_holds_packed_angles_and_every_kind_of_measurement() {
-    let notes = "control A lat=0 lon=0 h=0 sig-xyz=0.01,0.01,0.01\ngnss A B dx=0 dy=0 dz=100\nset refraction=0\nsetup A hi=1.5\nbs B hr=1.5 ha=0\nss C hr=1.8 ha=90-05-06.7 za=89-00-30 sd=50";
+    let notes = "control A lat=0 lon=0 h=0 sig-xyz=0.01,0.01,0.01\n\
+         gnss A B dx=0 dy=0 dz=100\n\
+         set refraction=0\n\
+         setup A hi=1.5\n\
+         bs B hr=1.5 ha=0\n\
+         ss C hr=1.8 ha=90-05-06.7 za=89-00-30 sd=50";
     let text = String::from_utf8(written(&job(notes), "dynaml")).unwrap();
     let document = roxmltree::Document::parse(&text).unwrap();
     let texts = |name| {
-        document.descendants().filter(|node| node.has_tag_name(name)).filter_map(|node| node.text()).collect::<Vec<_>>()
+        document
+            .descendants()
+            .filter(|node| node.has_tag_name(name))
+            .filter_map(|node| node.text())
+            .collect::<Vec<_>>()
     };
-    assert_eq!(texts("Type"), ["XYZ", "XYZ", "XYZ", "Y", "D", "V", "S", "G"]);
-    assert_eq!(texts("Value"), ["0.0000000", "90.0506700", "89.0030000", "50.0000"]);
+    assert_eq!(
+        texts("Type"),
+        ["XYZ", "XYZ", "XYZ", "Y", "D", "V", "S", "G"]
+    );
+    assert_eq!(
+        texts("Value"),
+        ["0.0000000", "90.0506700", "89.0030000", "50.0000"]
+    );
 }
 
 #[test]
 fn elevations_that_stand_in_for_ellipsoid_heights_bring_a_caution() {
     for (geoid, count) in [("", 1), ("geoid-height=-22", 0)] {
-        let job = job(&format!("set crs=EPSG:6561 {geoid}\ncontrol A n=66000 e=1394000 elev=1300"));
+        let job = job(&format!(
+            "set crs=EPSG:6561 {geoid}\ncontrol A n=66000 e=1394000 elev=1300"
+        ));
         for format in ["latlon", "full", "gsdm", "dynaml"] {
-            let export = Export { shown: Shown::of(&job, None), paper: Paper::A4, only: &[] };
-            let cautions =
-                (Format::choose(Some(format), Path::new("")).unwrap().write)(&export, &mut Vec::new()).unwrap();
-            assert_eq!(cautions.iter().filter(|caution| caution.contains("no geoid")).count(), count, "{format}");
+            let export = Export {
+                shown: Shown::of(&job, None),
+                paper: Paper::A4,
+                only: &[],
+            };
+            let cautions = (Format::choose(Some(format), Path::new("")).unwrap().write)(
+                &export,
+                &mut Vec::new(),
+            )
+            .unwrap();
+            assert_eq!(
+                cautions
+                    .iter()
+                    .filter(|caution| caution.contains("no geoid"))
+                    .count(),
+                count,
+                "{format}"
+            );
         }
     }
 }
@@ -116,9 +184,16 @@ fn an_unplaced_book_withholds_the_globe() {
     let job = job(AWKWARD);
     for format in ["latlon", "geojson", "kml", "gsdm", "dynaml"] {
         let refused = (Format::choose(Some(format), Path::new("")).unwrap().write)(
-            &Export { shown: Shown::of(&job, None), paper: Paper::A4, only: &[] },
+            &Export {
+                shown: Shown::of(&job, None),
+                paper: Paper::A4,
+                only: &[],
+            },
             &mut Vec::new(),
         );
-        assert!(refused.unwrap_err().to_string().contains("unplaced"), "{format}");
+        assert!(
+            refused.unwrap_err().to_string().contains("unplaced"),
+            "{format}"
+        );
     }
 }

@@ -1,9 +1,12 @@
 //! Text inside XML.
 
-/// `text` for an element or an attribute. Line breaks survive; characters that XML forbids are replaced.
+/// `text` for an element or an attribute. Line breaks survive; characters that XML forbids are
+/// replaced.
 pub(super) fn escaped(text: &str) -> String {
     let allowed = |c: char| {
-        if (c.is_control() && !matches!(c, '\n' | '\r' | '\t')) || matches!(c, '\u{fffe}' | '\u{ffff}') {
+        if (c.is_control() && !matches!(c, '\n' | '\r' | '\t'))
+            || matches!(c, '\u{fffe}' | '\u{ffff}')
+        {
             char::REPLACEMENT_CHARACTER
         } else {
             c
@@ -19,7 +22,11 @@ pub(super) fn escaped(text: &str) -> String {
 pub(super) fn comment(lines: &[String]) -> String {
     format!(
         "<!-- {} -->",
-        lines.iter().map(|line| escaped(line).replace('-', "\u{2010}")).collect::<Vec<_>>().join("\n     ")
+        lines
+            .iter()
+            .map(|line| escaped(line).replace('-', "\u{2010}"))
+            .collect::<Vec<_>>()
+            .join("\n     ")
     )
 }
 

@@ -2,7 +2,8 @@
 
 use nalgebra::Vector2;
 
-/// Why corners make no parcel. The numbers count the corners from 0; a side is known by its first corner.
+/// Why corners make no parcel. The numbers count the corners from 0; a side is known by its first
+/// corner.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum AreaError {
     TooFew,
@@ -49,7 +50,9 @@ pub fn plane_area(corners: &[Vector2<f64>]) -> Result<PlaneArea, AreaError> {
     Ok(PlaneArea {
         area: signed.abs(),
         perimeter: (0..n).map(side).map(|[a, b]| (b - a).norm()).sum(),
-        gradient: gradient.map(|chord| Vector2::new(chord.y, -chord.x) * (signed.signum() / 2.0)).collect(),
+        gradient: gradient
+            .map(|chord| Vector2::new(chord.y, -chord.x) * (signed.signum() / 2.0))
+            .collect(),
     })
 }
 
@@ -61,7 +64,10 @@ mod tests {
     fn a_rectangle_and_a_bow_tie() {
         let corners = |list: [(f64, f64); 4]| list.map(|(e, n)| Vector2::new(e, n));
         let found = plane_area(&corners([(0.0, 0.0), (0.0, 3.0), (4.0, 3.0), (4.0, 0.0)])).unwrap();
-        assert_eq!((found.area, found.perimeter, found.gradient[2]), (12.0, 14.0, Vector2::new(1.5, 2.0)));
+        assert_eq!(
+            (found.area, found.perimeter, found.gradient[2]),
+            (12.0, 14.0, Vector2::new(1.5, 2.0))
+        );
         let crossed = plane_area(&corners([(0.0, 0.0), (4.0, 3.0), (0.0, 3.0), (4.0, 0.0)]));
         assert_eq!(crossed.unwrap_err(), AreaError::Crossing(0, 2));
     }

@@ -45,7 +45,11 @@ impl CovXyz {
 impl CovEnu {
     /// Independent errors: the same in east and in north, and another in height.
     pub fn upright(level: Length, height: Length) -> Self {
-        Self(Matrix3::from_diagonal(&Vector3::new(level.squared(), level.squared(), height.squared())))
+        Self(Matrix3::from_diagonal(&Vector3::new(
+            level.squared(),
+            level.squared(),
+            height.squared(),
+        )))
     }
 
     pub fn sigmas(&self) -> [Length; 3] {
@@ -88,7 +92,11 @@ impl Ellipse {
 
     /// The radius of the 95% circle, by the NGS/FGDC polynomial.
     pub fn circle_95(&self) -> Length {
-        let c = if self.major > Length::ZERO { self.minor.metres() / self.major.metres() } else { 0.0 };
+        let c = if self.major > Length::ZERO {
+            self.minor.metres() / self.major.metres()
+        } else {
+            0.0
+        };
         self.major * (1.960_790 + c * (0.004_071 + c * (0.114_276 + c * 0.371_625)))
     }
 
@@ -117,7 +125,10 @@ mod tests {
     #[test]
     fn the_major_axis_follows_the_correlation() {
         let ellipse = CovEnu(symmetric([2.0, -1.0, 0.0, 2.0, 0.0, 0.0])).ellipse();
-        assert!((ellipse.azimuth.degrees() - 135.0).abs() < 1e-9 && (ellipse.major.squared() - 3.0).abs() < 1e-9);
+        assert!(
+            (ellipse.azimuth.degrees() - 135.0).abs() < 1e-9
+                && (ellipse.major.squared() - 3.0).abs() < 1e-9
+        );
         assert!(!is_covariance(&symmetric([1.0, 5.0, 0.0, 1.0, 0.0, 1.0])));
         assert!(is_covariance(&symmetric([0.0, 0.0, 0.0, 0.0, 0.0, 1.0])));
     }

@@ -1,4 +1,5 @@
-//! X/Y/Z to and from latitude, longitude and height. The inverse iterates Bowring's formula (Survey Review, 1976).
+//! X/Y/Z to and from latitude, longitude and height. The inverse iterates Bowring's formula (Survey
+//! Review, 1976).
 
 use super::{Ecef, Frame};
 use crate::units::{Angle, Length};
@@ -30,11 +31,21 @@ struct Foot {
 }
 
 impl Ellipsoid {
-    pub const GRS80: Self = Self { name: "GRS80", a: 6_378_137.0, f: 1.0 / 298.257_222_101 };
-    pub const WGS84: Self = Self { name: "WGS84", a: 6_378_137.0, f: 1.0 / 298.257_223_563 };
+    pub const GRS80: Self = Self {
+        name: "GRS80",
+        a: 6_378_137.0,
+        f: 1.0 / 298.257_222_101,
+    };
+    pub const WGS84: Self = Self {
+        name: "WGS84",
+        a: 6_378_137.0,
+        f: 1.0 / 298.257_223_563,
+    };
 
     pub fn named(name: &str) -> Option<Self> {
-        [Self::GRS80, Self::WGS84].into_iter().find(|known| known.name.eq_ignore_ascii_case(name))
+        [Self::GRS80, Self::WGS84]
+            .into_iter()
+            .find(|known| known.name.eq_ignore_ascii_case(name))
     }
 
     /// Whether the two differ by no more than GRS80 and WGS84 do, a tenth of a millimetre.
@@ -50,10 +61,14 @@ impl Ellipsoid {
     pub fn radii(&self, lat: Angle) -> (Length, Length) {
         let w2 = 1.0 - self.e2() * lat.radians().sin().powi(2);
         let prime = self.a / w2.sqrt();
-        (Length::from_metres(prime * (1.0 - self.e2()) / w2), Length::from_metres(prime))
+        (
+            Length::from_metres(prime * (1.0 - self.e2()) / w2),
+            Length::from_metres(prime),
+        )
     }
 
-    /// R / (R + h), with R the Gaussian radius: what turns a ground distance into one on the ellipsoid.
+    /// R / (R + h), with R the Gaussian radius: what turns a ground distance into one on the
+    /// ellipsoid.
     pub fn elevation_factor(&self, at: Geodetic) -> f64 {
         let (meridian, prime) = self.radii(at.lat);
         let radius = (meridian.metres() * prime.metres()).sqrt();
@@ -64,26 +79,44 @@ impl Ellipsoid {
         let ((sin_lat, cos_lat), (sin_lon, cos_lon)) = (at.lat.sin_cos(), at.lon.sin_cos());
         let (prime, h) = (self.radii(at.lat).1.metres(), at.h.metres());
         let across = (prime + h) * cos_lat;
-        Ecef::new(across * cos_lon, across * sin_lon, (prime * (1.0 - self.e2()) + h) * sin_lat)
+        Ecef::new(
+            across * cos_lon,
+            across * sin_lon,
+            (prime * (1.0 - self.e2()) + h) * sin_lat,
+        )
     }
 
     fn foot(&self, point: Ecef) -> Foot {
         let [x, y, z] = point.to_array();
         let unit = |s: f64, c: f64| {
             let norm = (s * s + c * c).sqrt();
-            if norm > 0.0 { (s / norm, c / norm) } else { (0.0, 1.0) }
+            if norm > 0.0 {
+                (s / norm, c / norm)
+            } else {
+                (0.0, 1.0)
+            }
         };
         let (p, e2, flat) = ((x * x + y * y).sqrt(), self.e2(), 1.0 - self.f);
-        let step = |(s, c): (f64, f64)| unit(z + e2 / flat * self.a * s * s * s, p - e2 * self.a * c * c * c);
+        let step = |(s, c): (f64, f64)| {
+            unit(
+                z + e2 / flat * self.a * s * s * s,
+                p - e2 * self.a * c * c * c,
+            )
+        };
         let height = |(s, c): (f64, f64)| p * c + z * s - self.a * (1.0 - e2 * s * s).sqrt();
         let mut lat = step(unit(z, flat * p));
-        // One step is good to a micrometre within 10 km of the surface; two more reach past GNSS orbits.
+        // One step is good to a micrometre within 10 km of the surface; two more reach past GNSS
+        // orbits.
         if height(lat).abs() > 10_000.0 {
             for _ in 0..2 {
                 lat = step(unit(flat * lat.0, lat.1));
             }
         }
-        Foot { lat, lon: if p > 0.0 { (y / p, x / p) } else { (0.0, 1.0) }, h: height(lat) }
+        Foot {
+            lat,
+            lon: if p > 0.0 { (y / p, x / p) } else { (0.0, 1.0) },
+            h: height(lat),
+        }
     }
 
     pub fn geodetic(&self, point: Ecef) -> Geodetic {
@@ -100,7 +133,14 @@ impl Ellipsoid {
     pub fn locate(&self, point: Ecef) -> (Geodetic, Frame) {
         let Foot { lat, lon, h } = self.foot(point);
         let angle = |(sin, cos): (f64, f64)| Angle::from_radians(sin.atan2(cos));
-        (Geodetic { lat: angle(lat), lon: angle(lon), h: Length::from_metres(h) }, Frame::from_sines(lat, lon))
+        (
+            Geodetic {
+                lat: angle(lat),
+                lon: angle(lon),
+                h: Length::from_metres(h),
+            },
+            Frame::from_sines(lat, lon),
+        )
     }
 
     /// The point `height` above `point` along its normal.
@@ -124,7 +164,15 @@ mod tests {
     #[test]
     fn there_and_back_from_pole_to_pole_and_out_to_orbit() {
         for lat in [-90.0, -89.9999, -45.0, 0.0, 1e-7, 33.3, 60.0, 89.9, 90.0] {
-            for h in [-11_000.0, -400.0, 0.0, 9_999.0, 400_000.0, 20_200_000.0, 36_000_000.0] {
+            for h in [
+                -11_000.0,
+                -400.0,
+                0.0,
+                9_999.0,
+                400_000.0,
+                20_200_000.0,
+                36_000_000.0,
+            ] {
                 let at = Geodetic {
                     lat: Angle::from_degrees(lat),
                     lon: Angle::from_degrees(-179.9),
@@ -132,7 +180,10 @@ mod tests {
                 };
                 let back = Ellipsoid::GRS80.geodetic(Ellipsoid::GRS80.ecef(at));
                 assert!((back.h.metres() - h).abs() < 1e-6, "{lat} {h}");
-                assert!((back.lat - at.lat).radians().abs() * (6.4e6 + h) < 5e-6, "{lat} {h}");
+                assert!(
+                    (back.lat - at.lat).radians().abs() * (6.4e6 + h) < 5e-6,
+                    "{lat} {h}"
+                );
             }
         }
     }

@@ -77,7 +77,9 @@ impl Enu {
 
     /// Level unit vectors along this line and to its right. A plumb line counts as pointing north.
     pub fn along_and_right(self) -> (Vector3<f64>, Vector3<f64>) {
-        let along = Vector3::new(self.0.x, self.0.y, 0.0).try_normalize(0.0).unwrap_or(Vector3::y());
+        let along = Vector3::new(self.0.x, self.0.y, 0.0)
+            .try_normalize(0.0)
+            .unwrap_or(Vector3::y());
         (along, Vector3::new(along.y, -along.x, 0.0))
     }
 }

@@ -36,7 +36,9 @@ impl Inverse {
             back_azimuth: ellipsoid.frame(to).to_enu(from - to).azimuth(),
             hd,
             sigma_hd: cov_enu.along(along),
-            sigma_azimuth: Angle::from_radians((sideways / hd.metres().max(1e-12)).min(std::f64::consts::PI)),
+            sigma_azimuth: Angle::from_radians(
+                (sideways / hd.metres().max(1e-12)).min(std::f64::consts::PI),
+            ),
         }
     }
 

@@ -1,5 +1,5 @@
-//! Burkholder's Global Spatial Data Model: a point is earth-centred X/Y/Z with a covariance, and all else is derived.
-//! Pure mathematics, with no I/O.
+//! Burkholder's Global Spatial Data Model: a point is earth-centred X/Y/Z with a covariance, and
+//! all else is derived. Pure mathematics, with no I/O.
 
 mod area;
 mod covariance;

@@ -35,15 +35,23 @@ impl Polar {
 
     /// The line, and its partial derivatives by azimuth, zenith and slope distance, a column each.
     pub fn with_partials(self) -> (Enu, Matrix3<f64>) {
-        let ((sin_a, cos_a), (sin_z, cos_z), s) = (self.azimuth.sin_cos(), self.zenith.sin_cos(), self.slope.metres());
+        let ((sin_a, cos_a), (sin_z, cos_z), s) = (
+            self.azimuth.sin_cos(),
+            self.zenith.sin_cos(),
+            self.slope.metres(),
+        );
         let direction = Vector3::new(sin_z * sin_a, sin_z * cos_a, cos_z);
         let by_azimuth = Vector3::new(cos_a, -sin_a, 0.0) * (s * sin_z);
         let by_zenith = Vector3::new(cos_z * sin_a, cos_z * cos_a, -sin_z) * s;
-        (Enu(direction * s), Matrix3::from_columns(&[by_azimuth, by_zenith, direction]))
+        (
+            Enu(direction * s),
+            Matrix3::from_columns(&[by_azimuth, by_zenith, direction]),
+        )
     }
 
     /// The partial derivatives of azimuth, zenith and slope distance by east/north/up, a row each.
-    /// A plumb line has no azimuth; it is taken to lean a tenth of a millimetre so that the rows stay finite.
+    /// A plumb line has no azimuth; it is taken to lean a tenth of a millimetre so that the rows
+    /// stay finite.
     pub fn gradients(line: Enu) -> Matrix3<f64> {
         let (along, right) = line.along_and_right();
         let level = line.horizontal().metres().max(1e-4);

@@ -1,9 +1,10 @@
 //! First-order error propagation that keeps every correlation without a dense matrix.
 //!
-//! Each node is a linear function of earlier nodes plus errors of its own. A point has three components, X/Y/Z;
-//! a setup has a fourth, its orientation. The variance of any linear function of nodes comes from a sweep back over
-//! their ancestors. The sweep ends early once it is down to one node, or to a pair whose joint covariance is kept,
-//! so a setup costs the same however long the traverse behind it.
+//! Each node is a linear function of earlier nodes plus errors of its own. A point has three
+//! components, X/Y/Z; a setup has a fourth, its orientation. The variance of any linear function of
+//! nodes comes from a sweep back over their ancestors. The sweep ends early once it is down to one
+//! node, or to a pair whose joint covariance is kept, so a setup costs the same however long the
+//! traverse behind it.
 
 use super::{CovXyz, symmetric};
 use nalgebra::{DMatrix, Matrix3, Matrix3x4, Matrix4, SMatrix, Vector3};
@@ -15,9 +16,11 @@ use std::sync::Arc;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(u32);
 
-/// Quantities whose covariance is known as a whole: correlated control, or the unknowns of an adjustment.
+/// Quantities whose covariance is known as a whole: correlated control, or the unknowns of an
+/// adjustment.
 pub trait Joint: Send + Sync {
-    /// The covariance of the sum of `coefficients × member`. Each matrix has `rows` rows and four columns.
+    /// The covariance of the sum of `coefficients × member`. Each matrix has `rows` rows and four
+    /// columns.
     fn variance(&self, rows: usize, terms: &[(usize, DMatrix<f64>)]) -> DMatrix<f64>;
 }
 
@@ -26,7 +29,8 @@ type Pair = SMatrix<f64, 8, 8>;
 #[derive(Clone)]
 enum Node {
     Exact,
-    /// A shot point. There are millions of these, so it is kept small and its own block is worked out when asked for.
+    /// A shot point. There are millions of these, so it is kept small and its own block is worked
+    /// out when asked for.
     Shot {
         setup: NodeId,
         swing: Vector3<f64>,
@@ -48,7 +52,8 @@ pub fn widen(block: Matrix3<f64>) -> Matrix4<f64> {
     block.fixed_resize(0.0)
 }
 
-/// How a shot point moves with its setup: with the instrument, and by `swing` for each radian of orientation.
+/// How a shot point moves with its setup: with the instrument, and by `swing` for each radian of
+/// orientation.
 pub fn shot_partials(swing: Vector3<f64>) -> Matrix4<f64> {
     let mut partials = widen(Matrix3::identity());
     partials.fixed_view_mut::<3, 1>(0, 3).copy_from(&swing);
@@ -66,9 +71,13 @@ pub struct Propagation {
 }
 
 impl Propagation {
-    /// Starts from jointly distributed quantities. Add them with [`Self::member`] before anything derived.
+    /// Starts from jointly distributed quantities. Add them with [`Self::member`] before anything
+    /// derived.
     pub fn over(joint: Arc<dyn Joint>) -> Self {
-        Self { joint: Some(joint), ..Self::default() }
+        Self {
+            joint: Some(joint),
+            ..Self::default()
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -106,15 +115,23 @@ impl Propagation {
         self.push(Node::Member(index, Box::new(own)))
     }
 
-    /// A point that moves with its setup's instrument, and by `swing` for each radian of its orientation.
+    /// A point that moves with its setup's instrument, and by `swing` for each radian of its
+    /// orientation.
     pub fn shot(&mut self, setup: NodeId, swing: Vector3<f64>, noise: CovXyz) -> NodeId {
-        self.push(Node::Shot { setup, swing, noise: noise.upper() })
+        self.push(Node::Shot {
+            setup,
+            swing,
+            noise: noise.upper(),
+        })
     }
 
     /// The sum of `partials × parent`, plus independent `noise`.
     pub fn derived(&mut self, parents: &[(NodeId, Matrix4<f64>)], noise: Matrix4<f64>) -> NodeId {
-        let parents: Vec<_> =
-            parents.iter().filter(|(id, _)| !matches!(self.node(*id), Node::Exact)).copied().collect();
+        let parents: Vec<_> = parents
+            .iter()
+            .filter(|(id, _)| !matches!(self.node(*id), Node::Exact))
+            .copied()
+            .collect();
         if parents.is_empty() && noise.trace() == 0.0 {
             return self.push(Node::Exact);
         }
@@ -127,14 +144,22 @@ impl Propagation {
             }
         }
         let own = self.variance(&parents) + noise;
-        self.push(Node::Derived(Box::new(Derived { parents, noise, own })))
+        self.push(Node::Derived(Box::new(Derived {
+            parents,
+            noise,
+            own,
+        })))
     }
 
     /// A node's own block.
     pub fn own(&self, id: NodeId) -> Matrix4<f64> {
         match self.node(id) {
             Node::Exact => Matrix4::zeros(),
-            Node::Shot { setup, swing, noise } => {
+            Node::Shot {
+                setup,
+                swing,
+                noise,
+            } => {
                 let partials = shot_partials(*swing);
                 partials * self.own(*setup) * partials.transpose() + widen(symmetric(*noise))
             }
@@ -159,11 +184,17 @@ impl Propagation {
 
     fn pair(&self, a: NodeId, b: NodeId) -> Pair {
         let both = Pair::identity();
-        self.variance(&[(a, both.fixed_columns::<4>(0).into()), (b, both.fixed_columns::<4>(4).into())])
+        self.variance(&[
+            (a, both.fixed_columns::<4>(0).into()),
+            (b, both.fixed_columns::<4>(4).into()),
+        ])
     }
 
     /// The covariance of the sum of `coefficients × node`.
-    pub fn variance<const R: usize>(&self, terms: &[(NodeId, SMatrix<f64, R, 4>)]) -> SMatrix<f64, R, R> {
+    pub fn variance<const R: usize>(
+        &self,
+        terms: &[(NodeId, SMatrix<f64, R, 4>)],
+    ) -> SMatrix<f64, R, R> {
         let mut front: BTreeMap<NodeId, SMatrix<f64, R, 4>> = BTreeMap::new();
         let add = |front: &mut BTreeMap<_, _>, id: NodeId, weight: SMatrix<f64, R, 4>| {
             if !matches!(self.node(id), Node::Exact) {
@@ -188,7 +219,11 @@ impl Propagation {
             }
             match self.node(id) {
                 Node::Exact => {}
-                Node::Shot { setup, swing, noise } => {
+                Node::Shot {
+                    setup,
+                    swing,
+                    noise,
+                } => {
                     sum += weight * widen(symmetric(*noise)) * weight.transpose();
                     add(&mut front, *setup, weight * shot_partials(*swing));
                 }
@@ -198,11 +233,15 @@ impl Propagation {
                         add(&mut front, *parent, weight * partials);
                     }
                 }
-                Node::Member(index, _) => members.push((*index, DMatrix::from_column_slice(R, 4, weight.as_slice()))),
+                Node::Member(index, _) => {
+                    members.push((*index, DMatrix::from_column_slice(R, 4, weight.as_slice())))
+                }
             }
         }
         match &self.joint {
-            Some(joint) if !members.is_empty() => sum + joint.variance(R, &members).fixed_view::<R, R>(0, 0),
+            Some(joint) if !members.is_empty() => {
+                sum + joint.variance(R, &members).fixed_view::<R, R>(0, 0)
+            }
             _ => sum,
         }
     }

@@ -10,7 +10,8 @@ pub enum VolumeError {
     Coincide(usize, usize),
 }
 
-/// A net volume in cubic metres, the plan area under it, and how the volume changes with each point.
+/// A net volume in cubic metres, the plan area under it, and how the volume changes with each
+/// point.
 #[derive(Debug)]
 pub struct NetVolume {
     pub volume: f64,
@@ -18,29 +19,47 @@ pub struct NetVolume {
     pub gradient: Vec<Vector3<f64>>,
 }
 
-/// The volume between height zero and the surface through `points` (east, north, height, in metres).
+/// The volume between height zero and the surface through `points` (east, north, height, in
+/// metres).
 pub fn net_volume(points: &[Vector3<f64>]) -> Result<NetVolume, VolumeError> {
     let mut surface = DelaunayTriangulation::<Point2<f64>>::new();
     for (index, point) in points.iter().enumerate() {
         let plan = spade::mitigate_underflow(Point2::new(point.x, point.y));
-        let vertex = surface.insert(plan).map_err(|_| VolumeError::NoSurface)?.index();
+        let vertex = surface
+            .insert(plan)
+            .map_err(|_| VolumeError::NoSurface)?
+            .index();
         if vertex != index {
             return Err(VolumeError::Coincide(vertex, index));
         }
     }
-    let mut found = NetVolume { volume: 0.0, plan_area: 0.0, gradient: vec![Vector3::zeros(); points.len()] };
+    let mut found = NetVolume {
+        volume: 0.0,
+        plan_area: 0.0,
+        gradient: vec![Vector3::zeros(); points.len()],
+    };
     for face in surface.inner_faces() {
         let corners = face.vertices().map(|vertex| vertex.fix().index());
-        let (area, height) = (face.area(), corners.iter().map(|&corner| points[corner].z).sum::<f64>() / 3.0);
+        let (area, height) = (
+            face.area(),
+            corners.iter().map(|&corner| points[corner].z).sum::<f64>() / 3.0,
+        );
         found.volume += area * height;
         found.plan_area += area;
         for i in 0..3 {
             let opposite = points[corners[(i + 1) % 3]] - points[corners[(i + 2) % 3]];
-            found.gradient[corners[i]] +=
-                Vector3::new(opposite.y * height / 2.0, -opposite.x * height / 2.0, area / 3.0);
+            found.gradient[corners[i]] += Vector3::new(
+                opposite.y * height / 2.0,
+                -opposite.x * height / 2.0,
+                area / 3.0,
+            );
         }
     }
-    if found.plan_area > 1e-6 { Ok(found) } else { Err(VolumeError::NoSurface) }
+    if found.plan_area > 1e-6 {
+        Ok(found)
+    } else {
+        Err(VolumeError::NoSurface)
+    }
 }
 
 #[cfg(test)]
@@ -49,7 +68,13 @@ mod tests {
 
     #[test]
     fn a_pyramid_is_a_third_of_its_box() {
-        let points = [(0.0, 0.0, 0.0), (6.0, 0.0, 0.0), (6.0, 6.0, 0.0), (0.0, 6.0, 0.0), (3.0, 3.0, 5.0)];
+        let points = [
+            (0.0, 0.0, 0.0),
+            (6.0, 0.0, 0.0),
+            (6.0, 6.0, 0.0),
+            (0.0, 6.0, 0.0),
+            (3.0, 3.0, 5.0),
+        ];
         let found = net_volume(&points.map(|(e, n, h)| Vector3::new(e, n, h))).unwrap();
         assert!((found.volume - 60.0).abs() < 1e-9);
         assert!((found.gradient[4] - Vector3::new(0.0, 0.0, 12.0)).amax() < 1e-9);

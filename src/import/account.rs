@@ -1,4 +1,5 @@
-//! The account that ends every import: what was read, what was skipped, and how the file's own coordinates compare.
+//! The account that ends every import: what was read, what was skipped, and how the file's own
+//! coordinates compare.
 
 use crate::book::{EntryNo, Position};
 use crate::gsdm::Enu;
@@ -71,16 +72,24 @@ const ASTRAY: f64 = 0.05;
 
 impl Account {
     pub(super) fn skip(&mut self, kind: &str, line: u32) {
-        let kind = if self.skipped.len() >= 40 && self.skipped.iter().all(|skipped| skipped.kind != kind) {
+        let kind = if self.skipped.len() >= 40
+            && self.skipped.iter().all(|skipped| skipped.kind != kind)
+        {
             "other record"
         } else {
             kind
         };
         match self.skipped.iter_mut().find(|skipped| skipped.kind == kind) {
-            None => self.skipped.push(Skipped { kind: kind.to_owned(), count: 1, lines: vec![line] }),
+            None => self.skipped.push(Skipped {
+                kind: kind.to_owned(),
+                count: 1,
+                lines: vec![line],
+            }),
             Some(skipped) => {
                 skipped.count += 1;
-                skipped.lines.extend(Some(line).filter(|_| skipped.count <= 6));
+                skipped
+                    .lines
+                    .extend(Some(line).filter(|_| skipped.count <= 6));
             }
         }
     }
@@ -89,23 +98,53 @@ impl Account {
     pub(super) fn compare(&mut self, job: &Job, rename: &dyn Fn(&str) -> Option<String>) {
         let (view, ground) = (job.view(), &job.survey.coordinates.ground);
         let difference = |claim: &Claim| {
-            let ours = view.find(rename(&claim.name).as_deref().unwrap_or(&claim.name)).ok()?.1.xyz;
+            let ours = view
+                .find(rename(&claim.name).as_deref().unwrap_or(&claim.name))
+                .ok()?
+                .1
+                .xyz;
             let theirs = ground.position(EntryNo(u32::MAX), claim.position).ok()??;
             let step = ground.ellipsoid.frame(ours).to_enu(theirs - ours);
-            Some(Enu::new(step.e(), step.n(), if claim.has_height { step.u() } else { Length::ZERO }))
+            Some(Enu::new(
+                step.e(),
+                step.n(),
+                if claim.has_height {
+                    step.u()
+                } else {
+                    Length::ZERO
+                },
+            ))
         };
-        let found: Vec<(&Claim, Enu)> =
-            self.claims.iter().filter_map(|claim| Some((claim, difference(claim)?))).collect();
-        let Some((worst, step)) = found.iter().max_by(|a, b| a.1.0.norm().total_cmp(&b.1.0.norm())) else { return };
+        let found: Vec<(&Claim, Enu)> = self
+            .claims
+            .iter()
+            .filter_map(|claim| Some((claim, difference(claim)?)))
+            .collect();
+        let Some((worst, step)) = found
+            .iter()
+            .max_by(|a, b| a.1.0.norm().total_cmp(&b.1.0.norm()))
+        else {
+            return;
+        };
         let stretch = |run: &[(&Claim, Enu)]| Stretch {
             first_line: run[0].0.line,
             last_line: run[run.len() - 1].0.line,
             points: run.len(),
-            difference: Length::from_metres(run.iter().map(|(_, step)| step.0.norm()).fold(0.0, f64::max)),
-            constant: run.len() > 2 && run.iter().all(|(_, step)| (step.0 - run[0].1.0).norm() < ASTRAY),
+            difference: Length::from_metres(
+                run.iter()
+                    .map(|(_, step)| step.0.norm())
+                    .fold(0.0, f64::max),
+            ),
+            constant: run.len() > 2
+                && run
+                    .iter()
+                    .all(|(_, step)| (step.0 - run[0].1.0).norm() < ASTRAY),
         };
         let runs = found.chunk_by(|a, b| (a.1.0 - b.1.0).norm() < ASTRAY);
-        let astray = runs.filter(|run| run[0].1.0.norm() > ASTRAY).map(stretch).collect();
+        let astray = runs
+            .filter(|run| run[0].1.0.norm() > ASTRAY)
+            .map(stretch)
+            .collect();
         self.comparison = Some(Comparison {
             compared: found.len(),
             worst_id: worst.name.clone(),
@@ -118,15 +157,33 @@ impl Account {
 
     /// The warnings, as `line N: cause`.
     pub fn cautions(&self) -> impl Iterator<Item = String> {
-        self.warnings.iter().map(|(line, text)| if *line == 0 { text.clone() } else { format!("line {line}: {text}") })
+        self.warnings.iter().map(|(line, text)| {
+            if *line == 0 {
+                text.clone()
+            } else {
+                format!("line {line}: {text}")
+            }
+        })
     }
 
     /// What was read, in one line.
     pub fn tally(&self) -> String {
-        let kinds =
-            [(self.setups, "setup"), (self.shots, "shot"), (self.vectors, "vector"), (self.points, "control point")];
-        let read: Vec<_> = kinds.iter().map(|(number, noun)| count(*number, noun)).collect();
-        format!("{}: {}, {} struck", self.format, read.join(", "), self.struck)
+        let kinds = [
+            (self.setups, "setup"),
+            (self.shots, "shot"),
+            (self.vectors, "vector"),
+            (self.points, "control point"),
+        ];
+        let read: Vec<_> = kinds
+            .iter()
+            .map(|(number, noun)| count(*number, noun))
+            .collect();
+        format!(
+            "{}: {}, {} struck",
+            self.format,
+            read.join(", "),
+            self.struck
+        )
     }
 
     /// What was skipped, a line for each kind.
@@ -135,9 +192,18 @@ impl Account {
             let lines: Vec<_> = skipped.lines.iter().map(u32::to_string).collect();
             let (word, more) = (
                 if skipped.count == 1 { "line" } else { "lines" },
-                if skipped.count > lines.len() { ", ..." } else { "" },
+                if skipped.count > lines.len() {
+                    ", ..."
+                } else {
+                    ""
+                },
             );
-            format!("skipped {} x {} ({word} {}{more})", skipped.count, skipped.kind, lines.join(", "))
+            format!(
+                "skipped {} x {} ({word} {}{more})",
+                skipped.count,
+                skipped.kind,
+                lines.join(", ")
+            )
         };
         self.skipped.iter().map(describe).collect()
     }
@@ -146,14 +212,22 @@ impl Account {
     pub fn findings(&self, units: Units) -> Vec<String> {
         let mut lines = Vec::new();
         if let Some(found) = &self.comparison {
-            let (level, up) = (units.named(found.worst_horizontal), units.named(found.worst_vertical.abs()));
+            let (level, up) = (
+                units.named(found.worst_horizontal),
+                units.named(found.worst_vertical.abs()),
+            );
             lines.push(format!(
-                "{} of the file's own compared with ours: the worst, {} (line {}), differs by {level} in plan and {up} in height",
+                "{} of the file's own compared with ours: the worst, {} (line {}), differs by \
+                 {level} in plan and {up} in height",
                 count(found.compared, "coordinate"),
                 found.worst_id,
                 found.worst_line
             ));
-            let mut longest: Vec<&Stretch> = found.astray.iter().filter(|stretch| stretch.points > 2).collect();
+            let mut longest: Vec<&Stretch> = found
+                .astray
+                .iter()
+                .filter(|stretch| stretch.points > 2)
+                .collect();
             longest.sort_by_key(|stretch| std::cmp::Reverse(stretch.points));
             lines.extend(longest.iter().take(4).map(|stretch| {
                 let how = if stretch.constant {

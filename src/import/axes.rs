@@ -1,4 +1,5 @@
-//! Telling north from east where a format leaves the order in doubt, by testing both against the shots.
+//! Telling north from east where a format leaves the order in doubt, by testing both against the
+//! shots.
 
 use super::Order;
 use super::transcript::{Event, Orientation, Transcript};
@@ -7,7 +8,8 @@ use crate::datum::Plane;
 use crate::units::Angle;
 use rustc_hash::FxHashMap;
 
-/// How many directions fit the coordinates only as they are, and how many only with the two swapped.
+/// How many directions fit the coordinates only as they are, and how many only with the two
+/// swapped.
 fn votes(events: &[(u32, Event)]) -> [usize; 2] {
     let mut places: FxHashMap<&str, Plane> = FxHashMap::default();
     for (_, event) in events {
@@ -24,25 +26,44 @@ fn votes(events: &[(u32, Event)]) -> [usize; 2] {
     };
     let (mut votes, mut station, mut zero) = ([0, 0], "", Some([Angle::ZERO; 2]));
     let mut vote = |observed: [Angle; 2], computed: Option<[Angle; 2]>| {
-        let fits = computed
-            .map(|computed| [0, 1].map(|way| (observed[way] - computed[way]).nearest_zero().degrees().abs() < 0.5));
+        let fits = computed.map(|computed| {
+            [0, 1].map(|way| {
+                (observed[way] - computed[way])
+                    .nearest_zero()
+                    .degrees()
+                    .abs()
+                    < 0.5
+            })
+        });
         if let Some([first, second]) = fits.filter(|[first, second]| first != second) {
-            votes = [votes[0] + usize::from(first), votes[1] + usize::from(second)];
+            votes = [
+                votes[0] + usize::from(first),
+                votes[1] + usize::from(second),
+            ];
         }
     };
     for (_, event) in events {
         match event {
             Event::Station(name) => (station, zero) = (name, Some([Angle::ZERO; 2])),
-            Event::Orient(Orientation::Backsight { name, azimuth, circle }) => {
-                azimuth.iter().for_each(|azimuth| vote([*azimuth; 2], azimuths(station, name)));
+            Event::Orient(Orientation::Backsight {
+                name,
+                azimuth,
+                circle,
+            }) => {
+                azimuth
+                    .iter()
+                    .for_each(|azimuth| vote([*azimuth; 2], azimuths(station, name)));
                 zero = azimuth
                     .map(|azimuth| [azimuth; 2])
                     .or(azimuths(station, name))
                     .map(|ways| ways.map(|azimuth| azimuth - *circle));
             }
-            Event::Shot(shot) => {
-                zero.into_iter().for_each(|zero| vote(zero.map(|zero| zero + shot.ha), azimuths(station, &shot.name)))
-            }
+            Event::Shot(shot) => zero.into_iter().for_each(|zero| {
+                vote(
+                    zero.map(|zero| zero + shot.ha),
+                    azimuths(station, &shot.name),
+                )
+            }),
             _ => {}
         }
     }
@@ -51,8 +72,14 @@ fn votes(events: &[(u32, Event)]) -> [usize; 2] {
 
 /// Swaps north and east throughout, if the user or the shots say that east comes first.
 pub(super) fn settle(file: &mut Transcript<'_>) {
-    let Some(warn_if_silent) = file.doubtful_order else { return };
-    let Some(first) = file.events.iter().find(|(_, event)| matches!(event, Event::Point(_))).map(|(line, _)| *line)
+    let Some(warn_if_silent) = file.doubtful_order else {
+        return;
+    };
+    let Some(first) = file
+        .events
+        .iter()
+        .find(|(_, event)| matches!(event, Event::Point(_)))
+        .map(|(line, _)| *line)
     else {
         return;
     };
@@ -61,12 +88,16 @@ pub(super) fn settle(file: &mut Transcript<'_>) {
         (Some(order), _) => order == Order::EastNorth,
         (None, [as_read, swapped]) if swapped > as_read => {
             file.warn(
-                "the shots show that easting comes first, so it is read that way; --order pnezd would overrule them",
+                "the shots show that easting comes first, so it is read that way; --order pnezd \
+                 would overrule them",
             );
             true
         }
         (None, [0, 0]) if warn_if_silent => {
-            file.warn("nothing in the file shows the order of the coordinates, and northing is taken to be first; if not, give --order penzd");
+            file.warn(
+                "nothing in the file shows the order of the coordinates, and northing is taken to \
+                 be first; if not, give --order penzd",
+            );
             false
         }
         (None, _) => false,

@@ -4,7 +4,8 @@ use super::{ImportError, Problem};
 use crate::book::LONGEST_LINE;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-/// Text whose lines end in line feeds, and the encoding that it was guessed to be in, if it had to be guessed.
+/// Text whose lines end in line feeds, and the encoding that it was guessed to be in, if it had to
+/// be guessed.
 pub(super) struct Decoded {
     pub text: String,
     pub guessed: Option<&'static Encoding>,
@@ -13,7 +14,13 @@ pub(super) struct Decoded {
 /// UTF-16 with no byte-order mark shows in the zero beside every ASCII character.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = &bytes[..bytes.len().min(400)];
-    let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
+    let zeros = |first: usize| {
+        head.iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|byte| **byte == 0)
+            .count()
+    };
     [(1, UTF_16LE), (0, UTF_16BE)]
         .into_iter()
         .find(|(side, _)| zeros(*side) * 3 > head.len() && zeros(1 - side) == 0)
@@ -22,7 +29,10 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
     // Degree signs alone are too little for the detector, which reads them as Chinese or Cyrillic.
-    if bytes.iter().all(|byte| byte.is_ascii() || matches!(byte, 0xb0 | 0xba | 0xa9 | 0xa0)) {
+    if bytes
+        .iter()
+        .all(|byte| byte.is_ascii() || matches!(byte, 0xb0 | 0xba | 0xa9 | 0xa0))
+    {
         return encoding_rs::WINDOWS_1252;
     }
     let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
@@ -34,19 +44,30 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 /// The framing characters of a serial download, and the end-of-file mark of DOS, are dropped.
 fn with_line_feeds(text: String) -> String {
     const FRAMING: [char; 3] = ['\u{2}', '\u{3}', '\u{1a}'];
-    if !text.bytes().any(|byte| matches!(byte, b'\r' | 2 | 3 | 0x1a)) {
+    if !text
+        .bytes()
+        .any(|byte| matches!(byte, b'\r' | 2 | 3 | 0x1a))
+    {
         return text;
     }
     let mut plain = String::with_capacity(text.len());
-    for line in text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r')) {
+    for line in text
+        .split('\n')
+        .flat_map(|line| line.trim_end_matches('\r').split('\r'))
+    {
         plain.push_str(line.trim_matches(FRAMING));
         plain.push('\n');
     }
     plain
 }
 
-pub(super) fn decode(bytes: Vec<u8>, stated: Option<&'static Encoding>) -> Result<Decoded, ImportError> {
-    let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(&bytes));
+pub(super) fn decode(
+    bytes: Vec<u8>,
+    stated: Option<&'static Encoding>,
+) -> Result<Decoded, ImportError> {
+    let marked = Encoding::for_bom(&bytes)
+        .map(|(encoding, _)| encoding)
+        .or_else(|| unmarked_utf16(&bytes));
     let (text, guessed) = match marked.or(stated) {
         Some(encoding) => (encoding.decode(&bytes).0.into_owned(), None),
         None => match String::from_utf8(bytes) {
@@ -54,12 +75,19 @@ pub(super) fn decode(bytes: Vec<u8>, stated: Option<&'static Encoding>) -> Resul
             Err(error) => {
                 let declared = declared_in_xml(error.as_bytes());
                 let encoding = declared.unwrap_or_else(|| guess(error.as_bytes()));
-                (encoding.decode(error.as_bytes()).0.into_owned(), declared.is_none().then_some(encoding))
+                (
+                    encoding.decode(error.as_bytes()).0.into_owned(),
+                    declared.is_none().then_some(encoding),
+                )
             }
         },
     };
     let text = with_line_feeds(text);
-    let text = if text.ends_with('\0') { text.trim_end_matches('\0').to_owned() } else { text };
+    let text = if text.ends_with('\0') {
+        text.trim_end_matches('\0').to_owned()
+    } else {
+        text
+    };
     if text.bytes().take(4096).filter(|byte| *byte == 0).count() > 4 {
         return Err(ImportError::Binary);
     }
@@ -68,8 +96,14 @@ pub(super) fn decode(bytes: Vec<u8>, stated: Option<&'static Encoding>) -> Resul
 
 fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = String::from_utf8_lossy(&bytes[..bytes.len().min(100)]).into_owned();
-    let label = head.strip_prefix("<?xml")?.split_once("encoding=")?.1.split(['"', '\'']).nth(1)?;
-    Encoding::for_label(label.as_bytes()).filter(|encoding| ![UTF_8, UTF_16LE, UTF_16BE].contains(encoding))
+    let label = head
+        .strip_prefix("<?xml")?
+        .split_once("encoding=")?
+        .1
+        .split(['"', '\''])
+        .nth(1)?;
+    Encoding::for_label(label.as_bytes())
+        .filter(|encoding| ![UTF_8, UTF_16LE, UTF_16BE].contains(encoding))
 }
 
 /// Refuses a line far longer than any record.
@@ -89,7 +123,11 @@ mod tests {
 
     #[test]
     fn every_way_of_saving_gives_the_same_text() {
-        let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+        let utf16 = |text: &str| {
+            text.encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect::<Vec<_>>()
+        };
         let saved = [
             b"\xef\xbb\xbfa 5\xc2\xb0\r\nb\r\n".to_vec(),
             b"\x02a 5\xb0\r\r\nb\r\x1a".to_vec(),
@@ -99,6 +137,9 @@ mod tests {
         for bytes in saved {
             assert_eq!(decode(bytes, None).unwrap().text.trim_end(), "a 5°\nb");
         }
-        assert!(matches!(decode(b"\x89PNG\0\0\0\rIHDR\0\0\0\x01".to_vec(), None), Err(ImportError::Binary)));
+        assert!(matches!(
+            decode(b"\x89PNG\0\0\0\rIHDR\0\0\0\x01".to_vec(), None),
+            Err(ImportError::Binary)
+        ));
     }
 }

@@ -5,7 +5,8 @@ use crate::reduce::JobError;
 use crate::store::StoreError;
 use crate::units::{AngleUnit, Length, LengthUnit};
 
-/// The order of the columns of a point list, and so of north and east in any file that does not say.
+/// The order of the columns of a point list, and so of north and east in any file that does not
+/// say.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Order {
     NorthEast,
@@ -23,7 +24,9 @@ impl std::str::FromStr for Order {
             "penzd" | "en" => Ok(Self::EastNorth),
             "latlon" => Ok(Self::LatLon),
             "xyz" => Ok(Self::Xyz),
-            _ => Err(crate::units::UnitError::UnknownUnit("pnezd, penzd, latlon or xyz")),
+            _ => Err(crate::units::UnitError::UnknownUnit(
+                "pnezd, penzd, latlon or xyz",
+            )),
         }
     }
 }
@@ -62,11 +65,17 @@ pub enum Need {
     Hr,
     #[error("the file does not state its length unit; supply it with --length m, ft or usft")]
     Length,
-    #[error("the file does not say which foot, and that moves its coordinates; supply --length ft or --length usft")]
+    #[error(
+        "the file does not say which foot, and that moves its coordinates; supply --length ft or \
+         --length usft"
+    )]
     Foot,
     #[error("the file does not state its angle unit; supply it with --angle dms, deg or gon")]
     Angle,
-    #[error("the file does not say which coordinate comes first; supply --order pnezd, penzd, latlon or xyz")]
+    #[error(
+        "the file does not say which coordinate comes first; supply --order pnezd, penzd, latlon \
+         or xyz"
+    )]
     Order,
 }
 
@@ -87,7 +96,10 @@ impl Problem {
     }
 
     pub fn unreadable(text: &str, cause: impl std::fmt::Display) -> Self {
-        Self::Garbled(format!("{:?} is {cause}", text.chars().take(40).collect::<String>()))
+        Self::Garbled(format!(
+            "{:?} is {cause}",
+            text.chars().take(40).collect::<String>()
+        ))
     }
 }
 
@@ -110,17 +122,27 @@ pub enum ImportError {
     Line { line: u32, problem: Problem },
     #[error("the file is larger than {0} MB, far beyond any job; split it")]
     TooLarge(u64),
-    #[error("not a text file or a field book; export the job as one of the formats in `fieldbook import --help`")]
+    #[error(
+        "not a text file or a field book; export the job as one of the formats in `fieldbook \
+         import --help`"
+    )]
     Binary,
-    #[error("{0}. If the file is not notes, it is in none of the formats that `fieldbook import --help` lists")]
+    #[error(
+        "{0}. If the file is not notes, it is in none of the formats that `fieldbook import \
+         --help` lists"
+    )]
     Unknown(crate::book::BookError),
     #[error("the file holds no entries, observations or points that can be read{0}")]
     Nothing(String),
     #[error(
-        "the file and the book have different {0}= settings, so their coordinates would not mean the same; make them agree"
+        "the file and the book have different {0}= settings, so their coordinates would not mean \
+         the same; make them agree"
     )]
     Conflict(Key),
-    #[error("this file was imported before, as {name} (entries {first} to {last}); add --again to import it once more")]
+    #[error(
+        "this file was imported before, as {name} (entries {first} to {last}); add --again to \
+         import it once more"
+    )]
     Again { name: String, first: u32, last: u32 },
 }
 

@@ -1,4 +1,5 @@
-//! Writing a raw file's values as entries, in its own units, each checked and marked with its source line.
+//! Writing a raw file's values as entries, in its own units, each checked and marked with its
+//! source line.
 
 use super::transcript::Given;
 use crate::book::{Accuracy, Book, Draft, Entry, Fault, Key, Label, Position, Verb};
@@ -18,7 +19,11 @@ pub(super) struct Ink {
 
 impl Ink {
     pub fn new(file: &str, supplied: &[Key]) -> Self {
-        let supplied = supplied.iter().map(|key| key.name()).collect::<Vec<_>>().join(",");
+        let supplied = supplied
+            .iter()
+            .map(|key| key.name())
+            .collect::<Vec<_>>()
+            .join(",");
         Self {
             entries: Vec::new(),
             units: Units::default(),
@@ -35,9 +40,11 @@ impl Ink {
 
     pub fn angle(&self, angle: Angle) -> String {
         match self.units.angle {
-            AngleUnit::Dms if angle.degrees().abs() < 360.0 => {
-                angle.dashed(4).trim_end_matches('0').trim_end_matches('.').to_owned()
-            }
+            AngleUnit::Dms if angle.degrees().abs() < 360.0 => angle
+                .dashed(4)
+                .trim_end_matches('0')
+                .trim_end_matches('.')
+                .to_owned(),
             AngleUnit::Dms => trimmed(angle.degrees(), 9) + "d",
             AngleUnit::Degree => trimmed(angle.degrees(), 9),
             AngleUnit::Gon => trimmed(angle.degrees() / 0.9, 9),
@@ -45,11 +52,17 @@ impl Ink {
     }
 
     pub fn labelled(draft: Draft, label: &Label) -> Draft {
-        draft.maybe(Key::Code, &label.code).maybe(Key::Desc, &label.desc)
+        draft
+            .maybe(Key::Code, &label.code)
+            .maybe(Key::Desc, &label.desc)
     }
 
     pub fn lengths(&self, draft: Draft, keys: [Key; 3], values: [Length; 3]) -> Draft {
-        keys.into_iter().zip(values).fold(draft, |draft, (key, value)| draft.with(key, self.length(value)))
+        keys.into_iter()
+            .zip(values)
+            .fold(draft, |draft, (key, value)| {
+                draft.with(key, self.length(value))
+            })
     }
 
     pub fn accuracy(&self, draft: Draft, accuracy: Option<Accuracy>) -> Draft {
@@ -61,23 +74,34 @@ impl Ink {
         let scale = self.units.length.metres().powi(-2);
         draft.with(
             key,
-            [cov.m11, cov.m12, cov.m13, cov.m22, cov.m23, cov.m33].map(|value| scientific(value * scale)).join(","),
+            [cov.m11, cov.m12, cov.m13, cov.m22, cov.m23, cov.m33]
+                .map(|value| scientific(value * scale))
+                .join(","),
         )
     }
 
     /// A `control` or `approx` entry. `elev` stands in for a height that the file lacks.
     pub fn control(&self, given: &Given, elev: Option<&str>) -> Draft {
-        let draft = Draft::new(if given.approximate { Verb::Approx } else { Verb::Control }).word(&given.name);
+        let draft = Draft::new(if given.approximate {
+            Verb::Approx
+        } else {
+            Verb::Control
+        })
+        .word(&given.name);
         let degrees = |angle: Angle| trimmed(angle.degrees(), 11) + "d";
         let height = |height: Length| elev.map_or_else(|| self.length(height), str::to_owned);
         let draft = match given.position {
-            Position::Geocentric(xyz) => self.lengths(draft, [Key::X, Key::Y, Key::Z], xyz.lengths()),
-            Position::Geodetic(at) => {
-                draft.with(Key::Lat, degrees(at.lat)).with(Key::Lon, degrees(at.lon)).with(Key::H, height(at.h))
+            Position::Geocentric(xyz) => {
+                self.lengths(draft, [Key::X, Key::Y, Key::Z], xyz.lengths())
             }
-            Position::Geographic { lat, lon, elev } => {
-                draft.with(Key::Lat, degrees(lat)).with(Key::Lon, degrees(lon)).with(Key::Elev, height(elev))
-            }
+            Position::Geodetic(at) => draft
+                .with(Key::Lat, degrees(at.lat))
+                .with(Key::Lon, degrees(at.lon))
+                .with(Key::H, height(at.h)),
+            Position::Geographic { lat, lon, elev } => draft
+                .with(Key::Lat, degrees(lat))
+                .with(Key::Lon, degrees(lon))
+                .with(Key::Elev, height(elev)),
             Position::Plane { plane, elev } => draft
                 .with(Key::N, self.length(plane.n))
                 .with(Key::E, self.length(plane.e))
@@ -88,12 +112,16 @@ impl Ink {
     }
 
     fn push(&mut self, line: u32, draft: Draft) -> Entry {
-        let entry = draft.with(Key::Src, format!("{}:{line}", self.file)).entry().at_line(line);
+        let entry = draft
+            .with(Key::Src, format!("{}:{line}", self.file))
+            .entry()
+            .at_line(line);
         self.entries.push(entry.clone());
         entry
     }
 
-    /// Writes an entry, after a `set` line if the units have changed. One that is at fault is written all the same.
+    /// Writes an entry, after a `set` line if the units have changed. One that is at fault is
+    /// written all the same.
     pub fn write(&mut self, line: u32, draft: Draft) -> Result<(), Fault> {
         if self.written.replace(self.units) != Some(self.units) {
             let set = Draft::new(Verb::Set)
@@ -103,7 +131,8 @@ impl Ink {
         }
         let (entry, mark) = (self.push(line, draft), self.trial.mark());
         let stays = matches!(entry.verb(), Verb::Set | Verb::Setup);
-        let tried = Entry::parse(entry.text()).and_then(|_| self.trial.push(entry).map_err(|error| error.fault));
+        let tried = Entry::parse(entry.text())
+            .and_then(|_| self.trial.push(entry).map_err(|error| error.fault));
         if tried.is_err() || !stays {
             self.trial.rewind(mark);
         }
@@ -112,7 +141,12 @@ impl Ink {
 
     /// Strikes the last entry.
     pub fn strike(&mut self, line: u32, why: &str) {
-        self.push(line, Draft::new(Verb::Strike).word(&self.entries.len().to_string()).with(Key::Why, why));
+        self.push(
+            line,
+            Draft::new(Verb::Strike)
+                .word(&self.entries.len().to_string())
+                .with(Key::Why, why),
+        );
     }
 }
 
@@ -123,6 +157,9 @@ pub(super) fn scientific(value: f64) -> String {
     if value == 0.0 {
         "0".to_owned()
     } else {
-        format!("{}e{exponent}", digits.trim_end_matches('0').trim_end_matches('.'))
+        format!(
+            "{}e{exponent}",
+            digits.trim_end_matches('0').trim_end_matches('.')
+        )
     }
 }

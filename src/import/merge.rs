@@ -1,4 +1,5 @@
-//! Appending a file's entries to a book: its settings kept apart, its numbers moved, and clashing names found.
+//! Appending a file's entries to a book: its settings kept apart, its numbers moved, and clashing
+//! names found.
 
 use super::{Account, ImportError, Source};
 use crate::book::{Book, Draft, Entry, EntryNo, Key, Record, Settings, Verb, transplanted};
@@ -26,25 +27,39 @@ pub struct Merged {
     pub record: ImportRecord,
 }
 
-/// The book with the file's entries after it. The file starts from the default settings, and the book's own come back after it.
+/// The book with the file's entries after it. The file starts from the default settings, and the
+/// book's own come back after it.
 fn appended(
     job: &Job,
     source: &Source,
     own: &Book,
     rename: &dyn Fn(&str) -> Option<String>,
 ) -> Result<Job, ImportError> {
-    let mut entries: Vec<Entry> = job.book.entries().iter().map(|entry| entry.clone().at_line(0)).collect();
+    let mut entries: Vec<Entry> = job
+        .book
+        .entries()
+        .iter()
+        .map(|entry| entry.clone().at_line(0))
+        .collect();
     let settings = job.book.settings();
     if *settings != Settings::default() {
         entries.push(Settings::default().restoring());
     }
     let offset = entries.len();
     let sourced = |(number, entry): (u32, &Entry)| {
-        let line = if entry.line() > 0 { entry.line() } else { number };
-        transplanted(entry, offset, rename).stamped(Key::Src, &format!("{}:{line}", source.account.file))
+        let line = if entry.line() > 0 {
+            entry.line()
+        } else {
+            number
+        };
+        transplanted(entry, offset, rename)
+            .stamped(Key::Src, &format!("{}:{line}", source.account.file))
     };
     entries.extend((1..).zip(&source.entries).map(sourced));
-    let has_work = job.book.records().any(|(_, record)| *record != Record::Inert);
+    let has_work = job
+        .book
+        .records()
+        .any(|(_, record)| *record != Record::Inert);
     if has_work && own.settings() != settings {
         entries.push(settings.restoring());
     }
@@ -55,51 +70,99 @@ fn appended(
     Ok(Job::new(entries, job.shelf.with(&source.shelf))?)
 }
 
-/// The names that the file fixes somewhere else than the book has them. Found by trying it with all shared names apart.
+/// The names that the file fixes somewhere else than the book has them. Found by trying it with all
+/// shared names apart.
 fn clashes(job: &Job, source: &Source, own: &Book) -> Result<Vec<String>, ImportError> {
     let fixed = own.records().filter_map(|(_, record)| match record {
         Record::Control(control) => Some(control.point),
-        Record::Pointing(pointing) if !pointing.backsight && pointing.reading.sd.is_some() => Some(pointing.target),
+        Record::Pointing(pointing) if !pointing.backsight && pointing.reading.sd.is_some() => {
+            Some(pointing.target)
+        }
         Record::Link(link) => Some(link.to),
         _ => None,
     });
-    let mut shared: Vec<_> = fixed.filter(|point| job.view().find(own.name(*point)).is_ok()).collect();
+    let mut shared: Vec<_> = fixed
+        .filter(|point| job.view().find(own.name(*point)).is_ok())
+        .collect();
     shared.sort_unstable();
     shared.dedup();
-    // A name that the file uses as a station or backsight before fixing it is the book's point, which it closes on.
+    // A name that the file uses as a station or backsight before fixing it is the book's point,
+    // which it closes on.
     shared.retain(|point| {
-        !matches!(own.records().find(|(_, record)| record.mentions(*point)), Some((_, Record::Setup(_))))
+        !matches!(
+            own.records().find(|(_, record)| record.mentions(*point)),
+            Some((_, Record::Setup(_)))
+        )
     });
     if shared.is_empty() {
         return Ok(Vec::new());
     }
     let names: FxHashSet<&str> = shared.iter().map(|point| own.name(*point)).collect();
     let apart = |name: &str| format!("\u{a0}{name}");
-    let trial = appended(job, source, own, &|name| names.contains(name).then(|| apart(name)))?;
+    let trial = appended(job, source, own, &|name| {
+        names.contains(name).then(|| apart(name))
+    })?;
     let at = |name: &str| trial.view().find(name).ok().map(|(_, fix)| fix.xyz);
     let differs = |name: &&str| {
-        at(name).zip(at(&apart(name))).is_some_and(|(ours, theirs)| (ours - theirs).length().metres() > ANOTHER_POINT)
+        at(name)
+            .zip(at(&apart(name)))
+            .is_some_and(|(ours, theirs)| (ours - theirs).length().metres() > ANOTHER_POINT)
     };
-    Ok(shared.iter().map(|point| own.name(*point)).filter(differs).map(str::to_owned).collect())
+    Ok(shared
+        .iter()
+        .map(|point| own.name(*point))
+        .filter(differs)
+        .map(str::to_owned)
+        .collect())
 }
 
-/// The warning that is due where notes start in the default units without saying so, and the book is in others.
+/// The warning that is due where notes start in the default units without saying so, and the book
+/// is in others.
 fn unstated_units(own: &Book, book: Units) -> Option<String> {
-    let first = own.records().find(|(_, record)| **record != Record::Inert)?.0;
-    let states = |key| own.live(Verb::Set).any(|set| set < first && own.fields(set).get(key).is_some());
+    let first = own
+        .records()
+        .find(|(_, record)| **record != Record::Inert)?
+        .0;
+    let states = |key| {
+        own.live(Verb::Set)
+            .any(|set| set < first && own.fields(set).get(key).is_some())
+    };
     let (default, kept) = (Units::default(), [book.length.name(), book.angle.name()]);
-    let units = [Key::Length, Key::Angle].into_iter().zip([default.length.name(), default.angle.name()]).zip(kept);
+    let units = [Key::Length, Key::Angle]
+        .into_iter()
+        .zip([default.length.name(), default.angle.name()])
+        .zip(kept);
     let unstated = units.filter(|((key, read), kept)| read != kept && !states(*key));
-    let texts: Vec<_> = unstated.map(|((key, read), kept)| format!("{key}={read} (the book has {kept})")).collect();
-    (!texts.is_empty())
-        .then(|| format!("the notes do not state their units, so they are read with {}", texts.join(" and ")))
+    let texts: Vec<_> = unstated
+        .map(|((key, read), kept)| format!("{key}={read} (the book has {kept})"))
+        .collect();
+    (!texts.is_empty()).then(|| {
+        format!(
+            "the notes do not state their units, so they are read with {}",
+            texts.join(" and ")
+        )
+    })
 }
 
 /// Appends a file to a job. `store` is the book's, if it exists yet.
-pub fn merge(job: &Job, source: Source, store: Option<&Store>, joining: &Joining) -> Result<Merged, ImportError> {
-    let earlier = store.map(|store| store.imported(source.digest)).transpose()?.flatten();
-    if let Some(earlier) = earlier.filter(|earlier| !joining.again && job.book.is_live(earlier.last)) {
-        return Err(ImportError::Again { name: earlier.name, first: earlier.first.0, last: earlier.last.0 });
+pub fn merge(
+    job: &Job,
+    source: Source,
+    store: Option<&Store>,
+    joining: &Joining,
+) -> Result<Merged, ImportError> {
+    let earlier = store
+        .map(|store| store.imported(source.digest))
+        .transpose()?
+        .flatten();
+    if let Some(earlier) =
+        earlier.filter(|earlier| !joining.again && job.book.is_live(earlier.last))
+    {
+        return Err(ImportError::Again {
+            name: earlier.name,
+            first: earlier.first.0,
+            last: earlier.last.0,
+        });
     }
     let own = Book::new(source.entries.clone())?;
     if let Some(key) = job.book.whole().conflict(own.whole()) {
@@ -108,24 +171,45 @@ pub fn merge(job: &Job, source: Source, store: Option<&Store>, joining: &Joining
     let clashes = clashes(job, &source, &own)?;
     let clashing: FxHashSet<&str> = clashes.iter().map(String::as_str).collect();
     let rename = |name: &str| {
-        joining.prefix.as_ref().filter(|_| clashing.contains(name)).map(|prefix| format!("{prefix}{name}"))
+        joining
+            .prefix
+            .as_ref()
+            .filter(|_| clashing.contains(name))
+            .map(|prefix| format!("{prefix}{name}"))
     };
     let merged = appended(job, &source, &own, &rename)?;
     let mut account = source.account;
     account.compare(&merged, &rename);
     if let Some(first) = clashes.first() {
-        let shown = clashes.iter().take(12).map(String::as_str).collect::<Vec<_>>().join(", ")
+        let shown = clashes
+            .iter()
+            .take(12)
+            .map(String::as_str)
+            .collect::<Vec<_>>()
+            .join(", ")
             + if clashes.len() > 12 { ", ..." } else { "" };
         let outcome = match rename(first) {
             Some(renamed) => format!("the file's are renamed, as {renamed}"),
-            None => "they are taken to be the same points; to keep them apart, import with a prefix instead".to_owned(),
+            None => "they are taken to be the same points; to keep them apart, import with a \
+                     prefix instead"
+                .to_owned(),
         };
-        account.warnings.push((0, format!("the book has other points of the same name ({shown}); {outcome}")));
+        account.warnings.push((
+            0,
+            format!("the book has other points of the same name ({shown}); {outcome}"),
+        ));
     }
-    let moves: Vec<_> = job.moves(&merged).into_iter().filter(|(_, moved)| *moved != Moved::Gained).collect();
+    let moves: Vec<_> = job
+        .moves(&merged)
+        .into_iter()
+        .filter(|(_, moved)| *moved != Moved::Gained)
+        .collect();
     if let Some((name, most)) = moves.first() {
         let by = match most {
-            Moved::By(step) => format!("by {}", job.book.units().named(Length::from_metres(step.0.norm()))),
+            Moved::By(step) => format!(
+                "by {}",
+                job.book.units().named(Length::from_metres(step.0.norm()))
+            ),
             _ => "which is left with no position".to_owned(),
         };
         let text = format!(
@@ -134,8 +218,22 @@ pub fn merge(job: &Job, source: Source, store: Option<&Store>, joining: &Joining
         );
         account.warnings.push((0, text));
     }
-    account.warnings.extend(unstated_units(&own, job.book.units()).map(|text| (0, text)));
-    let (first, last) = (EntryNo::from_index(job.book.len()), EntryNo(merged.book.len() as u32));
-    let record = ImportRecord { digest: source.digest, name: account.file.clone(), first, last };
-    Ok(Merged { job: merged, account: Account { clashes, ..account }, record })
+    account
+        .warnings
+        .extend(unstated_units(&own, job.book.units()).map(|text| (0, text)));
+    let (first, last) = (
+        EntryNo::from_index(job.book.len()),
+        EntryNo(merged.book.len() as u32),
+    );
+    let record = ImportRecord {
+        digest: source.digest,
+        name: account.file.clone(),
+        first,
+        last,
+    };
+    Ok(Merged {
+        job: merged,
+        account: Account { clashes, ..account },
+        record,
+    })
 }

@@ -1,4 +1,5 @@
-//! Reading any source: a book, notes, or a raw file known by its content. Each becomes the book's own entries.
+//! Reading any source: a book, notes, or a raw file known by its content. Each becomes the book's
+//! own entries.
 
 mod account;
 mod axes;
@@ -51,14 +52,25 @@ pub struct Reading<'a> {
 
 /// The folders in which a file's geoid grid is looked for.
 pub fn geoid_folders(file: &Path, shared: Option<&Path>) -> Vec<PathBuf> {
-    let beside = file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    [Some(beside), shared].into_iter().flatten().map(Path::to_owned).collect()
+    let beside = file
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
+    [Some(beside), shared]
+        .into_iter()
+        .flatten()
+        .map(Path::to_owned)
+        .collect()
 }
 
 /// Text in no raw format is notes, unless none of its first lines is an entry.
 fn notes(text: &str) -> Result<Vec<Entry>, ImportError> {
     parse_notes(text).map_err(|error| {
-        match text.lines().take(50).any(|line| matches!(Entry::parse(line), Ok(Some(_)))) {
+        match text
+            .lines()
+            .take(50)
+            .any(|line| matches!(Entry::parse(line), Ok(Some(_))))
+        {
             true => error.into(),
             false => ImportError::Unknown(error),
         }
@@ -77,7 +89,11 @@ impl Source {
             drop(file);
             let mut store = Store::read(path)?;
             let (entries, kept) = store.load()?;
-            let account = Account { file: name.into_owned(), format: "field book", ..Account::default() };
+            let account = Account {
+                file: name.into_owned(),
+                format: "field book",
+                ..Account::default()
+            };
             return Ok(Self {
                 stamps: store.stamps()?,
                 ..Self::of(entries, GeoidShelf::new(folders, kept), account, reading)
@@ -104,7 +120,13 @@ impl Source {
         let decoded = decode::decode(bytes, reading.supplied.encoding)?;
         let format = formats::recognise(&decoded.text);
         let (entries, mut account) = match format {
-            None => (notes(&decoded.text)?, Account { format: "notes", ..Account::default() }),
+            None => (
+                notes(&decoded.text)?,
+                Account {
+                    format: "notes",
+                    ..Account::default()
+                },
+            ),
             Some(ref format) => {
                 let mut file = transcript::Transcript::new(reading.supplied);
                 if !format.is_xml {
@@ -112,39 +134,78 @@ impl Source {
                 }
                 (format.read)(&decoded.text, &mut file).map_err(|problem| file.refusal(problem))?;
                 let (entries, account) = compose::compose(file, name, reading.joining)?;
-                (entries, Account { format: format.name, ..account })
+                (
+                    entries,
+                    Account {
+                        format: format.name,
+                        ..account
+                    },
+                )
             }
         };
         account.file = name.to_owned();
-        let guessed = decoded
-            .guessed
-            .filter(|_| entries.iter().any(|entry| !entry.text().chars().all(|c| c.is_ascii() || c == '°')));
+        let guessed = decoded.guessed.filter(|_| {
+            entries
+                .iter()
+                .any(|entry| !entry.text().chars().all(|c| c.is_ascii() || c == '°'))
+        });
         account.warnings.extend(guessed.map(|guess| {
-            (0, format!("the text is not UTF-8 and is read as {}; --encoding names another", guess.name()))
+            (
+                0,
+                format!(
+                    "the text is not UTF-8 and is read as {}; --encoding names another",
+                    guess.name()
+                ),
+            )
         }));
-        let source = Self { raw: format.is_some(), ..Self::of(entries, shelf, account, reading) };
+        let source = Self {
+            raw: format.is_some(),
+            ..Self::of(entries, shelf, account, reading)
+        };
         let found = &source.account;
-        let starts = source.entries.iter().any(|entry| entry.verb() == Verb::Approx);
+        let starts = source
+            .entries
+            .iter()
+            .any(|entry| entry.verb() == Verb::Approx);
         if source.entries.is_empty()
-            || (source.raw && found.shots + found.vectors + found.points + found.claims.len() == 0 && !starts)
+            || (source.raw
+                && found.shots + found.vectors + found.points + found.claims.len() == 0
+                && !starts)
         {
             return Err(ImportError::Nothing(
-                found.omissions().iter().map(|omission| format!("; {omission}")).collect(),
+                found
+                    .omissions()
+                    .iter()
+                    .map(|omission| format!("; {omission}"))
+                    .collect(),
             ));
         }
         Ok(source)
     }
 
-    fn of(mut entries: Vec<Entry>, shelf: GeoidShelf, mut account: Account, reading: Reading<'_>) -> Self {
-        let with = |wanted: fn(Verb) -> bool| entries.iter().filter(|entry| wanted(entry.verb())).count();
-        (account.setups, account.shots, account.struck) =
-            (with(|verb| verb == Verb::Setup), with(Verb::is_pointing), with(|verb| verb == Verb::Strike));
-        (account.vectors, account.points) =
-            (with(|verb| matches!(verb, Verb::Gnss | Verb::Leg)), with(|verb| verb == Verb::Control));
+    fn of(
+        mut entries: Vec<Entry>,
+        shelf: GeoidShelf,
+        mut account: Account,
+        reading: Reading<'_>,
+    ) -> Self {
+        let with =
+            |wanted: fn(Verb) -> bool| entries.iter().filter(|entry| wanted(entry.verb())).count();
+        (account.setups, account.shots, account.struck) = (
+            with(|verb| verb == Verb::Setup),
+            with(Verb::is_pointing),
+            with(|verb| verb == Verb::Strike),
+        );
+        (account.vectors, account.points) = (
+            with(|verb| matches!(verb, Verb::Gnss | Verb::Leg)),
+            with(|verb| verb == Verb::Control),
+        );
         let digest = match reading.joining {
             Some(_) => entries
                 .iter()
-                .fold(Sha256::new(), |hash, entry| hash.chain_update(entry.brief()).chain_update("\n"))
+                .fold(Sha256::new(), |hash, entry| {
+                    hash.chain_update(entry.brief()).chain_update("\n")
+                })
                 .finalize()
                 .into(),
             None => [0; 32],
@@ -152,19 +213,41 @@ impl Source {
         // A supplied grid says what plane control is on, where nothing else does.
         let states = |entries: &[Entry]| {
             entries.iter().any(|entry| {
-                entry.verb() == Verb::Origin || (entry.verb() == Verb::Set && entry.get(Key::Crs).is_some())
+                entry.verb() == Verb::Origin
+                    || (entry.verb() == Verb::Set && entry.get(Key::Crs).is_some())
             })
         };
-        let on_plane =
-            |entry: &Entry| matches!(entry.verb(), Verb::Control | Verb::Approx) && entry.get(Key::N).is_some();
-        let claimed = || account.claims.iter().any(|claim| matches!(claim.position, Position::Plane { .. }));
-        if let Some(crs) =
-            reading.supplied.crs.as_ref().filter(|_| !states(&entries) && (entries.iter().any(on_plane) || claimed()))
+        let on_plane = |entry: &Entry| {
+            matches!(entry.verb(), Verb::Control | Verb::Approx) && entry.get(Key::N).is_some()
+        };
+        let claimed = || {
+            account
+                .claims
+                .iter()
+                .any(|claim| matches!(claim.position, Position::Plane { .. }))
+        };
+        if let Some(crs) = reading
+            .supplied
+            .crs
+            .as_ref()
+            .filter(|_| !states(&entries) && (entries.iter().any(on_plane) || claimed()))
         {
-            entries.push(Draft::new(Verb::Set).with(Key::Crs, crs).with(Key::Supplied, "crs").entry());
+            entries.push(
+                Draft::new(Verb::Set)
+                    .with(Key::Crs, crs)
+                    .with(Key::Supplied, "crs")
+                    .entry(),
+            );
         }
         account.entries = entries.len();
-        Self { entries, shelf, account, stamps: Vec::new(), raw: false, digest }
+        Self {
+            entries,
+            shelf,
+            account,
+            stamps: Vec::new(),
+            raw: false,
+            digest,
+        }
     }
 
     /// Reduces the file by itself.

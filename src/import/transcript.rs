@@ -43,12 +43,22 @@ impl Shot {
     pub fn levelled(name: &str, ha: Angle, level: Length, rise: Length) -> Self {
         let (level, rise) = (level.metres(), rise.metres());
         let slope = Some(level.hypot(rise)).filter(|slope| *slope > 0.0);
-        Self::new(name, ha, slope.map(|_| Angle::from_radians(level.atan2(rise))), slope.map(Length::from_metres))
+        Self::new(
+            name,
+            ha,
+            slope.map(|_| Angle::from_radians(level.atan2(rise))),
+            slope.map(Length::from_metres),
+        )
     }
 
     /// From a zenith and a level distance.
     pub fn sloped(name: &str, ha: Angle, za: Angle, level: Length) -> Self {
-        Self::new(name, ha, Some(za), Some(level * za.radians().sin().abs().recip()))
+        Self::new(
+            name,
+            ha,
+            Some(za),
+            Some(level * za.radians().sin().abs().recip()),
+        )
     }
 
     pub fn labelled(self, label: Label) -> Self {
@@ -58,7 +68,10 @@ impl Shot {
 
 /// A field code.
 pub(super) fn code(text: &str) -> Label {
-    Label { code: text.trim().into(), ..Label::default() }
+    Label {
+        code: text.trim().into(),
+        ..Label::default()
+    }
 }
 
 /// Coordinates that a file gives.
@@ -88,7 +101,13 @@ impl Given {
     pub fn plane(name: &str, n: Length, e: Length, elev: Option<Length>) -> Self {
         Self {
             has_height: elev.is_some(),
-            ..Self::new(name, Position::Plane { plane: Plane { n, e }, elev: elev.unwrap_or_default() })
+            ..Self::new(
+                name,
+                Position::Plane {
+                    plane: Plane { n, e },
+                    elev: elev.unwrap_or_default(),
+                },
+            )
         }
     }
 
@@ -127,8 +146,8 @@ impl Vector {
 /// How a setup's circle is oriented.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) enum Orientation {
-    /// The file does not say. A shot to an earlier station or to control is the backsight; failing that, the circle
-    /// is taken to read azimuths.
+    /// The file does not say. A shot to an earlier station or to control is the backsight; failing
+    /// that, the circle is taken to read azimuths.
     #[default]
     Unstated,
     /// The circle reads azimuths.
@@ -172,7 +191,8 @@ pub(super) struct Transcript<'a> {
     pub azimuths: Vec<(String, String, Angle)>,
     pub datum: Option<String>,
     pub crs: Option<String>,
-    /// Whether the order of north and east must be tested against the shots, and whether to warn if they cannot tell.
+    /// Whether the order of north and east must be tested against the shots, and whether to warn
+    /// if they cannot tell.
     pub doubtful_order: Option<bool>,
     /// The line that said "feet" and not which.
     pub doubtful_foot: Option<u32>,
@@ -188,7 +208,11 @@ pub(super) type Read<T = ()> = Result<T, Problem>;
 /// A number; none where the field is blank.
 pub(super) fn numeral(text: &str) -> Read<Option<f64>> {
     let text = text.trim();
-    Some(text).filter(|text| !text.is_empty()).map(number).transpose().map_err(|error| Problem::unreadable(text, error))
+    Some(text)
+        .filter(|text| !text.is_empty())
+        .map(number)
+        .transpose()
+        .map_err(|error| Problem::unreadable(text, error))
 }
 
 /// The value of a field that must be there.
@@ -209,17 +233,26 @@ pub(super) fn numerals<const N: usize>(texts: [&str; N], what: &str) -> Read<[f6
 pub(super) fn angle_in(text: &str, unit: AngleUnit) -> Read<Option<Angle>> {
     let text = text.trim();
     let cause = |error| match error {
-        UnitError::OverSixty(..) => {
-            Problem::unreadable(text, "not a packed angle, for its minutes or seconds are over 59")
-        }
+        UnitError::OverSixty(..) => Problem::unreadable(
+            text,
+            "not a packed angle, for its minutes or seconds are over 59",
+        ),
         _ => Problem::unreadable(text, "not an angle"),
     };
-    Some(text).filter(|text| !text.is_empty()).map(|text| Angle::parse_azimuth(text, unit)).transpose().map_err(cause)
+    Some(text)
+        .filter(|text| !text.is_empty())
+        .map(|text| Angle::parse_azimuth(text, unit))
+        .transpose()
+        .map_err(cause)
 }
 
 /// Columns `from..to` of a line, counted in characters from 0, without blanks around them.
 pub(super) fn columns(line: &str, from: usize, to: usize) -> &str {
-    let at = |column: usize| line.char_indices().nth(column).map_or(line.len(), |(at, _)| at);
+    let at = |column: usize| {
+        line.char_indices()
+            .nth(column)
+            .map_or(line.len(), |(at, _)| at)
+    };
     line[at(from)..at(to)].trim()
 }
 
@@ -242,12 +275,18 @@ impl<'a> Transcript<'a> {
     }
 
     pub fn refusal(&self, problem: Problem) -> ImportError {
-        ImportError::Line { line: self.line, problem }
+        ImportError::Line {
+            line: self.line,
+            problem,
+        }
     }
 
     /// Reads each line that is not blank.
     pub fn each_line(&mut self, text: &str, mut read: impl FnMut(&mut Self, &str) -> Read) -> Read {
-        for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()) {
+        for (number, line) in (1..)
+            .zip(text.lines())
+            .filter(|(_, line)| !line.trim().is_empty())
+        {
             self.line = number;
             read(self, line.trim_end())?;
         }
@@ -264,13 +303,22 @@ impl<'a> Transcript<'a> {
 
     /// Skips a record of a type that the reader does not use.
     pub fn skip_record(&mut self, kind: &str) {
-        self.skip(&format!("{} record", kind.chars().take(24).collect::<String>()));
+        self.skip(&format!(
+            "{} record",
+            kind.chars().take(24).collect::<String>()
+        ));
     }
 
     /// Warns, the first time only.
     pub fn warn(&mut self, text: impl Into<String>) {
         let text = text.into();
-        if self.account.warnings.len() < 200 && self.account.warnings.iter().all(|(_, earlier)| *earlier != text) {
+        if self.account.warnings.len() < 200
+            && self
+                .account
+                .warnings
+                .iter()
+                .all(|(_, earlier)| *earlier != text)
+        {
             self.account.warnings.push((self.line, text));
         }
     }
@@ -280,15 +328,23 @@ impl<'a> Transcript<'a> {
         let after = (length.or(self.length), angle.or(self.angle));
         if std::mem::replace(&mut self.length, after.0) != after.0 || self.angle != after.1 {
             self.angle = after.1;
-            self.push(Event::Units(Units { length: after.0.unwrap_or_default(), angle: after.1.unwrap_or_default() }));
+            self.push(Event::Units(Units {
+                length: after.0.unwrap_or_default(),
+                angle: after.1.unwrap_or_default(),
+            }));
         }
     }
 
     /// The foot of a file that says only "feet".
     pub fn some_foot(&mut self) -> LengthUnit {
-        let supplied = self.supplied.length.filter(|unit| *unit != LengthUnit::Metre);
+        let supplied = self
+            .supplied
+            .length
+            .filter(|unit| *unit != LengthUnit::Metre);
         match supplied {
-            Some(_) if !self.units_supplied.contains(&Key::Length) => self.units_supplied.push(Key::Length),
+            Some(_) if !self.units_supplied.contains(&Key::Length) => {
+                self.units_supplied.push(Key::Length)
+            }
             Some(_) => {}
             None => self.doubtful_foot = self.doubtful_foot.or(Some(self.line)),
         }
@@ -318,12 +374,18 @@ impl<'a> Transcript<'a> {
 
     /// A length in the file's unit; none where the field is blank.
     pub fn length(&mut self, text: &str) -> Read<Option<Length>> {
-        numeral(text)?.map(|value| Ok(self.length_unit()?.of(value))).transpose()
+        numeral(text)?
+            .map(|value| Ok(self.length_unit()?.of(value)))
+            .transpose()
     }
 
     /// An angle in the file's unit; none where the field is blank.
     pub fn angle(&mut self, text: &str) -> Read<Option<Angle>> {
-        if text.trim().is_empty() { Ok(None) } else { angle_in(text, self.angle_unit()?) }
+        if text.trim().is_empty() {
+            Ok(None)
+        } else {
+            angle_in(text, self.angle_unit()?)
+        }
     }
 
     pub fn station(&mut self, name: &str) {
@@ -340,15 +402,22 @@ impl<'a> Transcript<'a> {
 
     /// Sets HI from a field, unless it is blank.
     pub fn hi(&mut self, text: &str) -> Read {
-        self.length(text).map(|hi| self.events.extend(hi.map(|hi| (self.line, Event::Hi(Some(hi))))))
+        self.length(text).map(|hi| {
+            self.events
+                .extend(hi.map(|hi| (self.line, Event::Hi(Some(hi)))))
+        })
     }
 
     /// Sets HR from a field, unless it is blank.
     pub fn hr(&mut self, text: &str) -> Read {
-        self.length(text).map(|hr| self.events.extend(hr.map(|hr| (self.line, Event::Hr(Some(hr))))))
+        self.length(text).map(|hr| {
+            self.events
+                .extend(hr.map(|hr| (self.line, Event::Hr(Some(hr)))))
+        })
     }
 
-    /// Begins a setup whose own record holds its HI, so that a blank one is unknown and not the last setup's.
+    /// Begins a setup whose own record holds its HI, so that a blank one is unknown and not the
+    /// last setup's.
     pub fn setup(&mut self, name: &str, hi: &str) -> Read {
         let hi = self.length(hi)?;
         self.station(name);
@@ -356,10 +425,14 @@ impl<'a> Transcript<'a> {
         Ok(())
     }
 
-    /// Takes a record that stands alone. One that is garbled is kept as struck, and the rest of the file is read.
+    /// Takes a record that stands alone. One that is garbled is kept as struck, and the rest of the
+    /// file is read.
     pub fn record(&mut self, text: &str, read: impl FnOnce(&mut Self) -> Read<Event>) -> Read {
         let event = match read(self) {
-            Err(Problem::Garbled(why)) => Event::Impossible { text: text.chars().take(500).collect(), why },
+            Err(Problem::Garbled(why)) => Event::Impossible {
+                text: text.chars().take(500).collect(),
+                why,
+            },
             other => other?,
         };
         self.push(event);
@@ -374,20 +447,28 @@ impl<'a> Transcript<'a> {
         self.push(Event::Point(Box::new(given)));
     }
 
-    /// Takes a northing, easting and elevation from fields. With no northing and easting there is nothing to take.
+    /// Takes a northing, easting and elevation from fields. With no northing and easting there is
+    /// nothing to take.
     pub fn coordinates(&mut self, name: &str, [n, e, elev]: [&str; 3], label: Label) -> Read {
         if n.trim().is_empty() && e.trim().is_empty() {
             return Ok(());
         }
         self.record(&[name, n, e, elev].join(","), |out| {
-            let (n, e) = (needed(out.length(n), "the northing")?, needed(out.length(e), "the easting")?);
-            Ok(Event::Point(Box::new(Given::plane(name, n, e, out.length(elev)?).labelled(label))))
+            let (n, e) = (
+                needed(out.length(n), "the northing")?,
+                needed(out.length(e), "the easting")?,
+            );
+            Ok(Event::Point(Box::new(
+                Given::plane(name, n, e, out.length(elev)?).labelled(label),
+            )))
         })
     }
 
     pub fn job_name(&mut self, name: &str) {
         if !name.trim().is_empty() {
-            self.push(Event::Entry(Draft::new(Verb::Job).with_any("name", name.trim())));
+            self.push(Event::Entry(
+                Draft::new(Verb::Job).with_any("name", name.trim()),
+            ));
         }
     }
 }

@@ -1,4 +1,5 @@
-//! XML as a tree with line numbers, after a check that it is not nested or sized to exhaust the machine.
+//! XML as a tree with line numbers, after a check that it is not nested or sized to exhaust the
+//! machine.
 
 use super::Problem;
 use super::transcript::{Read, Transcript, numeral};
@@ -19,19 +20,25 @@ pub(super) fn root_name(text: &str) -> Option<&str> {
     let tags = text.trim_start().strip_prefix('<')?.split('<').take(50);
     let name = tags
         .filter(|tag| tag.starts_with(char::is_alphabetic))
-        .find_map(|tag| tag.split(|c: char| c.is_whitespace() || c == '>' || c == '/').next())?;
+        .find_map(|tag| {
+            tag.split(|c: char| c.is_whitespace() || c == '>' || c == '/')
+                .next()
+        })?;
     name.rsplit(':').next()
 }
 
 impl<'a> Xml<'a> {
     pub fn parse(text: &'a str, out: &mut Transcript<'_>) -> Read<Self> {
-        let line_starts: Vec<usize> =
-            std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let line_starts: Vec<usize> = std::iter::once(0)
+            .chain(text.match_indices('\n').map(|(at, _)| at + 1))
+            .collect();
         let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0_usize);
         loop {
             let fault = match reader.read_event() {
                 Ok(Event::Eof) => break,
-                Ok(Event::Start(_)) if depth == DEEPEST => format!("elements are nested more than {DEEPEST} deep"),
+                Ok(Event::Start(_)) if depth == DEEPEST => {
+                    format!("elements are nested more than {DEEPEST} deep")
+                }
                 Ok(event) => {
                     depth = (depth + usize::from(matches!(event, Event::Start(_))))
                         .saturating_sub(usize::from(matches!(event, Event::End(_))));
@@ -39,38 +46,69 @@ impl<'a> Xml<'a> {
                 }
                 Err(error) => error.to_string(),
             };
-            out.line = line_starts.partition_point(|start| (*start as u64) < reader.buffer_position()).max(1) as u32;
-            return Err(Problem::Garbled(format!("the XML is malformed: {fault}; export it again")));
+            out.line = line_starts
+                .partition_point(|start| (*start as u64) < reader.buffer_position())
+                .max(1) as u32;
+            return Err(Problem::Garbled(format!(
+                "the XML is malformed: {fault}; export it again"
+            )));
         }
         let lead = text.len() - text.trim_start().len();
-        let document =
-            Document::parse_with_options(&text[lead..], ParsingOptions { allow_dtd: false, nodes_limit: MOST_NODES })
-                .map_err(|error| {
-                out.line = if depth > 0 { line_starts.len() as u32 } else { error.pos().row };
-                Problem::Garbled(format!("the XML is malformed or cut short: {error}; export it again"))
-            })?;
-        Ok(Self { document, line_starts: line_starts.iter().map(|start| start.saturating_sub(lead)).collect() })
+        let document = Document::parse_with_options(
+            &text[lead..],
+            ParsingOptions {
+                allow_dtd: false,
+                nodes_limit: MOST_NODES,
+            },
+        )
+        .map_err(|error| {
+            out.line = if depth > 0 {
+                line_starts.len() as u32
+            } else {
+                error.pos().row
+            };
+            Problem::Garbled(format!(
+                "the XML is malformed or cut short: {error}; export it again"
+            ))
+        })?;
+        Ok(Self {
+            document,
+            line_starts: line_starts
+                .iter()
+                .map(|start| start.saturating_sub(lead))
+                .collect(),
+        })
     }
 
     /// Every element with this name.
     pub fn all(&self, name: &'static str) -> impl Iterator<Item = Node<'_, 'a>> {
-        self.document.descendants().filter(move |node| node.tag_name().name() == name)
+        self.document
+            .descendants()
+            .filter(move |node| node.tag_name().name() == name)
     }
 
     /// Makes an element's line the current one.
     pub fn visit(&self, node: Node<'_, '_>, out: &mut Transcript<'_>) {
-        out.line = self.line_starts.partition_point(|start| *start <= node.range().start) as u32;
+        out.line = self
+            .line_starts
+            .partition_point(|start| *start <= node.range().start) as u32;
     }
 }
 
 /// The element that a path of names such as `Circle/Face` leads to.
 pub(super) fn child<'a, 'b>(node: Node<'a, 'b>, path: &str) -> Option<Node<'a, 'b>> {
-    path.split('/').try_fold(node, |node, name| node.children().find(|child| child.tag_name().name() == name))
+    path.split('/').try_fold(node, |node, name| {
+        node.children()
+            .find(|child| child.tag_name().name() == name)
+    })
 }
 
 /// The text at a path; empty if there is none.
 pub(super) fn text<'a>(node: Node<'a, '_>, path: &str) -> &'a str {
-    child(node, path).and_then(|child| child.text()).unwrap_or_default().trim()
+    child(node, path)
+        .and_then(|child| child.text())
+        .unwrap_or_default()
+        .trim()
 }
 
 /// The number at a path, if there is one.

@@ -45,7 +45,8 @@ pub struct Miss<T> {
 pub const ALARM: f64 = 3.29;
 
 impl Miss<Length> {
-    /// Whether the miss is within its expected error of `explained`. The last half millimetre is rounding.
+    /// Whether the miss is within its expected error of `explained`. The last half millimetre is
+    /// rounding.
     pub fn fits(&self, explained: Length) -> bool {
         (self.value - explained).abs() <= self.sigma * ALARM + Length::from_metres(0.0005)
     }
@@ -77,7 +78,10 @@ pub struct SightCheck {
 impl SightCheck {
     pub fn passes(&self) -> bool {
         self.angle.is_none_or(|miss| miss.fits())
-            && [self.distance, self.height].iter().flatten().all(|miss| miss.fits(Length::ZERO))
+            && [self.distance, self.height]
+                .iter()
+                .flatten()
+                .all(|miss| miss.fits(Length::ZERO))
     }
 }
 
@@ -87,7 +91,10 @@ impl Survey {
         match check.source {
             Source::Sight(index, place) => {
                 let occupation = &self.occupations[index];
-                self.shot_from(occupation, &occupation.mean(book, &occupation.sights[place])?)
+                self.shot_from(
+                    occupation,
+                    &occupation.mean(book, &occupation.sights[place])?,
+                )
             }
             Source::Link(from) | Source::Same(from) => {
                 let start = self.coordinates.fix(from)?;
@@ -95,7 +102,12 @@ impl Survey {
                     Record::Link(link) => link::span(ellipsoid, link, start.xyz),
                     _ => Default::default(),
                 };
-                Some(Observed { xyz: start.xyz + difference, node: start.node, partials: Matrix3x4::identity(), noise })
+                Some(Observed {
+                    xyz: start.xyz + difference,
+                    node: start.node,
+                    partials: Matrix3x4::identity(),
+                    noise,
+                })
             }
         }
     }
@@ -115,9 +127,14 @@ impl Survey {
     pub(super) fn misclosure(&self, observed: &Observed, point: PointId) -> Option<(Enu, CovEnu)> {
         let fix = self.coordinates.fix(point)?;
         let frame = self.coordinates.ground.ellipsoid.frame(fix.xyz);
-        let cov =
-            self.coordinates.errors.variance(&[(observed.node, observed.partials), (fix.node, -Matrix3x4::identity())]);
-        Some((frame.to_enu(observed.xyz - fix.xyz), frame.cov_to_enu(CovXyz(cov + observed.noise.0))))
+        let cov = self.coordinates.errors.variance(&[
+            (observed.node, observed.partials),
+            (fix.node, -Matrix3x4::identity()),
+        ]);
+        Some((
+            frame.to_enu(observed.xyz - fix.xyz),
+            frame.cov_to_enu(CovXyz(cov + observed.noise.0)),
+        ))
     }
 
     /// Compares a sight with any known point, as if that were its target.
@@ -128,8 +145,11 @@ impl Survey {
         place: usize,
         target: PointId,
     ) -> Option<SightCheck> {
-        let (station, sight, ellipsoid) =
-            (occupation.station.as_ref()?, &occupation.sights[place], &self.coordinates.ground.ellipsoid);
+        let (station, sight, ellipsoid) = (
+            occupation.station.as_ref()?,
+            &occupation.sights[place],
+            &self.coordinates.ground.ellipsoid,
+        );
         let (mean, fix, mark) = (
             occupation.mean(book, sight)?,
             self.coordinates.fix(target)?,
@@ -137,7 +157,8 @@ impl Survey {
         );
         let line = station.line_to(ellipsoid, fix.xyz, mean.hr);
         let computed = Polar::from_enu(line);
-        // The expected errors are those of a shot that lands on the point, whatever the blunder in this one.
+        // The expected errors are those of a shot that lands on the point, whatever the blunder in
+        // this one.
         let ideal = SightMean {
             ha: computed.azimuth - station.orientation,
             za: Some(computed.zenith),
@@ -147,10 +168,17 @@ impl Survey {
         let (_, cov) = self.misclosure(&self.shot_from(occupation, &ideal)?, target)?;
         let (along, right) = line.along_and_right();
         let level = mean.level().unwrap_or(line.horizontal());
-        let owed =
-            if mean.sd.is_none() { refraction(occupation.settings(book).refraction, level) } else { Angle::ZERO };
-        let rise =
-            mean.za.map(|za| mean.sd.map_or(level * (za + owed).radians().tan().recip(), |sd| sd * za.radians().cos()));
+        let owed = if mean.sd.is_none() {
+            refraction(occupation.settings(book).refraction, level)
+        } else {
+            Angle::ZERO
+        };
+        let rise = mean.za.map(|za| {
+            mean.sd
+                .map_or(level * (za + owed).radians().tan().recip(), |sd| {
+                    sd * za.radians().cos()
+                })
+        });
         let turn = (mean.ha - ideal.ha).nearest_zero();
         let free = (station.backsights != [place] || station.resection.is_some())
             && line.horizontal().metres() > super::station::NEAREST_BACKSIGHT;
@@ -166,28 +194,43 @@ impl Survey {
                 value: turn,
                 sigma: Angle::from_radians(cov.along(right).metres() / line.horizontal().metres()),
             }),
-            distance: mean.level().map(|level| Miss { value: level - line.horizontal(), sigma: cov.along(along) }),
+            distance: mean.level().map(|level| Miss {
+                value: level - line.horizontal(),
+                sigma: cov.along(along),
+            }),
             height: rise
                 .filter(|rise| rise.metres().is_finite())
-                .map(|rise| Miss { value: rise - line.u(), sigma: cov.sigmas()[2] }),
+                .map(|rise| Miss {
+                    value: rise - line.u(),
+                    sigma: cov.sigmas()[2],
+                }),
         })
     }
 
     fn sight_check(&self, book: &Book, check: &Check) -> Option<SightCheck> {
-        let Source::Sight(index, place) = check.source else { return None };
+        let Source::Sight(index, place) = check.source else {
+            return None;
+        };
         self.compare(book, &self.occupations[index], place, check.point)
     }
 
     /// The checks on every backsight that has a position.
     pub fn backsights(&self, book: &Book) -> Vec<SightCheck> {
         let on_backsight = |check: &&Check| matches!(check.source, Source::Sight(index, place) if self.occupations[index].sights[place].backsight);
-        self.checks.iter().filter(on_backsight).filter_map(|check| self.sight_check(book, check)).collect()
+        self.checks
+            .iter()
+            .filter(on_backsight)
+            .filter_map(|check| self.sight_check(book, check))
+            .collect()
     }
 
     /// The checks made from one setup, by backsight or foresight.
     pub fn checks_from(&self, book: &Book, setup: EntryNo) -> Vec<SightCheck> {
-        let own =
-            |check: &&Check| matches!(check.source, Source::Sight(index, _) if self.occupations[index].entry == setup);
-        self.checks.iter().filter(own).filter_map(|check| self.sight_check(book, check)).collect()
+        let own = |check: &&Check| matches!(check.source, Source::Sight(index, _) if self.occupations[index].entry == setup);
+        self.checks
+            .iter()
+            .filter(own)
+            .filter_map(|check| self.sight_check(book, check))
+            .collect()
     }
 }

@@ -37,14 +37,27 @@ impl Joint for CorrelatedControl {
 }
 
 /// Gathers the book's `correlate` entries into groups. `own` gives a control point's covariance.
-pub fn correlated_groups(book: &Book, own: impl Fn(PointId) -> Option<CovXyz>) -> Result<Vec<Correlated>, ReduceError> {
+pub fn correlated_groups(
+    book: &Book,
+    own: impl Fn(PointId) -> Option<CovXyz>,
+) -> Result<Vec<Correlated>, ReduceError> {
     let mut crosses: FxHashMap<(PointId, PointId), Matrix3<f64>> = FxHashMap::default();
     let mut group_of: FxHashMap<PointId, usize> = FxHashMap::default();
     let mut groups: Vec<(EntryNo, Vec<PointId>)> = Vec::new();
     for (number, record) in book.records() {
-        let Record::Correlate { a, b, cross } = record else { continue };
-        let refuse = |cause| Err(ReduceError { place: book.place(number), cause });
-        if [a, b].iter().any(|point| own(**point).is_none_or(|cov| cov.is_zero())) {
+        let Record::Correlate { a, b, cross } = record else {
+            continue;
+        };
+        let refuse = |cause| {
+            Err(ReduceError {
+                place: book.place(number),
+                cause,
+            })
+        };
+        if [a, b]
+            .iter()
+            .any(|point| own(**point).is_none_or(|cov| cov.is_zero()))
+        {
             return refuse(GroundError::Correlation);
         }
         crosses.extend([((*a, *b), **cross), ((*b, *a), cross.transpose())]);
@@ -68,31 +81,51 @@ pub fn correlated_groups(book: &Book, own: impl Fn(PointId) -> Option<CovXyz>) -
         let mut cov = DMatrix::zeros(3 * points.len(), 3 * points.len());
         for (i, a) in points.iter().enumerate() {
             for (j, b) in points.iter().enumerate() {
-                let block = if i == j { own(*a).map(|cov| cov.0) } else { crosses.get(&(*a, *b)).copied() };
-                cov.fixed_view_mut::<3, 3>(3 * i, 3 * j).copy_from(&block.unwrap_or_default());
+                let block = if i == j {
+                    own(*a).map(|cov| cov.0)
+                } else {
+                    crosses.get(&(*a, *b)).copied()
+                };
+                cov.fixed_view_mut::<3, 3>(3 * i, 3 * j)
+                    .copy_from(&block.unwrap_or_default());
             }
         }
         let slack = DMatrix::identity(cov.nrows(), cov.nrows()) * (cov.diagonal().max() * 1e-6);
         match (&cov + slack).cholesky() {
             Some(_) => Ok(Correlated { points, cov }),
-            None => Err(ReduceError { place: book.place(number), cause: GroundError::Correlation }),
+            None => Err(ReduceError {
+                place: book.place(number),
+                cause: GroundError::Correlation,
+            }),
         }
     };
-    groups.into_iter().filter(|(_, points)| !points.is_empty()).map(assemble).collect()
+    groups
+        .into_iter()
+        .filter(|(_, points)| !points.is_empty())
+        .map(assemble)
+        .collect()
 }
 
 /// Each point's last `control` entry, in order of the point's first.
-pub(super) fn standing<'a>(book: &'a Book, warnings: &mut Vec<Warning>) -> Vec<(EntryNo, &'a Control)> {
+pub(super) fn standing<'a>(
+    book: &'a Book,
+    warnings: &mut Vec<Warning>,
+) -> Vec<(EntryNo, &'a Control)> {
     let mut controls: Vec<(EntryNo, &Control)> = Vec::new();
     let mut places = FxHashMap::default();
     for (number, record) in book.records() {
-        let Record::Control(control) = record else { continue };
+        let Record::Control(control) = record else {
+            continue;
+        };
         let place = *places.entry(control.point).or_insert(controls.len());
         match controls.get_mut(place) {
             None => controls.push((number, control)),
             Some(earlier) => {
-                let text =
-                    format!("control for {} replaces that of {}", book.name(control.point), book.place(earlier.0));
+                let text = format!(
+                    "control for {} replaces that of {}",
+                    book.name(control.point),
+                    book.place(earlier.0)
+                );
                 warnings.push(Warning::at(number, text));
                 *earlier = (number, control);
             }
@@ -105,47 +138,87 @@ pub(super) fn standing<'a>(book: &'a Book, warnings: &mut Vec<Warning>) -> Vec<(
 fn oddity(ground: &Ground, number: EntryNo, control: &Control, xyz: Ecef) -> Option<String> {
     let at = ground.ellipsoid.geodetic(xyz);
     if at.h.metres().abs() > 9000.0 {
-        return Some(format!("is {:.0} m from the ellipsoid; is the unit right?", at.h.metres()));
+        return Some(format!(
+            "is {:.0} m from the ellipsoid; is the unit right?",
+            at.h.metres()
+        ));
     }
     let grid = ground.grid.as_ref().filter(|grid| grid.is_off_area(at))?;
     let slip = match control.position {
-        Position::Plane { plane, .. } => ground.grid_of(number).and_then(|grid| grid.likely_slip(plane)),
+        Position::Plane { plane, .. } => ground
+            .grid_of(number)
+            .and_then(|grid| grid.likely_slip(plane)),
         _ => None,
     };
-    Some(format!("is outside the area of use of {}; {}", grid.name, slip.unwrap_or("is it the right zone?")))
+    Some(format!(
+        "is outside the area of use of {}; {}",
+        grid.name,
+        slip.unwrap_or("is it the right zone?")
+    ))
 }
 
 /// Coordinates that hold the book's control and nothing else.
-pub(super) fn place(book: &Book, mut ground: Ground, warnings: &mut Vec<Warning>) -> Result<Coordinates, ReduceError> {
+pub(super) fn place(
+    book: &Book,
+    mut ground: Ground,
+    warnings: &mut Vec<Warning>,
+) -> Result<Coordinates, ReduceError> {
     let mut placed = Vec::new();
     for (number, control) in standing(book, warnings) {
-        let refuse = |cause| ReduceError { place: book.place(number), cause };
-        let Some(xyz) = ground.position(number, control.position).map_err(refuse)? else { continue };
+        let refuse = |cause| ReduceError {
+            place: book.place(number),
+            cause,
+        };
+        let Some(xyz) = ground.position(number, control.position).map_err(refuse)? else {
+            continue;
+        };
         ground.admit(xyz).map_err(refuse)?;
         let name = book.name(control.point);
-        warnings
-            .extend(oddity(&ground, number, control, xyz).map(|text| Warning::at(number, format!("{name} {text}"))));
+        warnings.extend(
+            oddity(&ground, number, control, xyz)
+                .map(|text| Warning::at(number, format!("{name} {text}"))),
+        );
         ground.begin_at(name, xyz);
-        let cov = control.accuracy.map(|accuracy| accuracy.in_xyz(&ground.ellipsoid.frame(xyz))).unwrap_or_default();
+        let cov = control
+            .accuracy
+            .map(|accuracy| accuracy.in_xyz(&ground.ellipsoid.frame(xyz)))
+            .unwrap_or_default();
         placed.push((control.point, number, xyz, cov));
     }
-    let covs: FxHashMap<PointId, CovXyz> = placed.iter().map(|(point, _, _, cov)| (*point, *cov)).collect();
+    let covs: FxHashMap<PointId, CovXyz> = placed
+        .iter()
+        .map(|(point, _, _, cov)| (*point, *cov))
+        .collect();
     let groups = correlated_groups(book, |point| covs.get(&point).copied())?;
     let members: Vec<_> = groups
         .iter()
         .enumerate()
         .flat_map(|(group, of)| (0..of.points.len()).map(move |place| (group, place)))
         .collect();
-    let member_of: FxHashMap<PointId, usize> =
-        members.iter().enumerate().map(|(index, (group, place))| (groups[*group].points[*place], index)).collect();
-    let mut coordinates =
-        Coordinates::new(ground, Propagation::over(Arc::new(CorrelatedControl(groups, members))), Basis::Reduced);
+    let member_of: FxHashMap<PointId, usize> = members
+        .iter()
+        .enumerate()
+        .map(|(index, (group, place))| (groups[*group].points[*place], index))
+        .collect();
+    let mut coordinates = Coordinates::new(
+        ground,
+        Propagation::over(Arc::new(CorrelatedControl(groups, members))),
+        Basis::Reduced,
+    );
     for (point, entry, xyz, cov) in placed {
         let node = match member_of.get(&point) {
             Some(member) => coordinates.errors.member(*member, widen(cov.0)),
             None => coordinates.errors.independent(cov),
         };
-        coordinates.place(point, Fix { xyz, node, entry, from: None });
+        coordinates.place(
+            point,
+            Fix {
+                xyz,
+                node,
+                entry,
+                from: None,
+            },
+        );
     }
     Ok(coordinates)
 }

@@ -62,7 +62,13 @@ pub struct Coordinates {
 
 impl Coordinates {
     pub fn new(ground: Ground, errors: Propagation, basis: Basis) -> Self {
-        Self { ground, errors, basis, fixes: Vec::new(), ranks: Vec::new() }
+        Self {
+            ground,
+            errors,
+            basis,
+            fixes: Vec::new(),
+            ranks: Vec::new(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -107,7 +113,10 @@ impl Coordinates {
 
     /// Where on the globe the job is, if it is placed and has a point.
     pub fn whereabouts(&self) -> Option<Geodetic> {
-        self.fixes.first().filter(|_| self.ground.placed).map(|(_, fix)| self.ground.ellipsoid.geodetic(fix.xyz))
+        self.fixes
+            .first()
+            .filter(|_| self.ground.placed)
+            .map(|(_, fix)| self.ground.ellipsoid.geodetic(fix.xyz))
     }
 
     /// Moves each point to where `to` says, keeping its errors.
@@ -122,12 +131,15 @@ impl Coordinates {
         std::iter::successors(Some(id), |id| self.fix(*id)?.from)
     }
 
-    /// The points from `a` and from `b` back to where their routes meet, or else to their two control points.
+    /// The points from `a` and from `b` back to where their routes meet, or else to their two
+    /// control points.
     pub fn routes(&self, a: PointId, b: PointId) -> (Vec<PointId>, Vec<PointId>) {
         let (mut routes, mut ends) = ([vec![a], vec![b]], [a, b]);
         while ends[0] != ends[1] {
             let later = usize::from(self.rank(ends[1]) > self.rank(ends[0]));
-            let step = [later, 1 - later].into_iter().find_map(|side| Some((side, self.fix(ends[side])?.from?)));
+            let step = [later, 1 - later]
+                .into_iter()
+                .find_map(|side| Some((side, self.fix(ends[side])?.from?)));
             let Some((side, from)) = step else { break };
             ends[side] = from;
             routes[side].push(from);
@@ -141,6 +153,15 @@ impl Coordinates {
         let cov_enu = frame.cov_to_enu(cov_xyz);
         let (plane, elev) = (self.ground.plane(fix.xyz, at)?, self.ground.elevation(at)?);
         let sigma_elev = Length::from_variance(cov_enu.0.m33 + self.ground.elevation_variance());
-        Ok(Point { id, xyz: fix.xyz, at, plane, elev, sigma_elev, cov_xyz, cov_enu })
+        Ok(Point {
+            id,
+            xyz: fix.xyz,
+            at,
+            plane,
+            elev,
+            sigma_elev,
+            cov_xyz,
+            cov_enu,
+        })
     }
 }

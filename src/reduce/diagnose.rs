@@ -50,65 +50,143 @@ impl Diagnosis {
     pub fn describe(&self, book: &Book) -> String {
         let units = book.units();
         match *self {
-            Self::Height { entry, key, booked, should_be } => {
-                let (name, way) = (key.name().to_uppercase(), if booked > should_be { "high" } else { "low" });
-                let (place, by) = (if key == Key::Hi { "at" } else { "on" }, units.len((booked - should_be).abs()));
+            Self::Height {
+                entry,
+                key,
+                booked,
+                should_be,
+            } => {
+                let (name, way) = (
+                    key.name().to_uppercase(),
+                    if booked > should_be { "high" } else { "low" },
+                );
+                let (place, by) = (
+                    if key == Key::Hi { "at" } else { "on" },
+                    units.len((booked - should_be).abs()),
+                );
                 format!(
                     "{name} {place} {} (#{entry}) is {by} too {way}: {} fits",
                     book.fields(entry).point(),
                     units.len(should_be)
                 )
             }
-            Self::Prism { millimetres, between } => format!("wrong prism: {millimetres} mm parts {between}"),
-            Self::Unit { feet_as_metres: true } => "the distance is in feet, booked as metres".to_owned(),
-            Self::Unit { feet_as_metres: false } => "the distance is in metres, booked as feet".to_owned(),
-            Self::Scale { ppm } => format!("a scale error of {} ppm: grid for ground, or atmosphere", fixed(ppm, 0)),
-            Self::Distance { by, reciprocal: Some(entry) } => {
-                format!("this distance, or that of #{entry}, is misread by {}", units.len(by))
+            Self::Prism {
+                millimetres,
+                between,
+            } => format!("wrong prism: {millimetres} mm parts {between}"),
+            Self::Unit {
+                feet_as_metres: true,
+            } => "the distance is in feet, booked as metres".to_owned(),
+            Self::Unit {
+                feet_as_metres: false,
+            } => "the distance is in metres, booked as feet".to_owned(),
+            Self::Scale { ppm } => format!(
+                "a scale error of {} ppm: grid for ground, or atmosphere",
+                fixed(ppm, 0)
+            ),
+            Self::Distance {
+                by,
+                reciprocal: Some(entry),
+            } => {
+                format!(
+                    "this distance, or that of #{entry}, is misread by {}",
+                    units.len(by)
+                )
             }
             Self::Distance { by, .. } => {
-                format!("the distance is misread by {}, or a known point is out", units.len(by))
+                format!(
+                    "the distance is misread by {}, or a known point is out",
+                    units.len(by)
+                )
             }
             Self::Swapped => "station and backsight are swapped".to_owned(),
             Self::OtherPoint(point) => format!("the prism is on {}, which fits", book.name(point)),
-            Self::Turned(angle) => format!("the direction is off by {}: check the backsight", units.dir(angle)),
+            Self::Turned(angle) => format!(
+                "the direction is off by {}: check the backsight",
+                units.dir(angle)
+            ),
             Self::Unexplained => "no one slip explains it: check names and readings".to_owned(),
         }
     }
 }
 
-/// A question about an HI or HR that no tripod or rod is likely to have. Zero is a usual value for both.
+/// A question about an HI or HR that no tripod or rod is likely to have. Zero is a usual value for
+/// both.
 pub fn implausible_height(key: Key, height: Length, unit: LengthUnit) -> Option<String> {
-    let (name, low, high) = if key == Key::Hi { ("HI", 0.1, 2.2) } else { ("HR", 0.0, 4.7) };
+    let (name, low, high) = if key == Key::Hi {
+        ("HI", 0.1, 2.2)
+    } else {
+        ("HR", 0.0, 4.7)
+    };
     let metres = height.metres();
     let hint = match unit {
         LengthUnit::Metre if metres > high && metres * 0.3048 <= high => "; is it in feet?",
-        LengthUnit::Foot | LengthUnit::UsFoot if (0.3..0.65).contains(&metres) => "; is it in metres?",
+        LengthUnit::Foot | LengthUnit::UsFoot if (0.3..0.65).contains(&metres) => {
+            "; is it in metres?"
+        }
         _ if metres == 0.0 || (low..=high).contains(&metres) => return None,
         _ => "",
     };
-    Some(format!("an {name} of {} {} is unusual{hint}", fixed(height.in_unit(unit), 3), unit.name()))
+    Some(format!(
+        "an {name} of {} {} is unusual{hint}",
+        fixed(height.in_unit(unit), 3),
+        unit.name()
+    ))
 }
 
 /// Other known points that the sight fits, nearest first.
-fn other_points(book: &Book, survey: &Survey, occupation: &Occupation, check: &SightCheck) -> Vec<Diagnosis> {
-    let place = occupation.sights.iter().position(|sight| sight.target == check.target);
-    let (Some(station), Some(place), Some(sd)) = (&occupation.station, place, check.mean.sd) else { return Vec::new() };
+fn other_points(
+    book: &Book,
+    survey: &Survey,
+    occupation: &Occupation,
+    check: &SightCheck,
+) -> Vec<Diagnosis> {
+    let place = occupation
+        .sights
+        .iter()
+        .position(|sight| sight.target == check.target);
+    let (Some(station), Some(place), Some(sd)) = (&occupation.station, place, check.mean.sd) else {
+        return Vec::new();
+    };
     let slack = check.mean.hr.metres().abs() + 0.2;
     let earlier = survey.coordinates.fixes().iter().filter(|(point, fix)| {
-        *point != check.target && *point != check.station && (fix.from.is_none() || fix.entry < occupation.entry)
+        *point != check.target
+            && *point != check.station
+            && (fix.from.is_none() || fix.entry < occupation.entry)
     });
-    let near =
-        earlier.filter(|(_, fix)| ((fix.xyz - station.instrument).length() - sd).metres().abs() < slack).take(50);
-    let fitting =
-        near.filter(|(point, _)| survey.compare(book, occupation, place, *point).is_some_and(|other| other.passes()));
-    fitting.take(2).map(|(point, _)| Diagnosis::OtherPoint(*point)).collect()
+    let near = earlier
+        .filter(|(_, fix)| {
+            ((fix.xyz - station.instrument).length() - sd)
+                .metres()
+                .abs()
+                < slack
+        })
+        .take(50);
+    let fitting = near.filter(|(point, _)| {
+        survey
+            .compare(book, occupation, place, *point)
+            .is_some_and(|other| other.passes())
+    });
+    fitting
+        .take(2)
+        .map(|(point, _)| Diagnosis::OtherPoint(*point))
+        .collect()
 }
 
 /// The heights that could be wrong by `miss`. Another check from the same setup tells HI from HR.
-fn heights(book: &Book, survey: &Survey, occupation: &Occupation, check: &SightCheck, miss: Length) -> Vec<Diagnosis> {
-    let wrong =
-        |entry, key, booked: Length, by: Length| Diagnosis::Height { entry, key, booked, should_be: booked + by };
+fn heights(
+    book: &Book,
+    survey: &Survey,
+    occupation: &Occupation,
+    check: &SightCheck,
+    miss: Length,
+) -> Vec<Diagnosis> {
+    let wrong = |entry, key, booked: Length, by: Length| Diagnosis::Height {
+        entry,
+        key,
+        booked,
+        should_be: booked + by,
+    };
     let others: Vec<_> = survey
         .checks_from(book, occupation.entry)
         .iter()
@@ -120,12 +198,16 @@ fn heights(book: &Book, survey: &Survey, occupation: &Occupation, check: &SightC
         wrong(occupation.entry, Key::Hi, occupation.setup.hi, -miss),
     );
     // The shot that fixed the station, or the point, may be the one at fault.
-    let earlier = [(check.station, miss), (check.target, -miss)].into_iter().find_map(|(point, by)| {
-        let entry = survey.coordinates.fix(point)?.entry;
-        Some(wrong(entry, Key::Hr, book.pointing(entry)?.hr?, by))
-    });
-    let found = match (others.iter().any(|other| other.fits(Length::ZERO)), others.iter().any(|other| other.fits(miss)))
-    {
+    let earlier = [(check.station, miss), (check.target, -miss)]
+        .into_iter()
+        .find_map(|(point, by)| {
+            let entry = survey.coordinates.fix(point)?.entry;
+            Some(wrong(entry, Key::Hr, book.pointing(entry)?.hr?, by))
+        });
+    let found = match (
+        others.iter().any(|other| other.fits(Length::ZERO)),
+        others.iter().any(|other| other.fits(miss)),
+    ) {
         (true, false) => vec![Some(hr)],
         (false, true) => vec![Some(hi), earlier],
         _ => vec![Some(hr), Some(hi), earlier],
@@ -136,13 +218,24 @@ fn heights(book: &Book, survey: &Survey, occupation: &Occupation, check: &SightC
 
 /// The explanations of a check's miss, most telling first. Empty if it passes.
 pub fn diagnose(book: &Book, survey: &Survey, check: &SightCheck) -> Vec<Diagnosis> {
-    let Some(occupation) = survey.occupation(check.setup).filter(|_| !check.passes()) else { return Vec::new() };
+    let Some(occupation) = survey.occupation(check.setup).filter(|_| !check.passes()) else {
+        return Vec::new();
+    };
     let mut found = other_points(book, survey, occupation, check);
-    let (distance_fits, angle_fits) =
-        (check.distance.is_none_or(|miss| miss.fits(Length::ZERO)), check.angle.is_none_or(|miss| miss.fits()));
-    if let Some(height) = check.height.filter(|height| distance_fits && !height.fits(Length::ZERO)) {
-        let rise =
-            |point| survey.coordinates.fix(point).map(|fix| survey.coordinates.ground.ellipsoid.geodetic(fix.xyz).h);
+    let (distance_fits, angle_fits) = (
+        check.distance.is_none_or(|miss| miss.fits(Length::ZERO)),
+        check.angle.is_none_or(|miss| miss.fits()),
+    );
+    if let Some(height) = check
+        .height
+        .filter(|height| distance_fits && !height.fits(Length::ZERO))
+    {
+        let rise = |point| {
+            survey
+                .coordinates
+                .fix(point)
+                .map(|fix| survey.coordinates.ground.ellipsoid.geodetic(fix.xyz).h)
+        };
         if rise(check.target)
             .zip(rise(check.station))
             .is_some_and(|(to, from)| check.backsight && height.fits((from - to) * 2.0))
@@ -153,35 +246,57 @@ pub fn diagnose(book: &Book, survey: &Survey, check: &SightCheck) -> Vec<Diagnos
             found.extend(heights(book, survey, occupation, check, height.value));
         }
     }
-    if let Some((distance, za)) = check.distance.zip(check.mean.za).filter(|_| !distance_fits && angle_fits) {
+    if let Some((distance, za)) = check
+        .distance
+        .zip(check.mean.za)
+        .filter(|_| !distance_fits && angle_fits)
+    {
         let stretch = distance.value.metres() / check.known.horizontal().metres();
-        // A wrong slope distance moves the point along the line of sight, and so changes its height too.
-        let along_the_sight =
-            check.height.is_none_or(|height| height.fits(distance.value * za.radians().tan().recip()));
+        // A wrong slope distance moves the point along the line of sight, and so changes its height
+        // too.
+        let along_the_sight = check
+            .height
+            .is_none_or(|height| height.fits(distance.value * za.radians().tan().recip()));
         let foot = LengthUnit::Foot.metres();
         let unit = [(foot.recip(), true), (foot, false)]
             .into_iter()
             .find(|(ratio, _)| ((1.0 + stretch) / ratio - 1.0).abs() < 0.002);
         found.extend(unit.map(|(_, feet_as_metres)| Diagnosis::Unit { feet_as_metres }));
-        let level =
-            |millimetres: f64| Length::from_metres(millimetres / 1000.0 * za.radians().sin() * stretch.signum());
-        let nearest = PRISMS
-            .into_iter()
-            .min_by(|a, b| (distance.value - level(a.0)).squared().total_cmp(&(distance.value - level(b.0)).squared()));
-        let prism = nearest.filter(|(millimetres, _)| along_the_sight && distance.fits(level(*millimetres)));
-        found.extend(prism.map(|(millimetres, between)| Diagnosis::Prism { millimetres, between }));
-        // A line that was measured from its other end has the same scale both ways, unless the air has changed.
+        let level = |millimetres: f64| {
+            Length::from_metres(millimetres / 1000.0 * za.radians().sin() * stretch.signum())
+        };
+        let nearest = PRISMS.into_iter().min_by(|a, b| {
+            (distance.value - level(a.0))
+                .squared()
+                .total_cmp(&(distance.value - level(b.0)).squared())
+        });
+        let prism = nearest
+            .filter(|(millimetres, _)| along_the_sight && distance.fits(level(*millimetres)));
+        found.extend(prism.map(|(millimetres, between)| Diagnosis::Prism {
+            millimetres,
+            between,
+        }));
+        // A line that was measured from its other end has the same scale both ways, unless the air
+        // has changed.
         let station = survey.coordinates.fix(check.station);
-        let reciprocal = station.filter(|fix| fix.from == Some(check.target) && book.pointing(fix.entry).is_some());
+        let reciprocal = station
+            .filter(|fix| fix.from == Some(check.target) && book.pointing(fix.entry).is_some());
         if along_the_sight && stretch.abs() < if reciprocal.is_some() { 1e-4 } else { 0.002 } {
             found.push(Diagnosis::Scale { ppm: stretch * 1e6 });
         }
         if along_the_sight && unit.is_none() {
-            found.push(Diagnosis::Distance { by: distance.value.abs(), reciprocal: reciprocal.map(|fix| fix.entry) });
+            found.push(Diagnosis::Distance {
+                by: distance.value.abs(),
+                reciprocal: reciprocal.map(|fix| fix.entry),
+            });
         }
     }
     if let Some(angle) = check.angle.filter(|_| distance_fits && !angle_fits) {
         found.push(Diagnosis::Turned(angle.value));
     }
-    if found.is_empty() { vec![Diagnosis::Unexplained] } else { found }
+    if found.is_empty() {
+        vec![Diagnosis::Unexplained]
+    } else {
+        found
+    }
 }

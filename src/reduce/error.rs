@@ -1,4 +1,5 @@
-//! What can stop a reduction, what only deserves a word, and what is wrong with a question put to a survey.
+//! What can stop a reduction, what only deserves a word, and what is wrong with a question put to a
+//! survey.
 
 use crate::book::{EntryNo, Place};
 use crate::datum::{GeoidError, GridError};
@@ -10,19 +11,33 @@ pub enum GroundError {
     Grid(#[from] GridError),
     #[error(transparent)]
     Geoid(#[from] GeoidError),
-    #[error("{grid} is not on {ellipsoid}, and a datum is never shifted here; choose a system on the book's datum")]
-    OtherEllipsoid { grid: String, ellipsoid: &'static str },
     #[error(
-        "the point is too far from the point of beginning for site coordinates; if these are grid coordinates, set crs="
+        "{grid} is not on {ellipsoid}, and a datum is never shifted here; choose a system on the \
+         book's datum"
+    )]
+    OtherEllipsoid {
+        grid: String,
+        ellipsoid: &'static str,
+    },
+    #[error(
+        "the point is too far from the point of beginning for site coordinates; if these are grid \
+         coordinates, set crs="
     )]
     FarFromSite,
-    #[error("the book is unplaced, so it has no {0}; add an origin, or set crs= if its control is on a grid")]
+    #[error(
+        "the book is unplaced, so it has no {0}; add an origin, or set crs= if its control is on \
+         a grid"
+    )]
     Unplaced(&'static str),
     #[error(
-        "this correlation is impossible with the points' own covariances; both must be control with an accuracy, and the order is rows of the first by columns of the second"
+        "this correlation is impossible with the points' own covariances; both must be control \
+         with an accuracy, and the order is rows of the first by columns of the second"
     )]
     Correlation,
-    #[error("more than {0} control points are correlated with one another; keep the cross-covariances of fewer")]
+    #[error(
+        "more than {0} control points are correlated with one another; keep the cross-covariances \
+         of fewer"
+    )]
     TooManyCorrelated(usize),
 }
 
@@ -43,7 +58,10 @@ pub struct Warning {
 
 impl Warning {
     pub fn at(entry: EntryNo, text: impl Into<String>) -> Self {
-        Self { entry: Some(entry), text: text.into() }
+        Self {
+            entry: Some(entry),
+            text: text.into(),
+        }
     }
 }
 

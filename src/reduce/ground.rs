@@ -23,15 +23,16 @@ pub struct Ground {
     pub datum: Option<String>,
     pub grid: Option<Arc<Grid>>,
     pub geoid: Option<Arc<Geoid>>,
-    /// False for site coordinates with no origin. They sit at a nominal spot on the equator, where meridians are
-    /// parallel, so that a typed azimuth is a site azimuth at every station.
+    /// False for site coordinates with no origin. They sit at a nominal spot on the equator, where
+    /// meridians are parallel, so that a typed azimuth is a site azimuth at every station.
     pub placed: bool,
     site: Option<Site>,
     interpolation: Interpolation,
     constant: Option<Length>,
     /// What bench marks add to N.
     shift: Option<Length>,
-    /// Plane control before this entry is in site coordinates though the book has a grid: it followed an `origin`.
+    /// Plane control before this entry is in site coordinates though the book has a grid: it
+    /// followed an `origin`.
     site_until: Option<EntryNo>,
     /// Whether plane control has a grid or a site to be on.
     takes_plane: bool,
@@ -44,13 +45,27 @@ pub struct Ground {
 /// The first point's control as it finally stands, or else the first approximate position.
 fn first_position(book: &Book) -> Option<(&str, Position)> {
     let controls = || {
-        book.records()
-            .filter_map(|(_, record)| if let Record::Control(control) = record { Some(control) } else { None })
+        book.records().filter_map(|(_, record)| {
+            if let Record::Control(control) = record {
+                Some(control)
+            } else {
+                None
+            }
+        })
     };
-    let approx =
-        || book.records().find_map(|(_, record)| if let Record::Approx(approx) = record { Some(approx) } else { None });
-    let first =
-        controls().next().and_then(|first| controls().rfind(|control| control.point == first.point)).or_else(approx)?;
+    let approx = || {
+        book.records().find_map(|(_, record)| {
+            if let Record::Approx(approx) = record {
+                Some(approx)
+            } else {
+                None
+            }
+        })
+    };
+    let first = controls()
+        .next()
+        .and_then(|first| controls().rfind(|control| control.point == first.point))
+        .or_else(approx)?;
     Some((book.name(first.point), first.position))
 }
 
@@ -63,9 +78,18 @@ impl Ground {
         warnings: &mut Vec<Warning>,
     ) -> Result<Self, ReduceError> {
         let whole = book.whole();
-        let refuse = |number: EntryNo| move |cause: GroundError| ReduceError { place: book.place(number), cause };
+        let refuse = |number: EntryNo| {
+            move |cause: GroundError| ReduceError {
+                place: book.place(number),
+                cause,
+            }
+        };
         let origin = book.records().rev().find_map(|(number, record)| {
-            if let Record::Origin(origin) = record { Some((number, **origin)) } else { None }
+            if let Record::Origin(origin) = record {
+                Some((number, **origin))
+            } else {
+                None
+            }
         });
         let first = first_position(book);
         let on_plane = matches!(first, Some((_, Position::Plane { .. })));
@@ -89,25 +113,47 @@ impl Ground {
             sig_geoid_ppm: whole.sig_geoid_ppm,
         };
         if let Some((number, spec)) = &whole.crs {
-            let grid = Grid::new(spec, ground.ellipsoid).map_err(GroundError::from).map_err(refuse(*number))?;
+            let grid = Grid::new(spec, ground.ellipsoid)
+                .map_err(GroundError::from)
+                .map_err(refuse(*number))?;
             if whole.ellipsoid.is_none() && !grid.ellipsoid.is_like(&ground.ellipsoid) {
                 ground.ellipsoid = grid.ellipsoid;
-                let text = "is not on GRS80 or WGS84; latitudes, longitudes and X/Y/Z are read on its own datum, and GNSS positions would be far off";
+                let text = "is not on GRS80 or WGS84; latitudes, longitudes and X/Y/Z are read on \
+                            its own datum, and GNSS positions would be far off";
                 warnings.push(Warning::at(*number, format!("{} {text}", grid.name)));
             }
-            warnings.extend(ground.adopt(grid).map_err(refuse(*number))?.map(|text| Warning::at(*number, text)));
+            warnings.extend(
+                ground
+                    .adopt(grid)
+                    .map_err(refuse(*number))?
+                    .map(|text| Warning::at(*number, text)),
+            );
         }
         match &whole.geoid {
-            Some((number, _)) if !ground.placed => warnings
-                .push(Warning::at(*number, "the geoid is not used until the book is placed by an origin or a crs")),
+            Some((number, _)) if !ground.placed => warnings.push(Warning::at(
+                *number,
+                "the geoid is not used until the book is placed by an origin or a crs",
+            )),
             Some((number, name)) => {
-                let geoid = shelf.open(name).map_err(GroundError::from).map_err(refuse(*number))?;
-                warnings.extend(ground.foreign(name, geoid.datum.as_deref()).map(|text| Warning::at(*number, text)));
+                let geoid = shelf
+                    .open(name)
+                    .map_err(GroundError::from)
+                    .map_err(refuse(*number))?;
+                warnings.extend(
+                    ground
+                        .foreign(name, geoid.datum.as_deref())
+                        .map(|text| Warning::at(*number, text)),
+                );
                 ground.geoid = Some(geoid);
             }
             None => {}
         }
-        let nominal = |plane, elev| Origin { lat: Angle::ZERO, lon: Angle::ZERO, plane, elev };
+        let nominal = |plane, elev| Origin {
+            lat: Angle::ZERO,
+            lon: Angle::ZERO,
+            plane,
+            elev,
+        };
         let (number, name, origin) = match (origin, first) {
             (Some((number, origin)), _) => (number, "the origin", origin),
             (None, Some((name, Position::Plane { plane, elev }))) if !ground.placed => {
@@ -115,21 +161,36 @@ impl Ground {
             }
             _ => return Ok(ground),
         };
-        let xyz = ground.at_elevation(origin.lat, origin.lon, origin.elev).map_err(refuse(number))?;
-        ground.site =
-            Some(Site { name: name.to_owned(), xyz, frame: ground.ellipsoid.frame(xyz), plane: origin.plane });
+        let xyz = ground
+            .at_elevation(origin.lat, origin.lon, origin.elev)
+            .map_err(refuse(number))?;
+        ground.site = Some(Site {
+            name: name.to_owned(),
+            xyz,
+            frame: ground.ellipsoid.frame(xyz),
+            plane: origin.plane,
+        });
         Ok(ground)
     }
 
     /// The warning that is due where something belongs to another datum than the book's.
     fn foreign(&self, what: &str, datum: Option<&str>) -> Option<String> {
-        let (own, other) = self.datum.as_deref().zip(datum).filter(|(own, other)| !same_datum(own, other))?;
-        Some(format!("{what} belongs to {other}, but the book is on {own}; nothing is shifted between them"))
+        let (own, other) = self
+            .datum
+            .as_deref()
+            .zip(datum)
+            .filter(|(own, other)| !same_datum(own, other))?;
+        Some(format!(
+            "{what} belongs to {other}, but the book is on {own}; nothing is shifted between them"
+        ))
     }
 
     fn adopt(&mut self, grid: Grid) -> Result<Option<String>, GroundError> {
         if !grid.ellipsoid.is_like(&self.ellipsoid) {
-            return Err(GroundError::OtherEllipsoid { grid: grid.name, ellipsoid: self.ellipsoid.name });
+            return Err(GroundError::OtherEllipsoid {
+                grid: grid.name,
+                ellipsoid: self.ellipsoid.name,
+            });
         }
         let warning = self.foreign(&grid.name, grid.datum.as_deref());
         self.datum = self.datum.take().or(grid.datum.clone());
@@ -148,11 +209,16 @@ impl Ground {
     /// Shows northings and eastings as local components from a point.
     pub fn show_from(&mut self, name: &str, xyz: Ecef) {
         self.grid = None;
-        self.site =
-            Some(Site { name: name.to_owned(), xyz, frame: self.ellipsoid.frame(xyz), plane: Plane::default() });
+        self.site = Some(Site {
+            name: name.to_owned(),
+            xyz,
+            frame: self.ellipsoid.frame(xyz),
+            plane: Plane::default(),
+        });
     }
 
-    /// Makes a point the point of beginning, if the book has no other way to give northings and eastings.
+    /// Makes a point the point of beginning, if the book has no other way to give northings and
+    /// eastings.
     pub(super) fn begin_at(&mut self, name: &str, xyz: Ecef) {
         if self.site.is_none() && self.grid.is_none() {
             self.show_from(name, xyz);
@@ -192,8 +258,15 @@ impl Ground {
     }
 
     fn at_elevation(&self, lat: Angle, lon: Angle, elev: Length) -> Result<Ecef, GroundError> {
-        let at = Geodetic { lat, lon, h: Length::ZERO };
-        Ok(self.ellipsoid.ecef(Geodetic { h: elev - self.elevation(at)?, ..at }))
+        let at = Geodetic {
+            lat,
+            lon,
+            h: Length::ZERO,
+        };
+        Ok(self.ellipsoid.ecef(Geodetic {
+            h: elev - self.elevation(at)?,
+            ..at
+        }))
     }
 
     /// The point with these site coordinates whose elevation is `elev`.
@@ -214,11 +287,18 @@ impl Ground {
 
     /// The grid that plane coordinates written at entry `number` are on.
     pub(super) fn grid_of(&self, number: EntryNo) -> Option<&Grid> {
-        self.grid.as_deref().filter(|_| self.site_until.is_none_or(|until| number > until))
+        self.grid
+            .as_deref()
+            .filter(|_| self.site_until.is_none_or(|until| number > until))
     }
 
-    /// X/Y/Z of a position stated at entry `number`. None where site and global coordinates meet with nothing to tie them.
-    pub fn position(&self, number: EntryNo, position: Position) -> Result<Option<Ecef>, GroundError> {
+    /// X/Y/Z of a position stated at entry `number`. None where site and global coordinates meet
+    /// with nothing to tie them.
+    pub fn position(
+        &self,
+        number: EntryNo,
+        position: Position,
+    ) -> Result<Option<Ecef>, GroundError> {
         Ok(match position {
             Position::Plane { plane, elev } => match (self.grid_of(number), &self.site) {
                 (Some(grid), _) => grid
@@ -242,7 +322,11 @@ impl Ground {
             return Ok(());
         }
         let at = self.ellipsoid.geodetic(xyz);
-        self.grid.as_ref().filter(|grid| grid.is_off_area(at)).map(|grid| grid.project(at)).transpose()?;
+        self.grid
+            .as_ref()
+            .filter(|grid| grid.is_off_area(at))
+            .map(|grid| grid.project(at))
+            .transpose()?;
         self.model_height(at).map(drop)
     }
 
@@ -252,7 +336,10 @@ impl Ground {
             (Some(grid), _) => Ok(grid.project(at)?),
             (None, Some(site)) => {
                 let local = site.frame.to_enu(xyz - site.xyz);
-                Ok(Plane { n: site.plane.n + local.n(), e: site.plane.e + local.e() })
+                Ok(Plane {
+                    n: site.plane.n + local.n(),
+                    e: site.plane.e + local.e(),
+                })
             }
             (None, None) => Ok(Plane::default()),
         }
@@ -261,10 +348,23 @@ impl Ground {
     /// The frame of an instrument levelled to gravity.
     pub fn level_frame(&self, xyz: Ecef, settings: &Settings) -> Result<Frame, GroundError> {
         let at = self.ellipsoid.geodetic(xyz);
-        let slope = self.geoid.as_ref().map(|geoid| geoid.at(at, self.interpolation)).transpose()?;
-        let xi = settings.xi.or(slope.map(|slope| slope.xi)).unwrap_or_default();
-        let eta = settings.eta.or(slope.map(|slope| slope.eta)).unwrap_or_default();
-        Ok(Frame::at(at.lat + xi, at.lon + eta * at.lat.radians().cos().max(1e-9).recip()))
+        let slope = self
+            .geoid
+            .as_ref()
+            .map(|geoid| geoid.at(at, self.interpolation))
+            .transpose()?;
+        let xi = settings
+            .xi
+            .or(slope.map(|slope| slope.xi))
+            .unwrap_or_default();
+        let eta = settings
+            .eta
+            .or(slope.map(|slope| slope.eta))
+            .unwrap_or_default();
+        Ok(Frame::at(
+            at.lat + xi,
+            at.lon + eta * at.lat.radians().cos().max(1e-9).recip(),
+        ))
     }
 
     /// The true azimuth of the north that a setup's azimuths count from.
@@ -272,13 +372,19 @@ impl Ground {
         let (at, frame) = self.ellipsoid.locate(xyz);
         match (self.grid_of(occupation.entry), &self.site) {
             _ if !occupation.setup.grid_north => Angle::ZERO,
-            (Some(grid), _) => grid.factors(at).map(|factors| factors.convergence).unwrap_or_default(),
-            (None, Some(site)) if self.takes_plane => frame.to_enu(Ecef(site.frame.0.column(1).into())).azimuth(),
+            (Some(grid), _) => grid
+                .factors(at)
+                .map(|factors| factors.convergence)
+                .unwrap_or_default(),
+            (None, Some(site)) if self.takes_plane => {
+                frame.to_enu(Ecef(site.frame.0.column(1).into())).azimuth()
+            }
             (None, _) => Angle::ZERO,
         }
     }
 
-    /// An azimuth stated at a setup, as an instrument levelled in `level` has it: the Laplace correction.
+    /// An azimuth stated at a setup, as an instrument levelled in `level` has it: the Laplace
+    /// correction.
     pub fn levelled(
         &self,
         occupation: &Occupation,
@@ -287,9 +393,17 @@ impl Ground {
         azimuth: Angle,
         zenith: Option<Angle>,
     ) -> Angle {
-        let zenith = zenith.filter(|zenith| zenith.radians().sin() > 0.1).unwrap_or(Angle::RIGHT);
-        let line = Polar { azimuth: azimuth + self.north(occupation, xyz), zenith, slope: Length::from_metres(1.0) };
-        level.to_enu(self.ellipsoid.frame(xyz).to_ecef(line.to_enu())).azimuth()
+        let zenith = zenith
+            .filter(|zenith| zenith.radians().sin() > 0.1)
+            .unwrap_or(Angle::RIGHT);
+        let line = Polar {
+            azimuth: azimuth + self.north(occupation, xyz),
+            zenith,
+            slope: Length::from_metres(1.0),
+        };
+        level
+            .to_enu(self.ellipsoid.frame(xyz).to_ecef(line.to_enu()))
+            .azimuth()
     }
 
     /// "grid" or "site": the kind of northing and easting on view.
@@ -321,17 +435,28 @@ impl Ground {
     pub fn describe_heights(&self) -> String {
         let model = match (&self.geoid, self.constant) {
             (Some(geoid), _) => {
-                format!("orthometric, by {}", geoid.name.rsplit(['/', '\\']).next().unwrap_or_default())
+                format!(
+                    "orthometric, by {}",
+                    geoid.name.rsplit(['/', '\\']).next().unwrap_or_default()
+                )
             }
-            (None, Some(constant)) => format!("orthometric, by a constant N of {:.3} m", constant.metres()),
-            (None, None) if self.shift.is_some() => return "elevations from bench marks".to_owned(),
+            (None, Some(constant)) => {
+                format!("orthometric, by a constant N of {:.3} m", constant.metres())
+            }
+            (None, None) if self.shift.is_some() => {
+                return "elevations from bench marks".to_owned();
+            }
             (None, None) if self.lacks_geoid() => {
                 return "as given on the control, and taken as ellipsoidal (no geoid)".to_owned();
             }
-            (None, None) if self.placed => return "ellipsoidal (no geoid or bench mark)".to_owned(),
+            (None, None) if self.placed => {
+                return "ellipsoidal (no geoid or bench mark)".to_owned();
+            }
             (None, None) => return "elevations as given on the control".to_owned(),
         };
-        self.shift.map_or(model.clone(), |shift| format!("{model}, shifted {:+.3} m to bench marks", shift.metres()))
+        self.shift.map_or(model.clone(), |shift| {
+            format!("{model}, shifted {:+.3} m to bench marks", shift.metres())
+        })
     }
 
     /// The datum, in words.
@@ -339,7 +464,10 @@ impl Ground {
         match &self.datum {
             _ if !self.placed => "none (unplaced)".to_owned(),
             Some(datum) => format!("{datum}, on {}", self.ellipsoid.name),
-            None => format!("that of the control (not named), on {}", self.ellipsoid.name),
+            None => format!(
+                "that of the control (not named), on {}",
+                self.ellipsoid.name
+            ),
         }
     }
 }

@@ -60,7 +60,11 @@ impl Job {
     }
 
     pub fn of(book: Book, shelf: GeoidShelf) -> Result<Self, JobError> {
-        Ok(Self { survey: Survey::of(&book, &shelf, &Start::default())?, book, shelf })
+        Ok(Self {
+            survey: Survey::of(&book, &shelf, &Start::default())?,
+            book,
+            shelf,
+        })
     }
 
     /// This job with more entries, replayed from the start.
@@ -69,14 +73,23 @@ impl Job {
     }
 
     pub fn view(&self) -> View<'_> {
-        View { book: &self.book, coordinates: &self.survey.coordinates }
+        View {
+            book: &self.book,
+            coordinates: &self.survey.coordinates,
+        }
     }
 
     /// Whether an entry can be added without replaying the whole book.
     pub fn is_quick(&self, entry: &Entry) -> bool {
         let local = matches!(
             entry.verb(),
-            Verb::Job | Verb::Remark | Verb::Setup | Verb::Leg | Verb::Gnss | Verb::Same | Verb::Accept
+            Verb::Job
+                | Verb::Remark
+                | Verb::Setup
+                | Verb::Leg
+                | Verb::Gnss
+                | Verb::Same
+                | Verb::Accept
         );
         self.survey.incremental && (local || entry.verb().is_pointing())
     }
@@ -88,7 +101,10 @@ impl Job {
             return Ok(Before::Whole(Box::new(std::mem::replace(self, next))));
         }
         let (length, mark) = (self.book.len(), self.book.mark());
-        if let Err(error) = entries.iter().try_for_each(|entry| self.book.push(entry.clone())) {
+        if let Err(error) = entries
+            .iter()
+            .try_for_each(|entry| self.book.push(entry.clone()))
+        {
             self.book.rewind(mark);
             return Err(error.into());
         }
@@ -108,7 +124,8 @@ impl Job {
             Before::Whole(job) => *self = *job,
             Before::Length(length, mark) => {
                 self.book.rewind(*mark);
-                // These entries reduced a moment ago, from the same checkpoint and the same geoid nodes.
+                // These entries reduced a moment ago, from the same checkpoint and the same geoid
+                // nodes.
                 let resumed = self.survey.resume(&self.book, length);
                 debug_assert!(resumed.is_ok());
             }
@@ -116,14 +133,19 @@ impl Job {
     }
 
     /// What `look` sees with the entries added. The job is left as it was.
-    pub fn trial<T>(&mut self, entries: &[Entry], look: impl FnOnce(&Self) -> T) -> Result<T, JobError> {
+    pub fn trial<T>(
+        &mut self,
+        entries: &[Entry],
+        look: impl FnOnce(&Self) -> T,
+    ) -> Result<T, JobError> {
         let before = self.add(entries)?;
         let seen = look(self);
         self.take_back(before);
         Ok(seen)
     }
 
-    /// The points that stand elsewhere in `after`, by a tenth of a millimetre or more: lost ones first, then by distance.
+    /// The points that stand elsewhere in `after`, by a tenth of a millimetre or more: lost ones
+    /// first, then by distance.
     pub fn moves(&self, after: &Self) -> Vec<(String, Moved)> {
         let (old, new) = (self.view(), after.view());
         let counterpart = |id, from: View<'_>, to: View<'_>| {
@@ -135,24 +157,38 @@ impl Job {
         };
         let (before, now) = (&old.coordinates.ground, &new.coordinates.ground);
         let changes = old.coordinates.fixes().iter().filter_map(|(id, fix)| {
-            let Some(xyz) = counterpart(*id, old, new) else { return Some((*id, Moved::Lost)) };
-            let ((from, frame), to) = (before.ellipsoid.locate(fix.xyz), now.ellipsoid.geodetic(xyz));
+            let Some(xyz) = counterpart(*id, old, new) else {
+                return Some((*id, Moved::Lost));
+            };
+            let ((from, frame), to) = (
+                before.ellipsoid.locate(fix.xyz),
+                now.ellipsoid.geodetic(xyz),
+            );
             let mut step = frame.to_enu(xyz - fix.xyz);
             if !before.placed || !now.placed {
-                // An unplaced book is at a nominal spot, so only northings and eastings can be compared.
+                // An unplaced book is at a nominal spot, so only northings and eastings can be
+                // compared.
                 let (from, to) = (before.plane(fix.xyz, from).ok()?, now.plane(xyz, to).ok()?);
                 step = Enu::new(to.e - from.e, to.n - from.n, step.u());
             }
             step.0.z = (now.elevation(to).ok()? - before.elevation(from).ok()?).metres();
             (step.0.amax() >= 1e-4).then_some((*id, Moved::By(step)))
         });
-        let gained = new.coordinates.fixes().iter().filter(|(id, _)| counterpart(*id, new, old).is_none());
+        let gained = new
+            .coordinates
+            .fixes()
+            .iter()
+            .filter(|(id, _)| counterpart(*id, new, old).is_none());
         let mut moves: Vec<_> = changes
             .map(|(id, moved)| (old.name(id).to_owned(), moved))
             .chain(gained.map(|(id, _)| (new.name(*id).to_owned(), Moved::Gained)))
             .collect();
         moves.sort_by_cached_key(|(_, moved)| {
-            std::cmp::Reverse(if let Moved::By(step) = moved { (step.0.norm() * 1e4) as u64 } else { u64::MAX })
+            std::cmp::Reverse(if let Moved::By(step) = moved {
+                (step.0.norm() * 1e4) as u64
+            } else {
+                u64::MAX
+            })
         });
         moves
     }

@@ -1,5 +1,5 @@
-//! Lines drawn from field codes. `FENCE B` begins a line, each `FENCE` after it adds a point, `FENCE E` ends it and
-//! `FENCE C` closes it. `FENCE1` and `FENCE2` are two lines on one layer.
+//! Lines drawn from field codes. `FENCE B` begins a line, each `FENCE` after it adds a point,
+//! `FENCE E` ends it and `FENCE C` closes it. `FENCE1` and `FENCE2` are two lines on one layer.
 
 use super::{Fix, View};
 use crate::book::PointId;
@@ -13,23 +13,36 @@ pub struct Line {
 }
 
 impl View<'_> {
-    /// The first word of a point's code, and the words that may be commands: the rest of the code, or the one word
-    /// after the code in a description that starts with it.
+    /// The first word of a point's code, and the words that may be commands: the rest of the code,
+    /// or the one word after the code in a description that starts with it.
     fn coding(&self, point: PointId) -> (&str, impl Iterator<Item = &str>) {
-        let (mut words, mut described) = (self.code(point).split_whitespace(), self.desc(point).split_whitespace());
+        let (mut words, mut described) = (
+            self.code(point).split_whitespace(),
+            self.desc(point).split_whitespace(),
+        );
         let code = words.next().unwrap_or_default();
-        let after = described.next().filter(|first| *first == code).and(described.next());
+        let after = described
+            .next()
+            .filter(|first| *first == code)
+            .and(described.next());
         (code, words.chain(after))
     }
 
     /// The layer of a point: its code, without its line number or commands.
     pub fn layer(&self, point: PointId) -> &str {
-        layer_of(self.code(point).split_whitespace().next().unwrap_or_default())
+        layer_of(
+            self.code(point)
+                .split_whitespace()
+                .next()
+                .unwrap_or_default(),
+        )
     }
 }
 
 fn layer_of(code: &str) -> &str {
-    Some(code.trim_end_matches(|c: char| c.is_ascii_digit())).filter(|stem| !stem.is_empty()).unwrap_or(code)
+    Some(code.trim_end_matches(|c: char| c.is_ascii_digit()))
+        .filter(|stem| !stem.is_empty())
+        .unwrap_or(code)
 }
 
 impl Line {
@@ -56,15 +69,25 @@ pub fn linework(view: View<'_>, points: &[(PointId, Fix)]) -> Vec<Line> {
             ends |= is(&["e", "end"]);
             closes |= is(&["c", "cls", "close"]);
         }
-        let find = |open: &[Line]| open.iter().position(|line| line.code.eq_ignore_ascii_case(code));
+        let find = |open: &[Line]| {
+            open.iter()
+                .position(|line| line.code.eq_ignore_ascii_case(code))
+        };
         if begins {
             lines.extend(find(&open).map(|index| open.remove(index)));
-            open.push(Line { code: code.to_owned(), points: Vec::new(), closed: false });
+            open.push(Line {
+                code: code.to_owned(),
+                points: Vec::new(),
+                closed: false,
+            });
         }
         let Some(index) = find(&open) else { continue };
         open[index].points.push(point);
         if ends || closes {
-            lines.push(Line { closed: closes, ..open.remove(index) });
+            lines.push(Line {
+                closed: closes,
+                ..open.remove(index)
+            });
         }
     }
     lines.extend(open);

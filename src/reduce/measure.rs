@@ -90,12 +90,23 @@ impl<'a> View<'a> {
     }
 
     pub fn find(&self, name: &str) -> Result<(PointId, &'a Fix), QueryError> {
-        let id = self.book.names().find(name).ok_or_else(|| QueryError::NoSuchPoint(name.to_owned()))?;
-        Ok((id, self.coordinates.fix(id).ok_or_else(|| QueryError::NoPosition(name.to_owned()))?))
+        let id = self
+            .book
+            .names()
+            .find(name)
+            .ok_or_else(|| QueryError::NoSuchPoint(name.to_owned()))?;
+        Ok((
+            id,
+            self.coordinates
+                .fix(id)
+                .ok_or_else(|| QueryError::NoPosition(name.to_owned()))?,
+        ))
     }
 
     pub fn derive(&self, id: PointId, fix: &Fix) -> Result<Point, QueryError> {
-        self.coordinates.derive(id, fix).map_err(|cause| QueryError::Ground(self.name(id).to_owned(), cause))
+        self.coordinates
+            .derive(id, fix)
+            .map_err(|cause| QueryError::Ground(self.name(id).to_owned(), cause))
     }
 
     pub fn point(&self, name: &str) -> Result<Point, QueryError> {
@@ -104,24 +115,55 @@ impl<'a> View<'a> {
 
     /// Every point, in the order in which they were fixed.
     pub fn points(self) -> impl ExactSizeIterator<Item = Result<Point, QueryError>> + 'a {
-        self.coordinates.fixes().iter().map(move |(id, fix)| self.derive(*id, fix))
+        self.coordinates
+            .fixes()
+            .iter()
+            .map(move |(id, fix)| self.derive(*id, fix))
     }
 
     pub fn course(&self, from: &str, to: &str) -> Result<Course, QueryError> {
-        let (ground, nodes) = (&self.coordinates.ground, (self.find(from)?.1.node, self.find(to)?.1.node));
+        let (ground, nodes) = (
+            &self.coordinates.ground,
+            (self.find(from)?.1.node, self.find(to)?.1.node),
+        );
         let (from, to) = (self.point(from)?, self.point(to)?);
-        let local =
-            Inverse::new(&ground.ellipsoid, from.xyz, to.xyz, self.coordinates.errors.difference(nodes.0, nodes.1));
-        let network = Inverse::new(&ground.ellipsoid, from.xyz, to.xyz, CovXyz(from.cov_xyz.0 + to.cov_xyz.0));
-        let up =
-            |point: &Point| -> Matrix1x4<f64> { ground.ellipsoid.frame(point.xyz).up().transpose().fixed_resize(0.0) };
-        let rise = self.coordinates.errors.variance(&[(nodes.0, -up(&from)), (nodes.1, up(&to))]).x;
+        let local = Inverse::new(
+            &ground.ellipsoid,
+            from.xyz,
+            to.xyz,
+            self.coordinates.errors.difference(nodes.0, nodes.1),
+        );
+        let network = Inverse::new(
+            &ground.ellipsoid,
+            from.xyz,
+            to.xyz,
+            CovXyz(from.cov_xyz.0 + to.cov_xyz.0),
+        );
+        let up = |point: &Point| -> Matrix1x4<f64> {
+            ground
+                .ellipsoid
+                .frame(point.xyz)
+                .up()
+                .transpose()
+                .fixed_resize(0.0)
+        };
+        let rise = self
+            .coordinates
+            .errors
+            .variance(&[(nodes.0, -up(&from)), (nodes.1, up(&to))])
+            .x;
         let foot = |point: &Point| ground.ellipsoid.raised(point.xyz, -point.at.h);
-        let (chord, (meridian, prime)) =
-            ((foot(&to) - foot(&from)).length().metres(), ground.ellipsoid.radii((from.at.lat + to.at.lat) * 0.5));
+        let (chord, (meridian, prime)) = (
+            (foot(&to) - foot(&from)).length().metres(),
+            ground.ellipsoid.radii((from.at.lat + to.at.lat) * 0.5),
+        );
         let (sin, cos) = local.line.azimuth.sin_cos();
         let radius = (cos * cos / meridian.metres() + sin * sin / prime.metres()).recip();
-        let plane = Enu::new(to.plane.e - from.plane.e, to.plane.n - from.plane.n, Length::ZERO);
+        let plane = Enu::new(
+            to.plane.e - from.plane.e,
+            to.plane.n - from.plane.n,
+            Length::ZERO,
+        );
         Ok(Course {
             from,
             to,
@@ -129,21 +171,36 @@ impl<'a> View<'a> {
             network,
             delev: to.elev - from.elev,
             sigma_delev: Length::from_variance(rise + ground.difference_variance(local.hd)),
-            ellipsoid_distance: Length::from_metres(2.0 * radius * (chord / (2.0 * radius)).min(1.0).asin()),
+            ellipsoid_distance: Length::from_metres(
+                2.0 * radius * (chord / (2.0 * radius)).min(1.0).asin(),
+            ),
             plane_distance: plane.horizontal(),
             plane_azimuth: plane.azimuth(),
         })
     }
 
-    /// The named points in the first one's tangent plane, with elevations for heights, and a function that gives
-    /// the standard deviation of a quantity from its gradient by those three components.
+    /// The named points in the first one's tangent plane, with elevations for heights, and a
+    /// function that gives the standard deviation of a quantity from its gradient by those
+    /// three components.
     fn in_plan(&self, names: &[String]) -> Result<(Vec<Triple>, Sigma<'_>), QueryError> {
-        let fixes = names.iter().map(|name| self.find(name)).collect::<Result<Vec<_>, _>>()?;
+        let fixes = names
+            .iter()
+            .map(|name| self.find(name))
+            .collect::<Result<Vec<_>, _>>()?;
         let ellipsoid = self.coordinates.ground.ellipsoid;
-        let origin = fixes.first().filter(|_| fixes.len() >= 3).ok_or(QueryError::TooFew(3))?.1.xyz;
+        let origin = fixes
+            .first()
+            .filter(|_| fixes.len() >= 3)
+            .ok_or(QueryError::TooFew(3))?
+            .1
+            .xyz;
         let frame = ellipsoid.frame(origin);
         let place = |(id, fix): &(PointId, &Fix)| {
-            Ok(frame.to_enu(fix.xyz - origin).0.xy().push(self.derive(*id, fix)?.elev.metres()))
+            Ok(frame
+                .to_enu(fix.xyz - origin)
+                .0
+                .xy()
+                .push(self.derive(*id, fix)?.elev.metres()))
         };
         let places = fixes.iter().map(place).collect::<Result<_, _>>()?;
         let sigma = move |gradient: &[Vector3<f64>]| {
@@ -170,14 +227,21 @@ impl<'a> View<'a> {
         let corners = open_ring(corners);
         let (places, sigma) = self.in_plan(corners)?;
         let name = |index: usize| corners[index % corners.len()].clone();
-        let found =
-            gsdm::plane_area(&places.iter().map(Vector3::xy).collect::<Vec<_>>()).map_err(|error| match error {
+        let found = gsdm::plane_area(&places.iter().map(Vector3::xy).collect::<Vec<_>>()).map_err(
+            |error| match error {
                 AreaError::TooFew => QueryError::TooFew(3),
                 AreaError::Coincide(a, b) => QueryError::Coincide(name(a), name(b)),
-                AreaError::Crossing(a, b) => QueryError::Crossing(Box::new([a, a + 1, b, b + 1].map(name))),
-            })?;
+                AreaError::Crossing(a, b) => {
+                    QueryError::Crossing(Box::new([a, a + 1, b, b + 1].map(name)))
+                }
+            },
+        )?;
         let gradient: Vec<_> = found.gradient.iter().map(|by| by.push(0.0)).collect();
-        Ok(Area { area: found.area, sigma_area: sigma(&gradient), perimeter: Length::from_metres(found.perimeter) })
+        Ok(Area {
+            area: found.area,
+            sigma_area: sigma(&gradient),
+            perimeter: Length::from_metres(found.perimeter),
+        })
     }
 
     /// The net volume between the elevation `base` and the points' Delaunay surface.
@@ -186,7 +250,9 @@ impl<'a> View<'a> {
         places.iter_mut().for_each(|place| place.z -= base.metres());
         let found = gsdm::net_volume(&places).map_err(|error| match error {
             VolumeError::NoSurface => QueryError::NoSurface,
-            VolumeError::Coincide(a, b) => QueryError::Coincide(points[a].clone(), points[b].clone()),
+            VolumeError::Coincide(a, b) => {
+                QueryError::Coincide(points[a].clone(), points[b].clone())
+            }
         })?;
         let geoid = found.plan_area * self.coordinates.ground.elevation_variance().sqrt();
         Ok(Volume {
@@ -197,28 +263,46 @@ impl<'a> View<'a> {
     }
 
     /// The precision of each side of a boundary.
-    pub fn precisions(&self, survey: &Survey, corners: &[String]) -> Result<Vec<Precision>, QueryError> {
+    pub fn precisions(
+        &self,
+        survey: &Survey,
+        corners: &[String],
+    ) -> Result<Vec<Precision>, QueryError> {
         let corners = open_ring(corners);
         if corners.len() < 2 {
             return Err(QueryError::TooFew(2));
         }
         // A check along a single leg, there and back, repeats the same angle and so proves little.
-        let closures = survey
-            .closures(self.book)
-            .filter(|closure| !closure.is_loop() || closure.legs() > 2 || closure.from == closure.outward[0]);
+        let closures = survey.closures(self.book).filter(|closure| {
+            !closure.is_loop() || closure.legs() > 2 || closure.from == closure.outward[0]
+        });
         let closed: FxHashSet<PointId> = closures
-            .flat_map(|closure| [closure.outward, closure.back, closure.alias.into_iter().collect()].concat())
+            .flat_map(|closure| {
+                [
+                    closure.outward,
+                    closure.back,
+                    closure.alias.into_iter().collect(),
+                ]
+                .concat()
+            })
             .collect();
         let side = |(from, to): (&String, &String)| {
             let course = self.course(from, to)?;
-            let control = survey.coordinates.fix(course.from.id).is_some_and(|fix| fix.from.is_none());
+            let control = survey
+                .coordinates
+                .fix(course.from.id)
+                .is_some_and(|fix| fix.from.is_none());
             Ok(Precision {
                 course,
                 allowed: Length::from_metres(0.02) + course.local.hd * 50e-6,
                 checked: control || closed.contains(&course.from.id),
             })
         };
-        corners.iter().zip(corners.iter().cycle().skip(1)).map(side).collect()
+        corners
+            .iter()
+            .zip(corners.iter().cycle().skip(1))
+            .map(side)
+            .collect()
     }
 }
 

@@ -1,4 +1,5 @@
-//! From entries to a survey: points with their covariances, checks and closures. A pure function of the book.
+//! From entries to a survey: points with their covariances, checks and closures. A pure function of
+//! the book.
 
 mod check;
 mod closure;

@@ -25,8 +25,13 @@ impl Survey {
                 format!("a position for {station}, or more backsights to known points to resect it")
             }
             None => "a backsight, or circle=azimuth".to_owned(),
-            Some(sight) if known(sight.target) => format!("a backsight that is not plumb with {station}"),
-            Some(sight) => format!("a position for the backsight {}, or its az=", book.name(sight.target)),
+            Some(sight) if known(sight.target) => {
+                format!("a backsight that is not plumb with {station}")
+            }
+            Some(sight) => format!(
+                "a position for the backsight {}, or its az=",
+                book.name(sight.target)
+            ),
         }
     }
 
@@ -41,7 +46,11 @@ impl Survey {
                 let sight = &occupation.sights[place as usize];
                 let needs = match occupation.mean(book, sight) {
                     _ if occupation.station.is_none() => {
-                        format!("its setup on {} (entry {})", book.name(occupation.setup.station), occupation.entry)
+                        format!(
+                            "its setup on {} (entry {})",
+                            book.name(occupation.setup.station),
+                            occupation.entry
+                        )
                     }
                     Some(_) => "a distance, or an adjustment with other sights of it".to_owned(),
                     None => "a backsight in its round".to_owned(),
@@ -56,7 +65,10 @@ impl Survey {
                     false if self.coordinates.fix(to).is_some() => {
                         (from, format!("a position for {}", book.name(from)))
                     }
-                    false => (to, format!("a position for {} or {}", book.name(from), book.name(to))),
+                    false => (
+                        to,
+                        format!("a position for {} or {}", book.name(from), book.name(to)),
+                    ),
                 }
             }
         })
@@ -69,21 +81,35 @@ impl Survey {
             .iter()
             .filter(|(_, done)| !done)
             .filter_map(|(task, _)| Some((self.entry_of(*task), self.needs(book, *task)?)));
-        let untied = control::standing(book, &mut Vec::new())
-            .into_iter()
-            .filter(|(number, control)| self.coordinates.fix(control.point).is_none_or(|fix| fix.entry != *number));
+        let untied =
+            control::standing(book, &mut Vec::new())
+                .into_iter()
+                .filter(|(number, control)| {
+                    self.coordinates
+                        .fix(control.point)
+                        .is_none_or(|fix| fix.entry != *number)
+                });
         let others = book.records().filter_map(|(number, record)| match record {
-            Record::Pointing(pointing) if pointing.setup.is_none() => {
-                Some((number, (pointing.target, "its setup, which is struck".to_owned())))
-            }
-            Record::Benchmark { point, .. } if self.coordinates.fix(*point).is_none() => {
-                Some((number, (*point, format!("a position for {}", book.name(*point)))))
-            }
+            Record::Pointing(pointing) if pointing.setup.is_none() => Some((
+                number,
+                (pointing.target, "its setup, which is struck".to_owned()),
+            )),
+            Record::Benchmark { point, .. } if self.coordinates.fix(*point).is_none() => Some((
+                number,
+                (*point, format!("a position for {}", book.name(*point))),
+            )),
             _ => None,
         });
-        let all =
-            waiting.chain(untied.map(|(number, control)| (number, (control.point, UNTIED.to_owned())))).chain(others);
-        let mut pending: Vec<_> = all.map(|(entry, (point, needs))| Pending { entry, point, needs }).collect();
+        let all = waiting
+            .chain(untied.map(|(number, control)| (number, (control.point, UNTIED.to_owned()))))
+            .chain(others);
+        let mut pending: Vec<_> = all
+            .map(|(entry, (point, needs))| Pending {
+                entry,
+                point,
+                needs,
+            })
+            .collect();
         pending.sort_by_key(|pending| pending.entry);
         pending
     }

@@ -15,16 +15,31 @@ struct Known {
     node: NodeId,
 }
 
-/// A first position and orientation, with no iteration. In the instrument's own plane a known point is at
-/// (c·e − s·n + tx, s·e + c·n + ty), which is linear in c, s, tx and ty. A distance gives both of those
-/// components, and a bare direction their ratio.
-fn first_guess(known: &[Known], frame: &Frame, orientation: Option<Angle>) -> Option<(Ecef, Angle)> {
+/// A first position and orientation, with no iteration. In the instrument's own plane a known point
+/// is at (c·e − s·n + tx, s·e + c·n + ty), which is linear in c, s, tx and ty. A distance gives
+/// both of those components, and a bare direction their ratio.
+fn first_guess(
+    known: &[Known],
+    frame: &Frame,
+    orientation: Option<Angle>,
+) -> Option<(Ecef, Angle)> {
     let origin = known.first()?.prism;
-    let local: Vec<Enu> = known.iter().map(|known| frame.to_enu(known.prism - origin)).collect();
-    let size = local.iter().map(|point| point.horizontal().metres()).fold(1.0, f64::max);
-    let (mut normal, mut right, mut equations) = (Matrix4::<f64>::zeros(), Vector4::<f64>::zeros(), 0);
+    let local: Vec<Enu> = known
+        .iter()
+        .map(|known| frame.to_enu(known.prism - origin))
+        .collect();
+    let size = local
+        .iter()
+        .map(|point| point.horizontal().metres())
+        .fold(1.0, f64::max);
+    let (mut normal, mut right, mut equations) =
+        (Matrix4::<f64>::zeros(), Vector4::<f64>::zeros(), 0);
     let mut add = |row: Vector4<f64>, value: f64| {
-        (normal, right, equations) = (normal + row * row.transpose(), right + row * value, equations + 1);
+        (normal, right, equations) = (
+            normal + row * row.transpose(),
+            right + row * value,
+            equations + 1,
+        );
     };
     let rows = |point: &Enu| {
         (
@@ -35,7 +50,11 @@ fn first_guess(known: &[Known], frame: &Frame, orientation: Option<Angle>) -> Op
     for (known, point) in known.iter().zip(&local) {
         let ((x, y), (sin, cos)) = (rows(point), known.mean.ha.sin_cos());
         add(x * cos - y * sin, 0.0);
-        known.mean.level().into_iter().for_each(|level| add(x * sin + y * cos, level.metres() / size));
+        known
+            .mean
+            .level()
+            .into_iter()
+            .for_each(|level| add(x * sin + y * cos, level.metres() / size));
     }
     if let Some((sin, cos)) = orientation.map(Angle::sin_cos) {
         add(Vector4::x(), cos);
@@ -56,9 +75,18 @@ fn first_guess(known: &[Known], frame: &Frame, orientation: Option<Angle>) -> Op
     let height = |(known, point): (&Known, &Enu)| {
         Some(point.0.z - (point.0 - plan).xy().norm() / known.mean.za?.radians().tan())
     };
-    let up = known.iter().zip(&local).filter_map(height).find(|up| up.is_finite())?;
+    let up = known
+        .iter()
+        .zip(&local)
+        .filter_map(height)
+        .find(|up| up.is_finite())?;
     let guess = Vector3::new(plan.x, plan.y, up);
-    (guess.norm() < 1e6).then(|| (origin + frame.to_ecef(Enu(guess)), Angle::from_radians(s.atan2(c))))
+    (guess.norm() < 1e6).then(|| {
+        (
+            origin + frame.to_ecef(Enu(guess)),
+            Angle::from_radians(s.atan2(c)),
+        )
+    })
 }
 
 /// Partials by the prism, partials by the unknowns, weights and misclosures.
@@ -67,22 +95,38 @@ type Equations = (Matrix3<f64>, Matrix3x4<f64>, Matrix3<f64>, Vector3<f64>);
 /// One backsight's equations. A reading that was not made has a row of zeros.
 fn equations(known: &Known, line: Enu, orientation: Angle, k: f64) -> Option<Equations> {
     let (mean, computed) = (&known.mean, Polar::from_enu(line));
-    let owed = if mean.sd.is_none() { refraction(k, line.horizontal()) } else { Angle::ZERO };
+    let owed = if mean.sd.is_none() {
+        refraction(k, line.horizontal())
+    } else {
+        Angle::ZERO
+    };
     let misses = [
-        Some((mean.ha + orientation - computed.azimuth).nearest_zero().radians()),
+        Some(
+            (mean.ha + orientation - computed.azimuth)
+                .nearest_zero()
+                .radians(),
+        ),
         mean.za.map(|za| (za + owed - computed.zenith).radians()),
         mean.sd.map(|sd| (sd - computed.slope).metres()),
     ];
-    let by_prism =
-        Matrix3::from_diagonal(&misses.map(|miss| f64::from(miss.is_some())).into()) * Polar::gradients(line);
+    let by_prism = Matrix3::from_diagonal(&misses.map(|miss| f64::from(miss.is_some())).into())
+        * Polar::gradients(line);
     let mut design: Matrix3x4<f64> = (-by_prism).fixed_resize(0.0);
     design.m14 = -1.0;
     let own = Matrix3::from_diagonal(&mean.variances.map(|variance| variance.max(1e-16)).into());
-    let weights = (own + by_prism * mean.target.0 * by_prism.transpose()).cholesky()?.inverse();
-    Some((by_prism, design, weights, misses.map(Option::unwrap_or_default).into()))
+    let weights = (own + by_prism * mean.target.0 * by_prism.transpose())
+        .cholesky()?
+        .inverse();
+    Some((
+        by_prism,
+        design,
+        weights,
+        misses.map(Option::unwrap_or_default).into(),
+    ))
 }
 
-/// Resects a setup and places its mark. None while the known backsights are too few, or do not converge.
+/// Resects a setup and places its mark. None while the known backsights are too few, or do not
+/// converge.
 pub(super) fn resect(
     book: &Book,
     occupation: &Occupation,
@@ -90,69 +134,137 @@ pub(super) fn resect(
     any_sight: bool,
 ) -> Result<Option<(Station, Fix)>, GroundError> {
     let (ellipsoid, settings) = (coordinates.ground.ellipsoid, occupation.settings(book));
-    let known = occupation.sights.iter().enumerate().filter(|(_, sight)| sight.backsight || any_sight).filter_map(
-        |(index, sight)| {
-            let (fix, mean) = (coordinates.fix(sight.target)?, occupation.mean(book, sight)?);
-            Some(Known { sight: index, mean, prism: ellipsoid.raised(fix.xyz, mean.hr), node: fix.node })
-        },
-    );
+    let known = occupation
+        .sights
+        .iter()
+        .enumerate()
+        .filter(|(_, sight)| sight.backsight || any_sight)
+        .filter_map(|(index, sight)| {
+            let (fix, mean) = (
+                coordinates.fix(sight.target)?,
+                occupation.mean(book, sight)?,
+            );
+            Some(Known {
+                sight: index,
+                mean,
+                prism: ellipsoid.raised(fix.xyz, mean.hr),
+                node: fix.node,
+            })
+        });
     let known: Vec<Known> = known.collect();
-    // One backsight is enough where its azimuth is stated, or the circle reads azimuths: (azimuth, reading).
-    let stated = if let [only] = &known[..] { only.mean.az.map(|az| (az, only.mean.ha)) } else { None };
-    let held = stated.or((occupation.setup.circle == Circle::Azimuth).then_some((Angle::ZERO, Angle::ZERO)));
-    let Some((mut instrument, mut orientation)) = known
-        .first()
-        .and_then(|first| first_guess(&known, &ellipsoid.frame(first.prism), held.map(|(az, ha)| az - ha)))
-    else {
+    // One backsight is enough where its azimuth is stated, or the circle reads azimuths: (azimuth,
+    // reading).
+    let stated = if let [only] = &known[..] {
+        only.mean.az.map(|az| (az, only.mean.ha))
+    } else {
+        None
+    };
+    let held = stated
+        .or((occupation.setup.circle == Circle::Azimuth).then_some((Angle::ZERO, Angle::ZERO)));
+    let Some((mut instrument, mut orientation)) = known.first().and_then(|first| {
+        first_guess(
+            &known,
+            &ellipsoid.frame(first.prism),
+            held.map(|(az, ha)| az - ha),
+        )
+    }) else {
         return Ok(None);
     };
     for _ in 0..30 {
         let frame = coordinates.ground.level_frame(instrument, settings)?;
-        let each = known
+        let each = known.iter().map(|known| {
+            equations(
+                known,
+                frame.to_enu(known.prism - instrument),
+                orientation,
+                settings.refraction,
+            )
+        });
+        let Some(each) = each.collect::<Option<Vec<_>>>() else {
+            break;
+        };
+        let mut normal: Matrix4<f64> = each
             .iter()
-            .map(|known| equations(known, frame.to_enu(known.prism - instrument), orientation, settings.refraction));
-        let Some(each) = each.collect::<Option<Vec<_>>>() else { break };
-        let mut normal: Matrix4<f64> = each.iter().map(|(_, design, weights, _)| design.tr_mul(weights) * design).sum();
-        let mut right: Vector4<f64> =
-            each.iter().map(|(_, design, weights, misses)| design.tr_mul(weights) * misses).sum();
+            .map(|(_, design, weights, _)| design.tr_mul(weights) * design)
+            .sum();
+        let mut right: Vector4<f64> = each
+            .iter()
+            .map(|(_, design, weights, misses)| design.tr_mul(weights) * misses)
+            .sum();
         if let Some((az, ha)) = held {
             let weight = stated.map_or(1e20, |_| known[0].mean.variances[0].max(1e-20).recip());
             normal.m44 += weight;
             right.w += weight
-                * (coordinates.ground.levelled(occupation, instrument, &frame, az, None) - ha - orientation)
+                * (coordinates
+                    .ground
+                    .levelled(occupation, instrument, &frame, az, None)
+                    - ha
+                    - orientation)
                     .nearest_zero()
                     .radians();
         }
-        let Some(cofactors) = normal.cholesky().map(|factor| factor.inverse()) else { break };
+        let Some(cofactors) = normal.cholesky().map(|factor| factor.inverse()) else {
+            break;
+        };
         let step = cofactors * right;
         if !(0.0..1e5).contains(&step.norm()) {
             break;
         }
-        (instrument, orientation) =
-            (instrument + frame.to_ecef(Enu(step.xyz())), orientation + Angle::from_radians(step.w));
+        (instrument, orientation) = (
+            instrument + frame.to_ecef(Enu(step.xyz())),
+            orientation + Angle::from_radians(step.w),
+        );
         if step.xyz().norm() > 1e-6 {
             continue;
         }
         let mut to_xyz = widen(frame.0);
         to_xyz.m44 = 1.0;
-        let gain = |(by_prism, design, weights, _): &(Matrix3<f64>, Matrix3x4<f64>, Matrix3<f64>, Vector3<f64>)| -> Matrix4x3<f64> {
+        let gain = |(by_prism, design, weights, _): &(
+            Matrix3<f64>,
+            Matrix3x4<f64>,
+            Matrix3<f64>,
+            Vector3<f64>,
+        )|
+         -> Matrix4x3<f64> {
             -(to_xyz * cofactors * design.tr_mul(weights) * by_prism * frame.0.transpose())
         };
-        let parents: Vec<_> =
-            known.iter().zip(&each).map(|(known, rows)| (known.node, gain(rows).fixed_resize(0.0))).collect();
-        let node = coordinates.errors.derived(&parents, to_xyz * cofactors * to_xyz.transpose());
+        let parents: Vec<_> = known
+            .iter()
+            .zip(&each)
+            .map(|(known, rows)| (known.node, gain(rows).fixed_resize(0.0)))
+            .collect();
+        let node = coordinates
+            .errors
+            .derived(&parents, to_xyz * cofactors * to_xyz.transpose());
         let centring = widen(frame.cov_to_xyz(occupation.centring(book)).0);
         let fix = Fix {
             xyz: ellipsoid.raised(instrument, -occupation.setup.hi),
-            node: coordinates.errors.derived(&[(node, widen(Matrix3::identity()))], centring),
+            node: coordinates
+                .errors
+                .derived(&[(node, widen(Matrix3::identity()))], centring),
             entry: occupation.entry,
-            from: known.first().map(|first| occupation.sights[first.sight].target),
+            from: known
+                .first()
+                .map(|first| occupation.sights[first.sight].target),
         };
-        let resection = Some(strength(&known, instrument, CovEnu(cofactors.fixed_resize(0.0)), held.is_some()));
+        let resection = Some(strength(
+            &known,
+            instrument,
+            CovEnu(cofactors.fixed_resize(0.0)),
+            held.is_some(),
+        ));
         let backsights = known.iter().map(|known| known.sight).collect();
         let stated = stated.iter().map(|_| known[0].sight).collect();
         return Ok(Some((
-            Station { instrument, frame, orientation: orientation.on_circle(), node, backsights, stated, resection },
+            Station {
+                instrument,
+                frame,
+                orientation: orientation.on_circle(),
+                node,
+                backsights,
+                stated,
+                resection,
+            },
             fix,
         )));
     }
@@ -165,12 +277,17 @@ fn strength(known: &[Known], instrument: Ecef, cov: CovEnu, oriented: bool) -> R
             + known.mean.variances[2]
             + known.mean.target.0.m11
     };
-    let readings: usize =
-        known.iter().map(|known| 1 + usize::from(known.mean.za.is_some()) + usize::from(known.mean.sd.is_some())).sum();
+    let readings: usize = known
+        .iter()
+        .map(|known| {
+            1 + usize::from(known.mean.za.is_some()) + usize::from(known.mean.sd.is_some())
+        })
+        .sum();
     let sigma = cov.ellipse().major;
     Resection {
         redundancy: (readings + usize::from(oriented)).saturating_sub(4),
         sigma,
-        dilution: sigma.metres() / Length::from_variance(known.iter().map(one_shot).fold(1e-8, f64::max)).metres(),
+        dilution: sigma.metres()
+            / Length::from_variance(known.iter().map(one_shot).fold(1e-8, f64::max)).metres(),
     }
 }

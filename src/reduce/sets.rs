@@ -1,4 +1,5 @@
-//! Sets of face 1 and face 2 pointings: their means, their spreads, and what they show of the instrument.
+//! Sets of face 1 and face 2 pointings: their means, their spreads, and what they show of the
+//! instrument.
 
 use super::{Occupation, Sight, SightMean};
 use crate::book::{Book, PointId, Reading, Tolerances};
@@ -26,32 +27,52 @@ pub struct SetSummary {
 impl SetSummary {
     /// The names of the figures that are over their tolerance.
     pub fn exceeded(&self, tolerances: &Tolerances) -> Vec<&'static str> {
-        let over = |figure: Option<Angle>, limit: Angle| figure.is_some_and(|figure| figure.abs() > limit);
+        let over =
+            |figure: Option<Angle>, limit: Angle| figure.is_some_and(|figure| figure.abs() > limit);
         let tests = [
             ("H", over(self.spread_ha, tolerances.ha)),
             ("Z", over(self.spread_za, tolerances.za)),
-            ("SD", self.spread_sd.is_some_and(|spread| spread > tolerances.sd)),
+            (
+                "SD",
+                self.spread_sd.is_some_and(|spread| spread > tolerances.sd),
+            ),
             ("coll", over(self.collimation, tolerances.collimation)),
             ("index", over(self.index, tolerances.index)),
         ];
-        tests.into_iter().filter_map(|(name, over)| over.then_some(name)).collect()
+        tests
+            .into_iter()
+            .filter_map(|(name, over)| over.then_some(name))
+            .collect()
     }
 }
 
 fn range(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
-    values.clone().nth(1).map(|_| values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min))
+    values
+        .clone()
+        .nth(1)
+        .map(|_| values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min))
 }
 
-/// A sight's face 1 and face 2 readings, paired in order within each round, on the first round's circle.
+/// A sight's face 1 and face 2 readings, paired in order within each round, on the first round's
+/// circle.
 fn pairs(book: &Book, occupation: &Occupation, sight: &Sight) -> Vec<[Reading; 2]> {
     let mut pairs = Vec::new();
-    for (index, shift) in occupation.rounds.iter().enumerate().filter_map(|(index, round)| Some((index, round.shift?)))
+    for (index, shift) in occupation
+        .rounds
+        .iter()
+        .enumerate()
+        .filter_map(|(index, round)| Some((index, round.shift?)))
     {
         let face = |second: bool| {
-            let own = occupation.in_round(book, sight, index).filter(move |(_, pointing, ha)| {
-                ((pointing.reading.ha - *ha).nearest_zero().abs() > Angle::RIGHT) == second
-            });
-            own.map(move |(_, pointing, ha)| Reading { ha: ha - shift, ..pointing.face_one() })
+            let own = occupation
+                .in_round(book, sight, index)
+                .filter(move |(_, pointing, ha)| {
+                    ((pointing.reading.ha - *ha).nearest_zero().abs() > Angle::RIGHT) == second
+                });
+            own.map(move |(_, pointing, ha)| Reading {
+                ha: ha - shift,
+                ..pointing.face_one()
+            })
         };
         pairs.extend(face(false).zip(face(true)).map(<[Reading; 2]>::from));
     }
@@ -67,11 +88,17 @@ pub fn summarize_sets(book: &Book, occupation: &Occupation) -> Vec<SetSummary> {
         .and_then(|sight| occupation.mean(book, sight))
         .map(|mean| mean.ha);
     let summarize = |sight: &Sight| {
-        let (mean, pairs) = (occupation.mean(book, sight)?, pairs(book, occupation, sight));
+        let (mean, pairs) = (
+            occupation.mean(book, sight)?,
+            pairs(book, occupation, sight),
+        );
         let off = |reading: &Reading| (reading.ha - mean.ha).nearest_zero().radians();
-        let zeniths = pairs.iter().filter_map(|[one, two]| Some([one.za?.radians(), two.za?.radians()]));
+        let zeniths = pairs
+            .iter()
+            .filter_map(|[one, two]| Some([one.za?.radians(), two.za?.radians()]));
         let average = |halves: Vec<f64>| {
-            (!halves.is_empty()).then(|| Angle::from_radians(halves.iter().sum::<f64>() / halves.len() as f64))
+            (!halves.is_empty())
+                .then(|| Angle::from_radians(halves.iter().sum::<f64>() / halves.len() as f64))
         };
         let lean = mean.za.map_or(1.0, |za| za.radians().sin());
         Some(SetSummary {
@@ -80,11 +107,23 @@ pub fn summarize_sets(book: &Book, occupation: &Occupation) -> Vec<SetSummary> {
             sets: pairs.len(),
             mean,
             angle: (mean.ha - zero.unwrap_or_default()).on_circle(),
-            spread_ha: range(pairs.iter().map(|[one, two]| (off(one) + off(two)) / 2.0)).map(Angle::from_radians),
-            spread_za: range(zeniths.clone().map(|[one, two]| (one + two) / 2.0)).map(Angle::from_radians),
-            spread_sd: range(sight.pointings(book).filter_map(|(_, pointing)| pointing.reading.sd).map(Length::metres))
-                .map(Length::from_metres),
-            collimation: average(pairs.iter().map(|[one, two]| (off(one) - off(two)) / 2.0 * lean).collect()),
+            spread_ha: range(pairs.iter().map(|[one, two]| (off(one) + off(two)) / 2.0))
+                .map(Angle::from_radians),
+            spread_za: range(zeniths.clone().map(|[one, two]| (one + two) / 2.0))
+                .map(Angle::from_radians),
+            spread_sd: range(
+                sight
+                    .pointings(book)
+                    .filter_map(|(_, pointing)| pointing.reading.sd)
+                    .map(Length::metres),
+            )
+            .map(Length::from_metres),
+            collimation: average(
+                pairs
+                    .iter()
+                    .map(|[one, two]| (off(one) - off(two)) / 2.0 * lean)
+                    .collect(),
+            ),
             index: average(zeniths.map(|[one, two]| (one - two) / 2.0).collect()),
         })
     };

@@ -1,4 +1,5 @@
-//! Simulated jobs for tests. Readings are made from true positions by the error model, with none of the reduction's code.
+//! Simulated jobs for tests. Readings are made from true positions by the error model, with none of
+//! the reduction's code.
 
 use super::Job;
 use crate::book::parse_notes;
@@ -49,7 +50,8 @@ pub struct Field {
 }
 
 impl Field {
-    /// A to E lie round a loop of about a kilometre, R is a far mark, and P and Q are near the loop.
+    /// A to E lie round a loop of about a kilometre, R is a far mark, and P and Q are near the
+    /// loop.
     pub fn new(seed: u64, noise: f64) -> Self {
         let origin = Ecef::new(-2490977.049, -4019738.188, 4267460.383);
         let ground = [
@@ -63,7 +65,12 @@ impl Field {
             ("Q", 150., -200., 1.),
         ];
         let truth = ground
-            .map(|(name, e, n, u)| (name.to_owned(), origin + EARTH.frame(origin).to_ecef(Enu(Vector3::new(e, n, u)))))
+            .map(|(name, e, n, u)| {
+                (
+                    name.to_owned(),
+                    origin + EARTH.frame(origin).to_ecef(Enu(Vector3::new(e, n, u))),
+                )
+            })
             .into();
         Self {
             notes: "set angle=deg\n".to_owned(),
@@ -77,11 +84,16 @@ impl Field {
     }
 
     fn error(&mut self, sigmas: [f64; 3]) -> Vector3<f64> {
-        sigmas.map(|sigma| sigma * self.noise * self.dice.normal()).into()
+        sigmas
+            .map(|sigma| sigma * self.noise * self.dice.normal())
+            .into()
     }
 
     fn over(&self, name: &str, height: f64, off: Vector3<f64>) -> Ecef {
-        self.truth[name] + EARTH.frame(self.truth[name]).to_ecef(Enu(off + Vector3::z() * height))
+        self.truth[name]
+            + EARTH
+                .frame(self.truth[name])
+                .to_ecef(Enu(off + Vector3::z() * height))
     }
 
     pub fn line(&mut self, line: &str) -> &mut Self {
@@ -91,12 +103,18 @@ impl Field {
 
     pub fn control(&mut self, name: &str, sigma: f64) -> &mut Self {
         let [x, y, z] = (self.truth[name] + Ecef(self.error([sigma; 3]))).to_array();
-        self.line(&format!("control {name} x={x} y={y} z={z} sig-xyz={sigma},{sigma},{sigma}"))
+        self.line(&format!(
+            "control {name} x={x} y={y} z={z} sig-xyz={sigma},{sigma},{sigma}"
+        ))
     }
 
     pub fn gnss(&mut self, from: &str, to: &str) -> &mut Self {
-        let [dx, dy, dz] = (self.truth[to] - self.truth[from] + Ecef(self.error([0.003, 0.004, 0.005]))).to_array();
-        self.line(&format!("gnss {from} {to} dx={dx} dy={dy} dz={dz} sig-xyz=0.003,0.004,0.005"))
+        let [dx, dy, dz] = (self.truth[to] - self.truth[from]
+            + Ecef(self.error([0.003, 0.004, 0.005])))
+        .to_array();
+        self.line(&format!(
+            "gnss {from} {to} dx={dx} dy={dy} dz={dz} sig-xyz=0.003,0.004,0.005"
+        ))
     }
 
     /// The instrument is 1.5 m up, whatever `more` books.
@@ -111,18 +129,26 @@ impl Field {
             self.dice.uniform() * 6.0
         };
         self.targets.clear();
-        self.line(&format!("setup {name} {}{more}", if more.contains("hi=") { "" } else { "hi=1.5 " }))
+        self.line(&format!(
+            "setup {name} {}{more}",
+            if more.contains("hi=") { "" } else { "hi=1.5 " }
+        ))
     }
 
     /// Circle and zenith in degrees, and the distance, to a prism `hr` over a point.
     pub fn read(&mut self, name: &str, hr: f64) -> [f64; 3] {
         let fresh = self.error([0.0015, 0.0015, 0.002]);
         let off = *self.targets.entry(name.to_owned()).or_insert(fresh);
-        let line = EARTH.frame(self.instrument).to_enu(self.over(name, hr, off) - self.instrument).0;
+        let line = EARTH
+            .frame(self.instrument)
+            .to_enu(self.over(name, hr, off) - self.instrument)
+            .0;
         let error = self.error([5.0 * SECOND, 5.0 * SECOND, 0.002 + 2e-6 * line.norm()]);
         let zenith = line.xy().norm().atan2(line.z) - 0.14 * line.xy().norm() / (2.0 * 6_371_000.0);
         [
-            (line.x.atan2(line.y) - self.zero + error.x).to_degrees().rem_euclid(360.0),
+            (line.x.atan2(line.y) - self.zero + error.x)
+                .to_degrees()
+                .rem_euclid(360.0),
             (zenith + error.y).to_degrees(),
             line.norm() + error.z,
         ]
@@ -144,17 +170,23 @@ impl Field {
         self.line(&format!("{verb} {name} hr=1.8 ha={ha:.9}{rest}"))
     }
 
-    /// From the second point of a route to its last, each station sighting the one before and the one after.
+    /// From the second point of a route to its last, each station sighting the one before and the
+    /// one after.
     pub fn traverse(&mut self, route: &str) -> &mut Self {
         for leg in route.split(' ').collect::<Vec<_>>().windows(3) {
-            self.setup(leg[1], "").shoot("bs", leg[0], "").shoot("fs", leg[2], "");
+            self.setup(leg[1], "")
+                .shoot("bs", leg[0], "")
+                .shoot("fs", leg[2], "");
         }
         self
     }
 
     /// The true azimuth in degrees.
     pub fn azimuth(&self, from: &str, to: &str) -> f64 {
-        let line = EARTH.frame(self.truth[from]).to_enu(self.truth[to] - self.truth[from]).0;
+        let line = EARTH
+            .frame(self.truth[from])
+            .to_enu(self.truth[to] - self.truth[from])
+            .0;
         line.x.atan2(line.y).to_degrees().rem_euclid(360.0)
     }
 
@@ -164,7 +196,9 @@ impl Field {
 
     /// How far a point is from the truth, in metres.
     pub fn miss(&self, view: super::View<'_>, name: &str) -> f64 {
-        (view.point(name).unwrap().xyz - self.truth[name]).length().metres()
+        (view.point(name).unwrap().xyz - self.truth[name])
+            .length()
+            .metres()
     }
 }
 
@@ -185,7 +219,11 @@ pub const PLANS: [fn(&mut Field); 6] = [
     |field| {
         let [ha, za, sd] = field.control("A", 0.004).setup("A", "").read("P", 1.8);
         let az = field.azimuth("A", "P");
-        field.line(&format!("bs P hr=1.8 ha={ha:.9} za={za:.9} sd={sd} az={az:.9}")).shoot("ss", "Q", "");
+        field
+            .line(&format!(
+                "bs P hr=1.8 ha={ha:.9} za={za:.9} sd={sd} az={az:.9}"
+            ))
+            .shoot("ss", "Q", "");
     },
     |field| {
         _ = field

@@ -37,7 +37,10 @@ impl Occupation {
     /// From a rod standing on `rod` to `target`.
     pub fn steer(&self, ground: &Ground, rod: Ecef, target: Ecef) -> Option<Steer> {
         let station = self.station.as_ref()?;
-        let (along, right) = station.frame.to_enu(rod - station.instrument).along_and_right();
+        let (along, right) = station
+            .frame
+            .to_enu(rod - station.instrument)
+            .along_and_right();
         let step = station.frame.to_enu(target - rod).0;
         let elevation = |xyz| ground.elevation_of(xyz).ok();
         Some(Steer {
@@ -49,19 +52,31 @@ impl Occupation {
 }
 
 impl Ground {
-    /// The point `along` the line from `start` toward `end` and `right` of it, on the line's own straight grade.
-    /// None if the two are plumb.
-    pub fn on_line(&self, start: Ecef, end: Ecef, along: Length, right: Length) -> Result<Option<Ecef>, GroundError> {
+    /// The point `along` the line from `start` toward `end` and `right` of it, on the line's own
+    /// straight grade. None if the two are plumb.
+    pub fn on_line(
+        &self,
+        start: Ecef,
+        end: Ecef,
+        along: Length,
+        right: Length,
+    ) -> Result<Option<Ecef>, GroundError> {
         let (from, frame) = self.ellipsoid.locate(start);
         let line = frame.to_enu(end - start);
         if line.horizontal().metres() < 1e-3 {
             return Ok(None);
         }
         let share = along.metres() / line.horizontal().metres();
-        let plan = self
-            .ellipsoid
-            .geodetic(start + frame.to_ecef(Enu(line.0 * share + line.along_and_right().1 * right.metres())));
+        let plan = self.ellipsoid.geodetic(
+            start
+                + frame.to_ecef(Enu(
+                    line.0 * share + line.along_and_right().1 * right.metres()
+                )),
+        );
         let grade = self.elevation(from)? * (1.0 - share) + self.elevation_of(end)? * share;
-        Ok(Some(self.ellipsoid.ecef(Geodetic { h: plan.h + grade - self.elevation(plan)?, ..plan })))
+        Ok(Some(self.ellipsoid.ecef(Geodetic {
+            h: plan.h + grade - self.elevation(plan)?,
+            ..plan
+        })))
     }
 }

@@ -36,7 +36,8 @@ pub struct Station {
     pub orientation: Angle,
     /// The errors of `instrument` and `orientation`.
     pub node: NodeId,
-    /// The sights that orient it, by their place in the occupation. None where the circle reads azimuths.
+    /// The sights that orient it, by their place in the occupation. None where the circle reads
+    /// azimuths.
     pub backsights: Vec<usize>,
     /// Those of them whose `az=` was used.
     pub stated: Vec<usize>,
@@ -56,7 +57,9 @@ pub struct Shot {
 /// Partials of an orientation by a point, as the last row of a setup's block.
 fn turning(gradient: Vector3<f64>) -> Matrix4<f64> {
     let mut partials = Matrix4::zeros();
-    partials.fixed_view_mut::<1, 3>(3, 0).copy_from(&gradient.transpose());
+    partials
+        .fixed_view_mut::<1, 3>(3, 0)
+        .copy_from(&gradient.transpose());
     partials
 }
 
@@ -77,15 +80,19 @@ impl Occupation {
         let pointing = book.pointing(number)?;
         let alone = self.mean(
             book,
-            &Sight { target: pointing.target, backsight: false, entries: [number].into_iter().collect() },
+            &Sight {
+                target: pointing.target,
+                backsight: false,
+                entries: [number].into_iter().collect(),
+            },
         )?;
         Some(self.station.as_ref()?.shoot(ellipsoid, &alone)?.xyz)
     }
 }
 
 impl Station {
-    /// Orients a setup on a known mark, by the mean of its backsights or else by its circle, which may be that
-    /// of the setup `before`. With `any_sight`, a setup
+    /// Orients a setup on a known mark, by the mean of its backsights or else by its circle, which
+    /// may be that of the setup `before`. With `any_sight`, a setup
     /// that has neither may use a foresight to a known point.
     pub(super) fn orient(
         book: &Book,
@@ -94,67 +101,116 @@ impl Station {
         coordinates: &mut Coordinates,
         any_sight: bool,
     ) -> Result<Option<Self>, GroundError> {
-        let Some(&mark) = coordinates.fix(occupation.setup.station) else { return Ok(None) };
+        let Some(&mark) = coordinates.fix(occupation.setup.station) else {
+            return Ok(None);
+        };
         let ellipsoid = coordinates.ground.ellipsoid;
-        let (normal, frame) =
-            (ellipsoid.frame(mark.xyz), coordinates.ground.level_frame(mark.xyz, occupation.settings(book))?);
+        let (normal, frame) = (
+            ellipsoid.frame(mark.xyz),
+            coordinates
+                .ground
+                .level_frame(mark.xyz, occupation.settings(book))?,
+        );
         let instrument = ellipsoid.raised(mark.xyz, occupation.setup.hi);
         let opinion = |sight: usize| {
             let mean = occupation.mean(book, &occupation.sights[sight])?;
-            let known = coordinates
-                .fix(occupation.sights[sight].target)
-                .map(|fix| (fix.node, frame.to_enu(ellipsoid.raised(fix.xyz, mean.hr) - instrument)));
-            let (node, azimuth, level) = match known.filter(|(_, line)| line.horizontal().metres() > NEAREST_BACKSIGHT)
-            {
-                Some((node, line)) => (node, line.azimuth(), Some(line.horizontal())),
-                None => (
-                    mark.node,
-                    coordinates.ground.levelled(occupation, mark.xyz, &frame, mean.az?, mean.za),
-                    mean.level(),
-                ),
-            };
+            let known = coordinates.fix(occupation.sights[sight].target).map(|fix| {
+                (
+                    fix.node,
+                    frame.to_enu(ellipsoid.raised(fix.xyz, mean.hr) - instrument),
+                )
+            });
+            let (node, azimuth, level) =
+                match known.filter(|(_, line)| line.horizontal().metres() > NEAREST_BACKSIGHT) {
+                    Some((node, line)) => (node, line.azimuth(), Some(line.horizontal())),
+                    None => (
+                        mark.node,
+                        coordinates
+                            .ground
+                            .levelled(occupation, mark.xyz, &frame, mean.az?, mean.za),
+                        mean.level(),
+                    ),
+                };
             let (sin, cos) = azimuth.sin_cos();
             let right = Vector3::new(cos, -sin, 0.0)
-                * level.filter(|level| level.metres() > NEAREST_BACKSIGHT).map_or(0.0, |level| level.metres().recip());
+                * level
+                    .filter(|level| level.metres() > NEAREST_BACKSIGHT)
+                    .map_or(0.0, |level| level.metres().recip());
             let variance = mean.variances[0] + right.dot(&(mean.target.0 * right));
-            Some(Opinion { sight, orientation: azimuth - mean.ha, gradient: frame.0 * right, node, variance })
+            Some(Opinion {
+                sight,
+                orientation: azimuth - mean.ha,
+                gradient: frame.0 * right,
+                node,
+                variance,
+            })
         };
         let of_kind = |backsight: bool| {
-            (0..occupation.sights.len()).filter(move |sight| occupation.sights[*sight].backsight == backsight)
+            (0..occupation.sights.len())
+                .filter(move |sight| occupation.sights[*sight].backsight == backsight)
         };
         let circle = occupation.setup.circle;
         let mut opinions: Vec<Opinion> = of_kind(true).filter_map(opinion).collect();
         if opinions.is_empty() && any_sight && circle == Circle::Free {
             opinions.extend(of_kind(false).find_map(opinion));
         }
-        let kept = before.filter(|before| opinions.is_empty() && occupation.keeps_circle_of(before));
+        let kept =
+            before.filter(|before| opinions.is_empty() && occupation.keeps_circle_of(before));
         let kept = kept.and_then(|before| {
-            before.station.as_ref().map(|station| (station.node, station.orientation - before.last_shift()))
+            before
+                .station
+                .as_ref()
+                .map(|station| (station.node, station.orientation - before.last_shift()))
         });
         let share = (opinions.len().max(1) as f64).recip();
         let orientation = match opinions.first().map(|first| first.orientation) {
             Some(first) => {
-                first + opinions.iter().map(|opinion| (opinion.orientation - first).nearest_zero() * share).sum()
+                first
+                    + opinions
+                        .iter()
+                        .map(|opinion| (opinion.orientation - first).nearest_zero() * share)
+                        .sum()
             }
             None if circle == Circle::Azimuth => {
-                coordinates.ground.levelled(occupation, mark.xyz, &frame, Angle::ZERO, None)
+                coordinates
+                    .ground
+                    .levelled(occupation, mark.xyz, &frame, Angle::ZERO, None)
             }
             None => match kept {
                 Some((_, orientation)) => orientation,
                 None => return Ok(None),
             },
         };
-        let by_instrument =
-            widen(Matrix3::identity()) - turning(opinions.iter().map(|opinion| opinion.gradient * share).sum());
+        let by_instrument = widen(Matrix3::identity())
+            - turning(
+                opinions
+                    .iter()
+                    .map(|opinion| opinion.gradient * share)
+                    .sum(),
+            );
         let mut parents = vec![(mark.node, by_instrument)];
-        parents.extend(opinions.iter().map(|opinion| (opinion.node, turning(opinion.gradient * share))));
+        parents.extend(
+            opinions
+                .iter()
+                .map(|opinion| (opinion.node, turning(opinion.gradient * share))),
+        );
         parents.extend(kept.map(|(node, _)| (node, Matrix4::from_diagonal(&Vector4::w()))));
         let by_centring: Matrix4x3<f64> = by_instrument.fixed_resize(0.0);
-        let mut noise = by_centring * normal.cov_to_xyz(occupation.centring(book)).0 * by_centring.transpose();
-        noise.m44 += opinions.iter().map(|opinion| opinion.variance * share * share).sum::<f64>();
-        let (node, backsights) =
-            (coordinates.errors.derived(&parents, noise), opinions.iter().map(|opinion| opinion.sight).collect());
-        let stated = opinions.iter().filter(|opinion| opinion.node == mark.node).map(|opinion| opinion.sight).collect();
+        let mut noise =
+            by_centring * normal.cov_to_xyz(occupation.centring(book)).0 * by_centring.transpose();
+        noise.m44 += opinions
+            .iter()
+            .map(|opinion| opinion.variance * share * share)
+            .sum::<f64>();
+        let (node, backsights) = (
+            coordinates.errors.derived(&parents, noise),
+            opinions.iter().map(|opinion| opinion.sight).collect(),
+        );
+        let stated = opinions
+            .iter()
+            .filter(|opinion| opinion.node == mark.node)
+            .map(|opinion| opinion.sight)
+            .collect();
         Ok(Some(Self {
             instrument,
             frame,
@@ -168,10 +224,15 @@ impl Station {
 
     /// The mark under the prism, if the sight has a zenith and a distance.
     pub fn shoot(&self, ellipsoid: &Ellipsoid, mean: &SightMean) -> Option<Shot> {
-        let (line, partials) =
-            Polar { azimuth: mean.ha + self.orientation, zenith: mean.za?, slope: mean.sd? }.with_partials();
+        let (line, partials) = Polar {
+            azimuth: mean.ha + self.orientation,
+            zenith: mean.za?,
+            slope: mean.sd?,
+        }
+        .with_partials();
         let prism = self.instrument + self.frame.to_ecef(line);
-        let readings = partials * Matrix3::from_diagonal(&mean.variances.into()) * partials.transpose();
+        let readings =
+            partials * Matrix3::from_diagonal(&mean.variances.into()) * partials.transpose();
         Some(Shot {
             xyz: ellipsoid.raised(prism, -mean.hr),
             swing: self.frame.0 * partials.column(0),
@@ -181,6 +242,7 @@ impl Station {
 
     /// The line from the instrument to a prism `hr` above a mark.
     pub fn line_to(&self, ellipsoid: &Ellipsoid, mark: Ecef, hr: Length) -> Enu {
-        self.frame.to_enu(ellipsoid.raised(mark, hr) - self.instrument)
+        self.frame
+            .to_enu(ellipsoid.raised(mark, hr) - self.instrument)
     }
 }

@@ -9,10 +9,16 @@ impl Shown<'_> {
     /// How far each freed control point lands from its stated position.
     pub fn freed<'b>(&self, adjustment: &'b Adjustment) -> Vec<(&'b str, Enu)> {
         let shift = |name: &'b String| {
-            let ((id, stated), ground) = (self.job.view().find(name).ok()?, &adjustment.coordinates.ground);
+            let ((id, stated), ground) = (
+                self.job.view().find(name).ok()?,
+                &adjustment.coordinates.ground,
+            );
             Some((
                 name.as_str(),
-                ground.ellipsoid.frame(stated.xyz).to_enu(adjustment.coordinates.fix(id)?.xyz - stated.xyz),
+                ground
+                    .ellipsoid
+                    .frame(stated.xyz)
+                    .to_enu(adjustment.coordinates.fix(id)?.xyz - stated.xyz),
             ))
         };
         adjustment.options.free.iter().filter_map(shift).collect()
@@ -25,7 +31,10 @@ impl Shown<'_> {
             count(found.unknowns, "unknown"),
             count(found.iterations, "iteration"),
         );
-        report.say(format!("{observations}, {unknowns}, {} degrees of freedom; {iterations}", found.dof));
+        report.say(format!(
+            "{observations}, {unknowns}, {} degrees of freedom; {iterations}",
+            found.dof
+        ));
         match found.variance_factor.zip(found.test) {
             None => report.linked(
                 "No redundancy: nothing is checked, and these are the reduction's own coordinates.",
@@ -35,7 +44,10 @@ impl Shown<'_> {
             Some((factor, test)) => {
                 let (word, tone) = match test.passes {
                     true => ("PASS", Tone::Plain),
-                    false if factor < test.lower => ("LOW, so the readings are better than their sigmas", Tone::Plain),
+                    false if factor < test.lower => (
+                        "LOW, so the readings are better than their sigmas",
+                        Tone::Plain,
+                    ),
                     false => ("FAIL", Tone::Alert),
                 };
                 report.linked(
@@ -57,8 +69,11 @@ impl Shown<'_> {
             "Suspects, worst first. One blunder spoils its neighbours, so mend the first"
         });
         for suspect in suspects {
-            let text =
-                format!("{} (w {})", suspect.describe(book), fixed(suspect.standardized.unwrap_or_default().abs(), 1));
+            let text = format!(
+                "{} (w {})",
+                suspect.describe(book),
+                fixed(suspect.standardized.unwrap_or_default().abs(), 1)
+            );
             report.linked(text, Tone::Alert, Some(Link::Entry(suspect.entry)));
         }
         let mut table = Table::new(["Kind", ">Count", ">Redundancy", ">Variance factor"]);
@@ -67,7 +82,10 @@ impl Shown<'_> {
                 family.kind.to_owned(),
                 family.count.to_string(),
                 fixed(family.redundancy, 1),
-                family.variance_factor.map(|factor| fixed(factor, 3)).unwrap_or_default(),
+                family
+                    .variance_factor
+                    .map(|factor| fixed(factor, 3))
+                    .unwrap_or_default(),
             ]);
         }
         report.gap();
@@ -75,7 +93,15 @@ impl Shown<'_> {
     }
 
     fn residual_table(&self, residuals: &[Residual]) -> Table {
-        let mut table = Table::new([">#", "From", "To", "Reading", ">Residual", ">Redundancy", ">Standardized"]);
+        let mut table = Table::new([
+            ">#",
+            "From",
+            "To",
+            "Reading",
+            ">Residual",
+            ">Redundancy",
+            ">Standardized",
+        ]);
         for found in residuals {
             let size = if found.kind.is_angle() {
                 Angle::from_radians(found.residual).signed_seconds()
@@ -88,21 +114,37 @@ impl Shown<'_> {
                 self.view.name(found.to).to_owned(),
                 found.kind.name().to_owned(),
             ];
-            let figures =
-                [size, fixed(found.redundancy, 2), found.standardized.map_or("unchecked".to_owned(), |w| fixed(w, 1))];
-            table.linked(names.into_iter().chain(figures), Tone::Plain, Some(Link::Entry(found.entry)));
+            let figures = [
+                size,
+                fixed(found.redundancy, 2),
+                found
+                    .standardized
+                    .map_or("unchecked".to_owned(), |w| fixed(w, 1)),
+            ];
+            table.linked(
+                names.into_iter().chain(figures),
+                Tone::Plain,
+                Some(Link::Entry(found.entry)),
+            );
         }
         table
     }
 
     pub fn adjustment(&self, adjustment: &Adjustment, with_residuals: bool) -> Report {
         let (units, options) = (self.units, &adjustment.options);
-        let mut report =
-            Report::new(if adjustment.statistics.is_some() { "Least-squares adjustment" } else { "Compass rule" });
+        let mut report = Report::new(if adjustment.statistics.is_some() {
+            "Least-squares adjustment"
+        } else {
+            "Compass rule"
+        });
         if let Some(accepted) = Accepted::of(&self.job.book) {
             report.linked(
                 format!("In the book: {}", accepted.describe()),
-                if accepted.stale { Tone::Alert } else { Tone::Plain },
+                if accepted.stale {
+                    Tone::Alert
+                } else {
+                    Tone::Plain
+                },
                 None,
             );
         }
@@ -123,14 +165,20 @@ impl Shown<'_> {
                 count(traverse.legs, "leg"),
                 units.named(traverse.length)
             ));
-            report.say(
-                traverse.per_angle.map_or("  No closing angle, so the angles are not balanced".to_owned(), |each| {
-                    format!("  {} added to each angle", each.signed_seconds())
-                }),
-            );
-            report.say(format!("  {} spread by distance", parts(traverse.misclosure)));
+            report.say(traverse.per_angle.map_or(
+                "  No closing angle, so the angles are not balanced".to_owned(),
+                |each| format!("  {} added to each angle", each.signed_seconds()),
+            ));
+            report.say(format!(
+                "  {} spread by distance",
+                parts(traverse.misclosure)
+            ));
             if traverse.fails {
-                report.linked("  It FAILS its closure standard, so this may be spreading a blunder", Tone::Alert, None);
+                report.linked(
+                    "  It FAILS its closure standard, so this may be spreading a blunder",
+                    Tone::Alert,
+                    None,
+                );
             }
         }
         if !options.hold.is_empty() {
@@ -138,8 +186,16 @@ impl Shown<'_> {
         }
         self.freed(adjustment)
             .into_iter()
-            .for_each(|(name, shift)| report.say(format!("Freed: {name} lands {} from its control", parts(shift))));
-        adjustment.statistics.iter().for_each(|found| self.statistics(found, &mut report));
+            .for_each(|(name, shift)| {
+                report.say(format!(
+                    "Freed: {name} lands {} from its control",
+                    parts(shift)
+                ))
+            });
+        adjustment
+            .statistics
+            .iter()
+            .for_each(|found| self.statistics(found, &mut report));
         report.gap();
         report.say(match (&adjustment.statistics, options.scale) {
             (None, _) => "The rule has no error model: sigmas are those of the reduction.",

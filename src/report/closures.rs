@@ -7,10 +7,13 @@ use crate::units::{Length, Units, count, fixed, grouped};
 
 /// "1:238,000", to three figures.
 pub fn ratio_text(closure: &Closure) -> String {
-    closure.ratio().filter(|ratio| *ratio < 1e8).map_or("exact".to_owned(), |ratio| {
-        let step = 10_f64.powf((ratio.max(1.0).log10().floor() - 2.0).max(0.0));
-        format!("1:{}", grouped((ratio / step).floor() * step))
-    })
+    closure
+        .ratio()
+        .filter(|ratio| *ratio < 1e8)
+        .map_or("exact".to_owned(), |ratio| {
+            let step = 10_f64.powf((ratio.max(1.0).log10().floor() - 2.0).max(0.0));
+            format!("1:{}", grouped((ratio / step).floor() * step))
+        })
 }
 
 /// "ΔHD +0.002  ΔH -0.003".
@@ -18,18 +21,33 @@ pub fn sight_check_text(check: &SightCheck, units: Units) -> String {
     let angle = check.angle.map(|miss| {
         format!(
             "Δaz {}",
-            if miss.value.seconds().abs() < 600.0 { miss.value.signed_seconds() } else { units.dir(miss.value) }
+            if miss.value.seconds().abs() < 600.0 {
+                miss.value.signed_seconds()
+            } else {
+                units.dir(miss.value)
+            }
         )
     });
     let lengths = [("ΔHD", check.distance), ("ΔH", check.height)]
         .map(|(name, miss)| miss.map(|miss| format!("{name} {}", units.signed(miss.value))));
-    lengths.into_iter().chain([angle]).flatten().collect::<Vec<_>>().join("  ")
+    lengths
+        .into_iter()
+        .chain([angle])
+        .flatten()
+        .collect::<Vec<_>>()
+        .join("  ")
 }
 
 fn route(book: &Book, closure: &Closure) -> String {
-    let kind =
-        if closure.is_loop() { "loop".to_owned() } else { format!("link from {}", book.name(closure.outward[0])) };
-    let alias = closure.alias.map(|alias| format!(" as {}", book.name(alias))).unwrap_or_default();
+    let kind = if closure.is_loop() {
+        "loop".to_owned()
+    } else {
+        format!("link from {}", book.name(closure.outward[0]))
+    };
+    let alias = closure
+        .alias
+        .map(|alias| format!(" as {}", book.name(alias)))
+        .unwrap_or_default();
     format!(
         "On {}{alias} from {}, entry {}: {kind}, {}",
         book.name(closure.point),
@@ -41,11 +59,20 @@ fn route(book: &Book, closure: &Closure) -> String {
 
 impl Shown<'_> {
     fn closure(&self, closure: &Closure, report: &mut Report) {
-        let (book, units, verdict) = (&self.job.book, self.units, closure.verdict(self.job.book.whole()));
+        let (book, units, verdict) = (
+            &self.job.book,
+            self.units,
+            closure.verdict(self.job.book.whole()),
+        );
         let (miss, [sigma_e, sigma_n, sigma_u]) = (closure.misclosure, closure.cov.sigmas());
-        let part = |name, value, sigma| format!("Δ{name} {} ±{}", units.signed(value), units.len(sigma));
+        let part =
+            |name, value, sigma| format!("Δ{name} {} ±{}", units.signed(value), units.len(sigma));
         report.gap();
-        report.linked(route(book, closure), Tone::Heading, Some(Link::Entry(closure.entry)));
+        report.linked(
+            route(book, closure),
+            Tone::Heading,
+            Some(Link::Entry(closure.entry)),
+        );
         report.say(format!(
             "  {}   {}   {}",
             part('n', miss.n(), sigma_n),
@@ -59,8 +86,10 @@ impl Shown<'_> {
             units.len(closure.expected())
         ));
         if let Some(angular) = closure.angular {
-            let limit =
-                verdict.angle_limit.map(|limit| format!("; limit {}\"", fixed(limit.seconds(), 1))).unwrap_or_default();
+            let limit = verdict
+                .angle_limit
+                .map(|limit| format!("; limit {}\"", fixed(limit.seconds(), 1)))
+                .unwrap_or_default();
             report.say(format!(
                 "  Angles close by {} ±{}\"{limit}",
                 angular.value.signed_seconds(),
@@ -69,14 +98,31 @@ impl Shown<'_> {
         }
         let limit = match book.whole().standard {
             crate::book::Standard::ChiSquare => {
-                let part = if closure.fails_in_height_alone(&verdict) { "; the height is what misses" } else { "" };
-                verdict.chi_square.map(|value| format!(": {} against 7.8{part}", fixed(value, 1)))
+                let part = if closure.fails_in_height_alone(&verdict) {
+                    "; the height is what misses"
+                } else {
+                    ""
+                };
+                verdict
+                    .chi_square
+                    .map(|value| format!(": {} against 7.8{part}", fixed(value, 1)))
             }
-            _ => verdict.limit.map(|limit| format!(": limit {}", units.len(limit))),
+            _ => verdict
+                .limit
+                .map(|limit| format!(": limit {}", units.len(limit))),
         };
-        let tone = if verdict.passes == Some(false) { Tone::Alert } else { Tone::Plain };
+        let tone = if verdict.passes == Some(false) {
+            Tone::Alert
+        } else {
+            Tone::Plain
+        };
         report.linked(
-            format!("  {} by {}{}", verdict.word(), book.whole().standard.title(), limit.unwrap_or_default()),
+            format!(
+                "  {} by {}{}",
+                verdict.word(),
+                book.whole().standard.title(),
+                limit.unwrap_or_default()
+            ),
             tone,
             None,
         );
@@ -86,22 +132,43 @@ impl Shown<'_> {
         let (book, survey, units) = (&self.job.book, &self.job.survey, self.units);
         let mut table = Table::new([">#", "Station", "Backsight", ">ΔHD", ">ΔH", ">Δaz", "Check"]);
         let mut explained = Vec::new();
-        for check in survey.backsights(book).iter().filter(|check| check.angle.is_some() || check.height.is_some()) {
+        for check in survey
+            .backsights(book)
+            .iter()
+            .filter(|check| check.angle.is_some() || check.height.is_some())
+        {
             let miss = |miss: Option<crate::reduce::Miss<Length>>| {
-                miss.map(|miss| units.signed(miss.value)).unwrap_or_default()
+                miss.map(|miss| units.signed(miss.value))
+                    .unwrap_or_default()
             };
-            let (word, tone) = if check.passes() { ("ok", Tone::Plain) } else { ("MISSES", Tone::Alert) };
-            let names =
-                [check.entry.to_string(), book.name(check.station).to_owned(), book.name(check.target).to_owned()];
+            let (word, tone) = if check.passes() {
+                ("ok", Tone::Plain)
+            } else {
+                ("MISSES", Tone::Alert)
+            };
+            let names = [
+                check.entry.to_string(),
+                book.name(check.station).to_owned(),
+                book.name(check.target).to_owned(),
+            ];
             let figures = [
                 miss(check.distance),
                 miss(check.height),
-                check.angle.map(|miss| miss.value.signed_seconds()).unwrap_or_default(),
+                check
+                    .angle
+                    .map(|miss| miss.value.signed_seconds())
+                    .unwrap_or_default(),
                 word.to_owned(),
             ];
-            table.linked(names.into_iter().chain(figures), tone, Some(Link::Entry(check.entry)));
-            let causes: Vec<_> =
-                diagnose(book, survey, check).iter().map(|diagnosis| diagnosis.describe(book)).collect();
+            table.linked(
+                names.into_iter().chain(figures),
+                tone,
+                Some(Link::Entry(check.entry)),
+            );
+            let causes: Vec<_> = diagnose(book, survey, check)
+                .iter()
+                .map(|diagnosis| diagnosis.describe(book))
+                .collect();
             explained.extend((!causes.is_empty()).then(|| (check.entry, causes.join("; or "))));
         }
         if !table.is_empty() {
@@ -110,17 +177,29 @@ impl Shown<'_> {
             report.gap();
         }
         explained.into_iter().for_each(|(entry, causes)| {
-            report.linked(format!("Entry {entry}: {causes}"), Tone::Alert, Some(Link::Entry(entry)))
+            report.linked(
+                format!("Entry {entry}: {causes}"),
+                Tone::Alert,
+                Some(Link::Entry(entry)),
+            )
         });
         for (occupation, resection) in survey
             .occupations
             .iter()
             .filter_map(|occupation| Some((occupation, occupation.station.as_ref()?.resection?)))
         {
-            let (weak, tone) = if resection.is_weak() { (" WEAK geometry.", Tone::Alert) } else { ("", Tone::Plain) };
-            let (name, spare) = (book.name(occupation.setup.station), count(resection.redundancy, "reading"));
+            let (weak, tone) = if resection.is_weak() {
+                (" WEAK geometry.", Tone::Alert)
+            } else {
+                ("", Tone::Plain)
+            };
+            let (name, spare) = (
+                book.name(occupation.setup.station),
+                count(resection.redundancy, "reading"),
+            );
             let text = format!(
-                "{name} is resected to ±{}, with {spare} to spare; its backsight checks are the residuals.{weak}",
+                "{name} is resected to ±{}, with {spare} to spare; its backsight checks are the \
+                 residuals.{weak}",
                 units.len(resection.sigma)
             );
             report.linked(text, tone, Some(Link::Entry(occupation.entry)));
@@ -129,11 +208,20 @@ impl Shown<'_> {
 
     pub fn closures(&self) -> Report {
         let mut report = Report::new("Closures");
-        report.say(format!("Observed less established, in {}, before any adjustment.", self.units.length.long_name()));
-        self.job.survey.closures(&self.job.book).for_each(|closure| self.closure(&closure, &mut report));
+        report.say(format!(
+            "Observed less established, in {}, before any adjustment.",
+            self.units.length.long_name()
+        ));
+        self.job
+            .survey
+            .closures(&self.job.book)
+            .for_each(|closure| self.closure(&closure, &mut report));
         if report.rows.len() == 1 {
             report.gap();
-            report.say("Nothing closes yet. Shoot a known point, or enter `same P Q` for a point that was shot under another name.");
+            report.say(
+                "Nothing closes yet. Shoot a known point, or enter `same P Q` for a point that \
+                 was shot under another name.",
+            );
         }
         self.backsight_checks(&mut report);
         report

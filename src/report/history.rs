@@ -12,12 +12,23 @@ pub(super) fn entries_of(book: &Book, name: &str) -> Vec<EntryNo> {
     for number in book.numbers() {
         let entry = book.entry(number);
         let names_it = entry.verb().points() > 0
-            && entry.text().contains(name.split(['"', '\\']).next().unwrap_or_default())
+            && entry
+                .text()
+                .contains(name.split(['"', '\\']).next().unwrap_or_default())
             && entry.words().any(|word| word == name);
-        let amends = targets(entry).is_some_and(|range| found.iter().any(|earlier| range.contains(earlier)));
-        if names_it || amends || book.names().find(name).is_some_and(|point| book.record(number).mentions(point)) {
-            let setup =
-                book.pointing(number).and_then(|pointing| pointing.setup).filter(|setup| !found.contains(setup));
+        let amends =
+            targets(entry).is_some_and(|range| found.iter().any(|earlier| range.contains(earlier)));
+        if names_it
+            || amends
+            || book
+                .names()
+                .find(name)
+                .is_some_and(|point| book.record(number).mentions(point))
+        {
+            let setup = book
+                .pointing(number)
+                .and_then(|pointing| pointing.setup)
+                .filter(|setup| !found.contains(setup));
             found.extend(setup.into_iter().chain([number]));
         }
     }
@@ -34,13 +45,23 @@ fn table(book: &Book, numbers: impl Iterator<Item = EntryNo>, stamps: &[String])
             .map(|time| time.into_owned())
             .or(stamps.get(number.index()).cloned())
             .unwrap_or_default();
-        let corrections: Vec<_> = book.corrections(number).iter().map(EntryNo::to_string).collect();
+        let corrections: Vec<_> = book
+            .corrections(number)
+            .iter()
+            .map(EntryNo::to_string)
+            .collect();
         let (fate, tone) = match book.struck_by(number) {
             Some(strike) => (format!("[struck by {strike}] "), Tone::Struck),
             None if corrections.is_empty() => (String::new(), Tone::Plain),
-            None => (format!("[corrected by {}] ", corrections.join(", ")), Tone::Plain),
+            None => (
+                format!("[corrected by {}] ", corrections.join(", ")),
+                Tone::Plain,
+            ),
         };
-        let source = entry.get(Key::Src).map(|source| format!("  ({source})")).unwrap_or_default();
+        let source = entry
+            .get(Key::Src)
+            .map(|source| format!("  ({source})"))
+            .unwrap_or_default();
         table.linked(
             [
                 number.to_string(),
@@ -54,30 +75,51 @@ fn table(book: &Book, numbers: impl Iterator<Item = EntryNo>, stamps: &[String])
     table
 }
 
-/// Every entry, or those of one point. `stamps` say when each was stored, for those with no time of their own.
+/// Every entry, or those of one point. `stamps` say when each was stored, for those with no time of
+/// their own.
 pub fn history(book: &Book, stamps: &[String], point: Option<&str>) -> Report {
-    let mut report = Report::new(point.map_or("History".to_owned(), |name| format!("History of {name}")));
+    let mut report =
+        Report::new(point.map_or("History".to_owned(), |name| format!("History of {name}")));
     report.table(table(
         book,
-        point.map_or_else(|| book.numbers().collect(), |name| entries_of(book, name)).into_iter(),
+        point
+            .map_or_else(|| book.numbers().collect(), |name| entries_of(book, name))
+            .into_iter(),
         stamps,
     ));
     report
 }
 
 impl Shown<'_> {
-    /// The points that would move if this one did: those reached from it, or from a setup that it orients.
+    /// The points that would move if this one did: those reached from it, or from a setup that it
+    /// orients.
     pub fn dependents(&self, point: PointId) -> Vec<PointId> {
         let (book, survey) = (&self.job.book, &self.job.survey);
         let mut moving = FxHashSet::from_iter([point]);
         let mut found = Vec::new();
-        for (id, fix) in survey.coordinates.fixes().iter().filter(|(id, _)| *id != point) {
-            let occupation =
-                survey.occupation(book.pointing(fix.entry).and_then(|pointing| pointing.setup).unwrap_or(fix.entry));
+        for (id, fix) in survey
+            .coordinates
+            .fixes()
+            .iter()
+            .filter(|(id, _)| *id != point)
+        {
+            let occupation = survey.occupation(
+                book.pointing(fix.entry)
+                    .and_then(|pointing| pointing.setup)
+                    .unwrap_or(fix.entry),
+            );
             let backsights = occupation.into_iter().flat_map(|from| {
-                from.station.iter().flat_map(|station| &station.backsights).map(|place| from.sights[*place].target)
+                from.station
+                    .iter()
+                    .flat_map(|station| &station.backsights)
+                    .map(|place| from.sights[*place].target)
             });
-            if fix.from.into_iter().chain(backsights).any(|parent| moving.contains(&parent)) {
+            if fix
+                .from
+                .into_iter()
+                .chain(backsights)
+                .any(|parent| moving.contains(&parent))
+            {
                 moving.insert(*id);
                 found.push(*id);
             }
@@ -108,16 +150,23 @@ impl Shown<'_> {
                 report.say(format!(
                     "Fixed by entry {}{}.",
                     fix.entry,
-                    fix.from.map(|from| format!(", from {}", book.name(from))).unwrap_or_default()
+                    fix.from
+                        .map(|from| format!(", from {}", book.name(from)))
+                        .unwrap_or_default()
                 ));
             }
         }
         report.heading("Every entry that names it");
         report.table(table(book, entries.into_iter(), stamps));
-        let hanging: Vec<&str> =
-            fixed.iter().flat_map(|(id, _)| self.dependents(*id)).map(|point| book.name(point)).collect();
+        let hanging: Vec<&str> = fixed
+            .iter()
+            .flat_map(|(id, _)| self.dependents(*id))
+            .map(|point| book.name(point))
+            .collect();
         report.heading(format!("Hanging on it: {}", count(hanging.len(), "point")));
-        hanging.chunks(200).for_each(|names| report.say(names.join(", ")));
+        hanging
+            .chunks(200)
+            .for_each(|names| report.say(names.join(", ")));
         Ok(report)
     }
 }

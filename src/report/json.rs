@@ -1,11 +1,14 @@
-//! The JSON of each command: metres and decimal degrees, with `_sec` fields in arc seconds. These fields are a promise.
+//! The JSON of each command: metres and decimal degrees, with `_sec` fields in arc seconds. These
+//! fields are a promise.
 
 use super::Shown;
 use crate::adjust::{Adjustment, Residual};
 use crate::book::{Book, Key};
 use crate::datum::GridFactors;
 use crate::gsdm::Ellipse;
-use crate::reduce::{Closure, Course, Point, Precision, QueryError, SightCheck, diagnose, summarize_sets};
+use crate::reduce::{
+    Closure, Course, Point, Precision, QueryError, SightCheck, diagnose, summarize_sets,
+};
 use crate::units::{Angle, Length};
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -43,7 +46,10 @@ pub struct WithPoints<'a> {
 
 fn point<'a>(shown: &Shown<'a>, point: &Point) -> PointJson<'a> {
     let (view, ground) = (shown.view, &shown.view.coordinates.ground);
-    let (global, ellipse) = (Some(point).filter(|_| ground.placed), point.cov_enu.ellipse());
+    let (global, ellipse) = (
+        Some(point).filter(|_| ground.placed),
+        point.cov_enu.ellipse(),
+    );
     PointJson {
         id: view.name(point.id),
         code: view.code(point.id),
@@ -76,7 +82,11 @@ fn with_points<'a>(shown: &Shown<'a>, mut rest: Value) -> Result<WithPoints<'a>,
     });
     Ok(WithPoints {
         rest,
-        points: shown.view.points().map(|found| Ok(point(shown, &found?))).collect::<Result<_, QueryError>>()?,
+        points: shown
+            .view
+            .points()
+            .map(|found| Ok(point(shown, &found?)))
+            .collect::<Result<_, QueryError>>()?,
     })
 }
 
@@ -93,7 +103,10 @@ pub fn shots<'a>(shown: &Shown<'a>) -> impl Serialize + use<'a> {
 
 pub fn inverse(shown: &Shown<'_>, course: &Course) -> Value {
     let (local, ground) = (&course.local, &shown.view.coordinates.ground);
-    let (global, on_grid) = (Some(local).filter(|_| ground.placed), Some(course).filter(|_| ground.grid.is_some()));
+    let (global, on_grid) = (
+        Some(local).filter(|_| ground.placed),
+        Some(course).filter(|_| ground.grid.is_some()),
+    );
     json!({
         "from": point(shown, &course.from),
         "to": point(shown, &course.to),
@@ -166,36 +179,41 @@ pub fn closures(shown: &Shown<'_>) -> Value {
 
 pub fn sets(shown: &Shown<'_>) -> Value {
     let book = &shown.job.book;
-    let all = shown
-        .job
-        .survey
-        .occupations
-        .iter()
-        .flat_map(|occupation| summarize_sets(book, occupation).into_iter().map(move |set| (occupation, set)));
-    let sets = all.filter(|(_, set)| set.pointings > 1).map(|(occupation, set)| {
-        json!({
-            "setup": occupation.entry,
-            "station": book.name(occupation.setup.station),
-            "id": book.name(set.target),
-            "pointings": set.pointings,
-            "sets": set.sets,
-            "angle": set.angle,
-            "sd": set.mean.sd,
-            "spread_ha_sec": set.spread_ha.map(Angle::seconds),
-            "spread_za_sec": set.spread_za.map(Angle::seconds),
-            "spread_sd": set.spread_sd,
-            "collimation_sec": set.collimation.map(Angle::seconds),
-            "index_sec": set.index.map(Angle::seconds),
-            "exceeded": set.exceeded(&book.whole().tolerances),
-        })
+    let all = shown.job.survey.occupations.iter().flat_map(|occupation| {
+        summarize_sets(book, occupation)
+            .into_iter()
+            .map(move |set| (occupation, set))
     });
+    let sets = all
+        .filter(|(_, set)| set.pointings > 1)
+        .map(|(occupation, set)| {
+            json!({
+                "setup": occupation.entry,
+                "station": book.name(occupation.setup.station),
+                "id": book.name(set.target),
+                "pointings": set.pointings,
+                "sets": set.sets,
+                "angle": set.angle,
+                "sd": set.mean.sd,
+                "spread_ha_sec": set.spread_ha.map(Angle::seconds),
+                "spread_za_sec": set.spread_za.map(Angle::seconds),
+                "spread_sd": set.spread_sd,
+                "collimation_sec": set.collimation.map(Angle::seconds),
+                "index_sec": set.index.map(Angle::seconds),
+                "exceeded": set.exceeded(&book.whole().tolerances),
+            })
+        });
     json!({"sets": sets.collect::<Vec<_>>()})
 }
 
 pub fn alta(shown: &Shown<'_>, sides: &[Precision]) -> Value {
     let name = |point: &Point| shown.view.name(point.id);
     let side = |side: &Precision| json!({"from": name(&side.course.from), "id": name(&side.course.to), "hd": side.course.local.hd, "rpp95": side.course.rpp95(), "allowed": side.allowed, "passes": side.passes()});
-    let unchecked: Vec<_> = sides.iter().filter(|side| !side.checked).map(|side| name(&side.course.from)).collect();
+    let unchecked: Vec<_> = sides
+        .iter()
+        .filter(|side| !side.checked)
+        .map(|side| name(&side.course.from))
+        .collect();
     json!({"sides": sides.iter().map(side).collect::<Vec<_>>(), "unchecked": unchecked})
 }
 
@@ -206,8 +224,11 @@ pub fn adjustment<'a>(
 ) -> Result<WithPoints<'a>, QueryError> {
     let (book, found) = (&shown.job.book, adjustment.statistics.as_ref());
     let residual = |found: &Residual| {
-        let (suffix, unit) =
-            if found.kind.is_angle() { ("_sec", Angle::from_radians(1.0).seconds()) } else { ("", 1.0) };
+        let (suffix, unit) = if found.kind.is_angle() {
+            ("_sec", Angle::from_radians(1.0).seconds())
+        } else {
+            ("", 1.0)
+        };
         json!({
             "entry": found.entry,
             "from": book.name(found.from),
@@ -238,13 +259,20 @@ pub fn adjustment<'a>(
         "traverses": adjustment.traverses.iter().map(traverse).collect::<Vec<_>>(),
     });
     if with_residuals {
-        rest["residuals"] = found.iter().flat_map(|found| &found.residuals).map(residual).collect();
+        rest["residuals"] = found
+            .iter()
+            .flat_map(|found| &found.residuals)
+            .map(residual)
+            .collect();
     }
     with_points(shown, rest)
 }
 
 pub fn history(book: &Book, stamps: &[String], point: Option<&str>) -> Value {
-    let numbers = point.map_or_else(|| book.numbers().collect(), |name| super::history::entries_of(book, name));
+    let numbers = point.map_or_else(
+        || book.numbers().collect(),
+        |name| super::history::entries_of(book, name),
+    );
     let entries = numbers.into_iter().map(|number| {
         let entry = book.entry(number);
         json!({

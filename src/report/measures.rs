@@ -7,7 +7,11 @@ use crate::units::{Angle, Length, LengthUnit, fixed};
 impl Shown<'_> {
     pub fn inverse(&self, course: &Course) -> Result<Report, QueryError> {
         let (units, ground, local) = (self.units, &self.view.coordinates.ground, &course.local);
-        let (from, to, kind) = (self.view.name(course.from.id), self.view.name(course.to.id), ground.plane_kind());
+        let (from, to, kind) = (
+            self.view.name(course.from.id),
+            self.view.name(course.to.id),
+            ground.plane_kind(),
+        );
         let mut report = self.framed(format!("Inverse from {from} to {to}"));
         let (spread, seconds) = (
             |sigma: Length| format!("±{}", units.len(sigma)),
@@ -15,42 +19,100 @@ impl Shown<'_> {
         );
         let mut table = Table::new(["", ">", ">Local", ">Network"]);
         let mut row = |name: &str, value: String, sigmas: &[String]| {
-            table.row([name.to_owned(), value].into_iter().chain(sigmas.iter().cloned()))
+            table.row(
+                [name.to_owned(), value]
+                    .into_iter()
+                    .chain(sigmas.iter().cloned()),
+            )
         };
-        row("Ground distance", units.len(local.hd), &[local, &course.network].map(|line| spread(line.sigma_hd)));
+        row(
+            "Ground distance",
+            units.len(local.hd),
+            &[local, &course.network].map(|line| spread(line.sigma_hd)),
+        );
         if ground.grid.is_some() {
             row("Grid distance", units.len(course.plane_distance), &[]);
         }
         if ground.placed {
-            row("Ellipsoid distance", units.len(course.ellipsoid_distance), &[]);
+            row(
+                "Ellipsoid distance",
+                units.len(course.ellipsoid_distance),
+                &[],
+            );
         }
-        row("Slope distance, mark to mark", units.len(local.line.slope), &[]);
         row(
-            if ground.placed { "True azimuth" } else { "Azimuth (site north)" },
+            "Slope distance, mark to mark",
+            units.len(local.line.slope),
+            &[],
+        );
+        row(
+            if ground.placed {
+                "True azimuth"
+            } else {
+                "Azimuth (site north)"
+            },
             units.dir(local.line.azimuth),
             &[local, &course.network].map(|line| seconds(line.sigma_azimuth)),
         );
         row("  as a bearing", local.line.azimuth.bearing(), &[]);
         if ground.placed {
-            row(&format!("{}{} azimuth", kind[..1].to_uppercase(), &kind[1..]), units.dir(course.plane_azimuth), &[]);
+            row(
+                &format!("{}{} azimuth", kind[..1].to_uppercase(), &kind[1..]),
+                units.dir(course.plane_azimuth),
+                &[],
+            );
         }
-        row(&format!("Back azimuth, at {to}"), units.dir(local.back_azimuth), &[]);
+        row(
+            &format!("Back azimuth, at {to}"),
+            units.dir(local.back_azimuth),
+            &[],
+        );
         row("Zenith, mark to mark", units.dir(local.line.zenith), &[]);
-        row("Elevation difference", units.signed(course.delev), &[spread(course.sigma_delev)]);
-        row("Curvature and refraction (c&r)", units.len(local.curvature_and_refraction()), &[]);
-        row("Δu + c&r (approximate)", units.signed(local.denu.u() + local.curvature_and_refraction()), &[]);
+        row(
+            "Elevation difference",
+            units.signed(course.delev),
+            &[spread(course.sigma_delev)],
+        );
+        row(
+            "Curvature and refraction (c&r)",
+            units.len(local.curvature_and_refraction()),
+            &[],
+        );
+        row(
+            "Δu + c&r (approximate)",
+            units.signed(local.denu.u() + local.curvature_and_refraction()),
+            &[],
+        );
         row("Relative precision at 95%", units.len(course.rpp95()), &[]);
         let local_parts = ["Δe", "Δn", "Δu"]
             .into_iter()
             .zip(local.denu.lengths())
-            .zip(local.cov_enu.sigmas().into_iter().zip(course.network.cov_enu.sigmas()));
+            .zip(
+                local
+                    .cov_enu
+                    .sigmas()
+                    .into_iter()
+                    .zip(course.network.cov_enu.sigmas()),
+            );
         let global_parts = ["ΔX", "ΔY", "ΔZ"]
             .into_iter()
             .zip(local.dxyz.lengths())
-            .zip(local.cov_xyz.sigmas().into_iter().zip(course.network.cov_xyz.sigmas()));
+            .zip(
+                local
+                    .cov_xyz
+                    .sigmas()
+                    .into_iter()
+                    .zip(course.network.cov_xyz.sigmas()),
+            );
         local_parts
             .chain(global_parts.filter(|_| ground.placed))
-            .for_each(|((name, value), sigmas)| row(name, units.signed(value), &[spread(sigmas.0), spread(sigmas.1)]));
+            .for_each(|((name, value), sigmas)| {
+                row(
+                    name,
+                    units.signed(value),
+                    &[spread(sigmas.0), spread(sigmas.1)],
+                )
+            });
         report.table(table);
         let listings = [
             (Listing::Plane, true),
@@ -60,12 +122,15 @@ impl Shown<'_> {
         ];
         for (listing, _) in listings.into_iter().filter(|(_, shown)| *shown) {
             report.gap();
-            report.table(self.point_table(listing, |point| [course.from.id, course.to.id].contains(&point))?);
+            report.table(self.point_table(listing, |point| {
+                [course.from.id, course.to.id].contains(&point)
+            })?);
         }
         Ok(report)
     }
 
-    /// A quantity in metres to some power, in the book's unit and in the larger unit that surveyors quote it in.
+    /// A quantity in metres to some power, in the book's unit and in the larger unit that surveyors
+    /// quote it in.
     fn measure(&self, value: f64, sigma: f64, power: i32) -> String {
         let (unit, mark) = (self.units.length, if power == 2 { '²' } else { '³' });
         let [value, sigma] = [value, sigma].map(|figure| figure / unit.metres().powi(power));
@@ -77,24 +142,45 @@ impl Shown<'_> {
         };
         let larger = larger
             .map(|(size, decimals, name)| {
-                format!(", or {} ±{} {name}", fixed(value / size, decimals), fixed(sigma / size, decimals))
+                format!(
+                    ", or {} ±{} {name}",
+                    fixed(value / size, decimals),
+                    fixed(sigma / size, decimals)
+                )
             })
             .unwrap_or_default();
-        format!("{} ±{} {}{mark}{larger}", fixed(value, 2), fixed(sigma, 2), unit.name())
+        format!(
+            "{} ±{} {}{mark}{larger}",
+            fixed(value, 2),
+            fixed(sigma, 2),
+            unit.name()
+        )
     }
 
     pub fn area(&self, corners: &[String], area: &Area) -> Result<Report, QueryError> {
         let mut report = self.framed("Area");
-        report.say(format!("Area       {}", self.measure(area.area, area.sigma_area, 2)));
+        report.say(format!(
+            "Area       {}",
+            self.measure(area.area, area.sigma_area, 2)
+        ));
         report.say(format!("Perimeter  {}", self.units.named(area.perimeter)));
         report.say(format!(
             "Both are at ground, in the tangent plane of {}.",
             corners.first().map_or("", String::as_str)
         ));
         let mut table = Table::new(["From", "To", ">True bearing", ">Ground distance"]);
-        for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)).filter(|(from, to)| from != to) {
+        for (from, to) in corners
+            .iter()
+            .zip(corners.iter().cycle().skip(1))
+            .filter(|(from, to)| from != to)
+        {
             let line = self.view.course(from, to)?.local;
-            table.row([from.clone(), to.clone(), line.line.azimuth.bearing(), self.units.len(line.hd)]);
+            table.row([
+                from.clone(),
+                to.clone(),
+                line.line.azimuth.bearing(),
+                self.units.len(line.hd),
+            ]);
         }
         report.gap();
         report.table(table);
@@ -113,20 +199,41 @@ impl Shown<'_> {
             fixed(volume.plan_area / self.units.length.metres().powi(2), 2),
             self.units.length.name()
         ));
-        report.say("The surface is the points' Delaunay triangles, out to their convex hull. The sigma is from the points' errors, and not from how well triangles fit the ground.");
+        report.say(
+            "The surface is the points' Delaunay triangles, out to their convex hull. The sigma \
+             is from the points' errors, and not from how well triangles fit the ground.",
+        );
         report
     }
 
     pub fn alta(&self, sides: &[Precision]) -> Report {
-        let (mut report, units) = (self.framed("ALTA/NSPS relative positional precision"), self.units);
-        let mut table = Table::new(["From", "To", ">Ground distance", ">95% major", ">Allowed", "Result"]);
+        let (mut report, units) = (
+            self.framed("ALTA/NSPS relative positional precision"),
+            self.units,
+        );
+        let mut table = Table::new([
+            "From",
+            "To",
+            ">Ground distance",
+            ">95% major",
+            ">Allowed",
+            "Result",
+        ]);
         for side in sides {
-            let (word, tone) = if side.passes() { ("PASS", Tone::Plain) } else { ("FAIL", Tone::Alert) };
-            let names = [side.course.from.id, side.course.to.id].map(|point| self.view.name(point).to_owned());
+            let (word, tone) = if side.passes() {
+                ("PASS", Tone::Plain)
+            } else {
+                ("FAIL", Tone::Alert)
+            };
+            let names = [side.course.from.id, side.course.to.id]
+                .map(|point| self.view.name(point).to_owned());
             table.linked(
                 names
                     .into_iter()
-                    .chain([side.course.local.hd, side.course.rpp95(), side.allowed].map(|length| units.len(length)))
+                    .chain(
+                        [side.course.local.hd, side.course.rpp95(), side.allowed]
+                            .map(|length| units.len(length)),
+                    )
                     .chain([word.to_owned()]),
                 tone,
                 None,
@@ -135,16 +242,27 @@ impl Shown<'_> {
         report.table(table);
         report.gap();
         report.say(
-            "Allowed is 2 cm + 50 ppm between adjacent corners. The standard asks for a least-squares adjustment.",
+            "Allowed is 2 cm + 50 ppm between adjacent corners. The standard asks for a \
+             least-squares adjustment.",
         );
         if let Some(doubt) = self.doubt() {
-            report.linked(format!("DO NOT CERTIFY these figures yet: {doubt}"), Tone::Alert, None);
+            report.linked(
+                format!("DO NOT CERTIFY these figures yet: {doubt}"),
+                Tone::Alert,
+                None,
+            );
         }
-        let unchecked: Vec<&str> =
-            sides.iter().filter(|side| !side.checked).map(|side| self.view.name(side.course.from.id)).collect();
+        let unchecked: Vec<&str> = sides
+            .iter()
+            .filter(|side| !side.checked)
+            .map(|side| self.view.name(side.course.from.id))
+            .collect();
         if !unchecked.is_empty() {
             report.linked(
-                format!("NO INDEPENDENT CHECK, so a blunder would not show: {}", unchecked.join(", ")),
+                format!(
+                    "NO INDEPENDENT CHECK, so a blunder would not show: {}",
+                    unchecked.join(", ")
+                ),
                 Tone::Alert,
                 None,
             );
@@ -154,7 +272,10 @@ impl Shown<'_> {
 
     pub fn stakeout(&self, station: &str, target: &str, aim: &Aim) -> Report {
         let mut report = Report::new(format!("Stakeout of {target} from {station}"));
-        report.say(format!("Turn the circle to  {}", self.units.dir(aim.circle)));
+        report.say(format!(
+            "Turn the circle to  {}",
+            self.units.dir(aim.circle)
+        ));
         report.say(format!("Ground distance     {}", self.units.named(aim.hd)));
         report
     }

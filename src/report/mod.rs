@@ -36,8 +36,18 @@ pub struct Shown<'a> {
 impl<'a> Shown<'a> {
     /// A job with its adjusted coordinates, if there are any, and otherwise its reduced ones.
     pub fn of(job: &'a Job, adjustment: Option<&'a Adjustment>) -> Self {
-        let coordinates = adjustment.map_or(&job.survey.coordinates, |adjustment| &adjustment.coordinates);
-        Self { job, view: View { book: &job.book, coordinates }, units: job.book.units(), adjustment }
+        let coordinates = adjustment.map_or(&job.survey.coordinates, |adjustment| {
+            &adjustment.coordinates
+        });
+        Self {
+            job,
+            view: View {
+                book: &job.book,
+                coordinates,
+            },
+            units: job.book.units(),
+            adjustment,
+        }
     }
 
     /// Why the adjustment on view should not be trusted, if there is a sign that it should not.
@@ -47,11 +57,24 @@ impl<'a> Shown<'a> {
 
     /// Which frame, foot and kind of height the figures are in.
     pub fn frame(&self) -> [String; 2] {
-        let (ground, basis) = (&self.view.coordinates.ground, self.view.coordinates.basis.describe());
-        let doubt = self.doubt().map(|doubt| format!(", but {doubt}")).unwrap_or_default();
+        let (ground, basis) = (
+            &self.view.coordinates.ground,
+            self.view.coordinates.basis.describe(),
+        );
+        let doubt = self
+            .doubt()
+            .map(|doubt| format!(", but {doubt}"))
+            .unwrap_or_default();
         [
-            format!("N, E: {}; in {}", ground.describe_plane(), self.units.length.long_name()),
-            format!("Heights: {}. Coordinates: {basis}{doubt}", ground.describe_heights()),
+            format!(
+                "N, E: {}; in {}",
+                ground.describe_plane(),
+                self.units.length.long_name()
+            ),
+            format!(
+                "Heights: {}. Coordinates: {basis}{doubt}",
+                ground.describe_heights()
+            ),
         ]
     }
 

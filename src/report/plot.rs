@@ -1,4 +1,5 @@
-//! What a plan of the survey shows, in metres of northing and easting. The terminal sketch, the SVG and the PDF draw it.
+//! What a plan of the survey shows, in metres of northing and easting. The terminal sketch, the SVG
+//! and the PDF draw it.
 
 use super::Shown;
 use crate::book::PointId;
@@ -39,11 +40,16 @@ pub struct Plot {
 /// The largest 1, 2 or 5 times a power of ten that is not above `value`.
 pub fn round_down(value: f64) -> f64 {
     let power = 10_f64.powf(value.max(1e-9).log10().floor());
-    [5.0, 2.0].into_iter().map(|step| step * power).find(|round| *round <= value).unwrap_or(power)
+    [5.0, 2.0]
+        .into_iter()
+        .map(|step| step * power)
+        .find(|round| *round <= value)
+        .unwrap_or(power)
 }
 
 impl Plot {
-    /// The plan of the points with these ranks, and of the stations and backsights that they were shot from.
+    /// The plan of the points with these ranks, and of the stations and backsights that they were
+    /// shot from.
     pub fn of(shown: &Shown<'_>, ranks: std::ops::Range<usize>, also: &[PointId]) -> Self {
         let (coordinates, survey) = (shown.view.coordinates, &shown.job.survey);
         let own = coordinates.fixes().get(ranks).unwrap_or_default();
@@ -61,33 +67,60 @@ impl Plot {
                 .ok()
                 .map(|plane| [plane.e.metres(), plane.n.metres()])
         };
-        let occupations = || survey.occupations.iter().filter(|occupation| wanted.contains(&occupation.setup.station));
-        let stations: FxHashSet<PointId> = occupations().map(|occupation| occupation.setup.station).collect();
-        let mut plot = Self { low: [f64::MAX; 2], high: [f64::MIN; 2], ..Self::default() };
+        let occupations = || {
+            survey
+                .occupations
+                .iter()
+                .filter(|occupation| wanted.contains(&occupation.setup.station))
+        };
+        let stations: FxHashSet<PointId> = occupations()
+            .map(|occupation| occupation.setup.station)
+            .collect();
+        let mut plot = Self {
+            low: [f64::MAX; 2],
+            high: [f64::MIN; 2],
+            ..Self::default()
+        };
         let grid = coordinates.ground.grid.as_ref().zip(own.first());
         let convergence = grid
-            .and_then(|(grid, (_, fix))| grid.factors(coordinates.ground.ellipsoid.geodetic(fix.xyz)))
+            .and_then(|(grid, (_, fix))| {
+                grid.factors(coordinates.ground.ellipsoid.geodetic(fix.xyz))
+            })
             .map(|found| found.convergence)
             .unwrap_or_default();
-        for (id, fix) in own
-            .iter()
-            .map(|(id, fix)| (*id, fix))
-            .chain(parents.iter().filter_map(|id| Some((*id, coordinates.fix(*id)?))))
-        {
-            let Ok(point) = coordinates.derive(id, fix) else { continue };
-            let (at, ellipse) = ([point.plane.e.metres(), point.plane.n.metres()], point.cov_enu.ellipse());
-            (plot.low, plot.high) =
-                ([0, 1].map(|axis| plot.low[axis].min(at[axis])), [0, 1].map(|axis| plot.high[axis].max(at[axis])));
-            let control = matches!(shown.job.book.record(fix.entry), crate::book::Record::Control(_));
+        for (id, fix) in own.iter().map(|(id, fix)| (*id, fix)).chain(
+            parents
+                .iter()
+                .filter_map(|id| Some((*id, coordinates.fix(*id)?))),
+        ) {
+            let Ok(point) = coordinates.derive(id, fix) else {
+                continue;
+            };
+            let (at, ellipse) = (
+                [point.plane.e.metres(), point.plane.n.metres()],
+                point.cov_enu.ellipse(),
+            );
+            (plot.low, plot.high) = (
+                [0, 1].map(|axis| plot.low[axis].min(at[axis])),
+                [0, 1].map(|axis| plot.high[axis].max(at[axis])),
+            );
+            let control = matches!(
+                shown.job.book.record(fix.entry),
+                crate::book::Record::Control(_)
+            );
             plot.marks.push(Mark {
                 id,
                 at,
-                ellipse: Ellipse { azimuth: ellipse.azimuth - convergence, ..ellipse },
+                ellipse: Ellipse {
+                    azimuth: ellipse.azimuth - convergence,
+                    ..ellipse
+                },
                 control,
                 station: stations.contains(&id),
             });
         }
-        plot.marks.sort_by_key(|mark| !(mark.control || mark.station));
+        plot.marks
+            .sort_by_key(|mark| !(mark.control || mark.station));
         let sighted = occupations().flat_map(|from| {
             from.sights
                 .iter()
@@ -95,21 +128,41 @@ impl Plot {
                 .map(|sight| (from.setup.station, sight.target))
         });
         let whole = own.len() == coordinates.len();
-        let linked = shown.job.book.records().take_while(|_| whole).filter_map(|(_, record)| {
-            if let crate::book::Record::Link(link) = record { Some((link.from, link.to)) } else { None }
-        });
+        let linked = shown
+            .job
+            .book
+            .records()
+            .take_while(|_| whole)
+            .filter_map(|(_, record)| {
+                if let crate::book::Record::Link(link) = record {
+                    Some((link.from, link.to))
+                } else {
+                    None
+                }
+            });
         let mut drawn = FxHashSet::default();
-        let legs = sighted
-            .chain(linked)
-            .filter(|(from, to)| wanted.contains(to) && drawn.insert((*from.min(to), *from.max(to))));
-        let through =
-            |points: &[PointId]| points.iter().map(|id| spot(coordinates.fix(*id)?)).collect::<Option<Vec<_>>>();
-        plot.lines.extend(legs.filter_map(|(from, to)| Some((Stroke::Traverse, through(&[from, to])?))));
+        let legs = sighted.chain(linked).filter(|(from, to)| {
+            wanted.contains(to) && drawn.insert((*from.min(to), *from.max(to)))
+        });
+        let through = |points: &[PointId]| {
+            points
+                .iter()
+                .map(|id| spot(coordinates.fix(*id)?))
+                .collect::<Option<Vec<_>>>()
+        };
+        plot.lines
+            .extend(legs.filter_map(|(from, to)| Some((Stroke::Traverse, through(&[from, to])?))));
         for mut line in linework(shown.view, own) {
-            line.points.extend(line.points.first().copied().filter(|_| line.closed));
-            plot.lines.extend(through(&line.points).map(|spots| (Stroke::Linework, spots)));
+            line.points
+                .extend(line.points.first().copied().filter(|_| line.closed));
+            plot.lines
+                .extend(through(&line.points).map(|spots| (Stroke::Linework, spots)));
         }
-        if plot.marks.is_empty() { Self::default() } else { plot }
+        if plot.marks.is_empty() {
+            Self::default()
+        } else {
+            plot
+        }
     }
 
     pub fn whole(shown: &Shown<'_>) -> Self {
@@ -128,9 +181,14 @@ impl Plot {
             .fold(0.0, f64::max)
     }
 
-    /// A round enlargement under which the largest 95% ellipse has a semi-major axis of about `reach` metres.
+    /// A round enlargement under which the largest 95% ellipse has a semi-major axis of about
+    /// `reach` metres.
     pub fn enlargement(&self, reach: f64) -> Option<f64> {
-        let largest = self.marks.iter().map(|mark| mark.ellipse.major_95().metres()).fold(0.0, f64::max);
+        let largest = self
+            .marks
+            .iter()
+            .map(|mark| mark.ellipse.major_95().metres())
+            .fold(0.0, f64::max);
         (largest > 0.0).then(|| round_down(reach / largest))
     }
 }

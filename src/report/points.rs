@@ -20,7 +20,13 @@ pub enum Listing {
 }
 
 impl Listing {
-    pub const ALL: [Self; 5] = [Self::Plane, Self::Accuracy, Self::Geodetic, Self::Geocentric, Self::Factors];
+    pub const ALL: [Self; 5] = [
+        Self::Plane,
+        Self::Accuracy,
+        Self::Geodetic,
+        Self::Geocentric,
+        Self::Factors,
+    ];
 
     pub fn name(self) -> &'static str {
         ["plane", "accuracy", "geodetic", "xyz", "factors"][self as usize]
@@ -29,13 +35,32 @@ impl Listing {
     fn titles(self, kind: &str) -> Vec<String> {
         let (north, east) = (format!(">North ({kind})"), format!(">East ({kind})"));
         let titles: &[&str] = match self {
-            Self::Plane => &[&north, &east, ">Elevation", ">σn", ">σe", ">σelev", "Description"],
-            Self::Accuracy => &[">1σ major", ">1σ minor", ">Azimuth", ">95% major", ">95% circle", ">95% elev"],
+            Self::Plane => &[
+                &north,
+                &east,
+                ">Elevation",
+                ">σn",
+                ">σe",
+                ">σelev",
+                "Description",
+            ],
+            Self::Accuracy => &[
+                ">1σ major",
+                ">1σ minor",
+                ">Azimuth",
+                ">95% major",
+                ">95% circle",
+                ">95% elev",
+            ],
             Self::Geodetic => &[">Latitude", ">Longitude", ">Ellipsoid h", ">Geoid N"],
             Self::Geocentric => &[">X", ">Y", ">Z", ">σx", ">σy", ">σz"],
             Self::Factors => &[">Grid scale", ">Elev factor", ">Combined", ">Convergence"],
         };
-        ["Point"].iter().chain(titles).map(|title| (*title).to_owned()).collect()
+        ["Point"]
+            .iter()
+            .chain(titles)
+            .map(|title| (*title).to_owned())
+            .collect()
     }
 }
 
@@ -59,24 +84,47 @@ impl Shown<'_> {
     /// The entries that wait, but for those whose points the adjustment on view has fixed.
     pub(super) fn pending(&self) -> Vec<Pending> {
         let mut pending = self.job.survey.pending(&self.job.book);
-        pending.retain(|pending| self.adjustment.is_none() || self.view.coordinates.fix(pending.point).is_none());
+        pending.retain(|pending| {
+            self.adjustment.is_none() || self.view.coordinates.fix(pending.point).is_none()
+        });
         pending
     }
 
     fn cells(&self, listing: Listing, point: &Point) -> Vec<String> {
-        let (len, ground) = (|length| self.units.len(length), &self.view.coordinates.ground);
+        let (len, ground) = (
+            |length| self.units.len(length),
+            &self.view.coordinates.ground,
+        );
         let ([sigma_e, sigma_n, _], ellipse) = (point.cov_enu.sigmas(), point.cov_enu.ellipse());
         let mut cells = vec![self.view.name(point.id).to_owned()];
         match listing {
             Listing::Plane => cells.extend(
-                [point.plane.n, point.plane.e, point.elev, sigma_n, sigma_e, point.sigma_elev]
-                    .map(len)
-                    .into_iter()
-                    .chain([self.description(point.id)]),
+                [
+                    point.plane.n,
+                    point.plane.e,
+                    point.elev,
+                    sigma_n,
+                    sigma_e,
+                    point.sigma_elev,
+                ]
+                .map(len)
+                .into_iter()
+                .chain([self.description(point.id)]),
             ),
             Listing::Accuracy => {
-                cells.extend([len(ellipse.major), len(ellipse.minor), fixed(ellipse.azimuth.degrees(), 0) + "°"]);
-                cells.extend([ellipse.major_95(), ellipse.circle_95(), point.sigma_elev * 1.96].map(len));
+                cells.extend([
+                    len(ellipse.major),
+                    len(ellipse.minor),
+                    fixed(ellipse.azimuth.degrees(), 0) + "°",
+                ]);
+                cells.extend(
+                    [
+                        ellipse.major_95(),
+                        ellipse.circle_95(),
+                        point.sigma_elev * 1.96,
+                    ]
+                    .map(len),
+                );
             }
             Listing::Geodetic => cells.extend([
                 point.at.lat.geographic(Axis::Latitude),
@@ -84,22 +132,38 @@ impl Shown<'_> {
                 len(point.at.h),
                 len(point.at.h - point.elev),
             ]),
-            Listing::Geocentric => cells.extend(point.xyz.lengths().into_iter().chain(point.cov_xyz.sigmas()).map(len)),
-            Listing::Factors => match ground.grid.as_ref().and_then(|grid| grid.factors(point.at)) {
-                Some(found) => cells.extend(
-                    [found.scale, found.elevation_factor, found.combined]
-                        .map(|factor| fixed(factor, 8))
-                        .into_iter()
-                        .chain([found.convergence.show(self.units.angle, 2)]),
-                ),
-                None => cells.extend(["no grid".to_owned(), fixed(ground.ellipsoid.elevation_factor(point.at), 8)]),
-            },
+            Listing::Geocentric => cells.extend(
+                point
+                    .xyz
+                    .lengths()
+                    .into_iter()
+                    .chain(point.cov_xyz.sigmas())
+                    .map(len),
+            ),
+            Listing::Factors => {
+                match ground.grid.as_ref().and_then(|grid| grid.factors(point.at)) {
+                    Some(found) => cells.extend(
+                        [found.scale, found.elevation_factor, found.combined]
+                            .map(|factor| fixed(factor, 8))
+                            .into_iter()
+                            .chain([found.convergence.show(self.units.angle, 2)]),
+                    ),
+                    None => cells.extend([
+                        "no grid".to_owned(),
+                        fixed(ground.ellipsoid.elevation_factor(point.at), 8),
+                    ]),
+                }
+            }
         }
         cells
     }
 
     /// The table of the points that `wanted` accepts.
-    pub fn point_table(&self, listing: Listing, wanted: impl Fn(PointId) -> bool) -> Result<Table, QueryError> {
+    pub fn point_table(
+        &self,
+        listing: Listing,
+        wanted: impl Fn(PointId) -> bool,
+    ) -> Result<Table, QueryError> {
         let ground = &self.view.coordinates.ground;
         if !ground.placed && !matches!(listing, Listing::Plane | Listing::Accuracy) {
             return Err(QueryError::Ground(
@@ -108,7 +172,13 @@ impl Shown<'_> {
             ));
         }
         let mut table = Table::new(listing.titles(ground.plane_kind()));
-        for (id, fix) in self.view.coordinates.fixes().iter().filter(|(id, _)| wanted(*id)) {
+        for (id, fix) in self
+            .view
+            .coordinates
+            .fixes()
+            .iter()
+            .filter(|(id, _)| wanted(*id))
+        {
             table.linked(
                 self.cells(listing, &self.view.derive(*id, fix)?),
                 Tone::Plain,
@@ -118,7 +188,8 @@ impl Shown<'_> {
         Ok(table)
     }
 
-    /// The points whose name, code or description holds `words`, in any letter case; with no words, all of them.
+    /// The points whose name, code or description holds `words`, in any letter case; with no words,
+    /// all of them.
     pub fn points(&self, listing: Listing, words: &str) -> Result<Report, QueryError> {
         let words = words.to_lowercase();
         let holds = |id| {
@@ -127,19 +198,30 @@ impl Shown<'_> {
                     .iter()
                     .any(|text| text.to_lowercase().contains(&words))
         };
-        let mut report =
-            self.framed(if words.is_empty() { "Points".to_owned() } else { format!("Points that match \"{words}\"") });
+        let mut report = self.framed(if words.is_empty() {
+            "Points".to_owned()
+        } else {
+            format!("Points that match \"{words}\"")
+        });
         let table = self.point_table(listing, holds)?;
         if table.is_empty() {
             report.say("No points.")
         } else {
             report.table(table)
         }
-        let pending = if words.is_empty() { self.pending() } else { Vec::new() };
+        let pending = if words.is_empty() {
+            self.pending()
+        } else {
+            Vec::new()
+        };
         if !pending.is_empty() {
             report.heading(format!("Pending: {}", count(pending.len(), "entry")));
             for run in pending.chunk_by(|a, b| a.needs == b.needs) {
-                let others = if run.len() > 1 { format!(" and {} more", run.len() - 1) } else { String::new() };
+                let others = if run.len() > 1 {
+                    format!(" and {} more", run.len() - 1)
+                } else {
+                    String::new()
+                };
                 let text = format!(
                     "entry {} ({}){others}: waiting for {}",
                     run[0].entry,

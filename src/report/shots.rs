@@ -26,18 +26,32 @@ pub struct Shot<'a> {
 fn on_a_sphere(setup: &Setup, pointing: &Pointing, k: f64) -> Option<(Length, Length)> {
     let (reading, hr) = (pointing.face_one(), pointing.hr?);
     let (za, slope) = (reading.za?, reading.sd?);
-    let line = Polar { azimuth: Angle::ZERO, zenith: za + refraction(k, slope * za.radians().sin()), slope }.to_enu();
+    let line = Polar {
+        azimuth: Angle::ZERO,
+        zenith: za + refraction(k, slope * za.radians().sin()),
+        slope,
+    }
+    .to_enu();
     let curvature = Length::from_metres(line.n().squared() / (2.0 * EARTH_RADIUS));
-    Some((line.n() * (1.0 - hr.metres() / EARTH_RADIUS), setup.hi + line.u() + curvature - hr))
+    Some((
+        line.n() * (1.0 - hr.metres() / EARTH_RADIUS),
+        setup.hi + line.u() + curvature - hr,
+    ))
 }
 
 impl<'a> Shown<'a> {
     fn mark_to_mark(&self, occupation: &Occupation, number: EntryNo) -> Option<(Length, Length)> {
         let (coordinates, book) = (&self.job.survey.coordinates, &self.job.book);
-        let (ground, from) = (&coordinates.ground, coordinates.fix(occupation.setup.station)?.xyz);
+        let (ground, from) = (
+            &coordinates.ground,
+            coordinates.fix(occupation.setup.station)?.xyz,
+        );
         let to = occupation.mark_of(book, &ground.ellipsoid, number)?;
         let elevation = |xyz| ground.elevation_of(xyz).ok();
-        Some((ground.ellipsoid.frame(from).to_enu(to - from).horizontal(), elevation(to)? - elevation(from)?))
+        Some((
+            ground.ellipsoid.frame(from).to_enu(to - from).horizontal(),
+            elevation(to)? - elevation(from)?,
+        ))
     }
 
     pub fn shot(&self, entry: EntryNo) -> Option<Shot<'a>> {
@@ -46,10 +60,19 @@ impl<'a> Shown<'a> {
         let occupation = self.job.survey.occupation(pointing.setup?)?;
         let (hd, delev) = self
             .mark_to_mark(occupation, entry)
-            .or_else(|| on_a_sphere(&occupation.setup, pointing, book.settings_at(entry).refraction))
+            .or_else(|| {
+                on_a_sphere(
+                    &occupation.setup,
+                    pointing,
+                    book.settings_at(entry).refraction,
+                )
+            })
             .unzip();
-        let (station, id, reading) =
-            (book.name(occupation.setup.station), book.name(pointing.target), pointing.reading);
+        let (station, id, reading) = (
+            book.name(occupation.setup.station),
+            book.name(pointing.target),
+            pointing.reading,
+        );
         Some(Shot {
             entry,
             kind: book.entry(entry).verb().name(),
@@ -66,7 +89,10 @@ impl<'a> Shown<'a> {
     }
 
     pub fn all_shots(&self) -> impl Iterator<Item = Shot<'a>> {
-        self.job.book.numbers().filter_map(|number| self.shot(number))
+        self.job
+            .book
+            .numbers()
+            .filter_map(|number| self.shot(number))
     }
 
     pub fn shots(&self) -> Report {
@@ -76,14 +102,21 @@ impl<'a> Shown<'a> {
             units.length.long_name()
         ));
         report.gap();
-        let mut table =
-            Table::new([">#", "", "Station", "Point", ">HI", ">HR", ">H angle", ">Zenith", ">Slope", ">HD", ">Δelev"]);
+        let mut table = Table::new([
+            ">#", "", "Station", "Point", ">HI", ">HR", ">H angle", ">Zenith", ">Slope", ">HD",
+            ">Δelev",
+        ]);
         let (len, dir) = (
             |length: Option<Length>| length.map(|length| units.len(length)).unwrap_or_default(),
             |angle: Option<Angle>| angle.map(|angle| units.dir(angle)).unwrap_or_default(),
         );
         for shot in self.all_shots() {
-            let names = [shot.entry.to_string(), shot.kind.to_uppercase(), shot.station.to_owned(), shot.id.to_owned()];
+            let names = [
+                shot.entry.to_string(),
+                shot.kind.to_uppercase(),
+                shot.station.to_owned(),
+                shot.id.to_owned(),
+            ];
             table.row(names.into_iter().chain([
                 len(Some(shot.hi)),
                 len(shot.hr),
@@ -112,8 +145,15 @@ impl<'a> Shown<'a> {
             ">Index",
             "Check",
         ]);
-        let seconds = |angle: Option<Angle>| angle.map(|angle| fixed(angle.seconds(), 1) + "\"").unwrap_or_default();
-        for set in summarize_sets(book, occupation).iter().filter(|set| set.pointings > 1) {
+        let seconds = |angle: Option<Angle>| {
+            angle
+                .map(|angle| fixed(angle.seconds(), 1) + "\"")
+                .unwrap_or_default()
+        };
+        for set in summarize_sets(book, occupation)
+            .iter()
+            .filter(|set| set.pointings > 1)
+        {
             let over = set.exceeded(&book.whole().tolerances);
             let (verdict, tone) = if over.is_empty() {
                 ("ok".to_owned(), Tone::Plain)
@@ -123,11 +163,17 @@ impl<'a> Shown<'a> {
             let spreads = [
                 seconds(set.spread_ha),
                 seconds(set.spread_za),
-                set.spread_sd.map(|spread| units.len(spread)).unwrap_or_default(),
+                set.spread_sd
+                    .map(|spread| units.len(spread))
+                    .unwrap_or_default(),
             ];
-            let cells = [book.name(set.target).to_owned(), set.sets.to_string(), units.dir(set.angle)]
-                .into_iter()
-                .chain(spreads);
+            let cells = [
+                book.name(set.target).to_owned(),
+                set.sets.to_string(),
+                units.dir(set.angle),
+            ]
+            .into_iter()
+            .chain(spreads);
             table.linked(
                 cells.chain([seconds(set.collimation), seconds(set.index), verdict]),
                 tone,
@@ -140,10 +186,11 @@ impl<'a> Shown<'a> {
     /// The tolerances of sets, in words.
     pub fn tolerances(&self) -> String {
         let limits = self.job.book.whole().tolerances;
-        let [ha, za, collimation, index] =
-            [limits.ha, limits.za, limits.collimation, limits.index].map(|angle| fixed(angle.seconds(), 0));
+        let [ha, za, collimation, index] = [limits.ha, limits.za, limits.collimation, limits.index]
+            .map(|angle| fixed(angle.seconds(), 0));
         format!(
-            "Tolerances: spread {ha}\", zenith {za}\", slope {}, collimation {collimation}\", index {index}\"",
+            "Tolerances: spread {ha}\", zenith {za}\", slope {}, collimation {collimation}\", \
+             index {index}\"",
             self.units.named(limits.sd)
         )
     }

@@ -1,4 +1,5 @@
-//! A report: lines of text, some of them table rows, that the command line, the terminal pages and the PDF all show.
+//! A report: lines of text, some of them table rows, that the command line, the terminal pages and
+//! the PDF all show.
 
 use crate::book::EntryNo;
 use crate::reduce::Warning;
@@ -57,26 +58,36 @@ pub fn fit(text: &str, width: usize, right: bool) -> String {
             " ".repeat(width.saturating_sub(kept.width() + 1))
         );
     };
-    if right { " ".repeat(spare) + &text } else { text.into_owned() + &" ".repeat(spare) }
+    if right {
+        " ".repeat(spare) + &text
+    } else {
+        text.into_owned() + &" ".repeat(spare)
+    }
 }
 
 /// `text` folded at blanks into lines of at most `width` columns. Later lines start with `indent`.
 pub fn fold(text: &str, width: usize, indent: &str) -> Vec<String> {
     let mut lines = vec![String::new()];
     for word in printable(text).split_inclusive(' ') {
-        let fresh =
-            lines.last().is_some_and(|line| line.width() + word.trim_end().width() > width && !line.trim().is_empty());
+        let fresh = lines.last().is_some_and(|line| {
+            line.width() + word.trim_end().width() > width && !line.trim().is_empty()
+        });
         lines.extend(fresh.then(|| indent.to_owned()));
         for c in word.chars() {
             if c != ' '
-                && lines.last().is_some_and(|line| line.width() + c.width().unwrap_or(0) > width.max(indent.len() + 2))
+                && lines.last().is_some_and(|line| {
+                    line.width() + c.width().unwrap_or(0) > width.max(indent.len() + 2)
+                })
             {
                 lines.push(indent.to_owned());
             }
             lines.last_mut().into_iter().for_each(|line| line.push(c));
         }
     }
-    lines.iter().map(|line| line.trim_end().to_owned()).collect()
+    lines
+        .iter()
+        .map(|line| line.trim_end().to_owned())
+        .collect()
 }
 
 /// Rows whose columns are made to line up.
@@ -90,16 +101,29 @@ impl Table {
     /// A title that starts with `>` heads a column of numbers, which is set to the right.
     pub fn new<T: AsRef<str>>(titles: impl IntoIterator<Item = T>) -> Self {
         let title = |title: T| {
-            title.as_ref().strip_prefix('>').map_or((title.as_ref().to_owned(), false), |rest| (rest.to_owned(), true))
+            title
+                .as_ref()
+                .strip_prefix('>')
+                .map_or((title.as_ref().to_owned(), false), |rest| {
+                    (rest.to_owned(), true)
+                })
         };
-        Self { titles: titles.into_iter().map(title).collect(), rows: Vec::new() }
+        Self {
+            titles: titles.into_iter().map(title).collect(),
+            rows: Vec::new(),
+        }
     }
 
     pub fn row(&mut self, cells: impl IntoIterator<Item = String>) {
         self.linked(cells, Tone::Plain, None);
     }
 
-    pub fn linked(&mut self, cells: impl IntoIterator<Item = String>, tone: Tone, link: Option<Link>) {
+    pub fn linked(
+        &mut self,
+        cells: impl IntoIterator<Item = String>,
+        tone: Tone,
+        link: Option<Link>,
+    ) {
         self.rows.push((cells.into_iter().collect(), tone, link));
     }
 
@@ -110,7 +134,10 @@ impl Table {
 
 impl Report {
     pub fn new(title: impl AsRef<str>) -> Self {
-        Self { title: printable(title.as_ref()).into_owned(), rows: Vec::new() }
+        Self {
+            title: printable(title.as_ref()).into_owned(),
+            rows: Vec::new(),
+        }
     }
 
     pub fn say(&mut self, text: impl AsRef<str>) {
@@ -118,13 +145,25 @@ impl Report {
     }
 
     pub fn linked(&mut self, text: impl AsRef<str>, tone: Tone, link: Option<Link>) {
-        self.rows.push(Row { text: printable(text.as_ref()).into_owned(), tone, link, prose: true });
+        self.rows.push(Row {
+            text: printable(text.as_ref()).into_owned(),
+            tone,
+            link,
+            prose: true,
+        });
     }
 
     /// A warning, which leads to its entry.
     pub fn warning(&mut self, warning: &Warning) {
-        let place = warning.entry.map(|entry| format!("entry {entry}: ")).unwrap_or_default();
-        self.linked(place + &warning.text, Tone::Alert, warning.entry.map(Link::Entry));
+        let place = warning
+            .entry
+            .map(|entry| format!("entry {entry}: "))
+            .unwrap_or_default();
+        self.linked(
+            place + &warning.text,
+            Tone::Alert,
+            warning.entry.map(Link::Entry),
+        );
     }
 
     /// A blank line, unless there is one already.
@@ -140,43 +179,79 @@ impl Report {
     }
 
     pub fn table(&mut self, table: Table) {
-        let mut widths: Vec<usize> = table.titles.iter().map(|(title, _)| title.width()).collect();
+        let mut widths: Vec<usize> = table
+            .titles
+            .iter()
+            .map(|(title, _)| title.width())
+            .collect();
         for (cells, ..) in &table.rows {
-            widths.iter_mut().zip(cells).for_each(|(width, cell)| *width = cell.width().min(64).max(*width));
+            widths
+                .iter_mut()
+                .zip(cells)
+                .for_each(|(width, cell)| *width = cell.width().min(64).max(*width));
         }
         let line = |cells: &[String]| {
             let mut text = String::new();
-            for (index, (cell, (width, (_, right)))) in cells.iter().zip(widths.iter().zip(&table.titles)).enumerate() {
+            for (index, (cell, (width, (_, right)))) in cells
+                .iter()
+                .zip(widths.iter().zip(&table.titles))
+                .enumerate()
+            {
                 let (cell, last) = (printable(cell), index + 1 == widths.len());
                 let spare = width.saturating_sub(cell.width());
-                let (before, after) = if *right { (spare, 2) } else { (0, if last { 0 } else { spare + 2 }) };
+                let (before, after) = if *right {
+                    (spare, 2)
+                } else {
+                    (0, if last { 0 } else { spare + 2 })
+                };
                 text.extend(
-                    std::iter::repeat_n(' ', before).chain(cell.chars()).chain(std::iter::repeat_n(' ', after)),
+                    std::iter::repeat_n(' ', before)
+                        .chain(cell.chars())
+                        .chain(std::iter::repeat_n(' ', after)),
                 );
             }
             text.truncate(text.trim_end().len());
             text
         };
-        let titles: Vec<String> = table.titles.iter().map(|(title, _)| title.clone()).collect();
+        let titles: Vec<String> = table
+            .titles
+            .iter()
+            .map(|(title, _)| title.clone())
+            .collect();
         if titles.iter().any(|title| !title.is_empty()) {
-            self.rows.push(Row { text: line(&titles), tone: Tone::Titles, ..Row::default() });
+            self.rows.push(Row {
+                text: line(&titles),
+                tone: Tone::Titles,
+                ..Row::default()
+            });
         }
-        self.rows.extend(table.rows.into_iter().map(|(cells, tone, link)| Row {
-            text: line(&cells),
-            tone,
-            link,
-            prose: false,
-        }));
+        self.rows
+            .extend(table.rows.into_iter().map(|(cells, tone, link)| Row {
+                text: line(&cells),
+                tone,
+                link,
+                prose: false,
+            }));
     }
 
     /// The rows, with sentences folded to `width`.
     pub fn folded(&self, width: usize) -> Vec<Row> {
         let lines = |row: &Row| {
-            if row.prose && row.text.width() > width { fold(&row.text, width, "  ") } else { vec![row.text.clone()] }
+            if row.prose && row.text.width() > width {
+                fold(&row.text, width, "  ")
+            } else {
+                vec![row.text.clone()]
+            }
         };
         self.rows
             .iter()
-            .flat_map(|row| lines(row).into_iter().map(|text| Row { text, link: row.link.clone(), ..*row }))
+            .flat_map(|row| {
+                lines(row).into_iter().map(|text| Row {
+                    text,
+                    link: row.link.clone(),
+                    ..*row
+                })
+            })
             .collect()
     }
 }
@@ -184,6 +259,8 @@ impl Report {
 impl std::fmt::Display for Report {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         writeln!(out, "{}", self.title)?;
-        self.rows.iter().try_for_each(|row| writeln!(out, "{}", row.text))
+        self.rows
+            .iter()
+            .try_for_each(|row| writeln!(out, "{}", row.text))
     }
 }

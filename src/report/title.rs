@@ -13,25 +13,58 @@ impl Shown<'_> {
         let mut item = |name: &str, text: String| {
             report.say(format!(
                 "{:<13}{text}",
-                name.chars().take(1).flat_map(char::to_uppercase).chain(name.chars().skip(1)).collect::<String>() + " "
+                name.chars()
+                    .take(1)
+                    .flat_map(char::to_uppercase)
+                    .chain(name.chars().skip(1))
+                    .collect::<String>()
+                    + " "
             ))
         };
-        book.title().into_iter().for_each(|(key, text)| item(&key, text));
-        let day =
-            |number: EntryNo| book.entry(number).get(Key::Time).map(|time| time.chars().take(10).collect::<String>());
-        if let Some((first, last)) = book.numbers().find_map(day).zip(book.numbers().rev().find_map(day)) {
-            item("Dates", if first == last { first } else { format!("{first} to {last}") });
+        book.title()
+            .into_iter()
+            .for_each(|(key, text)| item(&key, text));
+        let day = |number: EntryNo| {
+            book.entry(number)
+                .get(Key::Time)
+                .map(|time| time.chars().take(10).collect::<String>())
+        };
+        if let Some((first, last)) = book
+            .numbers()
+            .find_map(day)
+            .zip(book.numbers().rev().find_map(day))
+        {
+            item(
+                "Dates",
+                if first == last {
+                    first
+                } else {
+                    format!("{first} to {last}")
+                },
+            );
         }
         let (mm, seconds) = (
             |length: Length| trimmed(length.metres() * 1000.0, 2),
             |angle: crate::units::Angle| trimmed(angle.seconds(), 2),
         );
-        item("Units", format!("{}; angles in {}", self.units.length.long_name(), self.units.angle.name()));
+        item(
+            "Units",
+            format!(
+                "{}; angles in {}",
+                self.units.length.long_name(),
+                self.units.angle.name()
+            ),
+        );
         item("Datum", ground.describe_datum());
         item("North, east", ground.describe_plane());
         item("Heights", ground.describe_heights());
-        item("Coordinates", self.view.coordinates.basis.describe().to_owned());
-        Accepted::of(book).into_iter().for_each(|accepted| item("Adjustment", accepted.describe()));
+        item(
+            "Coordinates",
+            self.view.coordinates.basis.describe().to_owned(),
+        );
+        Accepted::of(book)
+            .into_iter()
+            .for_each(|accepted| item("Adjustment", accepted.describe()));
         item("Closures by", book.whole().standard.title().to_owned());
         item(
             "Readings",
@@ -53,9 +86,23 @@ impl Shown<'_> {
                 mm(settings.sig_hr)
             ),
         );
-        item("Refraction", format!("{} ±{}", trimmed(settings.refraction, 3), trimmed(settings.sig_refraction, 3)));
+        item(
+            "Refraction",
+            format!(
+                "{} ±{}",
+                trimmed(settings.refraction, 3),
+                trimmed(settings.sig_refraction, 3)
+            ),
+        );
         if settings.prism != Length::ZERO || settings.ppm != 0.0 {
-            item("Applied here", format!("prism constant {} mm, {} ppm", mm(settings.prism), trimmed(settings.ppm, 1)));
+            item(
+                "Applied here",
+                format!(
+                    "prism constant {} mm, {} ppm",
+                    mm(settings.prism),
+                    trimmed(settings.ppm, 1)
+                ),
+            );
         }
         item(
             "Holds",
@@ -77,25 +124,52 @@ impl Shown<'_> {
         report
     }
 
-    /// A line for each page of notes. `number` gives the page number to print for one, counted from 0.
+    /// A line for each page of notes. `number` gives the page number to print for one, counted from
+    /// 0.
     pub fn contents(&self, number: impl Fn(usize) -> usize) -> Table {
         let book = &self.job.book;
         let mut table = Table::new([">Page", "Entries", "Date", "Setup", ">Shots", "Points"]);
-        for (index, page) in pages(book).into_iter().enumerate().filter(|(_, page)| !page.is_empty()) {
+        for (index, page) in pages(book)
+            .into_iter()
+            .enumerate()
+            .filter(|(_, page)| !page.is_empty())
+        {
             let first = EntryNo::from_index(page.start);
-            let shots = || page.clone().map(EntryNo::from_index).filter_map(|number| book.pointing(number));
-            let ahead = || shots().filter(|pointing| !pointing.backsight).map(|pointing| book.name(pointing.target));
+            let shots = || {
+                page.clone()
+                    .map(EntryNo::from_index)
+                    .filter_map(|number| book.pointing(number))
+            };
+            let ahead = || {
+                shots()
+                    .filter(|pointing| !pointing.backsight)
+                    .map(|pointing| book.name(pointing.target))
+            };
             let reach = ahead()
                 .next()
                 .zip(ahead().next_back())
-                .map(|(first, last)| if first == last { first.to_owned() } else { format!("{first} to {last}") });
+                .map(|(first, last)| {
+                    if first == last {
+                        first.to_owned()
+                    } else {
+                        format!("{first} to {last}")
+                    }
+                });
             let setup = match book.entry(first).verb() {
                 Verb::Setup => {
-                    format!("{}{}", book.fields(first).point(), if book.is_live(first) { "" } else { " (struck)" })
+                    format!(
+                        "{}{}",
+                        book.fields(first).point(),
+                        if book.is_live(first) { "" } else { " (struck)" }
+                    )
                 }
                 _ => "Title and control".to_owned(),
             };
-            let day = book.entry(first).get(Key::Time).map(|time| time.chars().take(10).collect()).unwrap_or_default();
+            let day = book
+                .entry(first)
+                .get(Key::Time)
+                .map(|time| time.chars().take(10).collect())
+                .unwrap_or_default();
             let cells = [
                 number(index).to_string(),
                 format!("{first}-{}", page.end),
@@ -114,7 +188,11 @@ pub fn crs_list(found: &[Listed]) -> Report {
     let mut report = Report::new("Coordinate systems");
     let mut table = Table::new(["Code", "Name"]);
     found.iter().for_each(|system| {
-        table.linked([format!("EPSG:{}", system.code), system.name.clone()], Tone::Plain, Some(Link::Crs(system.code)))
+        table.linked(
+            [format!("EPSG:{}", system.code), system.name.clone()],
+            Tone::Plain,
+            Some(Link::Crs(system.code)),
+        )
     });
     if found.is_empty() {
         report.say("No conformal system matches; try fewer words.")

@@ -1,4 +1,5 @@
-//! Proving a book whole: the file, the hash chain over its entries, and its stored points against a fresh replay.
+//! Proving a book whole: the file, the hash chain over its entries, and its stored points against a
+//! fresh replay.
 
 use super::{Store, StoreError, entries, geoid, link, meta, points};
 use crate::book::EntryNo;
@@ -21,23 +22,31 @@ pub struct Checked {
 }
 
 fn check_chain(connection: &Connection, found: &mut Checked) -> Result<(), StoreError> {
-    let mut query = connection.prepare("SELECT number, stored, text, hash FROM entries ORDER BY number")?;
+    let mut query =
+        connection.prepare("SELECT number, stored, text, hash FROM entries ORDER BY number")?;
     let (mut rows, mut previous, mut broken) = (query.query([])?, Vec::new(), Vec::new());
     while let Some(row) = rows.next()? {
         let (number, hash): (_, Vec<u8>) = (EntryNo(row.get(0)?), row.get(3)?);
-        if link(&previous, number, &row.get::<_, String>(1)?, &row.get::<_, String>(2)?) != hash[..] {
+        if link(
+            &previous,
+            number,
+            &row.get::<_, String>(1)?,
+            &row.get::<_, String>(2)?,
+        ) != hash[..]
+        {
             broken.push(number);
         }
         (previous, found.entries) = (hash, found.entries + 1);
     }
-    found.faults.extend(
-        broken.iter().take(10).map(|number| {
-            format!("entry {number} breaks the hash chain: it was changed, or the one before it removed")
-        }),
-    );
+    found.faults.extend(broken.iter().take(10).map(|number| {
+        format!(
+            "entry {number} breaks the hash chain: it was changed, or the one before it removed"
+        )
+    }));
     if meta::<Vec<u8>>(connection, "head")?.unwrap_or_default() != previous {
         found.faults.push(format!(
-            "the hash chain does not end at entry {}: entries were removed from the end, or added by another program",
+            "the hash chain does not end at entry {}: entries were removed from the end, or added \
+             by another program",
             found.entries
         ));
     }
@@ -46,17 +55,26 @@ fn check_chain(connection: &Connection, found: &mut Checked) -> Result<(), Store
 }
 
 fn check_points(connection: &Connection, job: &Job, found: &mut Checked) -> Result<(), StoreError> {
-    let same = |(column, (stored, fresh)): (usize, (ValueRef<'_>, ValueRef<'_>))| match (stored, fresh) {
-        (ValueRef::Real(a), ValueRef::Real(b)) => {
-            (a - b).abs() <= if (8..14).contains(&column) { 1e-12 + 1e-6 * b.abs() } else { 1e-6 }
-        }
-        _ => stored == fresh,
-    };
+    let same =
+        |(column, (stored, fresh)): (usize, (ValueRef<'_>, ValueRef<'_>))| match (stored, fresh) {
+            (ValueRef::Real(a), ValueRef::Real(b)) => {
+                (a - b).abs()
+                    <= if (8..14).contains(&column) {
+                        1e-12 + 1e-6 * b.abs()
+                    } else {
+                        1e-6
+                    }
+            }
+            _ => stored == fresh,
+        };
     let fixes = job.survey.coordinates.fixes();
     let mut query = connection.prepare("SELECT * FROM points ORDER BY number")?;
     let (mut rows, mut wrong) = (query.query([])?, Vec::new());
     while let Some(row) = rows.next()? {
-        let fresh = fixes.get(found.points).map(|point| points::row(job, found.points, point)).transpose()?;
+        let fresh = fixes
+            .get(found.points)
+            .map(|point| points::row(job, found.points, point))
+            .transpose()?;
         let stored = (0..17).map(|column| row.get_ref(column).unwrap_or(ValueRef::Null));
         if !fresh.is_some_and(|fresh| stored.zip(fresh).enumerate().all(same)) {
             wrong.push(row.get::<_, String>("id").unwrap_or_default());
@@ -92,7 +110,9 @@ impl Store {
         let shelf = GeoidShelf::new(folders, geoid::load(&transaction)?);
         match entries(&transaction).map(|entries| Job::new(entries, shelf)) {
             Ok(Ok(job)) => check_points(&transaction, &job, &mut found)?,
-            Ok(Err(error)) => found.faults.push(format!("the entries do not replay: {error}")),
+            Ok(Err(error)) => found
+                .faults
+                .push(format!("the entries do not replay: {error}")),
             Err(error) => found.faults.push(error.to_string()),
         }
         Ok(found)

@@ -10,7 +10,10 @@ pub enum StoreError {
     NotABook,
     #[error("another program's database, not a field book; it is left untouched")]
     Foreign,
-    #[error("the book is in format {found}, and this release reads up to {known}; install a newer fieldbook")]
+    #[error(
+        "the book is in format {found}, and this release reads up to {known}; install a newer \
+         fieldbook"
+    )]
     Newer { found: i32, known: i32 },
     #[error("{} is the log of a file that this one replaced; move it away, with that file", .0.display())]
     StrayLog(std::path::PathBuf),
@@ -37,7 +40,9 @@ pub enum StoreError {
 impl From<rusqlite::Error> for StoreError {
     fn from(error: rusqlite::Error) -> Self {
         match error.sqlite_error_code() {
-            Some(ErrorCode::ReadOnly | ErrorCode::PermissionDenied | ErrorCode::CannotOpen) => Self::ReadOnly,
+            Some(ErrorCode::ReadOnly | ErrorCode::PermissionDenied | ErrorCode::CannotOpen) => {
+                Self::ReadOnly
+            }
             Some(ErrorCode::DiskFull) => Self::Full,
             Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => Self::Busy,
             Some(ErrorCode::NotADatabase) => Self::NotABook,

@@ -1,4 +1,5 @@
-//! Opening a book file: telling it from other files before SQLite touches it, and giving a new one its tables.
+//! Opening a book file: telling it from other files before SQLite touches it, and giving a new one
+//! its tables.
 
 use super::StoreError;
 use rusqlite::{Connection, OpenFlags, TransactionBehavior};
@@ -18,35 +19,46 @@ pub fn is_database(head: &[u8]) -> bool {
     head.starts_with(MAGIC)
 }
 
-/// Whether two paths lead to one file. Ask before opening what may be the open book: on Unix, closing any handle on a
-/// file lets go of SQLite's locks on it.
+/// Whether two paths lead to one file. Ask before opening what may be the open book: on Unix,
+/// closing any handle on a file lets go of SQLite's locks on it.
 pub fn is_same_file(one: &Path, other: &Path) -> bool {
-    one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
+    one.canonicalize()
+        .is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
 }
 
 fn admit(application: i32, format: i32) -> Result<(), StoreError> {
     match (application, format) {
         (APPLICATION_ID, 1..=FORMAT) => Ok(()),
-        (APPLICATION_ID, found) => Err(StoreError::Newer { found, known: FORMAT }),
+        (APPLICATION_ID, found) => Err(StoreError::Newer {
+            found,
+            known: FORMAT,
+        }),
         _ => Err(StoreError::Foreign),
     }
 }
 
-/// Reads the header as plain bytes, since even opening a database may write to it. An empty file is a blank book.
+/// Reads the header as plain bytes, since even opening a database may write to it. An empty file is
+/// a blank book.
 fn inspect(path: &Path) -> Result<(), StoreError> {
     let mut log = path.as_os_str().to_owned();
     log.push("-wal");
     let logged = std::fs::metadata(&log).is_ok_and(|log| log.len() > 0);
     let mut head = Vec::new();
-    std::fs::File::open(path)?.take(100).read_to_end(&mut head)?;
-    let word =
-        |at: usize| head.get(at..).and_then(|rest| rest.first_chunk()).map_or(0, |bytes| i32::from_be_bytes(*bytes));
+    std::fs::File::open(path)?
+        .take(100)
+        .read_to_end(&mut head)?;
+    let word = |at: usize| {
+        head.get(at..)
+            .and_then(|rest| rest.first_chunk())
+            .map_or(0, |bytes| i32::from_be_bytes(*bytes))
+    };
     match head.is_empty() {
         true => Ok(()),
         false if is_database(&head) => admit(word(68), word(60)),
         false => Err(StoreError::NotABook),
     }?;
-    // A closed book has no log. SQLite would play one that a killed process left into a copy put in its book's place.
+    // A closed book has no log. SQLite would play one that a killed process left into a copy put in
+    // its book's place.
     match logged && head.get(18) == Some(&1) && Path::new(&log).exists() {
         true => Err(StoreError::StrayLog(log.into())),
         false => Ok(()),
@@ -76,7 +88,8 @@ pub(super) fn scratch() -> Result<Connection, StoreError> {
 
 /// Opens a book. One for writing is created if it is missing.
 ///
-/// A reader opens the file read-write too, where it may, so that SQLite can finish what a killed writer left.
+/// A reader opens the file read-write too, where it may, so that SQLite can finish what a killed
+/// writer left.
 pub(super) fn open(path: &Path, writing: bool) -> Result<Connection, StoreError> {
     if path.exists() || !writing {
         inspect(path)?;
@@ -88,14 +101,17 @@ pub(super) fn open(path: &Path, writing: bool) -> Result<Connection, StoreError>
         OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX,
     )?;
     connection.busy_timeout(Duration::from_secs(3))?;
-    connection.execute_batch("PRAGMA trusted_schema = OFF; PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON;")?;
+    connection.execute_batch(
+        "PRAGMA trusted_schema = OFF; PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON;",
+    )?;
     match format_of(&connection)? {
         0 if !writing => return scratch(),
         0..FORMAT if writing => migrate(&mut connection)?,
         format => admit(APPLICATION_ID, format)?,
     }
     if writing {
-        // With a write-ahead log, readers and the writer never wait for each other. A read-only file refuses, and says so at the first entry.
+        // With a write-ahead log, readers and the writer never wait for each other. A read-only
+        // file refuses, and says so at the first entry.
         let _ = connection.pragma_update(None, "journal_mode", "WAL");
     } else {
         connection.pragma_update(None, "query_only", true)?;
@@ -103,9 +119,10 @@ pub(super) fn open(path: &Path, writing: bool) -> Result<Connection, StoreError>
     Ok(connection)
 }
 
-/// Folds the log back in, so that a closed book is one file that opens on read-only media too. While others still
-/// have it open this does nothing, and the last of them to close folds it in.
+/// Folds the log back in, so that a closed book is one file that opens on read-only media too.
+/// While others still have it open this does nothing, and the last of them to close folds it in.
 pub(super) fn close(connection: &Connection) {
     let _ = connection.busy_timeout(Duration::ZERO);
-    let _ = connection.execute_batch("PRAGMA wal_checkpoint(PASSIVE); PRAGMA journal_mode = DELETE;");
+    let _ =
+        connection.execute_batch("PRAGMA wal_checkpoint(PASSIVE); PRAGMA journal_mode = DELETE;");
 }

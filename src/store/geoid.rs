@@ -1,4 +1,5 @@
-//! The geoid nodes that a book has used, so that it gives the same elevations where the grid file is absent.
+//! The geoid nodes that a book has used, so that it gives the same elevations where the grid file
+//! is absent.
 
 use super::StoreError;
 use crate::datum::{KeptGeoid, KeptNode, Lattice};
@@ -30,8 +31,9 @@ pub(super) fn load(connection: &Connection) -> Result<Vec<KeptGeoid>, StoreError
             }),
         }
     }
-    let mut nodes =
-        connection.prepare("SELECT layer, row_index, column_index, height FROM geoid_nodes WHERE model = ?1")?;
+    let mut nodes = connection.prepare(
+        "SELECT layer, row_index, column_index, height FROM geoid_nodes WHERE model = ?1",
+    )?;
     for model in &mut models {
         let node = |row: &rusqlite::Row<'_>| {
             Ok(KeptNode {
@@ -41,14 +43,26 @@ pub(super) fn load(connection: &Connection) -> Result<Vec<KeptGeoid>, StoreError
                 height: row.get(3)?,
             })
         };
-        model.nodes = nodes.query_map([&model.name], node)?.collect::<Result<_, _>>()?;
+        model.nodes = nodes
+            .query_map([&model.name], node)?
+            .collect::<Result<_, _>>()?;
     }
     Ok(models)
 }
 
 pub(super) fn keep(connection: &Connection, job: &Job) -> Result<(), StoreError> {
-    let Some(model) = job.survey.coordinates.ground.geoid.as_ref().map(|geoid| geoid.kept()) else { return Ok(()) };
-    let mut layer = connection.prepare_cached("INSERT OR REPLACE INTO geoid_layers VALUES (?,?,?,?,?,?,?,?,?,?)")?;
+    let Some(model) = job
+        .survey
+        .coordinates
+        .ground
+        .geoid
+        .as_ref()
+        .map(|geoid| geoid.kept())
+    else {
+        return Ok(());
+    };
+    let mut layer = connection
+        .prepare_cached("INSERT OR REPLACE INTO geoid_layers VALUES (?,?,?,?,?,?,?,?,?,?)")?;
     for (index, at) in (0_u32..).zip(&model.layers) {
         layer.execute(params![
             model.name,
@@ -63,9 +77,16 @@ pub(super) fn keep(connection: &Connection, job: &Job) -> Result<(), StoreError>
             at.columns
         ])?;
     }
-    let mut insert = connection.prepare_cached("INSERT OR IGNORE INTO geoid_nodes VALUES (?,?,?,?,?)")?;
+    let mut insert =
+        connection.prepare_cached("INSERT OR IGNORE INTO geoid_nodes VALUES (?,?,?,?,?)")?;
     for node in &model.nodes {
-        insert.execute(params![model.name, node.layer as u32, node.row, node.column, node.height])?;
+        insert.execute(params![
+            model.name,
+            node.layer as u32,
+            node.row,
+            node.column,
+            node.height
+        ])?;
     }
     Ok(())
 }

@@ -1,4 +1,5 @@
-//! One SQLite file a job. The entries are the record; the points table is kept beside them for other programs.
+//! One SQLite file a job. The entries are the record; the points table is kept beside them for
+//! other programs.
 
 mod backup;
 mod check;
@@ -31,7 +32,8 @@ pub struct ImportRecord {
 #[derive(Default)]
 pub struct Batch<'a> {
     pub imports: &'a [ImportRecord],
-    /// Whether a long rewrite of the points table may be left for [`Store::fill_points`] to finish.
+    /// Whether a long rewrite of the points table may be left for [`Store::fill_points`] to
+    /// finish.
     pub hurried: bool,
     /// Told how many rows are written so far.
     pub progress: Option<&'a dyn Fn(usize)>,
@@ -49,7 +51,9 @@ fn link(previous: &[u8], number: EntryNo, stored: &str, text: &str) -> [u8; 32] 
     let parts = [&number.to_string(), stored, text];
     parts
         .iter()
-        .fold(Sha256::new_with_prefix(previous), |hash, part| hash.chain_update(part).chain_update("\n"))
+        .fold(Sha256::new_with_prefix(previous), |hash, part| {
+            hash.chain_update(part).chain_update("\n")
+        })
         .finalize()
         .into()
 }
@@ -62,34 +66,62 @@ fn head(connection: &Connection) -> Result<(usize, Vec<u8>), StoreError> {
     Ok(last.optional()?.unwrap_or_default())
 }
 
-fn set_meta(connection: &Connection, key: &str, value: impl rusqlite::ToSql) -> Result<(), StoreError> {
-    connection.prepare_cached("INSERT OR REPLACE INTO meta VALUES (?1, ?2)")?.execute(params![key, value])?;
+fn set_meta(
+    connection: &Connection,
+    key: &str,
+    value: impl rusqlite::ToSql,
+) -> Result<(), StoreError> {
+    connection
+        .prepare_cached("INSERT OR REPLACE INTO meta VALUES (?1, ?2)")?
+        .execute(params![key, value])?;
     Ok(())
 }
 
-fn meta<T: rusqlite::types::FromSql>(connection: &Connection, key: &str) -> Result<Option<T>, StoreError> {
-    Ok(connection.query_row("SELECT value FROM meta WHERE key = ?1", [key], |row| row.get(0)).optional()?)
+fn meta<T: rusqlite::types::FromSql>(
+    connection: &Connection,
+    key: &str,
+) -> Result<Option<T>, StoreError> {
+    Ok(connection
+        .query_row("SELECT value FROM meta WHERE key = ?1", [key], |row| {
+            row.get(0)
+        })
+        .optional()?)
 }
 
 impl Store {
     /// Opens a book to add to it, creating it if it is missing.
     pub fn write(path: &Path) -> Result<Self, StoreError> {
-        Ok(Self { connection: file::open(path, true)?, writing: true, known: 0 })
+        Ok(Self {
+            connection: file::open(path, true)?,
+            writing: true,
+            known: 0,
+        })
     }
 
     /// Opens a book only to read it.
     pub fn read(path: &Path) -> Result<Self, StoreError> {
-        Ok(Self { connection: file::open(path, false)?, writing: false, known: 0 })
+        Ok(Self {
+            connection: file::open(path, false)?,
+            writing: false,
+            known: 0,
+        })
     }
 
     /// An empty book in memory.
     pub fn scratch() -> Result<Self, StoreError> {
-        Ok(Self { connection: file::scratch()?, writing: true, known: 0 })
+        Ok(Self {
+            connection: file::scratch()?,
+            writing: true,
+            known: 0,
+        })
     }
 
     /// Opens a book again if it was read-only when it was opened, in case it no longer is.
     pub fn regain(&mut self, path: &Path) {
-        if self.connection.is_readonly(rusqlite::MAIN_DB).unwrap_or(false)
+        if self
+            .connection
+            .is_readonly(rusqlite::MAIN_DB)
+            .unwrap_or(false)
             && let Ok(connection) = file::open(path, true)
         {
             self.connection = connection;
@@ -106,11 +138,16 @@ impl Store {
 
     /// When each entry was written to the file.
     pub fn stamps(&self) -> Result<Vec<String>, StoreError> {
-        let mut query = self.connection.prepare("SELECT stored FROM entries ORDER BY number")?;
-        Ok(query.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?)
+        let mut query = self
+            .connection
+            .prepare("SELECT stored FROM entries ORDER BY number")?;
+        Ok(query
+            .query_map([], |row| row.get(0))?
+            .collect::<Result<_, _>>()?)
     }
 
-    /// Forgets that the entries were loaded, so that nothing is written after them until they are loaded again.
+    /// Forgets that the entries were loaded, so that nothing is written after them until they are
+    /// loaded again.
     pub fn disown(&mut self) {
         self.known = usize::MAX;
     }
@@ -120,9 +157,12 @@ impl Store {
         head(&self.connection).is_ok_and(|(count, _)| count != self.known)
     }
 
-    /// Writes the entries that `job` has beyond those loaded, all or none. When this returns they are on the disk.
+    /// Writes the entries that `job` has beyond those loaded, all or none. When this returns they
+    /// are on the disk.
     pub fn append(&mut self, job: &Job, now: &str, batch: &Batch<'_>) -> Result<(), StoreError> {
-        let transaction = self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+        let transaction = self
+            .connection
+            .transaction_with_behavior(TransactionBehavior::Immediate)?;
         let (count, mut hash) = head(&transaction)?;
         if count != self.known {
             return Err(StoreError::Behind);
@@ -130,18 +170,31 @@ impl Store {
         let mut rows = 0;
         let mut tick = || {
             rows += 1;
-            batch.progress.filter(|_| rows % 1024 == 0).into_iter().for_each(|progress| progress(rows));
+            batch
+                .progress
+                .filter(|_| rows % 1024 == 0)
+                .into_iter()
+                .for_each(|progress| progress(rows));
         };
-        let mut insert = transaction.prepare_cached("INSERT INTO entries VALUES (?1, ?2, ?3, ?4, ?5)")?;
+        let mut insert =
+            transaction.prepare_cached("INSERT INTO entries VALUES (?1, ?2, ?3, ?4, ?5)")?;
         for number in job.book.numbers().skip(count) {
             let entry = job.book.entry(number);
             hash = link(&hash, number, now, entry.text()).to_vec();
-            insert.execute(params![number.0, now, entry.verb().name(), entry.text(), hash])?;
+            insert.execute(params![
+                number.0,
+                now,
+                entry.verb().name(),
+                entry.text(),
+                hash
+            ])?;
             tick();
         }
         drop(insert);
         set_meta(&transaction, "head", hash)?;
-        transaction.prepare_cached("DELETE FROM meta WHERE key = 'draft'")?.execute([])?;
+        transaction
+            .prepare_cached("DELETE FROM meta WHERE key = 'draft'")?
+            .execute([])?;
         for import in batch.imports {
             transaction.execute(
                 "INSERT INTO imports VALUES (?1, ?2, ?3, ?4)",
@@ -156,12 +209,15 @@ impl Store {
         Ok(())
     }
 
-    /// Writes some more of a points table that a hurried batch left short. Says whether it is now whole.
+    /// Writes some more of a points table that a hurried batch left short. Says whether it is now
+    /// whole.
     pub fn fill_points(&mut self, job: &Job) -> Result<bool, StoreError> {
         if points::count(&self.connection)? >= job.survey.coordinates.len() {
             return Ok(true);
         }
-        let transaction = self.connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+        let transaction = self
+            .connection
+            .transaction_with_behavior(TransactionBehavior::Immediate)?;
         if head(&transaction)?.0 != job.book.len() {
             return Err(StoreError::Behind);
         }
@@ -172,16 +228,25 @@ impl Store {
 
     /// The last import of a file with this content.
     pub fn imported(&self, digest: [u8; 32]) -> Result<Option<ImportRecord>, StoreError> {
-        let sql = "SELECT name, first, last FROM imports WHERE digest = ?1 ORDER BY first DESC LIMIT 1";
+        let sql =
+            "SELECT name, first, last FROM imports WHERE digest = ?1 ORDER BY first DESC LIMIT 1";
         let read = |row: &rusqlite::Row<'_>| {
-            Ok(ImportRecord { digest, name: row.get(0)?, first: EntryNo(row.get(1)?), last: EntryNo(row.get(2)?) })
+            Ok(ImportRecord {
+                digest,
+                name: row.get(0)?,
+                first: EntryNo(row.get(1)?),
+                last: EntryNo(row.get(2)?),
+            })
         };
         Ok(self.connection.query_row(sql, [digest], read).optional()?)
     }
 
     /// The half-typed line, which storing any entry clears.
     pub fn draft(&self) -> Option<String> {
-        meta(&self.connection, "draft").ok().flatten().filter(|draft: &String| !draft.is_empty())
+        meta(&self.connection, "draft")
+            .ok()
+            .flatten()
+            .filter(|draft: &String| !draft.is_empty())
     }
 
     pub fn keep_draft(&self, draft: &str) -> Result<(), StoreError> {
@@ -191,7 +256,9 @@ impl Store {
     /// Has every later write fail as it would on a full disk or a read-only file.
     #[cfg(test)]
     pub fn obstruct(&self, pragma: &str) {
-        self.connection.execute_batch(&format!("PRAGMA {pragma}")).unwrap();
+        self.connection
+            .execute_batch(&format!("PRAGMA {pragma}"))
+            .unwrap();
     }
 }
 
@@ -208,13 +275,25 @@ fn entries(connection: &Connection) -> Result<Vec<Entry>, StoreError> {
     let (mut rows, mut entries) = (query.query([])?, Vec::new());
     while let Some(row) = rows.next()? {
         let number = EntryNo::from_index(entries.len());
-        let refuse = |fault| BookError { place: Place::Entry(number), fault };
+        let refuse = |fault| BookError {
+            place: Place::Entry(number),
+            fault,
+        };
         if entries.len() == MOST_ENTRIES {
             return Err(refuse(Fault::TooMany(MOST_ENTRIES)).into());
         }
-        let text = row.get_ref(1)?.as_str().ok().filter(|_| row.get(0).ok() == Some(number.0));
-        let entry = text.map(Entry::parse).transpose().map_err(refuse)?.flatten();
-        entries.push(entry.ok_or_else(|| StoreError::Damaged(format!("entry {number} is missing")))?);
+        let text = row
+            .get_ref(1)?
+            .as_str()
+            .ok()
+            .filter(|_| row.get(0).ok() == Some(number.0));
+        let entry = text
+            .map(Entry::parse)
+            .transpose()
+            .map_err(refuse)?
+            .flatten();
+        entries
+            .push(entry.ok_or_else(|| StoreError::Damaged(format!("entry {number} is missing")))?);
     }
     Ok(entries)
 }

@@ -1,4 +1,5 @@
-//! The points table. Its rows are in the order in which points were fixed, so an addition rewrites only its end.
+//! The points table. Its rows are in the order in which points were fixed, so an addition rewrites
+//! only its end.
 
 use super::StoreError;
 use crate::book::PointId;
@@ -18,13 +19,19 @@ pub(super) fn count(connection: &Connection) -> Result<usize, StoreError> {
 pub(super) fn forget_from(connection: &Connection, kept: usize) -> Result<(), StoreError> {
     match kept {
         0 => connection.execute("DELETE FROM points", [])?,
-        _ => connection.prepare_cached("DELETE FROM points WHERE number > ?1")?.execute([kept as u32])?,
+        _ => connection
+            .prepare_cached("DELETE FROM points WHERE number > ?1")?
+            .execute([kept as u32])?,
     };
     Ok(())
 }
 
 /// The row of the point with this rank.
-pub(super) fn row<'a>(job: &'a Job, rank: usize, (id, fix): &(PointId, Fix)) -> Result<[ValueRef<'a>; 17], StoreError> {
+pub(super) fn row<'a>(
+    job: &'a Job,
+    rank: usize,
+    (id, fix): &(PointId, Fix),
+) -> Result<[ValueRef<'a>; 17], StoreError> {
     let view = job.view();
     let point = view.derive(*id, fix)?;
     let text = |text: &'a str| ValueRef::Text(text.as_bytes());
@@ -40,8 +47,9 @@ pub(super) fn row<'a>(job: &'a Job, rank: usize, (id, fix): &(PointId, Fix)) -> 
         row[5..8].copy_from_slice(&point.xyz.to_array().map(ValueRef::Real));
         row[8..14].copy_from_slice(&point.cov_xyz.upper().map(ValueRef::Real));
     }
-    row[14..]
-        .copy_from_slice(&[point.plane.n, point.plane.e, point.elev].map(|length| ValueRef::Real(length.metres())));
+    row[14..].copy_from_slice(
+        &[point.plane.n, point.plane.e, point.elev].map(|length| ValueRef::Real(length.metres())),
+    );
     Ok(row)
 }
 
@@ -54,7 +62,8 @@ pub(super) fn fill(
 ) -> Result<bool, StoreError> {
     let (have, fixes) = (count(connection)?, job.survey.coordinates.fixes());
     let most = if hurried { HURRIED_ROWS } else { fixes.len() };
-    let mut insert = connection.prepare_cached("INSERT INTO points VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)")?;
+    let mut insert = connection
+        .prepare_cached("INSERT INTO points VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)")?;
     for (rank, point) in fixes.iter().enumerate().skip(have).take(most) {
         insert.execute(rusqlite::params_from_iter(row(job, rank, point)?))?;
         tick();

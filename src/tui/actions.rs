@@ -17,19 +17,26 @@ impl App {
         let occupation = rows::open_occupation(job).ok_or("Set up first: s");
         let station = occupation.map_or("", |occupation| job.book.name(occupation.setup.station));
         Ok(match action {
-            Action::Enter(verb) if verb.is_pointing() => occupation.map(|_| rows::row(job, verb, Lead::Free))?,
+            Action::Enter(verb) if verb.is_pointing() => {
+                occupation.map(|_| rows::row(job, verb, Lead::Free))?
+            }
             Action::Enter(verb) if verb.is_amendment() => {
                 let range = self.chosen().ok_or("Choose a line first, with ↑ and ↓")?;
                 let (first, alone) = (*range.start(), range.start() == range.end());
                 if alone && !job.book.is_live(first) {
-                    return Err("That line is already struck. To bring it back, strike its strike.");
+                    return Err(
+                        "That line is already struck. To bring it back, strike its strike.",
+                    );
                 }
                 Some(mending::form(&job.book, verb, range))
                     .filter(|form| {
                         verb == Verb::Strike
-                            || (form.fields.len() > 1 && !(alone && job.book.entry(first).verb().is_amendment()))
+                            || (form.fields.len() > 1
+                                && !(alone && job.book.entry(first).verb().is_amendment()))
                     })
-                    .ok_or("There is nothing there to correct; strike it with x, and write it again")?
+                    .ok_or(
+                        "There is nothing there to correct; strike it with x, and write it again",
+                    )?
             }
             Action::Enter(Verb::Setup) => forms::setup(""),
             Action::Enter(Verb::Control) => forms::control(job),
@@ -44,29 +51,37 @@ impl App {
                 form.fields.truncate(2);
                 form
             }
-            Action::Offset => occupation
-                .map(|_| forms::offset(&rows::next_name(job, Verb::Ss), &rows::carried_hr(&job.book, |_| true)))?,
+            Action::Offset => occupation.map(|_| {
+                forms::offset(
+                    &rows::next_name(job, Verb::Ss),
+                    &rows::carried_hr(&job.book, |_| true),
+                )
+            })?,
             Action::Sets => forms::sets(
                 occupation?
                     .sights
                     .iter()
                     .find(|sight| sight.backsight)
-                    .map_or(rows::likely_backsight(job), |sight| job.book.name(sight.target)),
+                    .map_or(rows::likely_backsight(job), |sight| {
+                        job.book.name(sight.target)
+                    }),
             ),
-            Action::Stakeout => {
-                occupation?.station.as_ref().map(|_| forms::stakeout()).ok_or("The setup is not oriented yet: b")?
+            Action::Stakeout => occupation?
+                .station
+                .as_ref()
+                .map(|_| forms::stakeout())
+                .ok_or("The setup is not oriented yet: b")?,
+            Action::Inverse => {
+                forms::inverse(self.pinned.as_ref().map_or(station, |(from, _)| from))
             }
-            Action::Inverse => forms::inverse(self.pinned.as_ref().map_or(station, |(from, _)| from)),
             Action::Compute => forms::compute(),
             Action::Search => forms::search(),
             Action::FindCrs => forms::find_crs(),
             Action::Import => forms::import(),
             Action::Export => {
-                let name = self
-                    .session
-                    .path
-                    .as_ref()
-                    .map_or("book".into(), |path| path.with_extension("").display().to_string());
+                let name = self.session.path.as_ref().map_or("book".into(), |path| {
+                    path.with_extension("").display().to_string()
+                });
                 forms::export(&name, job.book.units().length.name())
             }
             _ => forms::line(""),
@@ -81,14 +96,19 @@ impl App {
                 self.message = Message::plain(format!("Look: {}", self.look.name()));
             }
             Action::Mark => {
-                self.cursor = self.chosen().map(|range| self.cursor.unwrap_or(*range.end()));
+                self.cursor = self
+                    .chosen()
+                    .map(|range| self.cursor.unwrap_or(*range.end()));
                 self.mark = self.cursor.filter(|_| self.mark.is_none());
             }
             Action::Undo => self.undo(),
             Action::Why => {
                 self.question = self.explain(self.cursor).or_else(|| self.explain(None));
-                self.message =
-                    Message::plain(if self.question.is_none() { "No check on this page misses" } else { "" });
+                self.message = Message::plain(if self.question.is_none() {
+                    "No check on this page misses"
+                } else {
+                    ""
+                });
             }
             Action::Sketch => self.sketch = Some(Sketch::of(Plot::whole(&self.shown()))),
             Action::Adjust => self.open(Kind::Adjustment),
@@ -100,8 +120,10 @@ impl App {
             Action::Help => self.open(Kind::Fixed(super::keys::help())),
             _ => match self.form_for(action) {
                 Ok(form) => {
-                    if matches!(action, Action::MoveUp | Action::Offset | Action::Sets | Action::Stakeout)
-                        || matches!(action, Action::Enter(verb) if verb == Verb::Setup || verb.is_pointing())
+                    if matches!(
+                        action,
+                        Action::MoveUp | Action::Offset | Action::Sets | Action::Stakeout
+                    ) || matches!(action, Action::Enter(verb) if verb == Verb::Setup || verb.is_pointing())
                     {
                         self.turn_to_end();
                     }

@@ -48,21 +48,30 @@ impl App {
         self.adjusting
             .options
             .clone()
-            .or(self.session.accepted.as_ref().map(|accepted| accepted.options.clone()))
+            .or(self
+                .session
+                .accepted
+                .as_ref()
+                .map(|accepted| accepted.options.clone()))
             .unwrap_or_default()
     }
 
     /// The page as it stands, starting the work if it has not been done.
     pub(super) fn adjustment_report(&mut self) -> Report {
         if self.adjusting.result.is_none() && !self.adjusting.is_running() {
-            let ((sender, receiver), job, options) = (channel(), self.session.job.clone(), self.options());
-            drop(std::thread::Builder::new().spawn(move || drop(sender.send(adjust(&job, &options)))));
+            let ((sender, receiver), job, options) =
+                (channel(), self.session.job.clone(), self.options());
+            drop(
+                std::thread::Builder::new()
+                    .spawn(move || drop(sender.send(adjust(&job, &options)))),
+            );
             self.adjusting.running = Some(receiver);
         }
         let mut report = Report::new("Adjustment");
         match &self.adjusting.result {
             Some(Ok(adjustment)) => {
-                report = Shown::of(&self.session.job, Some(adjustment)).adjustment(adjustment, self.adjusting.residuals)
+                report = Shown::of(&self.session.job, Some(adjustment))
+                    .adjustment(adjustment, self.adjusting.residuals)
             }
             Some(Err(error)) => report.linked(error, Tone::Alert, None),
             None => report.say("Adjusting. The other pages work meanwhile."),
@@ -72,21 +81,32 @@ impl App {
 
     /// Takes the result if it has come, and says whether it has.
     pub(super) fn poll_adjustment(&mut self) -> bool {
-        self.adjusting.result = Some(match self.adjusting.running.as_ref().map(Receiver::try_recv) {
-            None | Some(Err(TryRecvError::Empty)) => return false,
-            Some(Err(TryRecvError::Disconnected)) => Err("the adjustment stopped with no result".to_owned()),
-            Some(Ok(result)) => result.map_err(|error| error.to_string()),
-        });
+        self.adjusting.result = Some(
+            match self.adjusting.running.as_ref().map(Receiver::try_recv) {
+                None | Some(Err(TryRecvError::Empty)) => return false,
+                Some(Err(TryRecvError::Disconnected)) => {
+                    Err("the adjustment stopped with no result".to_owned())
+                }
+                Some(Ok(result)) => result.map_err(|error| error.to_string()),
+            },
+        );
         self.adjusting.running = None;
         self.rebuild_lists();
         true
     }
 
     pub(super) fn adjust_with(&mut self, form: &Form) {
-        let (method, scale) = (form.text("Method").parse().unwrap_or_default(), form.text("Sigmas") == "scaled");
+        let (method, scale) = (
+            form.text("Method").parse().unwrap_or_default(),
+            form.text("Sigmas") == "scaled",
+        );
         self.adjusting.forget();
-        self.adjusting.options =
-            Some(Options { method, scale, hold: names(form.text("Hold")), free: names(form.text("Free")) });
+        self.adjusting.options = Some(Options {
+            method,
+            scale,
+            hold: names(form.text("Hold")),
+            free: names(form.text("Free")),
+        });
         self.rebuild_lists();
     }
 
@@ -103,17 +123,29 @@ impl App {
             (KeyCode::Char('r'), _) => self.adjusting.residuals ^= true,
             (KeyCode::Char('v'), Some(_)) => self.adjusting.viewing ^= true,
             (KeyCode::Char('y'), Some(acceptance)) => {
-                match self.adjusting.adjustment().and_then(|found| found.doubt.as_ref()) {
+                match self
+                    .adjusting
+                    .adjustment()
+                    .and_then(|found| found.doubt.as_ref())
+                {
                     Some(doubt) => {
                         let mut text = Report::new("Accept it all the same?");
-                        text.linked(format!("It may hold a blunder: {doubt}."), Tone::Alert, None);
-                        self.question =
-                            Some(Question::new(text, vec![('a', "accept it".to_owned(), Answer::Accept(acceptance))]));
+                        text.linked(
+                            format!("It may hold a blunder: {doubt}."),
+                            Tone::Alert,
+                            None,
+                        );
+                        self.question = Some(Question::new(
+                            text,
+                            vec![('a', "accept it".to_owned(), Answer::Accept(acceptance))],
+                        ));
                     }
                     None => self.accept(acceptance),
                 }
             }
-            (KeyCode::Char('v' | 'y'), None) => self.message = Message::alert("There is no result yet"),
+            (KeyCode::Char('v' | 'y'), None) => {
+                self.message = Message::alert("There is no result yet")
+            }
             _ => return false,
         }
         self.rebuild_lists();

@@ -26,11 +26,17 @@ pub struct Message {
 
 impl Message {
     pub fn plain(text: impl Into<String>) -> Self {
-        Self { text: text.into(), alert: false }
+        Self {
+            text: text.into(),
+            alert: false,
+        }
     }
 
     pub fn alert(text: impl ToString) -> Self {
-        Self { text: text.to_string(), alert: true }
+        Self {
+            text: text.to_string(),
+            alert: true,
+        }
     }
 }
 
@@ -43,7 +49,8 @@ struct HalfTyped {
     focus: usize,
 }
 
-/// The terminal book. The topmost of question, form, sketch and list gets the keys; under them all lie the notes.
+/// The terminal book. The topmost of question, form, sketch and list gets the keys; under them all
+/// lie the notes.
 pub struct App {
     pub session: Session,
     pub look: Look,
@@ -73,7 +80,8 @@ pub struct App {
 }
 
 impl App {
-    /// Opens at the last page, with the half-typed line if there was one. A new book opens at its title page.
+    /// Opens at the last page, with the half-typed line if there was one. A new book opens at its
+    /// title page.
     pub fn new(session: Session, look: Look) -> Self {
         let mut app = Self {
             page: session.pages.len().saturating_sub(1),
@@ -101,7 +109,10 @@ impl App {
         if app.offer_back().is_none() && app.session.job.book.is_empty() {
             app.act(Action::Enter(Verb::Job));
         } else if app.form.is_none() && warnings > 0 {
-            app.message = Message::plain(format!("{} on the title page (t)", crate::units::count(warnings, "warning")));
+            app.message = Message::plain(format!(
+                "{} on the title page (t)",
+                crate::units::count(warnings, "warning")
+            ));
         }
         app.refresh();
         app
@@ -110,34 +121,52 @@ impl App {
     fn offer_back(&mut self) -> Option<()> {
         let typed: HalfTyped = serde_json::from_str(&self.kept_draft).ok()?;
         self.act(
-            Action::of(crossterm::event::KeyCode::Char(typed.key))
-                .filter(|action| matches!(action, Action::Enter(_) | Action::Line | Action::Offset))?,
+            Action::of(crossterm::event::KeyCode::Char(typed.key)).filter(|action| {
+                matches!(action, Action::Enter(_) | Action::Line | Action::Offset)
+            })?,
         );
         for (index, value) in typed.values.iter().enumerate() {
-            self.form.as_mut()?.fields.get_mut(index)?.input = crate::units::printable(value).as_ref().into();
+            self.form.as_mut()?.fields.get_mut(index)?.input =
+                crate::units::printable(value).as_ref().into();
             self.relabel();
         }
         let form = self.form.as_mut()?;
         form.go_to(typed.focus);
         form.fields.get_mut(form.focus)?.fresh = false;
-        self.message = Message::plain("This line was half typed, and is not stored yet. Finish it, or Esc drops it.");
+        self.message = Message::plain(
+            "This line was half typed, and is not stored yet. Finish it, or Esc drops it.",
+        );
         Some(())
     }
 
-    /// Writes the half-typed form to the book, if it has changed. Failing to is no loss of anything saved.
+    /// Writes the half-typed form to the book, if it has changed. Failing to is no loss of anything
+    /// saved.
     pub fn keep_draft(&mut self) {
-        let typed =
-            self.form.as_ref().filter(|form| form.fields.iter().any(super::form::Field::is_changed)).and_then(|form| {
+        let typed = self
+            .form
+            .as_ref()
+            .filter(|form| form.fields.iter().any(super::form::Field::is_changed))
+            .and_then(|form| {
                 let action = match &form.purpose {
                     Purpose::Entry(Verb::Ss) => Action::Offset,
-                    Purpose::Entry(verb) | Purpose::Row(verb, Lead::Free | Lead::Sets(_) | Lead::Stake { .. }) => {
+                    Purpose::Entry(verb)
+                    | Purpose::Row(verb, Lead::Free | Lead::Sets(_) | Lead::Stake { .. }) => {
                         Action::Enter(*verb)
                     }
                     Purpose::Line => Action::Line,
                     _ => return None,
                 };
-                let values = form.fields.iter().map(|field| field.input.value().to_owned()).collect();
-                serde_json::to_string(&HalfTyped { key: action.letter(), values, focus: form.focus }).ok()
+                let values = form
+                    .fields
+                    .iter()
+                    .map(|field| field.input.value().to_owned())
+                    .collect();
+                serde_json::to_string(&HalfTyped {
+                    key: action.letter(),
+                    values,
+                    focus: form.focus,
+                })
+                .ok()
             });
         let typed = typed.unwrap_or_default();
         if typed != self.kept_draft {
@@ -157,7 +186,11 @@ impl App {
 
     /// The entries of the open page, by index.
     pub(super) fn page_entries(&self) -> Range<usize> {
-        self.session.pages.get(self.page).cloned().unwrap_or_default()
+        self.session
+            .pages
+            .get(self.page)
+            .cloned()
+            .unwrap_or_default()
     }
 
     /// The setup that the open page belongs to.
@@ -175,7 +208,10 @@ impl App {
             .map(EntryNo::from_index)
             .find(|number| book.is_live(*number) && !book.entry(*number).verb().is_amendment());
         let cursor = self.cursor.or(last)?;
-        Some(self.mark.map_or(cursor..=cursor, |mark| mark.min(cursor)..=mark.max(cursor)))
+        Some(
+            self.mark
+                .map_or(cursor..=cursor, |mark| mark.min(cursor)..=mark.max(cursor)),
+        )
     }
 
     /// Turns to an entry, and chooses it.

@@ -40,15 +40,23 @@ impl Cover {
 
     fn choose_file(&mut self, form: &Form) {
         let mut path = super::files::path_of(form.text("File"));
-        if (form.title == NEW || !path.exists()) && path.extension().is_none_or(|extension| extension != "fieldbook") {
+        if (form.title == NEW || !path.exists())
+            && path
+                .extension()
+                .is_none_or(|extension| extension != "fieldbook")
+        {
             path.as_mut_os_string().push(".fieldbook");
         }
         match (form.title == NEW, path.exists()) {
             (true, true) => {
-                self.message =
-                    Message::alert(format!("{} exists; choose another name, or open it with o", path.display()))
+                self.message = Message::alert(format!(
+                    "{} exists; choose another name, or open it with o",
+                    path.display()
+                ))
             }
-            (false, false) => self.message = Message::alert(format!("There is no {}", path.display())),
+            (false, false) => {
+                self.message = Message::alert(format!("There is no {}", path.display()))
+            }
             _ => self.choice = Some(Choice::Book(path)),
         }
     }
@@ -60,7 +68,9 @@ impl Screen for Cover {
             Some(Form::new(
                 Purpose::File,
                 title,
-                [Field::own("File").required().hint("a name or a path; .fieldbook is added")],
+                [Field::own("File")
+                    .required()
+                    .hint("a name or a path; .fieldbook is added")],
             ))
         };
         if matches!(input, Input::Resize(..)) {
@@ -79,7 +89,9 @@ impl Screen for Cover {
         }
         match input {
             Input::Key(KeyCode::Up) => self.cursor = self.cursor.saturating_sub(1),
-            Input::Key(KeyCode::Down) => self.cursor = (self.cursor + 1).min(self.recent.len().saturating_sub(1)),
+            Input::Key(KeyCode::Down) => {
+                self.cursor = (self.cursor + 1).min(self.recent.len().saturating_sub(1))
+            }
             Input::Key(KeyCode::Enter) if !self.recent.is_empty() => {
                 self.choice = self.recent.get(self.cursor).cloned().map(Choice::Book)
             }
@@ -87,7 +99,9 @@ impl Screen for Cover {
             Input::Key(KeyCode::Char('o')) => self.form = ask("Open a book"),
             Input::Key(KeyCode::Char('d')) => self.choice = Some(Choice::Demo),
             Input::Key(KeyCode::Char('L')) => self.look = self.look.next(),
-            Input::Key(KeyCode::Char('q')) | Input::Control('c') => self.choice = Some(Choice::Quit),
+            Input::Key(KeyCode::Char('q')) | Input::Control('c') => {
+                self.choice = Some(Choice::Quit)
+            }
             _ => {}
         }
     }

@@ -6,7 +6,9 @@ use super::form::{Form, Purpose};
 use super::question::{Answer, Question};
 use crate::datum::CrsSpec;
 use crate::export::{Destination, Export, ExportError, Format, save};
-use crate::import::{ImportError, Joining, Merged, Need, Problem, Reading, Source, Supplied, merge};
+use crate::import::{
+    ImportError, Joining, Merged, Need, Problem, Reading, Source, Supplied, merge,
+};
 use crate::report::{Listing, Report, Shown, Tone};
 use crate::units::{Units, count};
 use std::path::PathBuf;
@@ -16,12 +18,22 @@ type Refusal = Box<dyn std::error::Error>;
 
 /// A typed path, with `~/` for the home folder.
 pub fn path_of(text: &str) -> PathBuf {
-    text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest))).unwrap_or(text.into())
+    text.strip_prefix("~/")
+        .and_then(|rest| Some(std::env::home_dir()?.join(rest)))
+        .unwrap_or(text.into())
 }
 
-fn optional<T: FromStr<Err: std::fmt::Display>>(form: &Form, label: &str) -> Result<Option<T>, Refusal> {
+fn optional<T: FromStr<Err: std::fmt::Display>>(
+    form: &Form,
+    label: &str,
+) -> Result<Option<T>, Refusal> {
     let text = Some(form.text(label)).filter(|text| !text.is_empty());
-    Ok(text.map(|text| text.parse().map_err(|error| format!("{label} {text}: {error}"))).transpose()?)
+    Ok(text
+        .map(|text| {
+            text.parse()
+                .map_err(|error| format!("{label} {text}: {error}"))
+        })
+        .transpose()?)
 }
 
 /// The field that supplies what a file lacks.
@@ -39,12 +51,25 @@ fn preview(merged: &Merged, before: usize) -> Report {
     let (account, shown) = (&merged.account, Shown::of(&merged.job, None));
     let mut text = Report::new(format!("Preview of {}", account.file));
     text.say(account.tally());
-    account.cautions().for_each(|caution| text.linked(caution, Tone::Alert, None));
-    account.findings(shown.units).into_iter().chain(account.omissions()).for_each(|line| text.say(line));
+    account
+        .cautions()
+        .for_each(|caution| text.linked(caution, Tone::Alert, None));
+    account
+        .findings(shown.units)
+        .into_iter()
+        .chain(account.omissions())
+        .for_each(|line| text.say(line));
     let pending = merged.job.survey.pending(&merged.job.book);
-    if let Some(first) = pending.iter().find(|pending| pending.entry.index() >= before) {
+    if let Some(first) = pending
+        .iter()
+        .find(|pending| pending.entry.index() >= before)
+    {
         text.linked(
-            format!("{} would wait, the first for {}", count(pending.len(), "entry"), first.needs),
+            format!(
+                "{} would wait, the first for {}",
+                count(pending.len(), "entry"),
+                first.needs
+            ),
             Tone::Alert,
             None,
         );
@@ -60,7 +85,10 @@ fn preview(merged: &Merged, before: usize) -> Report {
         .take(100)
         .collect();
     text.gap();
-    shown.point_table(Listing::Plane, |point| new.contains(&point)).into_iter().for_each(|table| text.table(table));
+    shown
+        .point_table(Listing::Plane, |point| new.contains(&point))
+        .into_iter()
+        .for_each(|table| text.table(table));
     text
 }
 
@@ -69,9 +97,9 @@ impl App {
     pub(super) fn submit_slow(&mut self) {
         self.message = Message::default();
         match self.form.clone() {
-            Some(form) if form.purpose == Purpose::Import => {
-                self.import(&form).unwrap_or_else(|refusal| self.message = Message::alert(refusal))
-            }
+            Some(form) if form.purpose == Purpose::Import => self
+                .import(&form)
+                .unwrap_or_else(|refusal| self.message = Message::alert(refusal)),
             _ => self.export(false),
         }
     }
@@ -87,23 +115,46 @@ impl App {
             crs: optional(form, "Grid")?,
             encoding: None,
         };
-        let (job, joining) = (&self.session.job, Joining { prefix: optional(form, "Prefix")?, again: false });
+        let (job, joining) = (
+            &self.session.job,
+            Joining {
+                prefix: optional(form, "Prefix")?,
+                again: false,
+            },
+        );
         let path = path_of(form.text("File"));
-        if self.session.path.as_ref().is_some_and(|book| crate::store::is_same_file(book, &path)) {
+        if self
+            .session
+            .path
+            .as_ref()
+            .is_some_and(|book| crate::store::is_same_file(book, &path))
+        {
             return Err("That is this book.".into());
         }
         let source = Source::open(
             &path,
-            Reading { supplied: &supplied, geoids: self.session.geoids.as_deref(), joining: Some(job) },
+            Reading {
+                supplied: &supplied,
+                geoids: self.session.geoids.as_deref(),
+                joining: Some(job),
+            },
         );
         match source.and_then(|source| merge(job, source, Some(&self.session.store), &joining)) {
             Ok(merged) => {
-                self.question =
-                    Some(Question::yes(preview(&merged, job.book.len()), "import it", Answer::Import(Box::new(merged))))
+                self.question = Some(Question::yes(
+                    preview(&merged, job.book.len()),
+                    "import it",
+                    Answer::Import(Box::new(merged)),
+                ))
             }
-            Err(ImportError::Line { line, problem: Problem::Needs(needs) }) => {
+            Err(ImportError::Line {
+                line,
+                problem: Problem::Needs(needs),
+            }) => {
                 let labels: Vec<_> = needs.into_iter().map(field_for).collect();
-                self.form.iter_mut().for_each(|form| form.go_where(|field| labels.contains(&field.label)));
+                self.form
+                    .iter_mut()
+                    .for_each(|form| form.go_where(|field| labels.contains(&field.label)));
                 return Err(format!(
                     "At line {line} the file does not give its {}. Fill that in, then PgDn.",
                     labels.join(" or ")
@@ -126,33 +177,74 @@ impl App {
         self.message = Message::plain(format!("Imported {tally}"));
     }
 
-    fn write(&self, form: &Form, replace: bool) -> Result<Result<Vec<String>, ExportError>, Refusal> {
+    fn write(
+        &self,
+        form: &Form,
+        replace: bool,
+    ) -> Result<Result<Vec<String>, ExportError>, Refusal> {
         let (path, shown) = (path_of(form.text("File")), self.shown());
-        let format = Format::choose(Some(form.text("Format")).filter(|name| !name.is_empty()), &path)?;
+        let format = Format::choose(
+            Some(form.text("Format")).filter(|name| !name.is_empty()),
+            &path,
+        )?;
         let mut coordinates = shown.view.coordinates.clone();
-        let crs = optional::<String>(form, "Grid")?.map(|crs| CrsSpec::parse(&crs, shown.units)).transpose()?;
-        let caution = crs.map(|crs| coordinates.ground.show_on(&crs)).transpose()?.flatten();
-        let units = Units { length: optional(form, "Lengths")?.unwrap_or_default(), ..shown.units };
+        let crs = optional::<String>(form, "Grid")?
+            .map(|crs| CrsSpec::parse(&crs, shown.units))
+            .transpose()?;
+        let caution = crs
+            .map(|crs| coordinates.ground.show_on(&crs))
+            .transpose()?
+            .flatten();
+        let units = Units {
+            length: optional(form, "Lengths")?.unwrap_or_default(),
+            ..shown.units
+        };
         let export = Export {
-            shown: Shown { view: crate::reduce::View { coordinates: &coordinates, ..shown.view }, units, ..shown },
+            shown: Shown {
+                view: crate::reduce::View {
+                    coordinates: &coordinates,
+                    ..shown.view
+                },
+                units,
+                ..shown
+            },
             paper: optional(form, "Paper")?.unwrap_or_default(),
             only: &[],
         };
-        let written = save(&Destination { path: &path, replace, source: self.session.path.as_deref() }, |out| {
-            (format.write)(&export, out)
-        });
+        let written = save(
+            &Destination {
+                path: &path,
+                replace,
+                source: self.session.path.as_deref(),
+            },
+            |out| (format.write)(&export, out),
+        );
         Ok(written.map(|cautions| cautions.into_iter().chain(caution).collect()))
     }
 
     pub(super) fn export(&mut self, replace: bool) {
-        let Some(form) = self.form.clone() else { return };
+        let Some(form) = self.form.clone() else {
+            return;
+        };
         let file = form.text("File");
         match self.write(&form, replace) {
             Ok(Ok(cautions)) => {
-                let done = format!("Wrote {file}, {}", self.shown().view.coordinates.basis.describe());
-                let cautions = [cautions, Vec::from_iter(self.shown().doubt().map(str::to_owned))].concat();
-                (self.form, self.message) =
-                    (None, Message { alert: !cautions.is_empty(), text: [vec![done], cautions].concat().join("; ") });
+                let done = format!(
+                    "Wrote {file}, {}",
+                    self.shown().view.coordinates.basis.describe()
+                );
+                let cautions = [
+                    cautions,
+                    Vec::from_iter(self.shown().doubt().map(str::to_owned)),
+                ]
+                .concat();
+                (self.form, self.message) = (
+                    None,
+                    Message {
+                        alert: !cautions.is_empty(),
+                        text: [vec![done], cautions].concat().join("; "),
+                    },
+                );
             }
             Ok(Err(ExportError::Exists)) => {
                 self.question = Some(Question::new(

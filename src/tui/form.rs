@@ -37,7 +37,12 @@ impl Purpose {
     pub fn is_live(&self) -> bool {
         match self {
             Self::Entry(verb) => !matches!(verb, Verb::Job | Verb::Remark),
-            Self::Row(..) | Self::Line | Self::Mend(..) | Self::Inverse | Self::Sets | Self::Stakeout => true,
+            Self::Row(..)
+            | Self::Line
+            | Self::Mend(..)
+            | Self::Inverse
+            | Self::Sets
+            | Self::Stakeout => true,
             _ => false,
         }
     }
@@ -96,7 +101,10 @@ impl Field {
     }
 
     pub fn required(self) -> Self {
-        Self { required: true, ..self }
+        Self {
+            required: true,
+            ..self
+        }
     }
 
     pub fn hint(self, hint: &'static str) -> Self {
@@ -105,12 +113,19 @@ impl Field {
 
     pub fn offering(self, text: impl Into<String>) -> Self {
         let offered = text.into();
-        Self { input: offered.clone().into(), offered, ..self }
+        Self {
+            input: offered.clone().into(),
+            offered,
+            ..self
+        }
     }
 
     /// One of a few words, the first unless another is offered.
     pub fn among(self, choices: &'static [&'static str]) -> Self {
-        Self { choices, ..self.offering(choices.first().copied().unwrap_or_default()) }
+        Self {
+            choices,
+            ..self.offering(choices.first().copied().unwrap_or_default())
+        }
     }
 
     pub fn text(&self) -> &str {
@@ -121,31 +136,45 @@ impl Field {
         self.text() != self.offered
     }
 
-    /// A length or angle as it is understood; none for any other kind of field, and for an empty one.
+    /// A length or angle as it is understood; none for any other kind of field, and for an empty
+    /// one.
     pub fn understood(&self, units: Units) -> Option<Result<String, UnitError>> {
-        let (Slot::Key(key), text) = (self.slot, Some(self.text()).filter(|text| !text.is_empty() && *text != "none")?)
-        else {
+        let (Slot::Key(key), text) = (
+            self.slot,
+            Some(self.text()).filter(|text| !text.is_empty() && *text != "none")?,
+        ) else {
             return None;
         };
         Some(match key {
-            Key::Ha | Key::Za | Key::OffHa => {
-                Angle::parse(text, units.angle).map(|angle| crate::report::reading_text(angle, units))
-            }
+            Key::Ha | Key::Za | Key::OffHa => Angle::parse(text, units.angle)
+                .map(|angle| crate::report::reading_text(angle, units)),
             Key::Az => Angle::parse_azimuth(text, units.angle).map(|angle| units.dir(angle)),
             Key::Lat | Key::Lon => {
-                let axis = if key == Key::Lat { Axis::Latitude } else { Axis::Longitude };
+                let axis = if key == Key::Lat {
+                    Axis::Latitude
+                } else {
+                    Axis::Longitude
+                };
                 Angle::parse_geographic(text, units.angle, axis).map(|angle| angle.geographic(axis))
             }
-            _ if key.is_length() => Length::parse(text, units.length).map(|length| units.len(length)),
+            _ if key.is_length() => {
+                Length::parse(text, units.length).map(|length| units.len(length))
+            }
             _ => return None,
         })
     }
 
     fn choose(&mut self, step: usize, starting: Option<char>) {
-        let (count, now) =
-            (self.choices.len(), self.choices.iter().position(|choice| *choice == self.text()).unwrap_or(0));
+        let (count, now) = (
+            self.choices.len(),
+            self.choices
+                .iter()
+                .position(|choice| *choice == self.text())
+                .unwrap_or(0),
+        );
         let mut others = (1..=count).map(|turns| self.choices[(now + turns * step) % count]);
-        if let Some(choice) = others.find(|choice| starting.is_none_or(|c| choice.starts_with(c.to_ascii_lowercase())))
+        if let Some(choice) = others
+            .find(|choice| starting.is_none_or(|c| choice.starts_with(c.to_ascii_lowercase())))
         {
             self.input = choice.into();
         }
@@ -203,22 +232,37 @@ pub struct Form {
 
 impl Form {
     pub fn new(purpose: Purpose, title: impl Into<String>, fields: impl Into<Vec<Field>>) -> Self {
-        Self { purpose, title: title.into(), fields: fields.into(), focus: 0 }
+        Self {
+            purpose,
+            title: title.into(),
+            fields: fields.into(),
+            focus: 0,
+        }
     }
 
     /// The text of the field with this label.
     pub fn text(&self, label: &str) -> &str {
-        self.fields.iter().find(|field| field.label == label).map_or("", Field::text)
+        self.fields
+            .iter()
+            .find(|field| field.label == label)
+            .map_or("", Field::text)
     }
 
     pub fn go_to(&mut self, index: usize) {
         self.focus = index.min(self.fields.len().saturating_sub(1));
-        self.fields.get_mut(self.focus).into_iter().for_each(|field| field.fresh = true);
+        self.fields
+            .get_mut(self.focus)
+            .into_iter()
+            .for_each(|field| field.fresh = true);
     }
 
     /// Puts the focus on the first field that `is` accepts, if there is one.
     pub fn go_where(&mut self, is: impl Fn(&Field) -> bool) {
-        self.fields.iter().position(is).into_iter().for_each(|index| self.go_to(index));
+        self.fields
+            .iter()
+            .position(is)
+            .into_iter()
+            .for_each(|index| self.go_to(index));
     }
 
     /// What keeps a field from being accepted.
@@ -226,7 +270,9 @@ impl Form {
         match (field.understood(units), field.slot) {
             (Some(Err(error)), _) => Some(format!("{} {}: {error}", field.label, field.text())),
             _ if !field.required || !field.text().is_empty() => None,
-            (_, Slot::Key(Key::Hi | Key::Hr)) => Some(format!("{} must be typed; 0 is a value", field.label)),
+            (_, Slot::Key(Key::Hi | Key::Hr)) => {
+                Some(format!("{} must be typed; 0 is a value", field.label))
+            }
             _ => Some(format!("{} is needed", field.label)),
         }
     }
@@ -239,9 +285,14 @@ impl Form {
             Input::Key(KeyCode::Down | KeyCode::Tab) => self.go_to(self.focus + 1),
             Input::Key(key @ (KeyCode::Enter | KeyCode::PageDown)) => {
                 let storing = last || *key == KeyCode::PageDown;
-                let checked = self.fields.iter().enumerate().filter(|(index, _)| storing || *index == self.focus);
-                if let Some((index, objection)) =
-                    checked.clone().find_map(|(index, field)| Some((index, Self::objection(field, units)?)))
+                let checked = self
+                    .fields
+                    .iter()
+                    .enumerate()
+                    .filter(|(index, _)| storing || *index == self.focus);
+                if let Some((index, objection)) = checked
+                    .clone()
+                    .find_map(|(index, field)| Some((index, Self::objection(field, units)?)))
                 {
                     self.go_to(index);
                     return Outcome::Refused(objection);
@@ -256,24 +307,30 @@ impl Form {
                     "not pasted: it is over {LONGEST_PASTE} bytes; import long notes from a file"
                 ));
             }
-            _ => self.fields.get_mut(self.focus).into_iter().for_each(|field| field.edit(input)),
+            _ => self
+                .fields
+                .get_mut(self.focus)
+                .into_iter()
+                .for_each(|field| field.edit(input)),
         }
         Outcome::Stay
     }
 
     /// An entry of the fields that `wanted` accepts.
     pub fn draft(&self, verb: Verb, wanted: impl Fn(&Field) -> bool) -> Draft {
-        self.fields.iter().filter(|field| !field.text().is_empty() && wanted(field)).fold(
-            Draft::new(verb),
-            |draft, field| match field.slot {
+        self.fields
+            .iter()
+            .filter(|field| !field.text().is_empty() && wanted(field))
+            .fold(Draft::new(verb), |draft, field| match field.slot {
                 Slot::Word => draft.word(field.text()),
                 Slot::Key(key) => draft.with(key, field.text()),
                 Slot::Description => {
                     let label = crate::book::Label::described(field.text());
-                    draft.maybe(Key::Code, label.code).maybe(Key::Desc, label.desc)
+                    draft
+                        .maybe(Key::Code, label.code)
+                        .maybe(Key::Desc, label.desc)
                 }
                 Slot::Own => draft,
-            },
-        )
+            })
     }
 }

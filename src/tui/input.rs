@@ -1,10 +1,12 @@
-//! What the pages are driven by, and putting back together the escape sequences that a slow link splits.
+//! What the pages are driven by, and putting back together the escape sequences that a slow link
+//! splits.
 
 use crossterm::event::{Event, KeyCode, KeyEventKind, KeyModifiers};
 use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
-/// How long an Esc waits to learn whether it began a sequence, and how long the rest of one may take.
+/// How long an Esc waits to learn whether it began a sequence, and how long the rest of one may
+/// take.
 const ESCAPE_WAIT: Duration = Duration::from_millis(250);
 const SEQUENCE_WAIT: Duration = Duration::from_secs(2);
 
@@ -31,7 +33,11 @@ fn plain(event: Event) -> Vec<Input> {
     match event {
         Event::Key(key) if key.kind == KeyEventKind::Release => Vec::new(),
         Event::Key(key) => {
-            match (key.code, key.modifiers.contains(KeyModifiers::CONTROL), key.modifiers.contains(KeyModifiers::ALT)) {
+            match (
+                key.code,
+                key.modifiers.contains(KeyModifiers::CONTROL),
+                key.modifiers.contains(KeyModifiers::ALT),
+            ) {
                 (KeyCode::Char('h'), true, false) => vec![Input::Key(KeyCode::Backspace)],
                 (KeyCode::Char('j'), true, false) => vec![Input::Key(KeyCode::Enter)],
                 (KeyCode::Char(c), true, false) => vec![Input::Control(c)],
@@ -46,10 +52,12 @@ fn plain(event: Event) -> Vec<Input> {
     }
 }
 
-/// A paste whose opening was split arrives as keys, and its closing as nothing at all: it ends when the keys do.
+/// A paste whose opening was split arrives as keys, and its closing as nothing at all: it ends when
+/// the keys do.
 fn rest_of_paste(events: &Receiver<Event>) -> Input {
-    let text: String =
-        std::iter::from_fn(|| events.recv_timeout(ESCAPE_WAIT).ok()).filter_map(|event| character(&event)).collect();
+    let text: String = std::iter::from_fn(|| events.recv_timeout(ESCAPE_WAIT).ok())
+        .filter_map(|event| character(&event))
+        .collect();
     Input::Paste(text.trim_end_matches("\u{1b}[201~").to_owned())
 }
 
@@ -62,27 +70,36 @@ fn sequence(events: &Receiver<Event>) -> Option<Input> {
             c => break c,
         }
     };
-    Some(Input::Key(match (last, parameters.split(';').next().and_then(|first| first.parse::<u8>().ok())) {
-        ('A', _) => KeyCode::Up,
-        ('B', _) => KeyCode::Down,
-        ('C', _) => KeyCode::Right,
-        ('D', _) => KeyCode::Left,
-        ('H', _) | ('~', Some(1 | 7)) => KeyCode::Home,
-        ('F', _) | ('~', Some(4 | 8)) => KeyCode::End,
-        ('M', _) => KeyCode::Enter,
-        ('Z', _) => KeyCode::BackTab,
-        ('P'..='S', _) => KeyCode::F(last as u8 - b'O'),
-        ('~', Some(3)) => KeyCode::Delete,
-        ('~', Some(5)) => KeyCode::PageUp,
-        ('~', Some(6)) => KeyCode::PageDown,
-        ('~', Some(number @ 11..=15)) => KeyCode::F(number - 10),
-        ('~', Some(number @ 17..=21)) => KeyCode::F(number - 11),
-        ('~', Some(200)) => return Some(rest_of_paste(events)),
-        _ => return None,
-    }))
+    Some(Input::Key(
+        match (
+            last,
+            parameters
+                .split(';')
+                .next()
+                .and_then(|first| first.parse::<u8>().ok()),
+        ) {
+            ('A', _) => KeyCode::Up,
+            ('B', _) => KeyCode::Down,
+            ('C', _) => KeyCode::Right,
+            ('D', _) => KeyCode::Left,
+            ('H', _) | ('~', Some(1 | 7)) => KeyCode::Home,
+            ('F', _) | ('~', Some(4 | 8)) => KeyCode::End,
+            ('M', _) => KeyCode::Enter,
+            ('Z', _) => KeyCode::BackTab,
+            ('P'..='S', _) => KeyCode::F(last as u8 - b'O'),
+            ('~', Some(3)) => KeyCode::Delete,
+            ('~', Some(5)) => KeyCode::PageUp,
+            ('~', Some(6)) => KeyCode::PageDown,
+            ('~', Some(number @ 11..=15)) => KeyCode::F(number - 10),
+            ('~', Some(number @ 17..=21)) => KeyCode::F(number - 11),
+            ('~', Some(200)) => return Some(rest_of_paste(events)),
+            _ => return None,
+        },
+    ))
 }
 
-/// The inputs that an event stands for, reading on where it is an Esc that may have begun a sequence.
+/// The inputs that an event stands for, reading on where it is an Esc that may have begun a
+/// sequence.
 pub(super) fn read(event: Event, events: &Receiver<Event>) -> Vec<Input> {
     if character(&event) != Some('\u{1b}') {
         return plain(event);

@@ -67,7 +67,12 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
     (
         "Mend",
         &[
-            ('e', 0, Action::Enter(Verb::Correct), "correct the chosen line"),
+            (
+                'e',
+                0,
+                Action::Enter(Verb::Correct),
+                "correct the chosen line",
+            ),
             ('x', 0, Action::Enter(Verb::Strike), "strike it"),
             ('v', 0, Action::Mark, "start a range there"),
             ('u', 0, Action::Undo, "undo the last entry"),
@@ -119,42 +124,77 @@ impl Action {
     }
 
     pub fn letter(self) -> char {
-        bindings().find(|binding| binding.2 == self).map_or('?', |binding| binding.0)
+        bindings()
+            .find(|binding| binding.2 == self)
+            .map_or('?', |binding| binding.0)
     }
 
     /// "s setup", for the key bar.
     pub fn brief(self) -> String {
-        let name = bindings().find(|binding| binding.2 == self).map_or("", |binding| binding.3);
+        let name = bindings()
+            .find(|binding| binding.2 == self)
+            .map_or("", |binding| binding.3);
         format!(
             "{} {}",
             self.letter(),
-            name.split(' ').take(if self == Self::MoveUp { 2 } else { 1 }).collect::<Vec<_>>().join(" ")
+            name.split(' ')
+                .take(if self == Self::MoveUp { 2 } else { 1 })
+                .collect::<Vec<_>>()
+                .join(" ")
         )
     }
 }
 
 pub fn help() -> Report {
     let describe = |(letter, function, _, name): &Binding| {
-        format!("{letter} {:<3}{name}", if *function > 0 { format!("F{function}") } else { String::new() })
+        format!(
+            "{letter} {:<3}{name}",
+            if *function > 0 {
+                format!("F{function}")
+            } else {
+                String::new()
+            }
+        )
     };
     let column = |groups: &[(&str, &[Binding])]| {
         groups
             .iter()
-            .flat_map(|(title, bindings)| [title.to_uppercase()].into_iter().chain(bindings.iter().map(describe)))
+            .flat_map(|(title, bindings)| {
+                [title.to_uppercase()]
+                    .into_iter()
+                    .chain(bindings.iter().map(describe))
+            })
             .collect::<Vec<_>>()
     };
     let (left, right) = (column(&GROUPS[..3]), column(&GROUPS[3..]));
     let (mut report, mut table) = (Report::new("Help"), Table::new(["", ""]));
     (0..left.len().max(right.len())).for_each(|row| {
-        table.row([&left, &right].map(|column| format!("{:<36}", column.get(row).map_or("", String::as_str))))
+        table.row(
+            [&left, &right]
+                .map(|column| format!("{:<36}", column.get(row).map_or("", String::as_str))),
+        )
     });
     report.table(table);
     report.heading("On a page of notes");
-    report.say("↑ ↓ choose a line, and Enter opens its point. ← → or PgUp PgDn turn the pages; Home and End go to the first and last.");
+    report.say(
+        "↑ ↓ choose a line, and Enter opens its point. ← → or PgUp PgDn turn the pages; Home and \
+         End go to the first and last.",
+    );
     report.heading("In a form or on a ruled line");
-    report.say("Enter goes to the next field, and on the last one stores. PgDn stores from any field. ↑ and ↓ go back and on. Typing replaces what a field offers. Space or ← → change a choice. Esc leaves, storing nothing.");
+    report.say(
+        "Enter goes to the next field, and on the last one stores. PgDn stores from any field. ↑ \
+         and ↓ go back and on. Typing replaces what a field offers. Space or ← → change a choice. \
+         Esc leaves, storing nothing.",
+    );
     report.heading("Writing values");
-    report.say("86.09502 is packed 86°09'50.2\", as is 86-09-50.2. 86.164d is decimal degrees and 95.738g is gon. N34-11-07E is a bearing. 1.55m, 5.1ft and 5.1usft overrule the book's unit.");
-    report.say("The first word of a description is the field code. FENCE B begins a line, FENCE E ends it and FENCE C closes it.");
+    report.say(
+        "86.09502 is packed 86°09'50.2\", as is 86-09-50.2. 86.164d is decimal degrees and \
+         95.738g is gon. N34-11-07E is a bearing. 1.55m, 5.1ft and 5.1usft overrule the book's \
+         unit.",
+    );
+    report.say(
+        "The first word of a description is the field code. FENCE B begins a line, FENCE E ends \
+         it and FENCE C closes it.",
+    );
     report
 }

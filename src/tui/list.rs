@@ -43,10 +43,16 @@ impl List {
     /// The page's own keys, for the key bar.
     pub fn keys(&self) -> &'static str {
         match (&self.kind, self.link()) {
-            (Kind::Adjustment, _) => "Enter line  y accept  v view  o options  r residuals  Esc back",
-            (Kind::Points(..), _) => "Enter history  Tab figures  o P.O.B. here  / search  Esc back",
+            (Kind::Adjustment, _) => {
+                "Enter line  y accept  v view  o options  r residuals  Esc back"
+            }
+            (Kind::Points(..), _) => {
+                "Enter history  Tab figures  o P.O.B. here  / search  Esc back"
+            }
             (Kind::Title, _) => "T job  S instrument, geoid  G grid  P place  Esc back",
-            (_, Some(Link::Entry(_))) => "↑↓ choose  Enter go to line  e correct  x strike  Esc back",
+            (_, Some(Link::Entry(_))) => {
+                "↑↓ choose  Enter go to line  e correct  x strike  Esc back"
+            }
             (_, Some(Link::Crs(_))) => "↑↓ choose  Enter use it  Esc back",
             _ => "↑↓ PgUp PgDn scroll  ←→ sideways  Esc back",
         }
@@ -55,32 +61,59 @@ impl List {
     /// Moves by some rows: from link to link where the next is near, and otherwise by scrolling.
     fn step(&mut self, by: isize, height: usize) {
         let last = self.rows.len().saturating_sub(1);
-        let ahead = (1..height as isize / 2)
-            .map_while(|distance| self.cursor.checked_add_signed(distance * by.signum()).filter(|row| *row <= last));
-        let linked = ahead
-            .filter(|_| by.abs() == 1)
-            .find(|row| self.rows[*row].link.is_some() && self.rows[*row].link.as_ref() != self.link());
+        let ahead = (1..height as isize / 2).map_while(|distance| {
+            self.cursor
+                .checked_add_signed(distance * by.signum())
+                .filter(|row| *row <= last)
+        });
+        let linked = ahead.filter(|_| by.abs() == 1).find(|row| {
+            self.rows[*row].link.is_some() && self.rows[*row].link.as_ref() != self.link()
+        });
         if linked.is_none() {
-            self.top = self.top.saturating_add_signed(by).min((last + 1).saturating_sub(height));
+            self.top = self
+                .top
+                .saturating_add_signed(by)
+                .min((last + 1).saturating_sub(height));
         }
-        let stays = by.abs() == 1 && self.link().is_some() && (self.top..self.top + height).contains(&self.cursor);
-        self.cursor =
-            linked.unwrap_or(if stays { self.cursor } else { self.cursor.saturating_add_signed(by).min(last) });
-        self.top = self.top.clamp((self.cursor + 1).saturating_sub(height), self.cursor);
+        let stays = by.abs() == 1
+            && self.link().is_some()
+            && (self.top..self.top + height).contains(&self.cursor);
+        self.cursor = linked.unwrap_or(if stays {
+            self.cursor
+        } else {
+            self.cursor.saturating_add_signed(by).min(last)
+        });
+        self.top = self
+            .top
+            .clamp((self.cursor + 1).saturating_sub(height), self.cursor);
     }
 }
 
 impl App {
     fn report(&mut self, kind: &Kind) -> Result<Report, QueryError> {
         let (shown, stamps) = (self.shown(), || {
-            self.session.store.stamps().ok().filter(|_| self.session.fixed_time.is_none()).unwrap_or_default()
+            self.session
+                .store
+                .stamps()
+                .ok()
+                .filter(|_| self.session.fixed_time.is_none())
+                .unwrap_or_default()
         });
         Ok(match kind {
             Kind::Points(listing, words, None) => shown.points(*listing, words)?,
             Kind::Points(listing, words, Some(beginning)) => {
                 let mut coordinates = shown.view.coordinates.clone();
-                coordinates.ground.show_from(beginning, shown.view.find(beginning)?.1.xyz);
-                Shown { view: View { coordinates: &coordinates, ..shown.view }, ..shown }.points(*listing, words)?
+                coordinates
+                    .ground
+                    .show_from(beginning, shown.view.find(beginning)?.1.xyz);
+                Shown {
+                    view: View {
+                        coordinates: &coordinates,
+                        ..shown.view
+                    },
+                    ..shown
+                }
+                .points(*listing, words)?
             }
             Kind::Point(name) => shown.point_history(name, &stamps())?,
             Kind::Closures => {
@@ -111,7 +144,11 @@ impl App {
             report
         });
         let rows = report.folded(usize::from(self.size.0).saturating_sub(3));
-        let cursor = rows.iter().take(self.list_height()).position(|row| row.link.is_some()).unwrap_or(0);
+        let cursor = rows
+            .iter()
+            .take(self.list_height())
+            .position(|row| row.link.is_some())
+            .unwrap_or(0);
         List {
             kind,
             title: report.title,
@@ -129,7 +166,8 @@ impl App {
 
     pub(super) fn open(&mut self, kind: Kind) {
         self.sketch = None;
-        self.lists.retain(|list| std::mem::discriminant(&list.kind) != std::mem::discriminant(&kind));
+        self.lists
+            .retain(|list| std::mem::discriminant(&list.kind) != std::mem::discriminant(&kind));
         let mut list = self.make(kind);
         if matches!(list.kind, Kind::History) {
             list.step(isize::MAX, self.list_height());
@@ -137,7 +175,8 @@ impl App {
         self.lists.push(list);
     }
 
-    /// Makes each open page again, keeping its place. An answer from before the book changed is closed.
+    /// Makes each open page again, keeping its place. An answer from before the book changed is
+    /// closed.
     pub(super) fn rebuild_lists(&mut self) {
         let length = self.session.job.book.len();
         for old in std::mem::take(&mut self.lists)
@@ -161,9 +200,11 @@ impl App {
     fn follow(&mut self, link: Link, key: KeyCode) {
         match link {
             Link::Point(name) if key == KeyCode::Enter => self.open(Kind::Point(name)),
-            Link::Crs(code) if key == KeyCode::Enter => {
-                self.confirm(vec![Draft::new(Verb::Set).with(Key::Crs, format!("EPSG:{code}")).entry()])
-            }
+            Link::Crs(code) if key == KeyCode::Enter => self.confirm(vec![
+                Draft::new(Verb::Set)
+                    .with(Key::Crs, format!("EPSG:{code}"))
+                    .entry(),
+            ]),
             Link::Entry(entry) => {
                 self.turn_to(entry);
                 self.mark = None;
@@ -172,17 +213,30 @@ impl App {
                     None => self.lists.clear(),
                 }
             }
-            _ => self.message = Message::plain("Enter opens the point, and its lines can be mended there"),
+            _ => {
+                self.message =
+                    Message::plain("Enter opens the point, and its lines can be mended there")
+            }
         }
     }
 
     /// Says whether the key was one of the page's own.
     pub(super) fn on_list(&mut self, key: KeyCode) -> bool {
-        let (height, placed) = (self.list_height(), self.session.job.survey.coordinates.ground.placed);
-        if self.lists.last().is_some_and(|list| matches!(list.kind, Kind::Adjustment)) && self.on_adjustment(key) {
+        let (height, placed) = (
+            self.list_height(),
+            self.session.job.survey.coordinates.ground.placed,
+        );
+        if self
+            .lists
+            .last()
+            .is_some_and(|list| matches!(list.kind, Kind::Adjustment))
+            && self.on_adjustment(key)
+        {
             return true;
         }
-        let Some(list) = self.lists.last_mut() else { return false };
+        let Some(list) = self.lists.last_mut() else {
+            return false;
+        };
         match (key, list.link().cloned(), &mut list.kind) {
             (KeyCode::Esc, ..) => drop(self.lists.pop()),
             (KeyCode::Up, ..) => list.step(-1, height),
@@ -194,7 +248,8 @@ impl App {
             (KeyCode::Left, ..) => list.shift = list.shift.saturating_sub(20),
             (KeyCode::Right, ..) => list.shift = (list.shift + 20).min(400),
             (KeyCode::Tab, _, Kind::Points(listing, ..)) => {
-                *listing = Listing::ALL[(*listing as usize + 1) % if placed { Listing::ALL.len() } else { 2 }];
+                *listing = Listing::ALL
+                    [(*listing as usize + 1) % if placed { Listing::ALL.len() } else { 2 }];
                 self.rebuild_lists();
             }
             (KeyCode::Char('o'), Some(Link::Point(name)), Kind::Points(.., beginning)) => {
@@ -202,7 +257,9 @@ impl App {
                 self.rebuild_lists();
             }
             (KeyCode::Enter | KeyCode::Char('e' | 'x'), Some(link), _) => self.follow(link, key),
-            (KeyCode::Char('e' | 'x' | 'v'), ..) => self.message = Message::plain("Choose a line of notes first"),
+            (KeyCode::Char('e' | 'x' | 'v'), ..) => {
+                self.message = Message::plain("Choose a line of notes first")
+            }
             _ => return false,
         }
         true

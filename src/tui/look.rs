@@ -1,4 +1,5 @@
-//! Looks for sunlight, night and plain terminals. Colour never carries a meaning that the words do not.
+//! Looks for sunlight, night and plain terminals. Colour never carries a meaning that the words do
+//! not.
 
 use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Modifier, Style};
@@ -33,7 +34,13 @@ pub enum Ink {
 }
 
 impl Look {
-    const ALL: [Self; 5] = [Self::Dark, Self::Sunlight, Self::Night, Self::Plain, Self::Ascii];
+    const ALL: [Self; 5] = [
+        Self::Dark,
+        Self::Sunlight,
+        Self::Night,
+        Self::Plain,
+        Self::Ascii,
+    ];
 
     pub fn name(self) -> &'static str {
         ["dark", "sunlight", "night", "plain", "ascii"][self as usize]
@@ -46,10 +53,12 @@ impl Look {
     pub fn style(self, ink: Ink) -> Style {
         let colour = |dark, sunlight| match self {
             Self::Dark => Style::new().fg(dark),
-            Self::Sunlight => Style::new().fg(Color::Indexed(sunlight)).bg(Color::Indexed(231)),
-            Self::Night => {
-                Style::new().fg(Color::Indexed(if ink == Ink::Rule { 88 } else { 160 })).bg(Color::Indexed(16))
-            }
+            Self::Sunlight => Style::new()
+                .fg(Color::Indexed(sunlight))
+                .bg(Color::Indexed(231)),
+            Self::Night => Style::new()
+                .fg(Color::Indexed(if ink == Ink::Rule { 88 } else { 160 }))
+                .bg(Color::Indexed(16)),
             Self::Plain | Self::Ascii => Style::new(),
         };
         match ink {
@@ -66,7 +75,11 @@ impl Look {
 
     /// In the ASCII look, replaces every other character on a finished page.
     pub fn finish(self, buffer: &mut Buffer) {
-        for cell in buffer.content.iter_mut().filter(|cell| self == Self::Ascii && !cell.symbol().is_ascii()) {
+        for cell in buffer
+            .content
+            .iter_mut()
+            .filter(|cell| self == Self::Ascii && !cell.symbol().is_ascii())
+        {
             let plain = match cell.symbol().chars().next().unwrap_or(' ') {
                 '─' | '┄' | '·' => '-',
                 '│' | '┃' => '|',
@@ -95,6 +108,9 @@ impl std::str::FromStr for Look {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        Self::ALL.into_iter().find(|look| look.name() == text).ok_or("use dark, sunlight, night, plain or ascii")
+        Self::ALL
+            .into_iter()
+            .find(|look| look.name() == text)
+            .ok_or("use dark, sunlight, night, plain or ascii")
     }
 }

@@ -14,15 +14,18 @@ const UNDO: &str = "undo";
 const MOVES_LISTED: usize = 200;
 
 pub fn strike(range: &RangeInclusive<EntryNo>, why: &str) -> Entry {
-    Draft::new(Verb::Strike).word(&range_text(range)).with(Key::Why, why).entry()
+    Draft::new(Verb::Strike)
+        .word(&range_text(range))
+        .with(Key::Why, why)
+        .entry()
 }
 
 /// A value as it must be written to mean the same in the book's present units.
 fn offered(value: &Value<'_>, units: Units) -> String {
     match value.key {
-        Key::Ha | Key::Za | Key::Az if value.units.angle != units.angle => {
-            value.azimuth().map_or(value.text.to_string(), |angle| angle.dashed(2))
-        }
+        Key::Ha | Key::Za | Key::Az if value.units.angle != units.angle => value
+            .azimuth()
+            .map_or(value.text.to_string(), |angle| angle.dashed(2)),
         _ => value.text_under(units),
     }
 }
@@ -39,18 +42,30 @@ pub fn form(book: &Book, verb: Verb, range: RangeInclusive<EntryNo>) -> Form {
                 .zip(&entry.words)
                 .map(|((label, key), name)| Field::key(label, *key).offering(name.as_ref())),
         );
-        let usual: &[Key] =
-            if entry.verb.is_pointing() { &[Key::Hr, Key::Ha, Key::Za, Key::Sd, Key::Code, Key::Desc] } else { &[] };
-        let keys = usual
-            .iter()
-            .chain(entry.verb.keys().iter().filter(|key| !usual.contains(key) && entry.get(**key).is_some()));
+        let usual: &[Key] = if entry.verb.is_pointing() {
+            &[Key::Hr, Key::Ha, Key::Za, Key::Sd, Key::Code, Key::Desc]
+        } else {
+            &[]
+        };
+        let keys = usual.iter().chain(
+            entry
+                .verb
+                .keys()
+                .iter()
+                .filter(|key| !usual.contains(key) && entry.get(**key).is_some()),
+        );
         fields.extend(keys.map(|key| {
-            Field::key(key.name(), *key)
-                .offering(entry.get(*key).map(|value| offered(value, book.units())).unwrap_or_default())
+            Field::key(key.name(), *key).offering(
+                entry
+                    .get(*key)
+                    .map(|value| offered(value, book.units()))
+                    .unwrap_or_default(),
+            )
         }));
     } else if verb == Verb::Correct {
         let held = |key: &Key| {
-            (range.start().0..=range.end().0).any(|number| book.fields(EntryNo(number)).get(*key).is_some())
+            (range.start().0..=range.end().0)
+                .any(|number| book.fields(EntryNo(number)).get(*key).is_some())
         };
         fields.extend(
             [Key::Hr, Key::Hi, Key::Code, Key::Desc]
@@ -59,14 +74,25 @@ pub fn form(book: &Book, verb: Verb, range: RangeInclusive<EntryNo>) -> Form {
                 .map(|key| Field::key(key.name(), key).hint("replaced on every line that has it")),
         );
     }
-    fields.push(Field::key("Reason", Key::Why).required().hint("it stays in the book, beside the old line"));
+    fields.push(
+        Field::key("Reason", Key::Why)
+            .required()
+            .hint("it stays in the book, beside the old line"),
+    );
     let subject = if alone {
         book.entry(*range.start()).brief()
     } else {
         count(range.end().index() - range.start().index() + 1, "entry")
     };
-    let title =
-        format!("{} {}: {subject}", if verb == Verb::Correct { "Correct" } else { "Strike" }, range_text(&range));
+    let title = format!(
+        "{} {}: {subject}",
+        if verb == Verb::Correct {
+            "Correct"
+        } else {
+            "Strike"
+        },
+        range_text(&range)
+    );
     let mut form = Form::new(Purpose::Mend(verb, range), title, fields);
     form.go_where(|field| matches!(field.slot, Slot::Key(Key::Hr | Key::Hi)));
     form
@@ -78,11 +104,23 @@ pub fn entry(form: &Form, verb: Verb, range: &RangeInclusive<EntryNo>) -> Option
         .fields
         .iter()
         .filter(|field| field.is_changed())
-        .filter_map(|field| if let Slot::Key(key) = field.slot { Some((key, field.text())) } else { None })
+        .filter_map(|field| {
+            if let Slot::Key(key) = field.slot {
+                Some((key, field.text()))
+            } else {
+                None
+            }
+        })
         .collect();
-    let emptied: Vec<&str> = changed.iter().filter(|(_, text)| text.is_empty()).map(|(key, _)| key.name()).collect();
-    let draft =
-        changed.iter().fold(Draft::new(verb).word(&range_text(range)), |draft, (key, text)| draft.maybe(*key, text));
+    let emptied: Vec<&str> = changed
+        .iter()
+        .filter(|(_, text)| text.is_empty())
+        .map(|(key, _)| key.name())
+        .collect();
+    let draft = changed.iter().fold(
+        Draft::new(verb).word(&range_text(range)),
+        |draft, (key, text)| draft.maybe(*key, text),
+    );
     (verb == Verb::Strike || changed.iter().any(|(key, _)| *key != Key::Why))
         .then(|| draft.maybe(Key::Without, emptied.join(",")).entry())
 }
@@ -104,14 +142,31 @@ pub fn for_diagnosis(job: &Job, check: &SightCheck, diagnosis: &Diagnosis) -> Op
         )
     };
     let correct = |entry: EntryNo, key: Key, value: &str| {
-        let why = format!("found by the check on {}, entry {}", book.name(check.target), check.entry);
+        let why = format!(
+            "found by the check on {}, entry {}",
+            book.name(check.target),
+            check.entry
+        );
         let one = |number: EntryNo| {
-            Draft::new(Verb::Correct).word(&number.to_string()).with(key, value).with(Key::Why, &why).entry()
+            Draft::new(Verb::Correct)
+                .word(&number.to_string())
+                .with(key, value)
+                .with(Key::Why, &why)
+                .entry()
         };
-        sight(entry).unwrap_or(vec![entry]).into_iter().map(one).collect::<Vec<_>>()
+        sight(entry)
+            .unwrap_or(vec![entry])
+            .into_iter()
+            .map(one)
+            .collect::<Vec<_>>()
     };
     match *diagnosis {
-        Diagnosis::Height { entry, key, should_be, .. } => Some(correct(entry, key, &book.units().len(should_be))),
+        Diagnosis::Height {
+            entry,
+            key,
+            should_be,
+            ..
+        } => Some(correct(entry, key, &book.units().len(should_be))),
         Diagnosis::OtherPoint(point) => Some(correct(check.entry, Key::Point, book.name(point))),
         Diagnosis::Swapped => Some(
             [
@@ -128,7 +183,11 @@ pub fn for_diagnosis(job: &Job, check: &SightCheck, diagnosis: &Diagnosis) -> Op
 pub fn summary(moves: &[(String, Moved)], units: Units) -> String {
     let with = |is: fn(&Moved) -> bool| moves.iter().filter(|(_, moved)| is(moved)).count();
     let most = moves.iter().find_map(|(_, moved)| {
-        if let Moved::By(step) = moved { Some(crate::units::Length::from_metres(step.0.norm())) } else { None }
+        if let Moved::By(step) = moved {
+            Some(crate::units::Length::from_metres(step.0.norm()))
+        } else {
+            None
+        }
     });
     let (moved, lost, gained) = (
         with(|moved| matches!(moved, Moved::By(_))),
@@ -136,7 +195,13 @@ pub fn summary(moves: &[(String, Moved)], units: Units) -> String {
         with(|moved| *moved == Moved::Gained),
     );
     let parts = [
-        most.map(|most| format!("{} moved, by up to {}", count(moved, "point"), units.named(most))),
+        most.map(|most| {
+            format!(
+                "{} moved, by up to {}",
+                count(moved, "point"),
+                units.named(most)
+            )
+        }),
         (lost > 0).then(|| format!("{} left with no position", count(lost, "point"))),
         (gained > 0).then(|| format!("{} newly fixed", count(gained, "point"))),
     ];
@@ -149,7 +214,9 @@ pub fn move_table(moves: &[(String, Moved)], units: Units) -> Table {
     let mut table = Table::new(["Point", ">Δn", ">Δe", ">Δelev"]);
     for (name, moved) in moves.iter().take(MOVES_LISTED) {
         let cells = match moved {
-            Moved::By(step) => [step.n(), step.e(), step.u()].map(|length| units.signed(length)).to_vec(),
+            Moved::By(step) => [step.n(), step.e(), step.u()]
+                .map(|length| units.signed(length))
+                .to_vec(),
             Moved::Lost => vec!["lost".to_owned()],
             Moved::Gained => vec!["new".to_owned()],
         };
@@ -169,10 +236,15 @@ impl App {
         let (moves, mut text) = (job.moves(&after), Report::new("Before it is stored"));
         for entry in entries.iter().take(6) {
             text.say(entry.brief());
-            let target = crate::book::targets(entry)
-                .filter(|range| range.start() == range.end() && range.start().index() < job.book.len());
+            let target = crate::book::targets(entry).filter(|range| {
+                range.start() == range.end() && range.start().index() < job.book.len()
+            });
             target.into_iter().for_each(|range| {
-                text.say(format!("  entry {} is: {}", range.start(), job.book.entry(*range.start()).brief()))
+                text.say(format!(
+                    "  entry {} is: {}",
+                    range.start(),
+                    job.book.entry(*range.start()).brief()
+                ))
             });
         }
         if entries.len() > 6 {
@@ -192,15 +264,29 @@ impl App {
         self.discard(after);
     }
 
-    /// Strikes the last live entry that is not itself an undo, with whatever was stored together with it.
+    /// Strikes the last live entry that is not itself an undo, with whatever was stored together
+    /// with it.
     pub(super) fn undo(&mut self) {
         let book = &self.session.job.book;
         let is_undo = |number: EntryNo| {
-            book.entry(number).verb() == Verb::Strike && book.entry(number).get(Key::Why).is_some_and(|why| why == UNDO)
+            book.entry(number).verb() == Verb::Strike
+                && book
+                    .entry(number)
+                    .get(Key::Why)
+                    .is_some_and(|why| why == UNDO)
         };
-        match book.numbers().rev().find(|number| book.is_live(*number) && !is_undo(*number)) {
+        match book
+            .numbers()
+            .rev()
+            .find(|number| book.is_live(*number) && !is_undo(*number))
+        {
             Some(last) => {
-                let together = self.session.batches.iter().find(|batch| batch.contains(&last)).cloned();
+                let together = self
+                    .session
+                    .batches
+                    .iter()
+                    .find(|batch| batch.contains(&last))
+                    .cloned();
                 self.confirm(vec![strike(&together.unwrap_or(last..=last), UNDO)]);
             }
             None => self.message = Message::plain("There is nothing to undo"),

@@ -1,5 +1,5 @@
-//! The terminal book. [`App`] is the state, `update` changes it by one input, and `view` draws it; none of them
-//! touches a terminal, so a key script drives the same pages that a surveyor does.
+//! The terminal book. [`App`] is the state, `update` changes it by one input, and `view` draws it;
+//! none of them touches a terminal, so a key script drives the same pages that a surveyor does.
 
 mod actions;
 mod adjusting;

@@ -1,4 +1,5 @@
-//! Questions that stop the work until they are answered. Digits never answer one, so that a reading typed blind cannot.
+//! Questions that stop the work until they are answered. Digits never answer one, so that a reading
+//! typed blind cannot.
 
 use super::App;
 use super::app::Message;
@@ -34,21 +35,34 @@ pub struct Question {
 
 impl Question {
     pub fn new(text: Report, answers: Vec<(char, String, Answer)>) -> Self {
-        Self { text, answers, leave: "back", scroll: 0 }
+        Self {
+            text,
+            answers,
+            leave: "back",
+            scroll: 0,
+        }
     }
 
     pub fn yes(text: Report, name: &str, answer: Answer) -> Self {
         Self::new(text, vec![('y', name.to_owned(), answer)])
     }
 
-    /// Whether Enter says yes. It does not to a doubt about a reading, which Enter alone would run straight through.
+    /// Whether Enter says yes. It does not to a doubt about a reading, which Enter alone would run
+    /// straight through.
     pub fn takes_enter(&self) -> bool {
         !matches!(self.answers[..], [(_, _, Answer::Continue(_))])
     }
 
     pub fn answer(&mut self, key: KeyCode) -> Option<Answer> {
-        let key = if key == KeyCode::Enter && self.takes_enter() { KeyCode::Char('y') } else { key };
-        let place = self.answers.iter().position(|(letter, ..)| key == KeyCode::Char(*letter))?;
+        let key = if key == KeyCode::Enter && self.takes_enter() {
+            KeyCode::Char('y')
+        } else {
+            key
+        };
+        let place = self
+            .answers
+            .iter()
+            .position(|(letter, ..)| key == KeyCode::Char(*letter))?;
         Some(self.answers.swap_remove(place).2)
     }
 }
@@ -57,40 +71,67 @@ impl App {
     /// Doubts an HI or HR that has just been typed.
     pub(super) fn doubt_height(&self, form: &Form, entries: &[Entry]) -> Option<Question> {
         let unit = self.units().length;
-        let doubt = form.fields.iter().filter(|field| field.is_changed()).find_map(|field| match field.slot {
-            super::form::Slot::Key(key @ (Key::Hi | Key::Hr)) => {
-                implausible_height(key, crate::units::Length::parse(field.text(), unit).ok()?, unit)
-            }
-            _ => None,
-        })?;
+        let doubt = form
+            .fields
+            .iter()
+            .filter(|field| field.is_changed())
+            .find_map(|field| match field.slot {
+                super::form::Slot::Key(key @ (Key::Hi | Key::Hr)) => implausible_height(
+                    key,
+                    crate::units::Length::parse(field.text(), unit).ok()?,
+                    unit,
+                ),
+                _ => None,
+            })?;
         let mut text = Report::new("Is that height right?");
         text.linked(doubt, Tone::Alert, None);
-        Some(Question { leave: "retype it", ..Question::yes(text, "it is right", Answer::Continue(entries.to_vec())) })
+        Some(Question {
+            leave: "retype it",
+            ..Question::yes(text, "it is right", Answer::Continue(entries.to_vec()))
+        })
     }
 
     /// Asks what is meant where an entry would fix a point that already stands.
     pub(super) fn doubt_name(&mut self, entries: &[Entry]) -> Option<Question> {
         let entry = entries.first().filter(|entry| {
-            matches!(entry.verb(), Verb::Fs | Verb::Ss | Verb::Gnss | Verb::Leg | Verb::Control)
-                && entry.get(Key::Round).is_none()
+            matches!(
+                entry.verb(),
+                Verb::Fs | Verb::Ss | Verb::Gnss | Verb::Leg | Verb::Control
+            ) && entry.get(Key::Round).is_none()
         })?;
         let (job, name) = (&mut self.session.job, entry.words().last()?);
-        let (point, fix) = job.view().find(&name).map(|(point, fix)| (point, *fix)).ok()?;
+        let (point, fix) = job
+            .view()
+            .find(&name)
+            .map(|(point, fix)| (point, *fix))
+            .ok()?;
         let mut text = Report::new(format!("{name} is already in the book"));
-        text.say(format!("It stands by entry {}: {}", fix.entry, job.book.entry(fix.entry).brief()));
+        text.say(format!(
+            "It stands by entry {}: {}",
+            fix.entry,
+            job.book.entry(fix.entry).brief()
+        ));
         if entry.verb() == Verb::Control {
             return Some(Question::new(
                 text,
                 vec![
                     ('n', "new name".to_owned(), Answer::Rename),
-                    ('r', "replace its position".to_owned(), Answer::Mend(entries.to_vec())),
+                    (
+                        'r',
+                        "replace its position".to_owned(),
+                        Answer::Mend(entries.to_vec()),
+                    ),
                 ],
             ));
         }
         let sighted = |job: &crate::reduce::Job| {
-            let occupation = super::rows::open_occupation(job).filter(|_| entry.verb().is_pointing())?;
-            let sight =
-                occupation.sights.iter().find(|sight| sight.target == point).filter(|sight| sight.entries.len() > 1)?;
+            let occupation =
+                super::rows::open_occupation(job).filter(|_| entry.verb().is_pointing())?;
+            let sight = occupation
+                .sights
+                .iter()
+                .find(|sight| sight.target == point)
+                .filter(|sight| sight.entries.len() > 1)?;
             Some(occupation.mean(&job.book, sight)?.discordant)
         };
         let discordant = job.trial(entries, sighted).ok()?;
@@ -100,52 +141,89 @@ impl App {
         }
         let mut answers = vec![(
             'c',
-            if discordant.is_some() { "mean them, though they disagree" } else { "check shot" }.to_owned(),
+            if discordant.is_some() {
+                "mean them, though they disagree"
+            } else {
+                "check shot"
+            }
+            .to_owned(),
             Answer::Store(entries.to_vec()),
         )];
         answers.push(('n', "new name".to_owned(), Answer::Rename));
-        let occupation = job.book.pointing(fix.entry).and_then(|pointing| job.survey.occupation(pointing.setup?));
+        let occupation = job
+            .book
+            .pointing(fix.entry)
+            .and_then(|pointing| job.survey.occupation(pointing.setup?));
         let fixing = occupation
             .and_then(|from| from.sights.iter().find(|sight| sight.target == point))
             .map_or(vec![fix.entry], |sight| sight.entries.to_vec());
-        let strikes =
-            fixing.iter().map(|number| super::mending::strike(&(*number..=*number), "replaced by a later observation"));
+        let strikes = fixing.iter().map(|number| {
+            super::mending::strike(&(*number..=*number), "replaced by a later observation")
+        });
         if job.book.setup(fix.entry).is_none() {
-            answers.push(('r', "replace".to_owned(), Answer::Mend(strikes.chain(entries.iter().cloned()).collect())));
+            answers.push((
+                'r',
+                "replace".to_owned(),
+                Answer::Mend(strikes.chain(entries.iter().cloned()).collect()),
+            ));
         }
-        text.say("A check moves nothing. Replacing strikes the old entry, after showing what moves.");
+        text.say(
+            "A check moves nothing. Replacing strikes the old entry, after showing what moves.",
+        );
         Some(Question::new(text, answers))
     }
 
-    /// Explains the open page's check that misses: the one on `entry` if that is given, and otherwise its last.
+    /// Explains the open page's check that misses: the one on `entry` if that is given, and
+    /// otherwise its last.
     pub(super) fn explain(&self, entry: Option<crate::book::EntryNo>) -> Option<Question> {
         let (job, units) = (&self.session.job, self.units());
         let target = entry.map(|entry| job.book.pointing(entry).map(|pointing| pointing.target));
         let checks = job.survey.checks_from(&job.book, self.page_setup()?);
-        let check =
-            checks.iter().rfind(|check| !check.passes() && target.is_none_or(|target| target == Some(check.target)))?;
+        let check = checks.iter().rfind(|check| {
+            !check.passes() && target.is_none_or(|target| target == Some(check.target))
+        })?;
         let mut text = Report::new(format!(
             "The {} on {} misses",
-            if check.backsight { "backsight" } else { "check" },
+            if check.backsight {
+                "backsight"
+            } else {
+                "check"
+            },
             job.book.name(check.target)
         ));
-        let within = [("ΔHD", check.distance), ("ΔH", check.height)]
-            .map(|(name, miss)| miss.map(|miss| format!("{name} {}", units.len(miss.sigma * crate::reduce::ALARM))));
+        let within = [("ΔHD", check.distance), ("ΔH", check.height)].map(|(name, miss)| {
+            miss.map(|miss| format!("{name} {}", units.len(miss.sigma * crate::reduce::ALARM)))
+        });
         text.linked(sight_check_text(check, units), Tone::Alert, None);
-        text.say(format!("Expected within: {}", within.into_iter().flatten().collect::<Vec<_>>().join("  ")));
-        text.heading("What would explain it. Look before you mend: measure the rod and the HI again.");
+        text.say(format!(
+            "Expected within: {}",
+            within.into_iter().flatten().collect::<Vec<_>>().join("  ")
+        ));
+        text.heading(
+            "What would explain it. Look before you mend: measure the rod and the HI again.",
+        );
         let mut answers = Vec::new();
         for diagnosis in diagnose(&job.book, &job.survey, check) {
-            let mend = super::mending::for_diagnosis(job, check, &diagnosis).zip(('a'..='f').nth(answers.len()));
+            let mend = super::mending::for_diagnosis(job, check, &diagnosis)
+                .zip(('a'..='f').nth(answers.len()));
             text.say(format!(
                 "{}  {}",
                 mend.as_ref().map_or(' ', |(_, letter)| *letter),
                 diagnosis.describe(&job.book)
             ));
-            answers.extend(mend.map(|(entries, letter)| (letter, "mend".to_owned(), Answer::Mend(entries))));
+            answers.extend(
+                mend.map(|(entries, letter)| (letter, "mend".to_owned(), Answer::Mend(entries))),
+            );
         }
-        answers.push(('x', "strike the shot".to_owned(), Answer::Do(Action::Enter(Verb::Strike))));
-        Some(Question { leave: "go on", ..Question::new(text, answers) })
+        answers.push((
+            'x',
+            "strike the shot".to_owned(),
+            Answer::Do(Action::Enter(Verb::Strike)),
+        ));
+        Some(Question {
+            leave: "go on",
+            ..Question::new(text, answers)
+        })
     }
 
     pub(super) fn carry_out(&mut self, answer: Answer) {
@@ -158,7 +236,12 @@ impl App {
             Answer::Mend(entries) => self.confirm(entries),
             Answer::Rename => {
                 self.form.iter_mut().for_each(|form| {
-                    form.go_to(form.fields.iter().rposition(|field| field.slot == super::form::Slot::Word).unwrap_or(0))
+                    form.go_to(
+                        form.fields
+                            .iter()
+                            .rposition(|field| field.slot == super::form::Slot::Word)
+                            .unwrap_or(0),
+                    )
                 });
                 self.message = Message::plain("Type the new name; PgDn stores the line");
             }

@@ -1,7 +1,8 @@
 //! Key scripts, which drive the real pages with no terminal.
 //!
-//! Each character is a key, and line ends are not. `<Enter>`, `<Esc>`, `<Up>`, `<F3>` and so on name the others, `<lt>` is
-//! a `<`, and `<screen>` prints the page as it stands. A line that starts with `#` is a comment.
+//! Each character is a key, and line ends are not. `<Enter>`, `<Esc>`, `<Up>`, `<F3>` and so on
+//! name the others, `<lt>` is a `<`, and `<screen>` prints the page as it stands. A line that
+//! starts with `#` is a comment.
 
 use super::{Input, Screen};
 use crossterm::event::KeyCode;
@@ -11,7 +12,8 @@ use unicode_width::UnicodeWidthStr;
 
 #[derive(Debug, thiserror::Error)]
 #[error(
-    "line {line}: <{name}> is not a key; use Enter, Esc, Tab, BackTab, Backspace, Delete, Space, Up, Down, Left, Right, Home, End, PageUp, PageDown, F1 to F10, lt or screen"
+    "line {line}: <{name}> is not a key; use Enter, Esc, Tab, BackTab, Backspace, Delete, Space, \
+     Up, Down, Left, Right, Home, End, PageUp, PageDown, F1 to F10, lt or screen"
 )]
 pub struct ScriptError {
     line: usize,
@@ -45,26 +47,41 @@ fn named(name: &str) -> Option<KeyCode> {
         "end" => KeyCode::End,
         "pageup" => KeyCode::PageUp,
         "pagedown" => KeyCode::PageDown,
-        other => KeyCode::F(other.strip_prefix('f')?.parse().ok().filter(|number| (1..=10).contains(number))?),
+        other => KeyCode::F(
+            other
+                .strip_prefix('f')?
+                .parse()
+                .ok()
+                .filter(|number| (1..=10).contains(number))?,
+        ),
     })
 }
 
 /// The keys of a script; none stands for `<screen>`.
 pub(super) fn parse(script: &str) -> Result<Vec<Option<KeyCode>>, ScriptError> {
     let mut keys = Vec::new();
-    for (index, line) in
-        script.trim_start_matches('\u{feff}').lines().enumerate().filter(|(_, line)| !line.starts_with('#'))
+    for (index, line) in script
+        .trim_start_matches('\u{feff}')
+        .lines()
+        .enumerate()
+        .filter(|(_, line)| !line.starts_with('#'))
     {
         for (place, part) in line.split('<').enumerate() {
             let (name, typed) = if place == 0 {
                 ("", part)
             } else {
-                part.split_once('>').ok_or(ScriptError { line: index + 1, name: part.to_owned() })?
+                part.split_once('>').ok_or(ScriptError {
+                    line: index + 1,
+                    name: part.to_owned(),
+                })?
             };
             match name {
                 "" if place == 0 => {}
                 "screen" => keys.push(None),
-                _ => keys.push(Some(named(name).ok_or(ScriptError { line: index + 1, name: name.to_owned() })?)),
+                _ => keys.push(Some(named(name).ok_or(ScriptError {
+                    line: index + 1,
+                    name: name.to_owned(),
+                })?)),
             }
             keys.extend(typed.chars().map(|c| Some(KeyCode::Char(c))));
         }
@@ -76,21 +93,32 @@ fn text(backend: &TestBackend) -> String {
     let line = |cells: &[ratatui::buffer::Cell]| {
         let mut text = String::new();
         // A wide character covers the cell after it.
-        cells
-            .iter()
-            .enumerate()
-            .for_each(|(column, cell)| text.extend((text.width() <= column).then(|| cell.symbol())));
+        cells.iter().enumerate().for_each(|(column, cell)| {
+            text.extend((text.width() <= column).then(|| cell.symbol()))
+        });
         text.trim_end().to_owned() + "\n"
     };
-    backend.buffer().content.chunks(usize::from(backend.buffer().area.width).max(1)).map(line).collect()
+    backend
+        .buffer()
+        .content
+        .chunks(usize::from(backend.buffer().area.width).max(1))
+        .map(line)
+        .collect()
 }
 
 /// Plays a script on a screen of this size. Background work is waited for after each key.
-pub fn play(screen: &mut dyn Screen, script: &str, (width, height): (u16, u16)) -> Result<Played, ScriptError> {
+pub fn play(
+    screen: &mut dyn Screen,
+    script: &str,
+    (width, height): (u16, u16),
+) -> Result<Played, ScriptError> {
     let (keys, mut played) = (parse(script)?, Played::default());
     let Ok(mut terminal) = ratatui::Terminal::new(TestBackend::new(width, height));
     screen.update(Input::Resize(width, height));
-    for key in keys.iter().chain((keys.last() != Some(&None)).then_some(&None)) {
+    for key in keys
+        .iter()
+        .chain((keys.last() != Some(&None)).then_some(&None))
+    {
         let begun = Instant::now();
         key.iter().for_each(|key| screen.update(Input::Key(*key)));
         let Ok(_) = terminal.draw(|frame| screen.view(frame));

@@ -43,7 +43,13 @@ pub struct Session {
 }
 
 impl Session {
-    fn new(job: Job, store: Store, path: Option<PathBuf>, geoids: Option<PathBuf>, backups: Option<Backups>) -> Self {
+    fn new(
+        job: Job,
+        store: Store,
+        path: Option<PathBuf>,
+        geoids: Option<PathBuf>,
+        backups: Option<Backups>,
+    ) -> Self {
         let backed_up = job.book.len();
         let (pages, title, batches) = Default::default();
         let mut session = Self {
@@ -65,18 +71,36 @@ impl Session {
     }
 
     /// Opens a book, creating it if it is missing.
-    pub fn open(path: &Path, geoids: Option<PathBuf>, backups: Option<&Path>) -> Result<Self, SessionError> {
+    pub fn open(
+        path: &Path,
+        geoids: Option<PathBuf>,
+        backups: Option<&Path>,
+    ) -> Result<Self, SessionError> {
         let mut store = Store::write(path)?;
         let (entries, kept) = store.load()?;
-        let job = Job::new(entries, GeoidShelf::new(geoid_folders(path, geoids.as_deref()), kept))?;
-        Ok(Self::new(job, store, Some(path.to_owned()), geoids, backups.map(|root| Backups::of(root, path))))
+        let job = Job::new(
+            entries,
+            GeoidShelf::new(geoid_folders(path, geoids.as_deref()), kept),
+        )?;
+        Ok(Self::new(
+            job,
+            store,
+            Some(path.to_owned()),
+            geoids,
+            backups.map(|root| Backups::of(root, path)),
+        ))
     }
 
     /// A copy of a job that lasts only as long as this process.
     pub fn scratch(entries: Vec<Entry>, shelf: GeoidShelf) -> Result<Self, SessionError> {
-        let job = Job::new(entries.into_iter().map(|entry| entry.at_line(0)).collect(), shelf)?;
+        let job = Job::new(
+            entries.into_iter().map(|entry| entry.at_line(0)).collect(),
+            shelf,
+        )?;
         let mut session = Self::new(job, Store::scratch()?, None, None, None);
-        session.store.append(&session.job, &session.now(), &Batch::default())?;
+        session
+            .store
+            .append(&session.job, &session.now(), &Batch::default())?;
         Ok(session)
     }
 
@@ -86,7 +110,10 @@ impl Session {
     }
 
     pub fn title_item(&self, key: &str) -> &str {
-        self.title.iter().find(|(known, _)| known == key).map_or("", |(_, text)| text)
+        self.title
+            .iter()
+            .find(|(known, _)| known == key)
+            .map_or("", |(_, text)| text)
     }
 
     fn now(&self) -> String {
@@ -96,27 +123,45 @@ impl Session {
     }
 
     fn stored(&mut self, before: usize) {
-        self.batches.push(EntryNo::from_index(before)..=EntryNo(self.job.book.len() as u32));
+        self.batches
+            .push(EntryNo::from_index(before)..=EntryNo(self.job.book.len() as u32));
         self.points_whole = false;
         // A shot only lengthens the last page, and is spared a pass over the whole book.
         let added = &self.job.book.entries()[before..];
-        match self.pages.last_mut().filter(|_| added.iter().all(|entry| entry.verb().is_pointing())) {
+        match self
+            .pages
+            .last_mut()
+            .filter(|_| added.iter().all(|entry| entry.verb().is_pointing()))
+        {
             Some(page) => {
                 page.end = self.job.book.len();
-                self.accepted.iter_mut().for_each(|accepted| accepted.stale = true);
+                self.accepted
+                    .iter_mut()
+                    .for_each(|accepted| accepted.stale = true);
             }
             None => self.index(),
         }
     }
 
-    /// Stamps entries and stores them, all or none. If they are refused, the job is as the file has it.
+    /// Stamps entries and stores them, all or none. If they are refused, the job is as the file has
+    /// it.
     pub fn save(&mut self, entries: &[Entry]) -> Result<(), SessionError> {
         let (now, length) = (self.now(), self.job.book.len());
         self.path.iter().for_each(|path| self.store.regain(path));
-        let before = self
-            .job
-            .add(&entries.iter().map(|entry| entry.clone().at_line(0).stamped(Key::Time, &now)).collect::<Vec<_>>())?;
-        if let Err(error) = self.store.append(&self.job, &now, &Batch { hurried: true, ..Batch::default() }) {
+        let before = self.job.add(
+            &entries
+                .iter()
+                .map(|entry| entry.clone().at_line(0).stamped(Key::Time, &now))
+                .collect::<Vec<_>>(),
+        )?;
+        if let Err(error) = self.store.append(
+            &self.job,
+            &now,
+            &Batch {
+                hurried: true,
+                ..Batch::default()
+            },
+        ) {
             self.job.take_back(before);
             self.catch_up()?;
             return Err(error.into());
@@ -134,7 +179,11 @@ impl Session {
         self.store.append(
             &merged.job,
             &self.now(),
-            &Batch { imports: &[merged.record], hurried: true, progress: None },
+            &Batch {
+                imports: &[merged.record],
+                hurried: true,
+                progress: None,
+            },
         )?;
         self.job = merged.job;
         self.job.book.forget_lines();
@@ -148,7 +197,10 @@ impl Session {
             return Ok(false);
         }
         let (entries, kept) = self.store.load()?;
-        let reloaded = Job::new(entries, self.job.shelf.with(&GeoidShelf::new(Vec::new(), kept)));
+        let reloaded = Job::new(
+            entries,
+            self.job.shelf.with(&GeoidShelf::new(Vec::new(), kept)),
+        );
         // If they cannot be read, the store must go on refusing to write after them.
         self.job = reloaded.inspect_err(|_| self.store.disown())?;
         self.index();
@@ -160,7 +212,8 @@ impl Session {
         !self.points_whole
     }
 
-    /// A little of the work that can wait. The points table is derived, so failing to write it loses nothing.
+    /// A little of the work that can wait. The points table is derived, so failing to write it
+    /// loses nothing.
     pub fn tidy(&mut self) -> Result<(), StoreError> {
         if !self.points_whole {
             self.points_whole = self.store.fill_points(&self.job).unwrap_or(true);
@@ -172,12 +225,18 @@ impl Session {
 
     fn back_up(&mut self) -> Result<(), StoreError> {
         self.backed_up = self.job.book.len();
-        self.backups.iter().try_for_each(|backups| backups.add(&self.store))
+        self.backups
+            .iter()
+            .try_for_each(|backups| backups.add(&self.store))
     }
 
     /// Finishes the points table and makes a backup. An error here is only the backup's.
     pub fn close(mut self) -> Result<(), StoreError> {
         while !self.store.fill_points(&self.job).unwrap_or(true) {}
-        if self.job.book.len() == self.backed_up { Ok(()) } else { self.back_up() }
+        if self.job.book.len() == self.backed_up {
+            Ok(())
+        } else {
+            self.back_up()
+        }
     }
 }

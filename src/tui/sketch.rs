@@ -14,14 +14,21 @@ pub struct Sketch {
 
 impl Sketch {
     pub fn of(plot: Plot) -> Self {
-        Self { centre: plot.centre(), zoom: 1.0, ellipses: true, plot }
+        Self {
+            centre: plot.centre(),
+            zoom: 1.0,
+            ellipses: true,
+            plot,
+        }
     }
 }
 
 impl App {
     /// Says whether the key was one of the page's own.
     pub(super) fn on_sketch(&mut self, key: KeyCode) -> bool {
-        let Some(sketch) = &mut self.sketch else { return false };
+        let Some(sketch) = &mut self.sketch else {
+            return false;
+        };
         let step = sketch.plot.scale_for([6.0; 2]) / sketch.zoom;
         match key {
             KeyCode::Esc | KeyCode::Char('M') => self.sketch = None,
@@ -31,7 +38,9 @@ impl App {
             KeyCode::Up => sketch.centre[1] += step,
             KeyCode::Char('+' | '=') => sketch.zoom = (sketch.zoom * 1.6).min(1e5),
             KeyCode::Char('-') => sketch.zoom = (sketch.zoom / 1.6).max(0.2),
-            KeyCode::Char('0') | KeyCode::Home => (sketch.centre, sketch.zoom) = (sketch.plot.centre(), 1.0),
+            KeyCode::Char('0') | KeyCode::Home => {
+                (sketch.centre, sketch.zoom) = (sketch.plot.centre(), 1.0)
+            }
             KeyCode::Char('e') => sketch.ellipses ^= true,
             _ => return false,
         }

@@ -14,29 +14,49 @@ use crate::units::{Angle, Length};
 /// Why a request has no answer, in words for the page.
 type Refusal = Box<dyn std::error::Error>;
 
-/// Names with blanks or commas between. `101..105` is a run of numbers, and quotes hold a name with blanks.
+/// Names with blanks or commas between. `101..105` is a run of numbers, and quotes hold a name with
+/// blanks.
 pub fn names(text: &str) -> Vec<String> {
-    let entry = Entry::parse(&format!("remark {}", text.replace(',', " "))).ok().flatten();
+    let entry = Entry::parse(&format!("remark {}", text.replace(',', " ")))
+        .ok()
+        .flatten();
     let run = |word: &str| {
         let (first, last) = word.split_once("..")?;
         let (first, last): (u32, u32) = (first.parse().ok()?, last.parse().ok()?);
         let numbers = (first.min(last)..=first.max(last))
             .take(100_000)
-            .map(|step| if first <= last { step } else { first - (step - last) });
+            .map(|step| {
+                if first <= last {
+                    step
+                } else {
+                    first - (step - last)
+                }
+            });
         Some(numbers.map(|number| number.to_string()).collect())
     };
-    entry.iter().flat_map(Entry::words).flat_map(|word| run(&word).unwrap_or(vec![word.into_owned()])).collect()
+    entry
+        .iter()
+        .flat_map(Entry::words)
+        .flat_map(|word| run(&word).unwrap_or(vec![word.into_owned()]))
+        .collect()
 }
 
 impl App {
     pub(super) fn submit(&mut self) {
-        let Some(form) = self.form.clone() else { return };
+        let Some(form) = self.form.clone() else {
+            return;
+        };
         let done = match form.purpose {
             Purpose::Import | Purpose::Export => {
-                (self.deferred, self.message) = (true, Message::plain(format!("Working on {} ...", form.text("File"))));
+                (self.deferred, self.message) = (
+                    true,
+                    Message::plain(format!("Working on {} ...", form.text("File"))),
+                );
                 return;
             }
-            Purpose::Entry(_) | Purpose::Row(..) | Purpose::Line | Purpose::Mend(..) => self.submit_entries(&form),
+            Purpose::Entry(_) | Purpose::Row(..) | Purpose::Line | Purpose::Mend(..) => {
+                self.submit_entries(&form)
+            }
             _ => self.request(&form),
         };
         if let Err(refusal) = done {
@@ -47,7 +67,8 @@ impl App {
     fn submit_entries(&mut self, form: &Form) -> Result<(), Refusal> {
         let entries = forms::entries_of(form, &self.session.job.book)?;
         if let Purpose::Row(_, lead) = &form.purpose
-            && let Some(objection) = lead.objection(Angle::parse(form.text("Zenith"), self.units().angle).ok())
+            && let Some(objection) =
+                lead.objection(Angle::parse(form.text("Zenith"), self.units().angle).ok())
         {
             self.form.iter_mut().for_each(|form| form.go_to(rows::HA));
             return Err(objection.into());
@@ -59,8 +80,12 @@ impl App {
             }
             _ if entries.is_empty() => self.form = None,
             // In a small book the pane has already shown what the line moves.
-            Purpose::Line if !mends || self.session.job.book.len() <= LIVE_REPLAY => self.store(&entries),
-            Purpose::Line | Purpose::Mend(..) | Purpose::Entry(Verb::Origin) => self.confirm(entries),
+            Purpose::Line if !mends || self.session.job.book.len() <= LIVE_REPLAY => {
+                self.store(&entries)
+            }
+            Purpose::Line | Purpose::Mend(..) | Purpose::Entry(Verb::Origin) => {
+                self.confirm(entries)
+            }
             _ => match self.doubt_height(form, &entries) {
                 Some(question) => self.question = Some(question),
                 None => self.carry_out(super::question::Answer::Continue(entries)),
@@ -72,9 +97,18 @@ impl App {
     /// Says why entries are refused, and goes back to the field at fault. What was typed stays.
     pub(super) fn refuse(&mut self, error: &JobError) {
         let own = error.place() == Place::Entry(EntryNo::from_index(self.session.job.book.len()));
-        self.message = Message::alert(if own { error.cause() } else { error.to_string() });
+        self.message = Message::alert(if own {
+            error.cause()
+        } else {
+            error.to_string()
+        });
         if let (JobError::Book(error), Some(form)) = (error, &mut self.form) {
-            form.go_where(|field| error.fault.key().is_some_and(|key| field.slot == Slot::Key(key)));
+            form.go_where(|field| {
+                error
+                    .fault
+                    .key()
+                    .is_some_and(|key| field.slot == Slot::Key(key))
+            });
         }
     }
 
@@ -101,14 +135,20 @@ impl App {
         self.kept_draft.clear();
         // A mend that a question led to leaves the waiting line where it is.
         let finished = self.form.take_if(|form| {
-            !matches!(form.purpose, Purpose::Row(..)) || entries.iter().any(|entry| entry.verb().is_pointing())
+            !matches!(form.purpose, Purpose::Row(..))
+                || entries.iter().any(|entry| entry.verb().is_pointing())
         });
-        if entries.iter().any(|entry| entry.verb() == Verb::Setup || entry.verb().is_pointing())
+        if entries
+            .iter()
+            .any(|entry| entry.verb() == Verb::Setup || entry.verb().is_pointing())
             || (self.lists.is_empty() && self.cursor.is_none())
         {
             self.turn_to_end();
         }
-        if entries.iter().any(|entry| !matches!(entry.verb(), Verb::Job | Verb::Remark | Verb::Accept)) {
+        if entries
+            .iter()
+            .any(|entry| !matches!(entry.verb(), Verb::Job | Verb::Remark | Verb::Accept))
+        {
             self.entries_changed();
         } else {
             self.rebuild_lists();
@@ -116,26 +156,45 @@ impl App {
         let job = &self.session.job;
         let (last, open) = (
             EntryNo(job.book.len() as u32),
-            job.book.open_setup().filter(|_| entries.iter().any(|entry| entry.verb().is_pointing())),
+            job.book
+                .open_setup()
+                .filter(|_| entries.iter().any(|entry| entry.verb().is_pointing())),
         );
         let concerns = |entry: EntryNo| {
             entry.index() >= length
                 || open.is_some_and(|setup| {
-                    entry == setup && job.book.pointing(last).is_some_and(|pointing| pointing.backsight)
+                    entry == setup
+                        && job
+                            .book
+                            .pointing(last)
+                            .is_some_and(|pointing| pointing.backsight)
                 })
         };
-        if let Some(warning) =
-            job.survey.warnings(&job.book).into_iter().rfind(|warning| warning.entry.is_some_and(concerns))
+        if let Some(warning) = job
+            .survey
+            .warnings(&job.book)
+            .into_iter()
+            .rfind(|warning| warning.entry.is_some_and(concerns))
         {
             self.message = Message::alert(warning.text);
         }
-        let stray = job.book.pointing(last).filter(|pointing| pointing.backsight && pointing.az().is_none());
-        if let Some(stray) = stray.filter(|pointing| job.survey.coordinates.fix(pointing.target).is_none()) {
+        let stray = job
+            .book
+            .pointing(last)
+            .filter(|pointing| pointing.backsight && pointing.az().is_none());
+        if let Some(stray) =
+            stray.filter(|pointing| job.survey.coordinates.fix(pointing.target).is_none())
+        {
             let name = job.book.name(stray.target);
-            self.message = Message::alert(format!("{name} has no position yet. If the name is wrong, e corrects it."));
+            self.message = Message::alert(format!(
+                "{name} has no position yet. If the name is wrong, e corrects it."
+            ));
         }
         let Some(finished) = finished else { return };
-        if matches!(finished.purpose, Purpose::Row(_, Lead::Free) | Purpose::Entry(Verb::Ss)) {
+        if matches!(
+            finished.purpose,
+            Purpose::Row(_, Lead::Free) | Purpose::Entry(Verb::Ss)
+        ) {
             self.question = self.explain(Some(last));
         }
         self.form = self.after(finished.purpose);
@@ -148,7 +207,9 @@ impl App {
     /// Brings whatever was made from the old entries up to date.
     pub(super) fn entries_changed(&mut self) {
         if self.adjusting.forget() {
-            self.message = Message::plain("The entries have changed, so the reduced coordinates are on view again");
+            self.message = Message::plain(
+                "The entries have changed, so the reduced coordinates are on view again",
+            );
         }
         self.page = self.page.min(self.session.pages.len().saturating_sub(1));
         self.sketch = None;
@@ -156,13 +217,18 @@ impl App {
     }
 
     fn length(&self, form: &Form, label: &str) -> Result<Length, Refusal> {
-        let text = Some(form.text(label)).filter(|text| !text.is_empty()).unwrap_or("0");
+        let text = Some(form.text(label))
+            .filter(|text| !text.is_empty())
+            .unwrap_or("0");
         // In a station, the plus sign only marks the hundreds.
         let digits = text
             .split_once('+')
             .filter(|(_, rest)| rest.split('.').next().is_some_and(|whole| whole.len() >= 2))
-            .map_or(text.to_owned(), |(hundreds, rest)| [hundreds, rest].concat());
-        Ok(Length::parse(&digits, self.units().length).map_err(|error| format!("{label} {text}: {error}"))?)
+            .map_or(text.to_owned(), |(hundreds, rest)| {
+                [hundreds, rest].concat()
+            });
+        Ok(Length::parse(&digits, self.units().length)
+            .map_err(|error| format!("{label} {text}: {error}"))?)
     }
 
     fn stake(&self, form: &Form) -> Result<Lead, Refusal> {
@@ -174,7 +240,10 @@ impl App {
             return if stray {
                 Err("A station and offset need a line; name the point that it runs toward".into())
             } else {
-                Ok(Lead::Stake { name: point.to_owned(), target: start })
+                Ok(Lead::Stake {
+                    name: point.to_owned(),
+                    target: start,
+                })
             };
         }
         let (along, right) = (self.length(form, "Station")?, self.length(form, "Offset")?);
@@ -184,7 +253,11 @@ impl App {
             .on_line(start, view.find(toward)?.1.xyz, along, right)?
             .ok_or("The two points are plumb, and make no line")?;
         Ok(Lead::Stake {
-            name: format!("{point}-{toward} at {} offset {}", units.len(along), units.len(right)),
+            name: format!(
+                "{point}-{toward} at {} offset {}",
+                units.len(along),
+                units.len(right)
+            ),
             target,
         })
     }
@@ -221,7 +294,11 @@ impl App {
                     .unwrap_or(1)
                     .min(1_000_000);
                 let rounds = Rounds {
-                    targets: [vec![form.text("Backsight").to_owned()], names(form.text("Foresights"))].concat(),
+                    targets: [
+                        vec![form.text("Backsight").to_owned()],
+                        names(form.text("Foresights")),
+                    ]
+                    .concat(),
                     sets,
                     first_round,
                     done: 0,
@@ -237,18 +314,33 @@ impl App {
                 self.open(Kind::Fixed(report));
             }
             Purpose::Compute => self.open(Kind::Fixed(self.compute(form)?)),
-            Purpose::Search => self.open(Kind::Points(Listing::Plane, form.text("Find").to_owned(), None)),
+            Purpose::Search => self.open(Kind::Points(
+                Listing::Plane,
+                form.text("Find").to_owned(),
+                None,
+            )),
             Purpose::FindCrs if form.text("Words").contains('=') => {
-                self.confirm(vec![Draft::new(Verb::Set).with(Key::Crs, form.text("Words")).entry()]);
+                self.confirm(vec![
+                    Draft::new(Verb::Set)
+                        .with(Key::Crs, form.text("Words"))
+                        .entry(),
+                ]);
                 return Ok(());
             }
             Purpose::FindCrs => {
-                let near = job.survey.coordinates.whereabouts().filter(|_| form.text("Words").is_empty());
+                let near = job
+                    .survey
+                    .coordinates
+                    .whereabouts()
+                    .filter(|_| form.text("Words").is_empty());
                 near.is_some()
                     .then_some(())
                     .or((!form.text("Words").is_empty()).then_some(()))
                     .ok_or("The job has no place on the globe yet, so give some words")?;
-                self.open(Kind::Fixed(crs_list(&crate::datum::search(form.text("Words"), near))));
+                self.open(Kind::Fixed(crs_list(&crate::datum::search(
+                    form.text("Words"),
+                    near,
+                ))));
             }
             Purpose::Holding => self.adjust_with(form),
             _ => {}

@@ -3,7 +3,9 @@
 use super::Screen;
 use super::input::{self, Input};
 use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste, Event};
-use crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode};
+use crossterm::terminal::{
+    EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode,
+};
 use ratatui::backend::CrosstermBackend;
 use std::io::{BufWriter, Result, Stdout, stdout};
 use std::mem::ManuallyDrop;
@@ -16,7 +18,12 @@ const QUIET: Duration = Duration::from_millis(200);
 const BUSY: Duration = Duration::from_millis(15);
 
 fn restore() {
-    let _ = crossterm::execute!(stdout(), DisableBracketedPaste, LeaveAlternateScreen, crossterm::cursor::Show);
+    let _ = crossterm::execute!(
+        stdout(),
+        DisableBracketedPaste,
+        LeaveAlternateScreen,
+        crossterm::cursor::Show
+    );
     let _ = disable_raw_mode();
 }
 
@@ -48,11 +55,14 @@ impl Terminal {
             report(panic);
         }));
         let (sender, events) = channel();
-        let inner = ManuallyDrop::new(ratatui::Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(
-            1 << 16,
-            stdout(),
-        )))?);
-        let terminal = Self { inner, events, stopped };
+        let inner = ManuallyDrop::new(ratatui::Terminal::new(CrosstermBackend::new(
+            BufWriter::with_capacity(1 << 16, stdout()),
+        ))?);
+        let terminal = Self {
+            inner,
+            events,
+            stopped,
+        };
         enable_raw_mode()?;
         crossterm::execute!(
             stdout(),
@@ -60,12 +70,16 @@ impl Terminal {
             EnableBracketedPaste,
             crossterm::terminal::Clear(crossterm::terminal::ClearType::All)
         )?;
-        // Events are read on a thread of their own, because reading never returns once the link has dropped.
-        std::thread::spawn(move || while crossterm::event::read().is_ok_and(|event| sender.send(event).is_ok()) {});
+        // Events are read on a thread of their own, because reading never returns once the link has
+        // dropped.
+        std::thread::spawn(move || {
+            while crossterm::event::read().is_ok_and(|event| sender.send(event).is_ok()) {}
+        });
         Ok(terminal)
     }
 
-    /// Runs a screen until it is done, or the process is told to stop. Nothing is written unless something has changed.
+    /// Runs a screen until it is done, or the process is told to stop. Nothing is written unless
+    /// something has changed.
     pub fn run(&mut self, screen: &mut dyn Screen) -> Result<()> {
         let size = self.inner.size()?;
         screen.update(Input::Resize(size.width, size.height));
@@ -74,11 +88,15 @@ impl Terminal {
             if std::mem::take(&mut changed) {
                 self.inner.draw(|frame| screen.view(frame))?;
             }
-            let mut next = match self.events.recv_timeout(if screen.is_busy() { BUSY } else { QUIET }) {
-                Ok(event) => Some(event),
-                Err(RecvTimeoutError::Timeout) => None,
-                Err(RecvTimeoutError::Disconnected) => break,
-            };
+            let mut next =
+                match self
+                    .events
+                    .recv_timeout(if screen.is_busy() { BUSY } else { QUIET })
+                {
+                    Ok(event) => Some(event),
+                    Err(RecvTimeoutError::Timeout) => None,
+                    Err(RecvTimeoutError::Disconnected) => break,
+                };
             changed = next.is_some() || screen.idle();
             // Keys that arrived together get one frame.
             while let Some(event) = next {
@@ -90,7 +108,11 @@ impl Terminal {
                     screen.update(input);
                 }
                 // Those after the last key of this screen are left for the next.
-                next = if screen.is_done() { None } else { self.events.try_recv().ok() };
+                next = if screen.is_done() {
+                    None
+                } else {
+                    self.events.try_recv().ok()
+                };
             }
         }
         Ok(())

@@ -46,11 +46,14 @@ impl Screen for App {
             self.entries_changed();
             self.turn_to_end();
             self.message = Message::alert(
-                "Another fieldbook has added entries to this book. They are shown; check the setup before you go on.",
+                "Another fieldbook has added entries to this book. They are shown; check the \
+                 setup before you go on.",
             );
         }
         if let Err(error) = self.session.tidy() {
-            self.message = Message::alert(format!("The book is saved, but no backup could be made: {error}"));
+            self.message = Message::alert(format!(
+                "The book is saved, but no backup could be made: {error}"
+            ));
         }
         let changed = self.poll_adjustment() || worked || caught_up || self.message != before;
         if changed {
@@ -70,13 +73,16 @@ impl Screen for App {
 
 impl App {
     fn take(&mut self, input: Input) {
-        let in_a_field = self.form.as_ref().is_some_and(|form| form.purpose != Purpose::Line);
+        let in_a_field = self
+            .form
+            .as_ref()
+            .is_some_and(|form| form.purpose != Purpose::Line);
         match (input, &mut self.question) {
             (Input::Key(KeyCode::Esc) | Input::Control('c'), Some(_)) => {
                 self.question = None;
-                self.form
-                    .iter_mut()
-                    .for_each(|form| form.go_where(|field| matches!(field.label, "HI" | "HR") && field.is_changed()));
+                self.form.iter_mut().for_each(|form| {
+                    form.go_where(|field| matches!(field.label, "HI" | "HR") && field.is_changed())
+                });
             }
             (Input::Key(key @ (KeyCode::Up | KeyCode::Down)), Some(question)) => {
                 question.scroll = question
@@ -91,9 +97,13 @@ impl App {
                 }
             }
             (_, Some(_)) => {}
-            (Input::Paste(text), _) if text.trim().contains(['\n', '\r']) => self.paste_lines(&text, in_a_field),
+            (Input::Paste(text), _) if text.trim().contains(['\n', '\r']) => {
+                self.paste_lines(&text, in_a_field)
+            }
             (input, _) if self.form.is_some() => self.in_form(&input),
-            (Input::Paste(text), _) => self.form = Some(forms::line(&crate::units::printable(text.trim()))),
+            (Input::Paste(text), _) => {
+                self.form = Some(forms::line(&crate::units::printable(text.trim())))
+            }
             (Input::Control('c'), _) => self.done = true,
             (Input::Key(key), _) => {
                 let taken = if self.sketch.is_some() {
@@ -103,7 +113,10 @@ impl App {
                 } else {
                     self.on_list(key)
                 };
-                Action::of(key).filter(|_| !taken).into_iter().for_each(|action| self.act(action));
+                Action::of(key)
+                    .filter(|_| !taken)
+                    .into_iter()
+                    .for_each(|action| self.act(action));
             }
             _ => {}
         }
@@ -112,8 +125,10 @@ impl App {
     fn paste_lines(&mut self, text: &str, in_a_field: bool) {
         match parse_notes(&text.replace("\r\n", "\n").replace('\r', "\n")) {
             _ if in_a_field => {
-                self.message =
-                    Message::alert("Several lines do not fit in a field. Esc, and paste them on the page as notes.")
+                self.message = Message::alert(
+                    "Several lines do not fit in a field. Esc, and paste them on the page as \
+                     notes.",
+                )
             }
             Ok(entries) if entries.is_empty() => {}
             Ok(entries) => self.confirm(entries),
@@ -124,16 +139,21 @@ impl App {
     /// Gives fields the labels that the form's other fields call for.
     pub(super) fn relabel(&mut self) {
         match &mut self.form {
-            Some(form) if matches!(form.purpose, Purpose::Row(..)) => rows::relabel(form, &self.session.job),
+            Some(form) if matches!(form.purpose, Purpose::Row(..)) => {
+                rows::relabel(form, &self.session.job)
+            }
             Some(form) => forms::relabel(form),
             None => {}
         }
     }
 
     fn in_form(&mut self, input: &Input) {
-        let (units, Some(form)) = (self.session.job.book.units(), &mut self.form) else { return };
+        let (units, Some(form)) = (self.session.job.book.units(), &mut self.form) else {
+            return;
+        };
         if let Input::Key(key @ KeyCode::F(_)) = input {
-            // A function key changes to another kind of line, but never throws a reading away. Help lies over it.
+            // A function key changes to another kind of line, but never throws a reading away. Help
+            // lies over it.
             match Action::of(*key) {
                 Some(_) if form.fields.iter().any(super::form::Field::is_changed) => {
                     self.message = Message::plain("Finish this line first, or Esc drops it")
@@ -146,8 +166,10 @@ impl App {
             }
             return;
         }
-        // A stakeout is tried again and again, so Enter goes round its readings and only PgDn stores.
-        let trying = matches!(form.purpose, Purpose::Row(_, Lead::Stake { .. })) && form.focus == rows::SLOPE;
+        // A stakeout is tried again and again, so Enter goes round its readings and only PgDn
+        // stores.
+        let trying = matches!(form.purpose, Purpose::Row(_, Lead::Stake { .. }))
+            && form.focus == rows::SLOPE;
         match form.update(input, units) {
             Outcome::Stay if trying && *input == Input::Key(KeyCode::Enter) => form.go_to(rows::HA),
             Outcome::Stay => {}
@@ -160,22 +182,38 @@ impl App {
 
     /// Says whether the key was one of the page's own.
     fn on_notes(&mut self, key: KeyCode) -> bool {
-        let (entries, last_page, length) =
-            (self.page_entries(), self.session.pages.len().saturating_sub(1), self.session.job.book.len());
-        let turn = |app: &mut Self, page: usize| (app.page, app.cursor) = (page.min(last_page), None);
+        let (entries, last_page, length) = (
+            self.page_entries(),
+            self.session.pages.len().saturating_sub(1),
+            self.session.job.book.len(),
+        );
+        let turn =
+            |app: &mut Self, page: usize| (app.page, app.cursor) = (page.min(last_page), None);
         self.showing_sets = false;
         match (key, self.cursor) {
-            (KeyCode::Up, None) if !entries.is_empty() => self.cursor = Some(EntryNo::from_index(entries.end - 1)),
-            (KeyCode::Down, None) if !entries.is_empty() => self.cursor = Some(EntryNo::from_index(entries.start)),
-            (KeyCode::Up, Some(cursor)) => self.turn_to(EntryNo::from_index(cursor.index().saturating_sub(1))),
-            (KeyCode::Down, Some(cursor)) => self.turn_to(EntryNo::from_index((cursor.index() + 1).min(length - 1))),
+            (KeyCode::Up, None) if !entries.is_empty() => {
+                self.cursor = Some(EntryNo::from_index(entries.end - 1))
+            }
+            (KeyCode::Down, None) if !entries.is_empty() => {
+                self.cursor = Some(EntryNo::from_index(entries.start))
+            }
+            (KeyCode::Up, Some(cursor)) => {
+                self.turn_to(EntryNo::from_index(cursor.index().saturating_sub(1)))
+            }
+            (KeyCode::Down, Some(cursor)) => {
+                self.turn_to(EntryNo::from_index((cursor.index() + 1).min(length - 1)))
+            }
             (KeyCode::Left | KeyCode::PageUp, _) => turn(self, self.page.saturating_sub(1)),
             (KeyCode::Right | KeyCode::PageDown, _) => turn(self, self.page + 1),
             (KeyCode::Home, _) => turn(self, 0),
             (KeyCode::End, _) => turn(self, last_page),
             (KeyCode::Esc, _) => (self.cursor, self.mark) = (None, None),
-            (KeyCode::Enter, Some(cursor)) if self.session.job.book.entry(cursor).verb().points() > 0 => {
-                self.open(super::list::Kind::Point(self.session.job.book.fields(cursor).point().to_owned()));
+            (KeyCode::Enter, Some(cursor))
+                if self.session.job.book.entry(cursor).verb().points() > 0 =>
+            {
+                self.open(super::list::Kind::Point(
+                    self.session.job.book.fields(cursor).point().to_owned(),
+                ));
             }
             (KeyCode::Enter, None) if self.page == last_page && self.page > 0 => {
                 self.act(Action::Enter(crate::book::Verb::Ss))

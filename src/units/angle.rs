@@ -31,7 +31,8 @@ impl FromStr for AngleUnit {
 
     fn from_str(text: &str) -> Result<Self, UnitError> {
         let mut all = [Self::Dms, Self::Degree, Self::Gon].into_iter();
-        all.find(|unit| text.eq_ignore_ascii_case(unit.name())).ok_or(UnitError::UnknownUnit("dms, deg or gon"))
+        all.find(|unit| text.eq_ignore_ascii_case(unit.name()))
+            .ok_or(UnitError::UnknownUnit("dms, deg or gon"))
     }
 }
 
@@ -126,7 +127,11 @@ impl Angle {
 
     /// The same direction, within 180° of zero.
     pub fn nearest_zero(self) -> Self {
-        if self.0.abs() <= PI { self } else { Self(self.0 - TAU * (self.0 / TAU).round()) }
+        if self.0.abs() <= PI {
+            self
+        } else {
+            Self(self.0 - TAU * (self.0 / TAU).round())
+        }
     }
 
     /// Reads any spelling of an angle. A bare number is in `unit`, and under DMS it is packed.
@@ -139,7 +144,10 @@ impl Angle {
             return plain(digits).map(Self::from_gon);
         }
         let (sign, body) = split_sign(text);
-        if body.bytes().any(|byte| !byte.is_ascii_digit() && byte != b'.') {
+        if body
+            .bytes()
+            .any(|byte| !byte.is_ascii_digit() && byte != b'.')
+        {
             return Ok(sexagesimal(body)? * sign);
         }
         match unit {
@@ -151,34 +159,55 @@ impl Angle {
 
     /// Reads an azimuth, which may be a bearing such as `N34-11-06.9E`.
     pub fn parse_azimuth(text: &str, unit: AngleUnit) -> Result<Self, UnitError> {
-        let Some(rest) = text.strip_prefix(['N', 'n', 'S', 's']) else { return Self::parse(text, unit) };
-        let body = rest.strip_suffix(['E', 'e', 'W', 'w']).ok_or(UnitError::NotABearing)?;
+        let Some(rest) = text.strip_prefix(['N', 'n', 'S', 's']) else {
+            return Self::parse(text, unit);
+        };
+        let body = rest
+            .strip_suffix(['E', 'e', 'W', 'w'])
+            .ok_or(UnitError::NotABearing)?;
         let angle = Self::parse(body.trim(), unit)?;
         if angle < Self::ZERO || angle.degrees() > 90.000_000_1 {
             return Err(UnitError::NotABearing);
         }
-        let eastward = if text.ends_with(['E', 'e']) { angle } else { -angle };
-        Ok(if text.starts_with(['N', 'n']) { eastward } else { Self::HALF - eastward }.on_circle())
+        let eastward = if text.ends_with(['E', 'e']) {
+            angle
+        } else {
+            -angle
+        };
+        Ok(if text.starts_with(['N', 'n']) {
+            eastward
+        } else {
+            Self::HALF - eastward
+        }
+        .on_circle())
     }
 
-    /// Reads a latitude or longitude, or a difference of them. A bare decimal is refused unless `unit` is degrees:
-    /// 42.2547 is 18 km from 42°25'47".
+    /// Reads a latitude or longitude, or a difference of them. A bare decimal is refused unless
+    /// `unit` is degrees: 42.2547 is 18 km from 42°25'47".
     pub fn parse_geographic(text: &str, unit: AngleUnit, axis: Axis) -> Result<Self, UnitError> {
         let (plus, minus) = axis.letters();
         let without = |letter: char| {
             let either = [letter, letter.to_ascii_lowercase()];
-            text.strip_suffix(either).or_else(|| text.strip_prefix(either))
+            text.strip_suffix(either)
+                .or_else(|| text.strip_prefix(either))
         };
-        let (sign, body) =
-            without(plus).map(|body| (1.0, body)).or(without(minus).map(|body| (-1.0, body))).unwrap_or((1.0, text));
+        let (sign, body) = without(plus)
+            .map(|body| (1.0, body))
+            .or(without(minus).map(|body| (-1.0, body)))
+            .unwrap_or((1.0, text));
         if body.len() < text.len() && body.starts_with('-') {
             return Err(UnitError::NotAnAngle);
         }
         if let Ok(value) = number(body)
-            && (unit == AngleUnit::Gon && value != 0.0 || unit == AngleUnit::Dms && value.fract() != 0.0)
+            && (unit == AngleUnit::Gon && value != 0.0
+                || unit == AngleUnit::Dms && value.fract() != 0.0)
         {
-            let other = Self::parse(body, unit).map_or("a misprinted packed angle".into(), |angle| angle.dms(1));
-            return Err(UnitError::Ambiguous { packed: other, decimal: Self::from_degrees(value).dms(1) });
+            let other = Self::parse(body, unit)
+                .map_or("a misprinted packed angle".into(), |angle| angle.dms(1));
+            return Err(UnitError::Ambiguous {
+                packed: other,
+                decimal: Self::from_degrees(value).dms(1),
+            });
         }
         let angle = Self::parse(body, unit)? * sign;
         let limit = if axis == Axis::Latitude { 90 } else { 360 };
@@ -197,26 +226,42 @@ impl Angle {
         }
     }
 
-    /// `86°09'50.2"`. Rounding carries into the minutes and degrees, and a direction just short of 360° is 0°.
+    /// `86°09'50.2"`. Rounding carries into the minutes and degrees, and a direction just short of
+    /// 360° is 0°.
     pub fn dms(self, decimals: usize) -> String {
         let scale = 10_u64.pow(decimals as u32);
         let ticks = (self.seconds().abs() * scale as f64).round() as u64;
         let ticks = if ticks == 1_296_000 * scale { 0 } else { ticks };
         let sign = if self.0 < 0.0 && ticks > 0 { "-" } else { "" };
         let whole = ticks / scale;
-        let fraction = if decimals > 0 { format!(".{:0decimals$}", ticks % scale) } else { String::new() };
-        format!("{sign}{}°{:02}'{:02}{fraction}\"", whole / 3600, whole / 60 % 60, whole % 60)
+        let fraction = if decimals > 0 {
+            format!(".{:0decimals$}", ticks % scale)
+        } else {
+            String::new()
+        };
+        format!(
+            "{sign}{}°{:02}'{:02}{fraction}\"",
+            whole / 3600,
+            whole / 60 % 60,
+            whole % 60
+        )
     }
 
     /// `86-09-50.2`, as notes are written.
     pub fn dashed(self, decimals: usize) -> String {
-        self.dms(decimals).replace(['°', '\''], "-").replace('"', "")
+        self.dms(decimals)
+            .replace(['°', '\''], "-")
+            .replace('"', "")
     }
 
     /// A latitude or longitude to about 0.3 mm, with its letter.
     pub fn geographic(self, axis: Axis) -> String {
         let (plus, minus) = axis.letters();
-        format!("{}{}", self.abs().dms(5), if self.0 < 0.0 { minus } else { plus })
+        format!(
+            "{}{}",
+            self.abs().dms(5),
+            if self.0 < 0.0 { minus } else { plus }
+        )
     }
 
     /// An azimuth as a bearing, `N34°11'07"E`.
@@ -225,7 +270,12 @@ impl Angle {
         // Within half a second of a cardinal direction, the sign is only noise.
         let [south, west] = [cos, sin].map(|part| part < -Self::from_seconds(0.5).0);
         let inside = Self(sin.abs().atan2(cos.abs()));
-        format!("{}{}{}", if south { 'S' } else { 'N' }, inside.dms(0), if west { 'W' } else { 'E' })
+        format!(
+            "{}{}{}",
+            if south { 'S' } else { 'N' },
+            inside.dms(0),
+            if west { 'W' } else { 'E' }
+        )
     }
 
     /// A small angle in arc seconds with its sign, `+8.5"`.
@@ -243,8 +293,13 @@ fn split_sign(text: &str) -> (f64, &str) {
 }
 
 fn unsigned(text: &str) -> Result<f64, UnitError> {
-    let digits = text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
-    number(text).ok().filter(|_| digits).ok_or(UnitError::NotAnAngle)
+    let digits = text
+        .bytes()
+        .all(|byte| byte.is_ascii_digit() || byte == b'.');
+    number(text)
+        .ok()
+        .filter(|_| digits)
+        .ok_or(UnitError::NotAnAngle)
 }
 
 fn from_parts(degrees: f64, minutes: f64, seconds: f64) -> Result<Angle, UnitError> {
@@ -253,7 +308,9 @@ fn from_parts(degrees: f64, minutes: f64, seconds: f64) -> Result<Angle, UnitErr
             return Err(UnitError::OverSixty(super::trimmed(value, 3), name));
         }
     }
-    Ok(Angle::from_degrees(degrees + minutes / 60.0 + seconds / 3600.0))
+    Ok(Angle::from_degrees(
+        degrees + minutes / 60.0 + seconds / 3600.0,
+    ))
 }
 
 /// `86-09-50.2` or `86°09'50.2"`. Only the last part may have a fraction.
@@ -280,10 +337,21 @@ fn sexagesimal(text: &str) -> Result<Angle, UnitError> {
 fn packed(text: &str) -> Result<Angle, UnitError> {
     unsigned(text)?;
     let (degrees, fraction) = text.split_once('.').unwrap_or((text, ""));
-    let digit = |index: usize| f64::from(fraction.as_bytes().get(index).map_or(0, |byte| byte - b'0'));
-    let decimals = (4..fraction.len().min(16)).rev().fold(0.0, |sum, index| (sum + digit(index)) / 10.0);
-    let degrees = if degrees.is_empty() { 0.0 } else { unsigned(degrees)? };
-    from_parts(degrees, digit(0) * 10.0 + digit(1), digit(2) * 10.0 + digit(3) + decimals)
+    let digit =
+        |index: usize| f64::from(fraction.as_bytes().get(index).map_or(0, |byte| byte - b'0'));
+    let decimals = (4..fraction.len().min(16))
+        .rev()
+        .fold(0.0, |sum, index| (sum + digit(index)) / 10.0);
+    let degrees = if degrees.is_empty() {
+        0.0
+    } else {
+        unsigned(degrees)?
+    };
+    from_parts(
+        degrees,
+        digit(0) * 10.0 + digit(1),
+        digit(2) * 10.0 + digit(3) + decimals,
+    )
 }
 
 #[cfg(test)]
@@ -291,13 +359,22 @@ mod tests {
     use super::*;
 
     fn seconds(text: &str) -> f64 {
-        Angle::parse_azimuth(text, AngleUnit::Dms).unwrap().seconds()
+        Angle::parse_azimuth(text, AngleUnit::Dms)
+            .unwrap()
+            .seconds()
     }
 
     #[test]
     fn every_spelling_gives_the_same_angle() {
         let wanted = 86.0 * 3600.0 + 9.0 * 60.0 + 50.2;
-        for text in ["86-09-50.2", "86°09'50.2\"", "86.09502", "86.163944444d", "95.737716049g", "N86-09-50.2E"] {
+        for text in [
+            "86-09-50.2",
+            "86°09'50.2\"",
+            "86.09502",
+            "86.163944444d",
+            "95.737716049g",
+            "N86-09-50.2E",
+        ] {
             assert!((seconds(text) - wanted).abs() < 1e-4, "{text}");
         }
         assert!((seconds("10.3") - 37_800.0).abs() < 1e-9);
@@ -307,15 +384,26 @@ mod tests {
 
     #[test]
     fn malformed_angles_are_refused() {
-        for text in ["10.7500", "10.0060", "1.5-30", "10-", "1-2-3-4", "30'", "5\"", "N91E", "", ".", "1.2.3", "1e2"] {
-            assert!(Angle::parse_azimuth(text, AngleUnit::Dms).is_err(), "{text}");
+        for text in [
+            "10.7500", "10.0060", "1.5-30", "10-", "1-2-3-4", "30'", "5\"", "N91E", "", ".",
+            "1.2.3", "1e2",
+        ] {
+            assert!(
+                Angle::parse_azimuth(text, AngleUnit::Dms).is_err(),
+                "{text}"
+            );
         }
     }
 
     #[test]
     fn a_bare_latitude_is_refused_with_both_readings() {
-        let error = Angle::parse_geographic("42.2547", AngleUnit::Dms, Axis::Latitude).unwrap_err().to_string();
-        assert!(error.contains("42°25'47.0\"") && error.contains("42°15'16.9\""), "{error}");
+        let error = Angle::parse_geographic("42.2547", AngleUnit::Dms, Axis::Latitude)
+            .unwrap_err()
+            .to_string();
+        assert!(
+            error.contains("42°25'47.0\"") && error.contains("42°15'16.9\""),
+            "{error}"
+        );
         let west = Angle::parse_geographic("121-30-00W", AngleUnit::Dms, Axis::Longitude).unwrap();
         assert!((west.degrees() + 121.5).abs() < 1e-12);
         assert!(Angle::parse_geographic("-121-30-00W", AngleUnit::Dms, Axis::Longitude).is_err());

@@ -53,7 +53,8 @@ impl FromStr for LengthUnit {
 
     fn from_str(text: &str) -> Result<Self, UnitError> {
         let mut all = [Self::Metre, Self::Foot, Self::UsFoot].into_iter();
-        all.find(|unit| text.eq_ignore_ascii_case(unit.name())).ok_or(UnitError::UnknownUnit("m, ft or usft"))
+        all.find(|unit| text.eq_ignore_ascii_case(unit.name()))
+            .ok_or(UnitError::UnknownUnit("m, ft or usft"))
     }
 }
 
@@ -68,7 +69,8 @@ impl Length {
         Self(metres)
     }
 
-    /// The standard deviation that a variance in square metres stands for. Rounding may have left it below zero.
+    /// The standard deviation that a variance in square metres stands for. Rounding may have left
+    /// it below zero.
     pub fn from_variance(variance: f64) -> Self {
         Self(variance.max(0.0).sqrt())
     }

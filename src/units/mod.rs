@@ -26,7 +26,11 @@ impl Units {
     /// A difference, with its sign.
     pub fn signed(self, value: Length) -> String {
         let text = self.len(value);
-        if text.starts_with('-') { text } else { format!("+{text}") }
+        if text.starts_with('-') {
+            text
+        } else {
+            format!("+{text}")
+        }
     }
 
     /// A length followed by the name of its unit.
@@ -53,7 +57,10 @@ pub enum UnitError {
     OverSixty(String, &'static str),
     #[error("not a bearing; write N34-11-06.9E, with at most 90 degrees")]
     NotABearing,
-    #[error("ambiguous: it could be {packed} or {decimal}; write it with dashes, or add d for decimal degrees")]
+    #[error(
+        "ambiguous: it could be {packed} or {decimal}; write it with dashes, or add d for decimal \
+         degrees"
+    )]
     Ambiguous { packed: String, decimal: String },
     #[error("beyond {0} degrees; are latitude and longitude swapped?")]
     OffTheGlobe(u16),

@@ -3,7 +3,8 @@
 use super::UnitError;
 use std::fmt::Write;
 
-/// No measurement, coordinate or variance comes near this, and its square is still far from overflow.
+/// No measurement, coordinate or variance comes near this, and its square is still far from
+/// overflow.
 const LARGEST: f64 = 1e10;
 
 /// Reads a finite number.
@@ -15,16 +16,23 @@ pub fn number(text: &str) -> Result<f64, UnitError> {
     }
 }
 
-/// Appends `value` with so many decimals, and never as `-0.000`. Several times quicker than `format!`.
+/// Appends `value` with so many decimals, and never as `-0.000`. Several times quicker than
+/// `format!`.
 pub fn push_fixed(out: &mut String, value: f64, decimals: usize) {
-    const TENS: [f64; 13] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12];
+    const TENS: [f64; 13] = [
+        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12,
+    ];
     let Some(ten) = TENS.get(decimals).filter(|_| value.abs() < 1e15) else {
         let _ = write!(out, "{value:.decimals$}");
         return;
     };
     let whole = value.abs() as i64;
     let part = ((value.abs() - whole as f64) * ten + 0.5) as i64;
-    let (whole, part) = if part >= *ten as i64 { (whole + 1, 0) } else { (whole, part) };
+    let (whole, part) = if part >= *ten as i64 {
+        (whole + 1, 0)
+    } else {
+        (whole, part)
+    };
     if value < 0.0 && whole + part > 0 {
         out.push('-');
     }
@@ -46,7 +54,11 @@ pub fn fixed(value: f64, decimals: usize) -> String {
 /// `value` with at most so many decimals: trailing zeros are left off.
 pub fn trimmed(value: f64, decimals: usize) -> String {
     let text = fixed(value, decimals);
-    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
+    if text.contains('.') {
+        text.trim_end_matches('0').trim_end_matches('.').to_owned()
+    } else {
+        text
+    }
 }
 
 /// A whole number with commas between the thousands.
@@ -68,7 +80,15 @@ mod tests {
 
     #[test]
     fn prints_as_the_standard_library_does() {
-        for value in [0.0, 0.00049, 1.0, -12.34567, 999.99961, -4019738.18804, 1e17] {
+        for value in [
+            0.0,
+            0.00049,
+            1.0,
+            -12.34567,
+            999.99961,
+            -4019738.18804,
+            1e17,
+        ] {
             for decimals in [1, 3, 4, 8] {
                 assert_eq!(fixed(value, decimals), format!("{value:.decimals$}"));
             }

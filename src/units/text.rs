@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
-/// `text` with control and direction-override characters replaced, so that it cannot drive a terminal.
+/// `text` with control and direction-override characters replaced, so that it cannot drive a
+/// terminal.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    let hidden = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let hidden =
+        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if !text.contains(hidden) {
         return Cow::Borrowed(text);
     }

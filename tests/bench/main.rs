@@ -1,5 +1,5 @@
-//! The figures of docs/speed.md: `cargo bench`, or `cargo bench -- NAME` for one of points, pages and adjust.
-//! It needs GNU time at /usr/bin/time for memory, and PROJ's `cct` for the comparison.
+//! The figures of docs/speed.md: `cargo bench`, or `cargo bench -- NAME` for one of points, pages
+//! and adjust. It needs GNU time at /usr/bin/time for memory, and PROJ's `cct` for the comparison.
 
 #[path = "../support/jobs.rs"]
 mod jobs;
@@ -40,9 +40,16 @@ fn run(folder: &Path, runs: usize, words: &[&str]) -> Run {
             .stdout(output);
         let begun = Instant::now();
         let done = command.output().expect("GNU time is needed");
-        let (seconds, said) = (begun.elapsed().as_secs_f64(), String::from_utf8_lossy(&done.stderr).into_owned());
+        let (seconds, said) = (
+            begun.elapsed().as_secs_f64(),
+            String::from_utf8_lossy(&done.stderr).into_owned(),
+        );
         assert!(done.status.success(), "{words:?}: {said}");
-        Run { seconds, megabytes: said.lines().last().unwrap().parse::<f64>().unwrap() * 1024.0 / 1e6, said }
+        Run {
+            seconds,
+            megabytes: said.lines().last().unwrap().parse::<f64>().unwrap() * 1024.0 / 1e6,
+            said,
+        }
     };
     median((0..runs).map(|_| once()).collect())
 }
@@ -60,13 +67,28 @@ fn points(folder: &Path) {
     let xyz = listed
         .lines()
         .filter(|line| !line.starts_with(['#', 'p']))
-        .map(|line| line.split(',').skip(10).take(3).collect::<Vec<_>>().join(" ") + "\n");
-    std::fs::write(folder.join("xyz"), xyz.cycle().take(100_000).collect::<String>()).unwrap();
+        .map(|line| {
+            line.split(',')
+                .skip(10)
+                .take(3)
+                .collect::<Vec<_>>()
+                .join(" ")
+                + "\n"
+        });
+    std::fs::write(
+        folder.join("xyz"),
+        xyz.cycle().take(100_000).collect::<String>(),
+    )
+    .unwrap();
     // In turns, so that a change in the machine's speed falls on all three alike.
     let mut runs = [const { Vec::new() }; 3];
     for _ in 0..7 {
         runs[0].push(csv("large.notes"));
-        runs[1].push(run(folder, 1, &["cct", "-I", "+proj=cart", "+ellps=GRS80", "xyz"]));
+        runs[1].push(run(
+            folder,
+            1,
+            &["cct", "-I", "+proj=cart", "+ellps=GRS80", "xyz"],
+        ));
         runs[2].push(csv("million.notes"));
     }
     let [large, cct, million] = runs.map(median);
@@ -92,13 +114,20 @@ fn timed(pty: &mut Pty, keys: &str, wanted: &str) -> f64 {
 fn pages(folder: &Path) {
     println!(
         "import into a book, 100,000 shots: {}",
-        run(folder, 1, &[FIELDBOOK, "import", "large.fieldbook", "large.notes"])
+        run(
+            folder,
+            1,
+            &[FIELDBOOK, "import", "large.fieldbook", "large.notes"]
+        )
     );
     for size in [(80, 24), (132, 43)] {
         let copy = format!("copy-{}.fieldbook", size.0);
         std::fs::copy(folder.join("large.fieldbook"), folder.join(&copy)).unwrap();
         let open = || {
-            let (begun, mut pty) = (Instant::now(), Pty::start(folder, &[FIELDBOOK, &copy], size));
+            let (begun, mut pty) = (
+                Instant::now(),
+                Pty::start(folder, &[FIELDBOOK, &copy], size),
+            );
             pty.wait_for("saved 101003");
             (begun.elapsed().as_secs_f64(), pty)
         };
@@ -106,7 +135,8 @@ fn pages(folder: &Path) {
         openings.sort_by(f64::total_cmp);
         println!("{}x{}: first page {:.3} s", size.0, size.1, openings[3]);
         let mut pty = open().1;
-        let (mut dice, mut latencies, mut typed, mut stores) = (jobs::Dice(3), Vec::new(), Vec::new(), Vec::new());
+        let (mut dice, mut latencies, mut typed, mut stores) =
+            (jobs::Dice(3), Vec::new(), Vec::new(), Vec::new());
         pty.type_slowly("d");
         for _ in 0..40 {
             let shot = format!(
@@ -121,7 +151,12 @@ fn pages(folder: &Path) {
                 pty.read(Duration::from_secs(5));
                 latencies.push(begun.elapsed().as_secs_f64() * 1e3);
                 pty.settle(Duration::from_millis(6));
-                if index + 1 == shot.len() { &mut stores } else { &mut typed }.push(pty.received - before);
+                if index + 1 == shot.len() {
+                    &mut stores
+                } else {
+                    &mut typed
+                }
+                .push(pty.received - before);
             }
         }
         latencies.sort_by(f64::total_cmp);
@@ -141,7 +176,8 @@ fn pages(folder: &Path) {
         pty.wait_for("why=misread");
         let preview = timed(&mut pty, "\r", "points moved");
         println!(
-            "  correcting the first setup: {preview:.3} s to show what moves, {:.3} s to store and show it",
+            "  correcting the first setup: {preview:.3} s to show what moves, {:.3} s to store \
+             and show it",
             timed(&mut pty, "\r", "saved 101044")
         );
     }
@@ -150,26 +186,49 @@ fn pages(folder: &Path) {
 fn adjust(folder: &Path) {
     for (side, runs) in [(63, 7), (317, 1)] {
         std::fs::write(folder.join("grid.notes"), jobs::gnss_grid(side)).unwrap();
-        let done = run(folder, runs, &[FIELDBOOK, "adjust", "grid.notes", "--json", "--timings"]);
-        let bare: f64 = done.said.split_whitespace().nth(1).unwrap().parse().unwrap();
+        let done = run(
+            folder,
+            runs,
+            &[FIELDBOOK, "adjust", "grid.notes", "--json", "--timings"],
+        );
+        let bare: f64 = done
+            .said
+            .split_whitespace()
+            .nth(1)
+            .unwrap()
+            .parse()
+            .unwrap();
         println!(
-            "adjust, {side}x{side} GNSS grid: {done}; faer's factorization {bare:.3} s; ratio {:.1}",
+            "adjust, {side}x{side} GNSS grid: {done}; faer's factorization {bare:.3} s; ratio \
+             {:.1}",
             done.seconds / bare
         );
     }
     std::fs::write(folder.join("bare.notes"), jobs::traverse(1000, 2)).unwrap();
-    let [bare, large] =
-        ["bare.notes", "large.notes"].map(|name| run(folder, 3, &[FIELDBOOK, "points", name, "--adjusted", "--csv"]));
+    let [bare, large] = ["bare.notes", "large.notes"].map(|name| {
+        run(
+            folder,
+            3,
+            &[FIELDBOOK, "points", name, "--adjusted", "--csv"],
+        )
+    });
     println!("points --adjusted --csv, 1,000 setups: {bare}; with 98,000 sideshots: {large}");
 }
 
 fn main() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("large.notes"), jobs::traverse(1000, 100)).unwrap();
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| !word.starts_with('-'))
+        .collect();
     // `cargo test --all-targets` starts benchmarks too, without this flag.
     if std::env::args().any(|word| word == "--bench") {
-        for (name, benchmark) in [("points", points as fn(&Path)), ("pages", pages), ("adjust", adjust)] {
+        for (name, benchmark) in [
+            ("points", points as fn(&Path)),
+            ("pages", pages),
+            ("adjust", adjust),
+        ] {
             if wanted.is_empty() || wanted.iter().any(|word| word == name) {
                 benchmark(folder.path());
             }

@@ -6,7 +6,11 @@ use std::process::Stdio;
 #[test]
 fn burkholders_printed_answers() {
     let desk = Desk::new();
-    near(&desk.point("oregon-tech.notes", "Pub")["xyz"], &[-2490534.8631, -4019658.1959, 4267850.8381], 1.5e-4);
+    near(
+        &desk.point("oregon-tech.notes", "Pub")["xyz"],
+        &[-2490534.8631, -4019658.1959, 4267850.8381],
+        1.5e-4,
+    );
     let inverse = desk.json("inverse oregon-tech.notes Trimble Pub");
     near(&inverse["denu"], &[259.5635, 318.4072, 35.3415], 1.5e-4);
     near(&inverse["hd"], &[410.7997], 1.5e-4);
@@ -16,7 +20,10 @@ fn burkholders_printed_answers() {
 #[test]
 fn bad_input_is_status_1_with_its_place_and_bad_usage_is_2() {
     let desk = Desk::new();
-    desk.write("bad.notes", "# a comment\ncontrol A n=0 e=0 elev=0\nsetup A\n");
+    desk.write(
+        "bad.notes",
+        "# a comment\ncontrol A n=0 e=0 elev=0\nsetup A\n",
+    );
     desk.refuses("points bad.notes", 1, "bad.notes: line 3: ");
     desk.refuses("points absent.notes", 1, "absent.notes: ");
     desk.refuses("inverse demo.notes T1 T9", 1, "T9");
@@ -30,15 +37,26 @@ fn bad_input_is_status_1_with_its_place_and_bad_usage_is_2() {
 fn every_command_has_an_example_in_its_help_and_a_man_page() {
     let desk = Desk::new();
     let help = desk.run("--help");
-    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let commands: Vec<_> =
-        listed.filter_map(|line| line.split_whitespace().next()).filter(|name| *name != "help").collect();
+    let listed = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.is_empty());
+    let commands: Vec<_> = listed
+        .filter_map(|line| line.split_whitespace().next())
+        .filter(|name| *name != "help")
+        .collect();
     assert!(commands.len() >= 13, "{help}");
     let completions = desk.run("completions fish");
     for command in commands {
-        assert!(desk.run(&format!("{command} --help")).contains(&format!("\n  fieldbook {command} ")), "{command}");
         assert!(
-            desk.run(&format!("man {command}")).contains(".TH") && completions.contains(&format!("\"{command}\"")),
+            desk.run(&format!("{command} --help"))
+                .contains(&format!("\n  fieldbook {command} ")),
+            "{command}"
+        );
+        assert!(
+            desk.run(&format!("man {command}")).contains(".TH")
+                && completions.contains(&format!("\"{command}\"")),
             "{command}"
         );
     }
@@ -49,8 +67,16 @@ fn an_import_is_all_or_nothing_and_a_second_one_is_noticed() {
     let desk = Desk::with_book();
     desk.write("good.notes", "remark one");
     desk.write("bad.notes", "remark two\nss 9 ha=0");
-    desk.refuses("import job.fieldbook good.notes bad.notes", 1, "bad.notes: line 2: ");
-    desk.refuses("import other.fieldbook good.notes bad.notes", 1, "bad.notes: line 2: ");
+    desk.refuses(
+        "import job.fieldbook good.notes bad.notes",
+        1,
+        "bad.notes: line 2: ",
+    );
+    desk.refuses(
+        "import other.fieldbook good.notes bad.notes",
+        1,
+        "bad.notes: line 2: ",
+    );
     desk.refuses("import job.fieldbook demo.notes", 1, "--again");
     desk.refuses("import job.fieldbook ./job.fieldbook", 2, "into itself");
     desk.run("import job.fieldbook good.notes --dry-run");
@@ -63,12 +89,27 @@ fn an_export_replaces_only_when_asked_and_never_a_source_or_a_book() {
     desk.write("out.csv", "precious");
     desk.write("site.notes", "control A n=0 e=0 elev=0");
     desk.refuses("export demo.notes -o out.csv", 1, "--force");
-    desk.refuses("export site.notes -o out.csv --format kml --force", 1, "unplaced");
+    desk.refuses(
+        "export site.notes -o out.csv --format kml --force",
+        1,
+        "unplaced",
+    );
     desk.refuses("export site.notes -o ./site.notes --force", 1, "never");
-    desk.refuses("export site.notes -o job.fieldbook --format notes --force", 1, "never");
-    assert_eq!((desk.read("out.csv"), desk.entries("job.fieldbook").len()), (b"precious".to_vec(), 48));
+    desk.refuses(
+        "export site.notes -o job.fieldbook --format notes --force",
+        1,
+        "never",
+    );
+    assert_eq!(
+        (desk.read("out.csv"), desk.entries("job.fieldbook").len()),
+        (b"precious".to_vec(), 48)
+    );
     desk.run("export demo.notes -o out.csv --force");
-    assert!(String::from_utf8(desk.read("out.csv")).unwrap().contains("\nK-785,0.0000,0.0000,1320.0000,"));
+    assert!(
+        String::from_utf8(desk.read("out.csv"))
+            .unwrap()
+            .contains("\nK-785,0.0000,0.0000,1320.0000,")
+    );
     assert!(
         !std::fs::read_dir(desk.path("")).unwrap().any(|file| file
             .unwrap()
@@ -89,10 +130,18 @@ fn a_broken_pipe_is_quiet() {
         "export large.notes -o - --format dxf",
         "export large.notes -o - --format geojson",
     ] {
-        let mut child = desk.command(FIELDBOOK, words).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = desk
+            .command(FIELDBOOK, words)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         drop(child.stdout.take());
         let done = child.wait_with_output().unwrap();
-        assert!(done.status.success() && done.stderr.is_empty(), "{words}: {done:?}");
+        assert!(
+            done.status.success() && done.stderr.is_empty(),
+            "{words}: {done:?}"
+        );
     }
 }
 
@@ -100,7 +149,16 @@ fn a_broken_pipe_is_quiet() {
 fn control_characters_in_names_never_reach_the_terminal() {
     let desk = Desk::new();
     let name = r#""\u{1b}[2J\u{9b}\u{202e}""#;
-    desk.write("odd.notes", format!("job name={name}\ncontrol {name} n=0 e=0 elev=0 desc={name}\ncontrol {name} n=0 e=0 elev=1\nsetup {name} hi=1\nbs B hr=1 ha=0"));
+    desk.write(
+        "odd.notes",
+        format!(
+            "job name={name}\n\
+                 control {name} n=0 e=0 elev=0 desc={name}\n\
+                 control {name} n=0 e=0 elev=1\n\
+                 setup {name} hi=1\n\
+                 bs B hr=1 ha=0"
+        ),
+    );
     desk.write("odd.keys", "<screen>p<screen>h<screen>t");
     for words in [
         "points odd.notes",
@@ -113,6 +171,9 @@ fn control_characters_in_names_never_reach_the_terminal() {
     ] {
         let done = desk.command(FIELDBOOK, words).output().unwrap();
         let said = String::from_utf8([done.stdout, done.stderr].concat()).unwrap();
-        assert!(said.contains("[2J") && !said.contains(['\u{1b}', '\u{9b}', '\u{202e}']), "{words}: {said:?}");
+        assert!(
+            said.contains("[2J") && !said.contains(['\u{1b}', '\u{9b}', '\u{202e}']),
+            "{words}: {said:?}"
+        );
     }
 }

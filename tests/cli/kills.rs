@@ -5,7 +5,8 @@ use crate::{Desk, FIELDBOOK};
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
-/// Feeds keys and kills the book within `window`. Each batch stores one entry, which starts with the text beside it.
+/// Feeds keys and kills the book within `window`. Each batch stores one entry, which starts with
+/// the text beside it.
 fn typing(desk: &Desk, window: Duration, batch: impl Fn(usize) -> (String, String)) -> bool {
     let (mut pty, mut wanted) = (desk.open(), Vec::new());
     let begun = Instant::now();
@@ -20,13 +21,22 @@ fn typing(desk: &Desk, window: Duration, batch: impl Fn(usize) -> (String, Strin
     pty.kill_9();
     let stored = desk.entries("job.fieldbook").split_off(48);
     // Every batch but the last was shown as saved before the next was typed.
-    assert!((wanted.len().saturating_sub(1)..=wanted.len()).contains(&stored.len()), "{stored:?} of {wanted:?}");
     assert!(
-        stored.iter().zip(&wanted).all(|(stored, wanted)| stored.starts_with(wanted)),
+        (wanted.len().saturating_sub(1)..=wanted.len()).contains(&stored.len()),
+        "{stored:?} of {wanted:?}"
+    );
+    assert!(
+        stored
+            .iter()
+            .zip(&wanted)
+            .all(|(stored, wanted)| stored.starts_with(wanted)),
         "{stored:?} is not {wanted:?}"
     );
     pty.settle(Duration::from_millis(50));
-    assert!(stored.len() == wanted.len() || !pty.text().contains(&format!("saved {}", 48 + wanted.len())));
+    assert!(
+        stored.len() == wanted.len()
+            || !pty.text().contains(&format!("saved {}", 48 + wanted.len()))
+    );
     stored.len() == wanted.len()
 }
 
@@ -39,8 +49,14 @@ fn importing(desk: &Desk, window: Duration, whole: usize) -> bool {
         .unwrap();
     std::thread::sleep(window);
     child.kill().unwrap();
-    let (finished, count) = (child.wait().unwrap().success(), desk.entries("job.fieldbook").len());
-    assert!(count == whole || (count == 48 && !finished), "{count} entries");
+    let (finished, count) = (
+        child.wait().unwrap().success(),
+        desk.entries("job.fieldbook").len(),
+    );
+    assert!(
+        count == whole || (count == 48 && !finished),
+        "{count} entries"
+    );
     count == whole
 }
 
@@ -54,12 +70,20 @@ fn no_acknowledged_entry_is_lost_and_no_import_is_half_there() {
     desk.run("import job.fieldbook large.notes");
     let (import_time, whole) = (begun.elapsed(), desk.entries("job.fieldbook").len());
     for kill in 0..kills {
-        for log in ["job.fieldbook-wal", "job.fieldbook-shm", "job.fieldbook-journal"] {
+        for log in [
+            "job.fieldbook-wal",
+            "job.fieldbook-shm",
+            "job.fieldbook-journal",
+        ] {
             let _ = std::fs::remove_file(desk.path(log));
         }
         desk.write("job.fieldbook", &fresh);
-        let window =
-            if kill % 3 == 2 { import_time.mul_f64(1.2) } else { Duration::from_millis(200) }.mul_f64(dice.roll());
+        let window = if kill % 3 == 2 {
+            import_time.mul_f64(1.2)
+        } else {
+            Duration::from_millis(200)
+        }
+        .mul_f64(dice.roll());
         let was_stored = match kill % 3 {
             0 => typing(&desk, window, |n| {
                 (
@@ -67,9 +91,12 @@ fn no_acknowledged_entry_is_lost_and_no_import_is_half_there() {
                     format!("ss {} hr=1.8 ha=10 za=90 sd={} ", 112 + n, n + 1),
                 )
             }),
-            1 => {
-                typing(&desk, window, |n| (format!(":correct 6 hi=1.6{n} why=x\r\r"), format!("correct 6 hi=1.6{n} ")))
-            }
+            1 => typing(&desk, window, |n| {
+                (
+                    format!(":correct 6 hi=1.6{n} why=x\r\r"),
+                    format!("correct 6 hi=1.6{n} "),
+                )
+            }),
             _ => importing(&desk, window, whole),
         };
         landed[kill % 3][usize::from(was_stored)] += 1;

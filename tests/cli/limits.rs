@@ -5,11 +5,17 @@ use crate::{Desk, FIELDBOOK};
 #[test]
 fn past_each_limit_comes_a_refusal_under_a_cap_on_memory() {
     let desk = Desk::new();
-    std::fs::File::create(desk.path("huge")).unwrap().set_len(8 << 30).unwrap();
+    std::fs::File::create(desk.path("huge"))
+        .unwrap()
+        .set_len(8 << 30)
+        .unwrap();
     desk.write("long", format!("remark {}", "x".repeat(1 << 20)));
     desk.write("deep", format!("<LandXML>{}", "<a>".repeat(1 << 20)));
     desk.write("many", "job\n".repeat(5_000_001));
-    desk.write("ranges", "job\n".repeat(100_000) + &"correct 1..100000 name=x\n".repeat(100_000));
+    desk.write(
+        "ranges",
+        "job\n".repeat(100_000) + &"correct 1..100000 name=x\n".repeat(100_000),
+    );
     desk.write("range", "job\nstrike 1..4000000000");
     desk.write(
         "vast.gtx",
@@ -32,10 +38,16 @@ fn past_each_limit_comes_a_refusal_under_a_cap_on_memory() {
     ] {
         let done = desk
             .command("sh", "-c")
-            .arg(format!("ulimit -v 1000000 && exec '{FIELDBOOK}' points {file}"))
+            .arg(format!(
+                "ulimit -v 1000000 && exec '{FIELDBOOK}' points {file}"
+            ))
             .output()
             .unwrap();
         let said = String::from_utf8_lossy(&done.stderr);
-        assert!(done.status.code() == Some(1) && said.contains(cause), "{file}: {}: {said}", done.status);
+        assert!(
+            done.status.code() == Some(1) && said.contains(cause),
+            "{file}: {}: {said}",
+            done.status
+        );
     }
 }

@@ -1,5 +1,5 @@
-//! The built program, used as its users use it. Tests marked `ignore` need other programs; `.ci/run` installs them and
-//! runs those too.
+//! The built program, used as its users use it. Tests marked `ignore` need other programs;
+//! `.ci/run` installs them and runs those too.
 
 mod commands;
 #[path = "../support/jobs.rs"]
@@ -33,11 +33,15 @@ struct Desk(tempfile::TempDir);
 impl Desk {
     fn new() -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
-        for file in
-            std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures")).unwrap().map(Result::unwrap)
+        for file in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures"))
+            .unwrap()
+            .map(Result::unwrap)
         {
             if file.path().is_file() {
-                desk.write(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
+                desk.write(
+                    file.file_name().to_str().unwrap(),
+                    std::fs::read(file.path()).unwrap(),
+                );
             }
         }
         desk
@@ -64,14 +68,24 @@ impl Desk {
 
     fn command(&self, program: &str, words: &str) -> Command {
         let mut command = Command::new(program);
-        command.args(words.split_whitespace()).current_dir(self.0.path()).env("FIELDBOOK_HOME", self.path("home"));
+        command
+            .args(words.split_whitespace())
+            .current_dir(self.0.path())
+            .env("FIELDBOOK_HOME", self.path("home"));
         command
     }
 
     /// The output of a program that must succeed.
     fn tool(&self, program: &str, words: &str) -> String {
-        let done = self.command(program, words).output().unwrap_or_else(|error| panic!("{program}: {error}"));
-        assert!(done.status.success(), "{program} {words}: {}", String::from_utf8_lossy(&done.stderr));
+        let done = self
+            .command(program, words)
+            .output()
+            .unwrap_or_else(|error| panic!("{program}: {error}"));
+        assert!(
+            done.status.success(),
+            "{program} {words}: {}",
+            String::from_utf8_lossy(&done.stderr)
+        );
         String::from_utf8(done.stdout).unwrap()
     }
 
@@ -87,12 +101,21 @@ impl Desk {
     fn refuses(&self, words: &str, status: i32, cause: &str) {
         let done = self.command(FIELDBOOK, words).output().unwrap();
         let said = String::from_utf8_lossy(&done.stderr);
-        assert!(done.status.code() == Some(status) && said.contains(cause), "{words}: {}: {said}", done.status);
+        assert!(
+            done.status.code() == Some(status) && said.contains(cause),
+            "{words}: {}: {said}",
+            done.status
+        );
     }
 
     fn entries(&self, book: &str) -> Vec<String> {
         let history = self.json(&format!("history {book}"));
-        history["entries"].as_array().unwrap().iter().map(|entry| entry["text"].as_str().unwrap().to_owned()).collect()
+        history["entries"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|entry| entry["text"].as_str().unwrap().to_owned())
+            .collect()
     }
 
     fn point(&self, source: &str, id: &str) -> Value {
@@ -123,7 +146,11 @@ fn near(found: &Value, wanted: &[f64], within: f64) {
         .map(|value| value.as_f64().unwrap())
         .collect();
     assert!(
-        found.len() == wanted.len() && found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() <= within),
+        found.len() == wanted.len()
+            && found
+                .iter()
+                .zip(wanted)
+                .all(|(found, wanted)| (found - wanted).abs() <= within),
         "{found:?} is not {wanted:?}"
     );
 }

@@ -7,7 +7,10 @@ const AWKWARD: &str = "=SUM(A1) <b> & \"q\" \\P %%d ^J Peña Ω";
 
 /// Three corners of a closed fence on UTM zone 10, in metres, and a struck shot.
 fn desk() -> Desk {
-    let (desk, quoted) = (Desk::new(), AWKWARD.replace('\\', "\\\\").replace('"', "\\\""));
+    let (desk, quoted) = (
+        Desk::new(),
+        AWKWARD.replace('\\', "\\\\").replace('"', "\\\""),
+    );
     let notes = format!(
         r#"job name="Château Müller" crew="Łódź party"
         set crs=EPSG:26910
@@ -26,21 +29,36 @@ fn desk() -> Desk {
 
 fn features(desk: &Desk, file: &str, options: &str) -> Vec<Value> {
     desk.run(&format!("export job.notes -o {file}"));
-    let read = desk.tool("ogr2ogr", &format!("-f GeoJSON /vsistdout/ {file} {options}"));
+    let read = desk.tool(
+        "ogr2ogr",
+        &format!("-f GeoJSON /vsistdout/ {file} {options}"),
+    );
     assert!(!read.contains("Ghost"), "{file}");
-    serde_json::from_str::<Value>(&read).unwrap()["features"].as_array().unwrap().clone()
+    serde_json::from_str::<Value>(&read).unwrap()["features"]
+        .as_array()
+        .unwrap()
+        .clone()
 }
 
 fn having<'a>(features: &'a [Value], key: &str, text: &str) -> &'a Value {
-    let found =
-        features.iter().find(|feature| feature["properties"][key].as_str().is_some_and(|found| found.contains(text)));
+    let found = features.iter().find(|feature| {
+        feature["properties"][key]
+            .as_str()
+            .is_some_and(|found| found.contains(text))
+    });
     found.unwrap_or_else(|| panic!("no {key} has {text} in {features:#?}"))
 }
 
 fn assert_the_fence(features: &[Value]) {
-    let line = features.iter().find(|feature| feature["geometry"]["type"] == "LineString").unwrap();
+    let line = features
+        .iter()
+        .find(|feature| feature["geometry"]["type"] == "LineString")
+        .unwrap();
     let corners = line["geometry"]["coordinates"].as_array().unwrap();
-    assert!(corners.len() == 4 && corners[0] == corners[3], "{corners:?}");
+    assert!(
+        corners.len() == 4 && corners[0] == corners[3],
+        "{corners:?}"
+    );
     near(&corners[0], &[600000.25, 4678000.125, 1300.5], 2e-4);
     near(&corners[2], &[600100.0, 4678100.0, 1302.0], 2e-4);
 }
@@ -49,10 +67,18 @@ fn assert_the_fence(features: &[Value]) {
 #[ignore = "needs GDAL"]
 fn gdal_reads_the_dxf() {
     let features = features(&desk(), "job.dxf", "");
-    near(&having(&features, "Layer", "MON")["geometry"]["coordinates"], &[600050.0, 4678050.0, 1303.0], 1e-4);
+    near(
+        &having(&features, "Layer", "MON")["geometry"]["coordinates"],
+        &[600050.0, 4678050.0, 1303.0],
+        1e-4,
+    );
     having(&features, "Text", "Ñ 1");
     // GDAL leaves a `\U+` code as it is, where CAD shows its letter.
-    having(&features, "Text", &AWKWARD.replace("%%", "\\U+0025%").replace('Ω', "\\U+03A9"));
+    having(
+        &features,
+        "Text",
+        &AWKWARD.replace("%%", "\\U+0025%").replace('Ω', "\\U+03A9"),
+    );
     assert_the_fence(&features);
 }
 
@@ -60,10 +86,17 @@ fn gdal_reads_the_dxf() {
 #[test]
 #[ignore = "needs GDAL"]
 fn gdal_reads_the_geojson_and_the_kml() {
-    for (file, name, text) in [("job.geojson", "name", "description"), ("job.kml", "Name", "text")] {
+    for (file, name, text) in [
+        ("job.geojson", "name", "description"),
+        ("job.kml", "Name", "text"),
+    ] {
         let features = features(&desk(), file, "-s_srs EPSG:4269 -t_srs EPSG:26910");
         let point = having(&features, name, "Ñ 1");
-        near(&point["geometry"]["coordinates"], &[600050.0, 4678050.0, 1303.0], 2e-4);
+        near(
+            &point["geometry"]["coordinates"],
+            &[600050.0, 4678050.0, 1303.0],
+            2e-4,
+        );
         assert_eq!(point["properties"][text], format!("{AWKWARD}\nsecond line"));
         assert_the_fence(&features);
     }
@@ -74,9 +107,15 @@ fn gdal_reads_the_geojson_and_the_kml() {
 fn poppler_reads_the_printed_book() {
     let desk = desk();
     for (paper, size) in [("letter", "(letter)"), ("a4", "(A4)")] {
-        desk.run(&format!("export job.notes -o job.pdf --force --paper {paper}"));
+        desk.run(&format!(
+            "export job.notes -o job.pdf --force --paper {paper}"
+        ));
         assert!(desk.tool("pdfinfo", "job.pdf").contains(size));
-        let text = desk.tool("pdftotext", "-layout job.pdf -").split_whitespace().collect::<Vec<_>>().join(" ");
+        let text = desk
+            .tool("pdftotext", "-layout job.pdf -")
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ");
         for wanted in [
             "Château Müller",
             "Łódź party",

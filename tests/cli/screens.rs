@@ -1,4 +1,5 @@
-//! Whole screens, from key scripts and stored books. After a wanted change: `INSTA_UPDATE=always cargo test`.
+//! Whole screens, from key scripts and stored books. After a wanted change: `INSTA_UPDATE=always
+//! cargo test`.
 
 use crate::Desk;
 
@@ -6,8 +7,13 @@ use crate::Desk;
 fn a_whole_day_with_a_wrong_rod_height() {
     let desk = Desk::new();
     for size in ["80x24", "132x43"] {
-        let screens = desk.run(&format!("replay demo.notes --until 0 --keys day.keys --size {size}"));
-        assert!(screens.contains("HR on T2 (#16) is 0.148 too low") && screens.contains("PASS"), "{screens}");
+        let screens = desk.run(&format!(
+            "replay demo.notes --until 0 --keys day.keys --size {size}"
+        ));
+        assert!(
+            screens.contains("HR on T2 (#16) is 0.148 too low") && screens.contains("PASS"),
+            "{screens}"
+        );
         insta::assert_snapshot!(format!("day-{size}"), screens);
     }
 }
@@ -15,6 +21,13 @@ fn a_whole_day_with_a_wrong_rod_height() {
 #[test]
 fn the_pages_of_a_stored_book() {
     let desk = Desk::new();
-    desk.write("tour.keys", "<screen><Left><screen><Home><screen>C<screen><Esc>/BLDG<Enter><screen><Esc>iT1<Enter>Pub<screen><Enter><screen><Esc>t<screen><Esc>?");
-    insta::assert_snapshot!("stored-book", desk.run("replay format-1.fieldbook --keys tour.keys"));
+    desk.write(
+        "tour.keys",
+        "<screen><Left><screen><Home><screen>C<screen><Esc>/\
+         BLDG<Enter><screen><Esc>iT1<Enter>Pub<screen><Enter><screen><Esc>t<screen><Esc>?",
+    );
+    insta::assert_snapshot!(
+        "stored-book",
+        desk.run("replay format-1.fieldbook --keys tour.keys")
+    );
 }

@@ -4,7 +4,10 @@ use crate::{Desk, near};
 use rusqlite::Connection;
 
 fn sql(desk: &Desk, statements: &str) {
-    Connection::open(desk.path("job.fieldbook")).unwrap().execute_batch(statements).unwrap();
+    Connection::open(desk.path("job.fieldbook"))
+        .unwrap()
+        .execute_batch(statements)
+        .unwrap();
 }
 
 /// The fixture is never made again: every release must open it as it is.
@@ -12,11 +15,25 @@ fn sql(desk: &Desk, statements: &str) {
 fn a_book_of_format_1_opens_whole_and_takes_more() {
     let desk = Desk::new();
     let before = desk.read("format-1.fieldbook");
-    let (checked, public) = (desk.json("check format-1.fieldbook"), desk.point("format-1.fieldbook", "Pub"));
-    assert_eq!((&checked["entries"], &checked["points"]), (&52.into(), &18.into()));
+    let (checked, public) = (
+        desk.json("check format-1.fieldbook"),
+        desk.point("format-1.fieldbook", "Pub"),
+    );
+    assert_eq!(
+        (&checked["entries"], &checked["points"]),
+        (&52.into(), &18.into())
+    );
     // Burkholder's printed position.
-    near(&public["xyz"], &[-2490534.8631, -4019658.1959, 4267850.8381], 1.5e-4);
-    assert_eq!(desk.read("format-1.fieldbook"), before, "reading changes nothing");
+    near(
+        &public["xyz"],
+        &[-2490534.8631, -4019658.1959, 4267850.8381],
+        1.5e-4,
+    );
+    assert_eq!(
+        desk.read("format-1.fieldbook"),
+        before,
+        "reading changes nothing"
+    );
     desk.write("more.notes", "leg Pub Later de=0 dn=0 du=1");
     desk.run("import format-1.fieldbook more.notes");
     assert_eq!(desk.json("check format-1.fieldbook")["points"], 19);
@@ -26,26 +43,47 @@ fn a_book_of_format_1_opens_whole_and_takes_more() {
 fn any_sqlite_client_reads_the_points_but_cannot_rewrite_an_entry() {
     let desk = Desk::with_book();
     let book = Connection::open(desk.path("job.fieldbook")).unwrap();
-    let (x, cov_yy): (f64, f64) =
-        book.query_row("SELECT x, cov_yy FROM points WHERE id = 'Trimble'", [], |row| row.try_into()).unwrap();
+    let (x, cov_yy): (f64, f64) = book
+        .query_row(
+            "SELECT x, cov_yy FROM points WHERE id = 'Trimble'",
+            [],
+            |row| row.try_into(),
+        )
+        .unwrap();
     assert!((x - (-2490977.049 + 122.5471)).abs() < 1e-8 && (cov_yy - 0.004 * 0.004).abs() < 1e-15);
     assert!(
-        book.execute("DELETE FROM entries", []).is_err() && book.execute("UPDATE entries SET text = ''", []).is_err()
+        book.execute("DELETE FROM entries", []).is_err()
+            && book.execute("UPDATE entries SET text = ''", []).is_err()
     );
 }
 
 #[test]
 fn check_finds_what_was_done_behind_the_books_back() {
     let edits = [
-        ("UPDATE entries SET text = replace(text, '1.618', '1.681')", "entry 13 breaks the hash chain"),
-        ("DELETE FROM entries WHERE number = 43", "entry 44 breaks the hash chain"),
-        ("DELETE FROM entries WHERE number = 48", "removed from the end"),
+        (
+            "UPDATE entries SET text = replace(text, '1.618', '1.681')",
+            "entry 13 breaks the hash chain",
+        ),
+        (
+            "DELETE FROM entries WHERE number = 43",
+            "entry 44 breaks the hash chain",
+        ),
+        (
+            "DELETE FROM entries WHERE number = 48",
+            "removed from the end",
+        ),
         ("UPDATE points SET z = z + 0.001 WHERE id = 'T2'", "\"T2\""),
     ];
     for (edit, found) in edits {
         let desk = Desk::with_book();
         desk.run("check job.fieldbook");
-        sql(&desk, &format!("DROP TRIGGER entries_are_never_changed; DROP TRIGGER entries_are_never_erased; {edit}"));
+        sql(
+            &desk,
+            &format!(
+                "DROP TRIGGER entries_are_never_changed; DROP TRIGGER entries_are_never_erased; \
+                 {edit}"
+            ),
+        );
         desk.refuses("check job.fieldbook", 1, found);
     }
 }
@@ -54,12 +92,19 @@ fn check_finds_what_was_done_behind_the_books_back() {
 fn a_newer_format_and_another_programs_database_are_refused_untouched() {
     for (edit, cause) in [
         ("PRAGMA user_version = 2", "format 2"),
-        ("PRAGMA application_id = 7; PRAGMA journal_mode = WAL", "another program"),
+        (
+            "PRAGMA application_id = 7; PRAGMA journal_mode = WAL",
+            "another program",
+        ),
     ] {
         let desk = Desk::with_book();
         sql(&desk, edit);
         let before = desk.read("job.fieldbook");
-        for words in ["points job.fieldbook", "check job.fieldbook", "import job.fieldbook loop.notes"] {
+        for words in [
+            "points job.fieldbook",
+            "check job.fieldbook",
+            "import job.fieldbook loop.notes",
+        ] {
             desk.refuses(words, 1, cause);
         }
         assert!(desk.read("job.fieldbook") == before && !desk.path("job.fieldbook-wal").exists());
@@ -73,12 +118,24 @@ fn backups_rotate_and_a_damaged_book_is_led_to_them() {
         desk.write("day.notes", format!("leg T1 day-{day} de=1 dn=1 du=1"));
         desk.run("import job.fieldbook day.notes");
     }
-    let folder = std::fs::read_dir(desk.path("home/backups")).unwrap().next().unwrap().unwrap().path();
-    let mut copies: Vec<_> = std::fs::read_dir(folder).unwrap().map(|copy| copy.unwrap().path()).collect();
+    let folder = std::fs::read_dir(desk.path("home/backups"))
+        .unwrap()
+        .next()
+        .unwrap()
+        .unwrap()
+        .path();
+    let mut copies: Vec<_> = std::fs::read_dir(folder)
+        .unwrap()
+        .map(|copy| copy.unwrap().path())
+        .collect();
     copies.sort();
     assert_eq!(copies.len(), 5);
     desk.write("job.fieldbook", &desk.read("job.fieldbook")[..9000]);
-    desk.refuses("check job.fieldbook", 1, copies[4].file_name().unwrap().to_str().unwrap());
+    desk.refuses(
+        "check job.fieldbook",
+        1,
+        copies[4].file_name().unwrap().to_str().unwrap(),
+    );
     std::fs::copy(&copies[4], desk.path("job.fieldbook")).unwrap();
     assert_eq!(desk.json("check job.fieldbook")["points"], 23);
 }
@@ -86,11 +143,23 @@ fn backups_rotate_and_a_damaged_book_is_led_to_them() {
 #[test]
 fn a_book_gives_the_same_elevations_without_its_geoid_file() {
     let desk = Desk::new();
-    // A .gtx grid from 42 N, 122 W, a tenth of a degree apart, on which N is -22 m and rises 1 m a degree northward.
+    // A .gtx grid from 42 N, 122 W, a tenth of a degree apart, on which N is -22 m and rises 1 m a
+    // degree northward.
     let head = [42.0_f64, 238.0, 0.1, 0.1].map(f64::to_be_bytes).concat();
     let nodes = (0..64).flat_map(|node| (-22.0 + 0.1 * (node / 8) as f32).to_be_bytes());
-    desk.write("slope.gtx", [head, [8_u32, 8].map(u32::to_be_bytes).concat(), nodes.collect()].concat());
-    desk.write("job.notes", "set angle=deg geoid=slope.gtx\ncontrol A lat=42.25 lon=-121.75 h=1000");
+    desk.write(
+        "slope.gtx",
+        [
+            head,
+            [8_u32, 8].map(u32::to_be_bytes).concat(),
+            nodes.collect(),
+        ]
+        .concat(),
+    );
+    desk.write(
+        "job.notes",
+        "set angle=deg geoid=slope.gtx\ncontrol A lat=42.25 lon=-121.75 h=1000",
+    );
     desk.run("import job.fieldbook job.notes");
     std::fs::remove_file(desk.path("slope.gtx")).unwrap();
     near(&desk.point("job.fieldbook", "A")["elev"], &[1021.75], 1e-5);

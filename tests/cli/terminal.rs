@@ -8,7 +8,13 @@ use std::time::Duration;
 pub const SHOT: &str = "d45.3015\r91\r25.5\r\r";
 
 fn signal(desk: &Desk, name: &str, process: u32) {
-    assert!(desk.command("sh", "-c").arg(format!("kill -{name} {process}")).status().unwrap().success());
+    assert!(
+        desk.command("sh", "-c")
+            .arg(format!("kill -{name} {process}"))
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 fn is_restored(pty: &mut Pty) -> bool {
@@ -24,7 +30,10 @@ fn idle_is_silent_keys_are_cheap_and_a_saved_shot_survives_kill_9() {
     let desk = Desk::with_book();
     let mut pty = desk.open();
     pty.settle(Duration::from_millis(400));
-    assert!(!pty.read(Duration::from_secs(1)), "an idle book writes nothing");
+    assert!(
+        !pty.read(Duration::from_secs(1)),
+        "an idle book writes nothing"
+    );
     let (typed, store) = SHOT.split_at(SHOT.len() - 1);
     assert!(pty.type_slowly(typed) / typed.len() < 200);
     let before = pty.received;
@@ -32,7 +41,9 @@ fn idle_is_silent_keys_are_cheap_and_a_saved_shot_survives_kill_9() {
     pty.wait_for("saved 49");
     assert!(pty.received - before < 2000);
     pty.kill_9();
-    assert!(desk.entries("job.fieldbook")[48].starts_with("ss 112 hr=1.8 ha=45.3015 za=91 sd=25.5 "));
+    assert!(
+        desk.entries("job.fieldbook")[48].starts_with("ss 112 hr=1.8 ha=45.3015 za=91 sd=25.5 ")
+    );
 }
 
 #[test]
@@ -47,7 +58,10 @@ fn every_way_out_restores_the_terminal_and_leaves_one_file() {
             signal(&desk, way, pty.child.process_id().unwrap())
         }
         assert!(is_restored(&mut pty), "{way:?}");
-        assert!(!desk.path("job.fieldbook-wal").exists() && !desk.path("job.fieldbook-shm").exists(), "{way:?}");
+        assert!(
+            !desk.path("job.fieldbook-wal").exists() && !desk.path("job.fieldbook-shm").exists(),
+            "{way:?}"
+        );
     }
 }
 
@@ -66,17 +80,28 @@ fn a_split_escape_sequence_is_one_key_and_a_paste_is_only_text() {
     pty.wait_for("Several lines do not fit");
     pty.send("\x1b[200~PIN q\r\x1b[201~");
     pty.wait_for("PIN q");
-    assert_eq!(desk.entries("job.fieldbook").len(), 48, "a line end in a paste stores nothing");
+    assert_eq!(
+        desk.entries("job.fieldbook").len(),
+        48,
+        "a line end in a paste stores nothing"
+    );
     pty.send("\r");
     pty.wait_for("saved 49");
-    assert!(desk.entries("job.fieldbook")[48].starts_with("ss 112 hr=2.15 ha=10 za=90 sd=5 code=PIN desc=\"PIN q"));
+    assert!(
+        desk.entries("job.fieldbook")[48]
+            .starts_with("ss 112 hr=2.15 ha=10 za=90 sd=5 code=PIN desc=\"PIN q")
+    );
 }
 
 #[test]
 fn resizing_unfolds_the_right_page_and_too_small_gets_a_message() {
     let desk = Desk::with_book();
     let mut pty = desk.open();
-    for (size, shown) in [((132, 43), "Crew: party 2"), ((50, 15), "needs 80x24"), ((80, 24), "saved 48")] {
+    for (size, shown) in [
+        ((132, 43), "Crew: party 2"),
+        ((50, 15), "needs 80x24"),
+        ((80, 24), "saved 48"),
+    ] {
         pty.resize(size);
         pty.wait_for(shown);
     }
@@ -93,14 +118,21 @@ fn a_stale_process_neither_locks_the_surveyor_out_nor_corrupts_the_book() {
     let mut fresh = desk.open();
     fresh.send("nfresh\r");
     fresh.wait_for("saved 50");
-    assert_eq!(desk.json("check job.fieldbook")["entries"], 50, "a reader works meanwhile");
+    assert_eq!(
+        desk.json("check job.fieldbook")["entries"],
+        50,
+        "a reader works meanwhile"
+    );
     signal(&desk, "CONT", stale.child.process_id().unwrap());
     stale.wait_for("Another fieldbook");
     stale.send("10\r90\r5\r\r");
     stale.wait_for("saved 51");
     fresh.wait_for("saved 51");
     let entries = desk.entries("job.fieldbook");
-    assert!(entries[49].starts_with("remark fresh") && entries[50].starts_with("ss 113 "), "{entries:?}");
+    assert!(
+        entries[49].starts_with("remark fresh") && entries[50].starts_with("ss 113 "),
+        "{entries:?}"
+    );
     desk.run("check job.fieldbook");
 }
 
@@ -112,7 +144,11 @@ fn the_log_of_a_killed_process_is_not_played_into_a_copy() {
     pty.wait_for("saved 49");
     pty.kill_9();
     desk.write("job.fieldbook", copy);
-    desk.refuses("points job.fieldbook", 1, "job.fieldbook-wal is the log of a file that this one replaced");
+    desk.refuses(
+        "points job.fieldbook",
+        1,
+        "job.fieldbook-wal is the log of a file that this one replaced",
+    );
 }
 
 #[test]

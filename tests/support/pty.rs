@@ -19,7 +19,13 @@ pub struct Pty {
 impl Pty {
     /// Starts a command in `folder`, which is also its home.
     pub fn start(folder: &Path, words: &[&str], (cols, rows): (u16, u16)) -> Self {
-        let pair = native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        let pair = native_pty_system()
+            .openpty(PtySize {
+                rows,
+                cols,
+                ..PtySize::default()
+            })
+            .unwrap();
         let mut command = CommandBuilder::from_argv(words.iter().map(Into::into).collect());
         command.cwd(folder);
         command.env("FIELDBOOK_HOME", folder.join("home"));
@@ -53,20 +59,34 @@ impl Pty {
     }
 
     pub fn resize(&mut self, (cols, rows): (u16, u16)) {
-        self.screen.screen_mut().set_size(rows.try_into().unwrap(), cols.try_into().unwrap());
-        self.master.resize(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        self.screen
+            .screen_mut()
+            .set_size(rows.try_into().unwrap(), cols.try_into().unwrap());
+        self.master
+            .resize(PtySize {
+                rows,
+                cols,
+                ..PtySize::default()
+            })
+            .unwrap();
     }
 
     /// SIGKILL, with no warning. The child's own `kill` hangs up first.
     pub fn kill_9(&mut self) {
         let child: &mut dyn Child = &mut *self.child;
-        child.downcast_mut::<std::process::Child>().unwrap().kill().unwrap();
+        child
+            .downcast_mut::<std::process::Child>()
+            .unwrap()
+            .kill()
+            .unwrap();
         self.child.wait().unwrap();
     }
 
     /// Takes the next piece of output, if one comes in time.
     pub fn read(&mut self, patience: Duration) -> bool {
-        let Ok(bytes) = self.output.recv_timeout(patience) else { return false };
+        let Ok(bytes) = self.output.recv_timeout(patience) else {
+            return false;
+        };
         self.received += bytes.len();
         self.screen.process(&bytes);
         true
@@ -85,13 +105,18 @@ impl Pty {
     pub fn wait_for(&mut self, wanted: &str) {
         let begun = Instant::now();
         while !self.text().contains(wanted) {
-            assert!(begun.elapsed() < Duration::from_secs(60), "never saw {wanted:?} on\n{}", self.text());
+            assert!(
+                begun.elapsed() < Duration::from_secs(60),
+                "never saw {wanted:?} on\n{}",
+                self.text()
+            );
             std::thread::yield_now();
             self.read(Duration::from_millis(50));
         }
     }
 
-    /// Types keys one at a time, each after the frame of the one before, and returns the bytes that came back.
+    /// Types keys one at a time, each after the frame of the one before, and returns the bytes that
+    /// came back.
     pub fn type_slowly(&mut self, keys: &str) -> usize {
         let before = self.received;
         for key in keys.chars() {

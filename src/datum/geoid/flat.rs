@@ -1,4 +1,5 @@
-//! NGS `.bin` (either byte order) and `.gtx`: a short header, then 32-bit floats by rows from the south.
+//! NGS `.bin` (either byte order) and `.gtx`: a short header, then 32-bit floats by rows from the
+//! south.
 
 use super::{FileFault, Lattice, Node, Opened, Source};
 use std::fs::File;
@@ -14,7 +15,11 @@ struct Flat {
 }
 
 fn bytes<const N: usize>(from: &[u8], at: usize, big_endian: bool) -> [u8; N] {
-    std::array::from_fn(|i| from.get(if big_endian { at + i } else { at + N - 1 - i }).copied().unwrap_or(0))
+    std::array::from_fn(|i| {
+        from.get(if big_endian { at + i } else { at + N - 1 - i })
+            .copied()
+            .unwrap_or(0)
+    })
 }
 
 pub(super) fn open(file: File, head: &[u8]) -> Result<Opened, FileFault> {
@@ -36,8 +41,17 @@ pub(super) fn open(file: File, head: &[u8]) -> Result<Opened, FileFault> {
         }
         let wanted = header + 4 * u64::from(lattice.rows) * u64::from(lattice.columns);
         if found == wanted {
-            let source = Box::new(Flat { file, header, big_endian, columns: lattice.columns });
-            return Ok(Opened { layers: vec![lattice], datum: None, source });
+            let source = Box::new(Flat {
+                file,
+                header,
+                big_endian,
+                columns: lattice.columns,
+            });
+            return Ok(Opened {
+                layers: vec![lattice],
+                datum: None,
+                source,
+            });
         }
         fault = FileFault::WrongSize { found, wanted };
         if header == 44 {
@@ -50,8 +64,9 @@ pub(super) fn open(file: File, head: &[u8]) -> Result<Opened, FileFault> {
 impl Source for Flat {
     fn read(&mut self, (_, row, column): Node) -> Result<Option<f64>, FileFault> {
         let mut raw = [0; 4];
-        self.file
-            .seek(SeekFrom::Start(self.header + 4 * (u64::from(row) * u64::from(self.columns) + u64::from(column))))?;
+        self.file.seek(SeekFrom::Start(
+            self.header + 4 * (u64::from(row) * u64::from(self.columns) + u64::from(column)),
+        ))?;
         self.file.read_exact(&mut raw)?;
         let value = f32::from_be_bytes(bytes(&raw, 0, self.big_endian));
         Ok((self.header == 44 || value != GTX_NO_DATA).then_some(f64::from(value)))

@@ -40,61 +40,123 @@ fn other_kind(what: &str) -> FileFault {
 
 /// The GDAL metadata items of the first sample, by role or else by name.
 fn metadata(reader: &mut Reader) -> FxHashMap<String, String> {
-    let text = reader.get_tag_ascii_string(Tag::from_u16_exhaustive(GDAL_METADATA)).unwrap_or_default();
-    let Ok(document) = roxmltree::Document::parse(&text) else { return FxHashMap::default() };
-    let items =
-        document.root_element().children().filter(|item| item.attribute("sample").is_none_or(|sample| sample == "0"));
+    let text = reader
+        .get_tag_ascii_string(Tag::from_u16_exhaustive(GDAL_METADATA))
+        .unwrap_or_default();
+    let Ok(document) = roxmltree::Document::parse(&text) else {
+        return FxHashMap::default();
+    };
+    let items = document
+        .root_element()
+        .children()
+        .filter(|item| item.attribute("sample").is_none_or(|sample| sample == "0"));
     items
         .filter_map(|item| {
-            Some((item.attribute("role").or(item.attribute("name"))?.to_owned(), item.text()?.trim().to_owned()))
+            Some((
+                item.attribute("role")
+                    .or(item.attribute("name"))?
+                    .to_owned(),
+                item.text()?.trim().to_owned(),
+            ))
         })
         .collect()
 }
 
 /// The current image's nodes and coding, and the EPSG code of its geographic system.
 fn describe(reader: &mut Reader, first: bool) -> Result<(Lattice, Coding, Option<u16>), FileFault> {
-    let keys = reader.get_tag_u16_vec(Tag::GeoKeyDirectoryTag).map_err(|_| other_kind("a picture with no position"))?;
-    let key = |wanted: u16| keys.chunks_exact(4).skip(1).find(|key| key[0] == wanted && key[1] == 0).map(|key| key[3]);
+    let keys = reader
+        .get_tag_u16_vec(Tag::GeoKeyDirectoryTag)
+        .map_err(|_| other_kind("a picture with no position"))?;
+    let key = |wanted: u16| {
+        keys.chunks_exact(4)
+            .skip(1)
+            .find(|key| key[0] == wanted && key[1] == 0)
+            .map(|key| key[3])
+    };
     let items = metadata(reader);
     match (items.get("TYPE"), items.get("description")) {
-        (Some(kind), _) if kind != GEOID_TYPE => return Err(other_kind(&format!("a grid of type {kind}"))),
+        (Some(kind), _) if kind != GEOID_TYPE => {
+            return Err(other_kind(&format!("a grid of type {kind}")));
+        }
         (None, what) if first && what.is_none_or(|what| what != "geoid_undulation") => {
             return Err(other_kind("a GeoTIFF that does not say what it holds"));
         }
-        _ if key(1024) != Some(2) => return Err(other_kind("a grid that is not on latitude and longitude")),
+        _ if key(1024) != Some(2) => {
+            return Err(other_kind("a grid that is not on latitude and longitude"));
+        }
         _ if items.get("unittype").is_some_and(|unit| unit != "metre") => {
             return Err(other_kind("a grid that is not in metres"));
         }
         _ => {}
     }
-    let number = |tag| -> Result<u16, FileFault> { Ok(reader.find_tag_unsigned(tag)?.unwrap_or(1)) };
+    let number =
+        |tag| -> Result<u16, FileFault> { Ok(reader.find_tag_unsigned(tag)?.unwrap_or(1)) };
     if let [Ok(2..), Ok(1)] = [Tag::SamplesPerPixel, Tag::PlanarConfiguration].map(number) {
         return Err(other_kind("a grid with interleaved samples"));
     }
     let (columns, rows) = reader.dimensions()?;
-    let (steps, tie) =
-        (reader.get_tag_f64_vec(Tag::ModelPixelScaleTag)?, reader.get_tag_f64_vec(Tag::ModelTiepointTag)?);
-    let (&[lon_step, lat_step, ..], &[column, row, _, lon, lat, ..]) = (&steps[..], &tie[..]) else {
+    let (steps, tie) = (
+        reader.get_tag_f64_vec(Tag::ModelPixelScaleTag)?,
+        reader.get_tag_f64_vec(Tag::ModelTiepointTag)?,
+    );
+    let (&[lon_step, lat_step, ..], &[column, row, _, lon, lat, ..]) = (&steps[..], &tie[..])
+    else {
         return Err(FileFault::Unknown);
     };
     let half = if key(1025) == Some(2) { 0.0 } else { 0.5 };
     let south = lat - (f64::from(rows) - 1.0 + half - row) * lat_step;
-    let lattice = Lattice { south, west: lon + (half - column) * lon_step, lat_step, lon_step, rows, columns };
-    let item = |name: &str, default: f64| {
-        items.get(name).map_or(Ok(default), |text| text.parse().map_err(|_| FileFault::Unknown))
+    let lattice = Lattice {
+        south,
+        west: lon + (half - column) * lon_step,
+        lat_step,
+        lon_step,
+        rows,
+        columns,
     };
-    let no_data = reader.get_tag_ascii_string(Tag::GdalNodata).ok().and_then(|text| text.trim().parse().ok());
-    let coding = Coding { scale: item("scale", 1.0)?, offset: item("offset", 0.0)?, no_data };
-    if lattice.is_plausible() { Ok((lattice, coding, key(2048))) } else { Err(FileFault::Unknown) }
+    let item = |name: &str, default: f64| {
+        items.get(name).map_or(Ok(default), |text| {
+            text.parse().map_err(|_| FileFault::Unknown)
+        })
+    };
+    let no_data = reader
+        .get_tag_ascii_string(Tag::GdalNodata)
+        .ok()
+        .and_then(|text| text.trim().parse().ok());
+    let coding = Coding {
+        scale: item("scale", 1.0)?,
+        offset: item("offset", 0.0)?,
+        no_data,
+    };
+    if lattice.is_plausible() {
+        Ok((lattice, coding, key(2048)))
+    } else {
+        Err(FileFault::Unknown)
+    }
 }
 
-/// Refuses a file that ends before its last tile or strip, though the job might never need that one.
+/// Refuses a file that ends before its last tile or strip, though the job might never need that
+/// one.
 fn check_whole(reader: &mut Reader, found: u64) -> Result<(), FileFault> {
-    let mut either = |tile, strip| reader.get_tag_u64_vec(tile).or_else(|_| reader.get_tag_u64_vec(strip));
-    let (starts, sizes) =
-        (either(Tag::TileOffsets, Tag::StripOffsets)?, either(Tag::TileByteCounts, Tag::StripByteCounts)?);
-    let wanted = starts.iter().zip(sizes).map(|(start, size)| start.saturating_add(size)).max().unwrap_or(0);
-    if wanted > found { Err(FileFault::WrongSize { found, wanted }) } else { Ok(()) }
+    let mut either = |tile, strip| {
+        reader
+            .get_tag_u64_vec(tile)
+            .or_else(|_| reader.get_tag_u64_vec(strip))
+    };
+    let (starts, sizes) = (
+        either(Tag::TileOffsets, Tag::StripOffsets)?,
+        either(Tag::TileByteCounts, Tag::StripByteCounts)?,
+    );
+    let wanted = starts
+        .iter()
+        .zip(sizes)
+        .map(|(start, size)| start.saturating_add(size))
+        .max()
+        .unwrap_or(0);
+    if wanted > found {
+        Err(FileFault::WrongSize { found, wanted })
+    } else {
+        Ok(())
+    }
 }
 
 pub(super) fn open(file: File) -> Result<Opened, FileFault> {
@@ -104,7 +166,9 @@ pub(super) fn open(file: File) -> Result<Opened, FileFault> {
     loop {
         let (lattice, coding, system) = describe(&mut reader, images.is_empty())?;
         check_whole(&mut reader, size)?;
-        datum = datum.or(system.and_then(|code| proj_core::lookup_epsg(code.into())).map(|crs| crs.name().to_owned()));
+        datum = datum.or(system
+            .and_then(|code| proj_core::lookup_epsg(code.into()))
+            .map(|crs| crs.name().to_owned()));
         images.push((lattice, coding));
         if !reader.more_images() || images.len() == MOST_IMAGES {
             break;
@@ -112,7 +176,15 @@ pub(super) fn open(file: File) -> Result<Opened, FileFault> {
         reader.next_image()?;
     }
     let layers = images.iter().map(|(lattice, _)| *lattice).collect();
-    Ok(Opened { layers, datum, source: Box::new(GeoTiff { reader, images, chunks: FxHashMap::default() }) })
+    Ok(Opened {
+        layers,
+        datum,
+        source: Box::new(GeoTiff {
+            reader,
+            images,
+            chunks: FxHashMap::default(),
+        }),
+    })
 }
 
 impl Source for GeoTiff {
@@ -132,7 +204,8 @@ impl Source for GeoTiff {
             if self.chunks.len() == MOST_CHUNKS_HELD {
                 self.chunks.clear();
             }
-            self.chunks.insert((layer, chunk), self.reader.read_chunk(chunk)?);
+            self.chunks
+                .insert((layer, chunk), self.reader.read_chunk(chunk)?);
         }
         let stride = width.min(lattice.columns - column / width * width);
         let at = (from_north % height) as usize * stride as usize + (column % width) as usize;
@@ -146,7 +219,9 @@ impl Source for GeoTiff {
             _ => return Err(other_kind("a picture with 8-bit or 64-bit whole samples")),
         };
         let raw = raw.ok_or(FileFault::Unknown)?;
-        let missing = coding.no_data.is_some_and(|mark| raw == mark || raw == f64::from(mark as f32));
+        let missing = coding
+            .no_data
+            .is_some_and(|mark| raw == mark || raw == f64::from(mark as f32));
         Ok((!missing).then_some(coding.offset + coding.scale * raw))
     }
 }

@@ -54,11 +54,23 @@ fn shares(position: f64, nodes: u32, wraps: bool, size: usize) -> Option<[Share;
     if !wraps && !(-EDGE..=count - 1.0 + EDGE).contains(&position) {
         return None;
     }
-    let first = if size == 3 { position.round() - 1.0 } else { position.floor() };
-    let first = if wraps { first } else { first.min(count - size as f64).max(0.0) };
+    let first = if size == 3 {
+        position.round() - 1.0
+    } else {
+        position.floor()
+    };
+    let first = if wraps {
+        first
+    } else {
+        first.min(count - size as f64).max(0.0)
+    };
     let t = position - first - if size == 3 { 1.0 } else { 0.0 };
     let weights = match size {
-        3 => [(t * (t - 1.0) / 2.0, t - 0.5), (1.0 - t * t, -2.0 * t), (t * (t + 1.0) / 2.0, t + 0.5)],
+        3 => [
+            (t * (t - 1.0) / 2.0, t - 0.5),
+            (1.0 - t * t, -2.0 * t),
+            (t * (t + 1.0) / 2.0, t + 0.5),
+        ],
         _ => [(1.0 - t, -1.0), (t, 1.0), (0.0, 0.0)],
     };
     Some([0, 1, 2].map(|i| Share {
@@ -69,21 +81,35 @@ fn shares(position: f64, nodes: u32, wraps: bool, size: usize) -> Option<[Share;
 }
 
 impl Lattice {
-    /// Whether the header describes a grid on the globe. These formats have no magic number to go by.
+    /// Whether the header describes a grid on the globe. These formats have no magic number to go
+    /// by.
     pub fn is_plausible(&self) -> bool {
         let step = |step: f64| (1e-6..=90.0).contains(&step);
         let north = self.south + self.lat_step * (f64::from(self.rows) - 1.0);
         let on_globe = self.south >= -90.01 && north <= 90.01 && self.west.abs() <= 361.0;
         let once_round = self.lon_step * (f64::from(self.columns) - 3.0) <= 360.0;
-        step(self.lat_step) && step(self.lon_step) && on_globe && once_round && self.rows >= 2 && self.columns >= 2
+        step(self.lat_step)
+            && step(self.lon_step)
+            && on_globe
+            && once_round
+            && self.rows >= 2
+            && self.columns >= 2
     }
 
     pub(super) fn window(&self, at: Geodetic, method: Interpolation) -> Option<Window> {
-        let size = if method == Interpolation::Biquadratic && self.rows.min(self.columns) >= 3 { 3 } else { 2 };
+        let size = if method == Interpolation::Biquadratic && self.rows.min(self.columns) >= 3 {
+            3
+        } else {
+            2
+        };
         let wraps = (self.lon_step * f64::from(self.columns) - 360.0).abs() < self.lon_step / 2.0;
         let slack = EDGE * self.lon_step;
         let x = ((at.lon.degrees() - self.west + slack).rem_euclid(360.0) - slack) / self.lon_step;
         let y = (at.lat.degrees() - self.south) / self.lat_step;
-        Some(Window { rows: shares(y, self.rows, false, size)?, columns: shares(x, self.columns, wraps, size)?, size })
+        Some(Window {
+            rows: shares(y, self.rows, false, size)?,
+            columns: shares(x, self.columns, wraps, size)?,
+            size,
+        })
     }
 }

@@ -22,15 +22,25 @@ pub enum GeoidError {
     #[error("the geoid grid {name} cannot be used: {fault}")]
     BadFile { name: String, fault: FileFault },
     #[error("{place} is off the geoid grid {name}; {hint}")]
-    OffGrid { name: String, place: String, hint: &'static str },
-    #[error("{place} is outside the part of {name} that the book keeps; put the grid file beside the book")]
+    OffGrid {
+        name: String,
+        place: String,
+        hint: &'static str,
+    },
+    #[error(
+        "{place} is outside the part of {name} that the book keeps; put the grid file beside the \
+         book"
+    )]
     NotKept { name: String, place: String },
 }
 
 /// What is wrong with a grid file.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum FileFault {
-    #[error("it is cut short or padded, with {found} bytes where its header promises {wanted}; download it again")]
+    #[error(
+        "it is cut short or padded, with {found} bytes where its header promises {wanted}; \
+         download it again"
+    )]
     WrongSize { found: u64, wanted: u64 },
     #[error("it is not an NGS .bin, a .gtx or a GeoTIFF geoid grid")]
     Unknown,
@@ -88,11 +98,27 @@ pub struct Geoid {
 /// The slip of sign or order that would make `fits` true of a position.
 pub(super) fn likely_slip(at: Geodetic, fits: impl Fn(Geodetic) -> bool) -> Option<&'static str> {
     let slips = [
-        (Geodetic { lon: -at.lon, ..at }, "the longitude has the wrong sign (west needs its minus sign)"),
-        (Geodetic { lat: -at.lat, ..at }, "the latitude has the wrong sign (south needs its minus sign)"),
-        (Geodetic { lat: at.lon, lon: at.lat, ..at }, "latitude and longitude look swapped"),
+        (
+            Geodetic { lon: -at.lon, ..at },
+            "the longitude has the wrong sign (west needs its minus sign)",
+        ),
+        (
+            Geodetic { lat: -at.lat, ..at },
+            "the latitude has the wrong sign (south needs its minus sign)",
+        ),
+        (
+            Geodetic {
+                lat: at.lon,
+                lon: at.lat,
+                ..at
+            },
+            "latitude and longitude look swapped",
+        ),
     ];
-    slips.into_iter().find(|(other, _)| fits(*other)).map(|(_, slip)| slip)
+    slips
+        .into_iter()
+        .find(|(other, _)| fits(*other))
+        .map(|(_, slip)| slip)
 }
 
 impl Geoid {
@@ -102,13 +128,34 @@ impl Geoid {
 
     /// The model at a position. Where layers overlap, the finest applies.
     pub fn at(&self, at: Geodetic, method: Interpolation) -> Result<Undulation, GeoidError> {
-        let place = || format!("{} {}", at.lat.geographic(Axis::Latitude), at.lon.geographic(Axis::Longitude));
-        let off = |hint| GeoidError::OffGrid { name: self.name.clone(), place: place(), hint };
-        let covers = |at| self.layers.iter().any(|layer| layer.window(at, method).is_some());
-        let windows =
-            self.layers.iter().enumerate().filter_map(|(index, layer)| Some((index, layer, layer.window(at, method)?)));
-        let Some((layer, lattice, window)) = windows.min_by(|a, b| a.1.lat_step.total_cmp(&b.1.lat_step)) else {
-            return Err(off(likely_slip(at, covers).unwrap_or("use the grid for that region")));
+        let place = || {
+            format!(
+                "{} {}",
+                at.lat.geographic(Axis::Latitude),
+                at.lon.geographic(Axis::Longitude)
+            )
+        };
+        let off = |hint| GeoidError::OffGrid {
+            name: self.name.clone(),
+            place: place(),
+            hint,
+        };
+        let covers = |at| {
+            self.layers
+                .iter()
+                .any(|layer| layer.window(at, method).is_some())
+        };
+        let windows = self
+            .layers
+            .iter()
+            .enumerate()
+            .filter_map(|(index, layer)| Some((index, layer, layer.window(at, method)?)));
+        let Some((layer, lattice, window)) =
+            windows.min_by(|a, b| a.1.lat_step.total_cmp(&b.1.lat_step))
+        else {
+            return Err(off(
+                likely_slip(at, covers).unwrap_or("use the grid for that region")
+            ));
         };
         let mut nodes = self.nodes();
         let (mut height, mut per_row, mut per_column) = (0.0, 0.0, 0.0);
@@ -117,10 +164,21 @@ impl Geoid {
                 let node = (layer, row.index, column.index);
                 let value = match (nodes.read.get(&node).copied(), &mut nodes.source) {
                     (Some(value), _) => value,
-                    (None, None) => return Err(GeoidError::NotKept { name: self.name.clone(), place: place() }),
+                    (None, None) => {
+                        return Err(GeoidError::NotKept {
+                            name: self.name.clone(),
+                            place: place(),
+                        });
+                    }
                     (None, Some(source)) => {
-                        let bad = |fault| GeoidError::BadFile { name: self.name.clone(), fault };
-                        let value = source.read(node).map_err(bad)?.filter(|value| value.abs() <= 1000.0);
+                        let bad = |fault| GeoidError::BadFile {
+                            name: self.name.clone(),
+                            fault,
+                        };
+                        let value = source
+                            .read(node)
+                            .map_err(bad)?
+                            .filter(|value| value.abs() <= 1000.0);
                         let value = value.ok_or_else(|| off("the model has no data there"))?;
                         nodes.read.insert(node, value);
                         value
@@ -133,7 +191,8 @@ impl Geoid {
         }
         let (meridian, prime) = Ellipsoid::GRS80.radii(at.lat);
         let row_spacing = meridian.metres() * lattice.lat_step.to_radians();
-        let column_spacing = (prime.metres() * at.lat.radians().cos() * lattice.lon_step.to_radians()).max(1.0);
+        let column_spacing =
+            (prime.metres() * at.lat.radians().cos() * lattice.lon_step.to_radians()).max(1.0);
         Ok(Undulation {
             height: Length::from_metres(height),
             xi: Angle::from_radians(-per_row / row_spacing),
@@ -147,7 +206,12 @@ impl Geoid {
             .nodes()
             .read
             .iter()
-            .map(|(&(layer, row, column), &height)| KeptNode { layer, row, column, height })
+            .map(|(&(layer, row, column), &height)| KeptNode {
+                layer,
+                row,
+                column,
+                height,
+            })
             .collect();
         KeptGeoid {
             name: self.name.clone(),

@@ -55,44 +55,66 @@ fn datum_by_name(path: &Path) -> Option<String> {
         ("g2012ba", "NAD83(2011)"),
         ("egm", "WGS 84"),
     ];
-    known.iter().find(|(start, _)| name.starts_with(start)).map(|(_, datum)| (*datum).to_owned())
+    known
+        .iter()
+        .find(|(start, _)| name.starts_with(start))
+        .map(|(_, datum)| (*datum).to_owned())
 }
 
 impl GeoidShelf {
     /// Files are looked for in `folders`, in order.
     pub fn new(folders: Vec<PathBuf>, kept: Vec<KeptGeoid>) -> Self {
-        Self { folders, kept, opened: Arc::default() }
+        Self {
+            folders,
+            kept,
+            opened: Arc::default(),
+        }
     }
 
     /// This shelf, looking at another's folders and kept nodes after its own.
     pub fn with(&self, other: &Self) -> Self {
         let mut shelf = self.clone();
-        shelf.folders.extend(other.folders.iter().filter(|folder| !self.folders.contains(folder)).cloned());
+        shelf.folders.extend(
+            other
+                .folders
+                .iter()
+                .filter(|folder| !self.folders.contains(folder))
+                .cloned(),
+        );
         shelf.kept.extend(other.kept.iter().cloned());
         shelf
     }
 
     fn find(&self, name: &str, last_seen: Option<&Path>) -> Option<PathBuf> {
         let bare = Path::new(name).file_name()?;
-        let places = self.folders.iter().flat_map(|folder| [folder.join(name), folder.join(bare)]);
+        let places = self
+            .folders
+            .iter()
+            .flat_map(|folder| [folder.join(name), folder.join(bare)]);
         places
             .chain(last_seen.map(Path::to_owned))
             .find(|path| path.is_file())
             .map(|path| path.canonicalize().unwrap_or(path))
     }
 
-    /// The model called `name`. Kept nodes come before the file's, so a book's elevations never change under it.
+    /// The model called `name`. Kept nodes come before the file's, so a book's elevations never
+    /// change under it.
     pub fn open(&self, name: &str) -> Result<Arc<Geoid>, GeoidError> {
         let mut opened = self.opened.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(geoid) = opened.iter().find(|geoid| geoid.name == name) {
             return Ok(geoid.clone());
         }
-        let kept = self.kept.iter().find(|kept| kept.name == name && kept.layers.iter().all(Lattice::is_plausible));
+        let kept = self
+            .kept
+            .iter()
+            .find(|kept| kept.name == name && kept.layers.iter().all(Lattice::is_plausible));
         let path = self.find(name, kept.map(|kept| kept.path.as_path()));
         let (path, layers, datum, source) = match (kept, path) {
             (Some(kept), path) => {
-                let file =
-                    path.as_deref().and_then(|path| open_file(path).ok()).filter(|file| file.layers == kept.layers);
+                let file = path
+                    .as_deref()
+                    .and_then(|path| open_file(path).ok())
+                    .filter(|file| file.layers == kept.layers);
                 (
                     path.unwrap_or(kept.path.clone()),
                     kept.layers.clone(),
@@ -101,13 +123,23 @@ impl GeoidShelf {
                 )
             }
             (None, Some(path)) => {
-                let file = open_file(&path).map_err(|fault| GeoidError::BadFile { name: name.to_owned(), fault })?;
+                let file = open_file(&path).map_err(|fault| GeoidError::BadFile {
+                    name: name.to_owned(),
+                    fault,
+                })?;
                 let datum = file.datum.or_else(|| datum_by_name(&path));
                 (path, file.layers, datum, Some(file.source))
             }
             (None, None) => {
-                let folders: Vec<_> = self.folders.iter().map(|folder| folder.display().to_string()).collect();
-                return Err(GeoidError::NotFound { name: name.to_owned(), folders: folders.join(" or ") });
+                let folders: Vec<_> = self
+                    .folders
+                    .iter()
+                    .map(|folder| folder.display().to_string())
+                    .collect();
+                return Err(GeoidError::NotFound {
+                    name: name.to_owned(),
+                    folders: folders.join(" or "),
+                });
             }
         };
         let read = kept
@@ -115,8 +147,13 @@ impl GeoidShelf {
             .flat_map(|kept| &kept.nodes)
             .map(|node| ((node.layer, node.row, node.column), node.height))
             .collect();
-        let geoid =
-            Arc::new(Geoid { name: name.to_owned(), datum, path, layers, nodes: Mutex::new(Nodes { read, source }) });
+        let geoid = Arc::new(Geoid {
+            name: name.to_owned(),
+            datum,
+            path,
+            layers,
+            nodes: Mutex::new(Nodes { read, source }),
+        });
         opened.push(geoid.clone());
         Ok(geoid)
     }

@@ -1,4 +1,5 @@
-//! Sheets as a PDF file, with the used part of DejaVu Sans Mono embedded so that accented names print anywhere.
+//! Sheets as a PDF file, with the used part of DejaVu Sans Mono embedded so that accented names
+//! print anywhere.
 
 use super::super::ExportError;
 use super::super::sheet::{PITCH, Pen, Sheet};
@@ -9,7 +10,11 @@ use pdf_writer::{Content, Filter, Finish, Name, Pdf, Rect, Ref, Str, TextStr};
 use std::collections::BTreeMap;
 
 const FONT: Name<'_> = Name(b"FIELDB+DejaVuSansMono");
-const IDENTITY: SystemInfo<'_> = SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
+const IDENTITY: SystemInfo<'_> = SystemInfo {
+    registry: Str(b"Adobe"),
+    ordering: Str(b"Identity"),
+    supplement: 0,
+};
 
 /// The code of each character used, counted from 1.
 type Codes = BTreeMap<char, u16>;
@@ -17,13 +22,22 @@ type Codes = BTreeMap<char, u16>;
 fn content(sheet: &Sheet, codes: &mut Codes) -> Vec<u8> {
     let (mut content, mut current) = (Content::new(), None);
     content.set_line_join(pdf_writer::types::LineJoinStyle::RoundJoin);
-    for (pen @ Pen(colour, width), spots) in sheet.strokes.iter().filter(|(_, spots)| spots.len() > 1) {
+    for (pen @ Pen(colour, width), spots) in
+        sheet.strokes.iter().filter(|(_, spots)| spots.len() > 1)
+    {
         if current.replace(*pen) != Some(*pen) {
             let [red, green, blue] = colour.map(|level| f32::from(level) / 255.0);
-            content.set_stroke_rgb(red, green, blue).set_line_width(*width as f32);
+            content
+                .set_stroke_rgb(red, green, blue)
+                .set_line_width(*width as f32);
         }
         content.move_to(spots[0][0] as f32, spots[0][1] as f32);
-        spots[1..].iter().fold(&mut content, |content, [x, y]| content.line_to(*x as f32, *y as f32)).stroke();
+        spots[1..]
+            .iter()
+            .fold(&mut content, |content, [x, y]| {
+                content.line_to(*x as f32, *y as f32)
+            })
+            .stroke();
     }
     for ([x, y], size, text) in sheet.texts.iter().filter(|(.., text)| !text.is_empty()) {
         let code = |c: char| {
@@ -42,17 +56,23 @@ fn content(sheet: &Sheet, codes: &mut Codes) -> Vec<u8> {
 }
 
 fn stream(pdf: &mut Pdf, id: Ref, bytes: &[u8]) {
-    pdf.stream(id, &compress_to_vec_zlib(bytes, 6)).filter(Filter::FlateDecode);
+    pdf.stream(id, &compress_to_vec_zlib(bytes, 6))
+        .filter(Filter::FlateDecode);
 }
 
 /// Embeds the font as `id`, and returns the characters that it lacks.
 fn embed(pdf: &mut Pdf, id: Ref, next: &mut Ref, codes: &Codes) -> Result<String, ExportError> {
     let data = dejavu::sans_mono::regular();
     let face = ttf_parser::Face::parse(data, 0).map_err(|_| ExportError::Font)?;
-    let (mut kept, mut glyphs, mut unicode) =
-        (subsetter::GlyphRemapper::new(), vec![[0; 2]; codes.len() + 1], UnicodeCmap::new(Name(b"Custom"), IDENTITY));
+    let (mut kept, mut glyphs, mut unicode) = (
+        subsetter::GlyphRemapper::new(),
+        vec![[0; 2]; codes.len() + 1],
+        UnicodeCmap::new(Name(b"Custom"), IDENTITY),
+    );
     for (c, code) in codes {
-        glyphs[usize::from(*code)] = kept.remap(face.glyph_index(*c).map_or(0, |glyph| glyph.0)).to_be_bytes();
+        glyphs[usize::from(*code)] = kept
+            .remap(face.glyph_index(*c).map_or(0, |glyph| glyph.0))
+            .to_be_bytes();
         unicode.pair(*code, *c);
     }
     let [descendant, descriptor, file, map, to_unicode] = [(); 5].map(|()| next.bump());
@@ -75,23 +95,44 @@ fn embed(pdf: &mut Pdf, id: Ref, next: &mut Ref, codes: &Codes) -> Result<String
         .flags(FontFlags::FIXED_PITCH | FontFlags::SYMBOLIC)
         .bbox(Rect::new(-560.0, -375.0, 720.0, 1030.0))
         .italic_angle(0.0);
-    about.ascent(760.0).descent(-240.0).cap_height(729.0).stem_v(80.0).font_file2(file);
+    about
+        .ascent(760.0)
+        .descent(-240.0)
+        .cap_height(729.0)
+        .stem_v(80.0)
+        .font_file2(file);
     about.finish();
-    stream(pdf, file, &subsetter::subset(data, 0, &kept).map_err(|_| ExportError::Font)?);
+    stream(
+        pdf,
+        file,
+        &subsetter::subset(data, 0, &kept).map_err(|_| ExportError::Font)?,
+    );
     stream(pdf, map, glyphs.as_flattened());
     stream(pdf, to_unicode, &unicode.finish());
-    Ok(codes.keys().filter(|c| face.glyph_index(**c).is_none()).take(20).collect())
+    Ok(codes
+        .keys()
+        .filter(|c| face.glyph_index(**c).is_none())
+        .take(20)
+        .collect())
 }
 
 /// The file, and the characters that its font lacks.
-pub(super) fn assemble(sheets: &[Sheet], paper: Paper, title: &str) -> Result<(Vec<u8>, String), ExportError> {
+pub(super) fn assemble(
+    sheets: &[Sheet],
+    paper: Paper,
+    title: &str,
+) -> Result<(Vec<u8>, String), ExportError> {
     let (mut pdf, mut next, mut codes) = (Pdf::new(), Ref::new(1), Codes::new());
     let [catalog, tree, font, info] = [(); 4].map(|()| next.bump());
     let pages: Vec<[Ref; 2]> = sheets.iter().map(|_| [next.bump(), next.bump()]).collect();
     let [width, height] = paper.size().map(|side| side as f32);
     pdf.catalog(catalog).pages(tree);
-    pdf.document_info(info).title(TextStr(title)).creator(TextStr("fieldbook"));
-    pdf.pages(tree).kids(pages.iter().map(|[page, _]| *page)).count(pages.len() as i32);
+    pdf.document_info(info)
+        .title(TextStr(title))
+        .creator(TextStr("fieldbook"));
+    pdf.pages(tree)
+        .kids(pages.iter().map(|[page, _]| *page))
+        .count(pages.len() as i32);
     for (sheet, [page, contents]) in sheets.iter().zip(pages) {
         pdf.page(page)
             .parent(tree)

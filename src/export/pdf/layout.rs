@@ -35,7 +35,11 @@ fn x_of(column: usize) -> f64 {
 
 impl Layout {
     pub fn new(paper: Paper) -> Self {
-        Self { size: paper.size(), sheets: Vec::new(), y: 0.0 }
+        Self {
+            size: paper.size(),
+            sheets: Vec::new(),
+            y: 0.0,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -44,7 +48,10 @@ impl Layout {
 
     /// The part of a sheet below its heading.
     pub fn area(&self) -> ([f64; 2], [f64; 2]) {
-        ([MARGIN, MARGIN], [self.size[0] - MARGIN, self.size[1] - MARGIN - 24.0])
+        (
+            [MARGIN, MARGIN],
+            [self.size[0] - MARGIN, self.size[1] - MARGIN - 24.0],
+        )
     }
 
     fn width(&self) -> usize {
@@ -62,7 +69,13 @@ impl Layout {
     fn make_room(&mut self, lines: usize) -> bool {
         let full = self.y - LEADING * (lines as f64) < MARGIN;
         if full {
-            self.begin(&self.sheets.last().map(|(section, _)| section.clone()).unwrap_or_default());
+            self.begin(
+                &self
+                    .sheets
+                    .last()
+                    .map(|(section, _)| section.clone())
+                    .unwrap_or_default(),
+            );
         }
         full
     }
@@ -78,22 +91,32 @@ impl Layout {
         self.sheets.extend(other.sheets);
     }
 
-    /// Writes one line, ruled beneath with `under`, with upright rules before `rules` and struck through up to `struck`.
+    /// Writes one line, ruled beneath with `under`, with upright rules before `rules` and struck
+    /// through up to `struck`.
     fn line(&mut self, text: &str, under: Option<Pen>, rules: &[usize], struck: Option<usize>) {
         let (mut drawn, top, right) = (Sheet::default(), self.y, self.size[0] - MARGIN);
         self.y -= LEADING;
         drawn.text([MARGIN, self.y + 3.2], SIZE, text.trim_end());
-        drawn.strokes.extend(under.map(|pen| (pen, vec![[MARGIN, self.y], [right, self.y]])));
-        drawn.strokes.extend(
-            rules.iter().map(|column| x_of(*column) - PITCH * SIZE).map(|x| (COLUMN_RULE, vec![[x, top], [x, self.y]])),
-        );
         drawn
             .strokes
-            .extend(struck.map(|column| (Pen::INK, vec![[MARGIN, self.y + 5.6], [x_of(column), self.y + 5.6]])));
+            .extend(under.map(|pen| (pen, vec![[MARGIN, self.y], [right, self.y]])));
+        drawn.strokes.extend(
+            rules
+                .iter()
+                .map(|column| x_of(*column) - PITCH * SIZE)
+                .map(|x| (COLUMN_RULE, vec![[x, top], [x, self.y]])),
+        );
+        drawn.strokes.extend(struck.map(|column| {
+            (
+                Pen::INK,
+                vec![[MARGIN, self.y + 5.6], [x_of(column), self.y + 5.6]],
+            )
+        }));
         self.overlay(drawn);
     }
 
-    /// Lays out a report from a new sheet, repeating column titles on each. Returns the first sheet's place.
+    /// Lays out a report from a new sheet, repeating column titles on each. Returns the first
+    /// sheet's place.
     pub fn report(&mut self, report: &Report) -> usize {
         let first = self.begin(&report.title);
         self.rows(report);
@@ -103,12 +126,21 @@ impl Layout {
     fn rows(&mut self, report: &Report) {
         let mut titles = None;
         for row in report.folded(self.width()) {
-            titles = if row.tone == Tone::Titles { Some(row.text.clone()) } else { titles.filter(|_| !row.prose) };
+            titles = if row.tone == Tone::Titles {
+                Some(row.text.clone())
+            } else {
+                titles.filter(|_| !row.prose)
+            };
             for text in fold(&row.text, self.width(), "        ") {
-                if self.make_room(if matches!(row.tone, Tone::Heading | Tone::Titles) { 4 } else { 1 })
-                    && row.tone != Tone::Titles
+                if self.make_room(if matches!(row.tone, Tone::Heading | Tone::Titles) {
+                    4
+                } else {
+                    1
+                }) && row.tone != Tone::Titles
                 {
-                    titles.iter().for_each(|titles: &String| self.line(titles, Some(Pen::INK), &[], None));
+                    titles
+                        .iter()
+                        .for_each(|titles: &String| self.line(titles, Some(Pen::INK), &[], None));
                 }
                 let under = [(Tone::Titles, Pen::INK), (Tone::Heading, RULE)]
                     .into_iter()
@@ -122,7 +154,14 @@ impl Layout {
     pub fn title_page(&mut self, name: &str, facts: &Report) {
         self.begin("Title page");
         self.y -= 90.0;
-        for line in fold(name, ((self.size[0] - 2.0 * MARGIN) / (PITCH * 20.0)) as usize, "").iter().take(4) {
+        for line in fold(
+            name,
+            ((self.size[0] - 2.0 * MARGIN) / (PITCH * 20.0)) as usize,
+            "",
+        )
+        .iter()
+        .take(4)
+        {
             let mut drawn = Sheet::default();
             drawn.text([MARGIN, self.y], 20.0, line);
             self.overlay(drawn);
@@ -138,15 +177,19 @@ impl Layout {
 
     fn note(&mut self, line: &NoteLine, heading: &str) {
         let cells = line.cells(&line.kind.replace('⊼', "△"));
-        // A value too long for its column is repeated in full beside it: nothing is cut from a filed book.
+        // A value too long for its column is repeated in full beside it: nothing is cut from a
+        // filed book.
         let long = cells
             .iter()
             .zip(COLUMNS)
             .filter(|(cell, (_, width, _))| cell.chars().count() > *width)
             .map(|(cell, _)| format!("[{cell}] "));
         let text = long.collect::<String>() + &line.text;
-        let ruled: String =
-            cells.iter().zip(COLUMNS).map(|(cell, (_, width, right))| fit(cell, width, right) + "  ").collect();
+        let ruled: String = cells
+            .iter()
+            .zip(COLUMNS)
+            .map(|(cell, (_, width, right))| fit(cell, width, right) + "  ")
+            .collect();
         let (indent, rules) = (ruled.chars().count(), Self::rules(cells.len()));
         for (index, text) in fold(&text, self.width() - indent, "").iter().enumerate() {
             if self.make_room(1) {
@@ -160,7 +203,11 @@ impl Layout {
                 }
             });
             self.line(
-                &(if index == 0 { ruled.clone() } else { " ".repeat(indent) } + text),
+                &(if index == 0 {
+                    ruled.clone()
+                } else {
+                    " ".repeat(indent)
+                } + text),
                 Some(RULE),
                 &rules,
                 struck,
@@ -169,13 +216,23 @@ impl Layout {
     }
 
     fn rules(columns: usize) -> Vec<usize> {
-        (1..=columns).map(|count| COLUMNS[..count].iter().map(|(_, width, _)| width + 2).sum()).collect()
+        (1..=columns)
+            .map(|count| COLUMNS[..count].iter().map(|(_, width, _)| width + 2).sum())
+            .collect()
     }
 
     fn column_titles(&mut self, heading: &str) {
         self.line(heading, Some(Pen::INK), &[], None);
-        let titles: String = COLUMNS.iter().map(|(title, width, right)| fit(title, *width, *right) + "  ").collect();
-        self.line(&(titles + "Description"), Some(Pen::INK), &Self::rules(COLUMNS.len()), None);
+        let titles: String = COLUMNS
+            .iter()
+            .map(|(title, width, right)| fit(title, *width, *right) + "  ")
+            .collect();
+        self.line(
+            &(titles + "Description"),
+            Some(Pen::INK),
+            &Self::rules(COLUMNS.len()),
+            None,
+        );
     }
 
     /// Lays out one setup's notes, and returns the place of the sheet that they start on.
@@ -210,7 +267,14 @@ impl Layout {
         let finish = |(index, (section, mut sheet)): (usize, (String, Sheet))| {
             let number = format!("{}  page {} of {total}", fit(job, 50, true), index + 1);
             sheet.text([MARGIN, top - 8.0], 11.0, &section);
-            sheet.text([right - PITCH * SIZE * number.chars().count() as f64, top - 8.0], SIZE, &number);
+            sheet.text(
+                [
+                    right - PITCH * SIZE * number.chars().count() as f64,
+                    top - 8.0,
+                ],
+                SIZE,
+                &number,
+            );
             sheet.line(Pen::INK, [[MARGIN, top - 13.0], [right, top - 13.0]]);
             sheet
         };

@@ -1,4 +1,5 @@
-//! The book as it would be filed: title page, contents, ruled notes, plot, closures, adjustment and coordinates.
+//! The book as it would be filed: title page, contents, ruled notes, plot, closures, adjustment and
+//! coordinates.
 
 mod document;
 mod layout;
@@ -19,7 +20,11 @@ pub enum Paper {
 impl Paper {
     /// Width and height, in points.
     pub(super) fn size(self) -> [f64; 2] {
-        if self == Self::A4 { [595.0, 842.0] } else { [612.0, 792.0] }
+        if self == Self::A4 {
+            [595.0, 842.0]
+        } else {
+            [612.0, 792.0]
+        }
     }
 }
 
@@ -42,12 +47,19 @@ type Starts = (Vec<usize>, Vec<(String, usize)>);
 fn body(export: &Export<'_>, layout: &mut Layout) -> Result<Starts, super::ExportError> {
     let shown = &export.shown;
     let mut sections = vec![("Field notes".to_owned(), layout.begin("Field notes"))];
-    let notes = pages(&shown.job.book).into_iter().map(|page| layout.notes(shown, page)).collect();
+    let notes = pages(&shown.job.book)
+        .into_iter()
+        .map(|page| layout.notes(shown, page))
+        .collect();
     sections.push(("Plot".to_owned(), layout.begin("Plot")));
     let (low, high) = layout.area();
     layout.overlay(Sheet::plot(export, low, high));
     let mut reports = vec![shown.closures()];
-    reports.extend(shown.adjustment.map(|adjustment| shown.adjustment(adjustment, false)));
+    reports.extend(
+        shown
+            .adjustment
+            .map(|adjustment| shown.adjustment(adjustment, false)),
+    );
     let ground = &shown.view.coordinates.ground;
     for (listing, title) in [
         (Listing::Plane, "Coordinates"),
@@ -55,10 +67,17 @@ fn body(export: &Export<'_>, layout: &mut Layout) -> Result<Starts, super::Expor
         (Listing::Geodetic, "Geodetic positions"),
     ] {
         if ground.placed || listing != Listing::Geodetic {
-            reports.push(Report { title: title.to_owned(), ..shown.points(listing, "")? });
+            reports.push(Report {
+                title: title.to_owned(),
+                ..shown.points(listing, "")?
+            });
         }
     }
-    sections.extend(reports.iter().map(|report| (report.title.clone(), layout.report(report))));
+    sections.extend(
+        reports
+            .iter()
+            .map(|report| (report.title.clone(), layout.report(report))),
+    );
     Ok((notes, sections))
 }
 
@@ -69,9 +88,14 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     // The contents give page numbers that depend on their own length, so they are laid out twice.
     let front = |before: usize| {
         let mut front = Layout::new(export.paper);
-        front.title_page(if name.is_empty() { "Field book" } else { &name }, &shown.title_page());
+        front.title_page(
+            if name.is_empty() { "Field book" } else { &name },
+            &shown.title_page(),
+        );
         let (mut contents, mut table) = (Report::new("Contents"), Table::new([">Page", "Section"]));
-        sections.iter().for_each(|(title, sheet)| table.row([(before + sheet + 1).to_string(), title.clone()]));
+        sections.iter().for_each(|(title, sheet)| {
+            table.row([(before + sheet + 1).to_string(), title.clone()])
+        });
         contents.table(table);
         contents.gap();
         contents.table(shown.contents(|page| before + notes[page] + 1));
@@ -82,8 +106,9 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     book.append(rest);
     let (bytes, missing) = document::assemble(&book.numbered(&name), export.paper, &name)?;
     out.write_all(&bytes)?;
-    Ok(Vec::from_iter(
-        (!missing.is_empty())
-            .then(|| format!("the font has no {missing}; each prints as a box, though it can be searched and copied")),
-    ))
+    Ok(Vec::from_iter((!missing.is_empty()).then(|| {
+        format!(
+            "the font has no {missing}; each prints as a box, though it can be searched and copied"
+        )
+    })))
 }

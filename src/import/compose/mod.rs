@@ -1,5 +1,5 @@
-//! From a file's records to the book's entries. The rules that all formats share are here: HI and HR as state, when
-//! a setup begins, and which coordinates are control.
+//! From a file's records to the book's entries. The rules that all formats share are here: HI and
+//! HR as state, when a setup begins, and which coordinates are control.
 
 mod setups;
 
@@ -52,56 +52,98 @@ struct Composer<'a, 'b> {
 
 impl Composer<'_, '_> {
     fn in_book(&self, name: &str) -> Option<bool> {
-        self.book?.view().find(name).ok().map(|(_, fix)| fix.from.is_none())
+        self.book?
+            .view()
+            .find(name)
+            .ok()
+            .map(|(_, fix)| fix.from.is_none())
     }
 
     fn has_position(&self, name: &str) -> bool {
-        self.control.contains_key(name) || self.reached.contains(name) || self.in_book(name).is_some()
+        self.control.contains_key(name)
+            || self.reached.contains(name)
+            || self.in_book(name).is_some()
     }
 
     fn invent(&mut self, what: &str) -> String {
         let taken = |name: &String| {
             self.in_use.contains(name)
                 || self.has_coordinates.contains(name)
-                || self.book.is_some_and(|job| job.book.names().find(name).is_some())
+                || self
+                    .book
+                    .is_some_and(|job| job.book.names().find(name).is_some())
         };
         let (number, name) = (self.invented + 1..)
             .map(|number| (number, format!("{}{number}", what.to_uppercase())))
             .find(|(_, name)| !taken(name))
             .unwrap_or_default();
         self.invented = number;
-        self.file.warn(format!("the file names no {what} here, so it is called {name}"));
+        self.file.warn(format!(
+            "the file names no {what} here, so it is called {name}"
+        ));
         name
     }
 
     /// A height from the file, or else from the user; and whether it was the user's.
-    fn height(&mut self, stated: Option<Length>, supplied: Option<&Typed>, need: Need) -> (String, bool) {
-        if stated.is_none() && supplied.is_none() && self.needs.iter().all(|(_, known)| *known != need) {
+    fn height(
+        &mut self,
+        stated: Option<Length>,
+        supplied: Option<&Typed>,
+        need: Need,
+    ) -> (String, bool) {
+        if stated.is_none()
+            && supplied.is_none()
+            && self.needs.iter().all(|(_, known)| *known != need)
+        {
             self.needs.push((self.file.line, need));
         }
-        stated.map_or((supplied.map_or("0".to_owned(), |typed| typed.0.clone()), true), |height| {
-            (self.ink.length(height), false)
-        })
+        stated.map_or(
+            (
+                supplied.map_or("0".to_owned(), |typed| typed.0.clone()),
+                true,
+            ),
+            |height| (self.ink.length(height), false),
+        )
     }
 
-    /// Writes an entry that stands alone, striking it if it is impossible or `rejected`. Says whether it is live.
+    /// Writes an entry that stands alone, striking it if it is impossible or `rejected`. Says
+    /// whether it is live.
     fn write(&mut self, draft: Draft, rejected: Option<&str>) -> bool {
-        let fault = self.ink.write(self.file.line, draft).err().map(|fault| fault.to_string());
+        let fault = self
+            .ink
+            .write(self.file.line, draft)
+            .err()
+            .map(|fault| fault.to_string());
         if let Some(why) = rejected.or(fault.as_deref()) {
             self.ink.strike(self.file.line, why);
         }
         let live = rejected.is_none() && fault.is_none();
-        self.impossible.extend(fault.filter(|_| rejected.is_none()).map(|why| (self.file.line, why)));
+        self.impossible.extend(
+            fault
+                .filter(|_| rejected.is_none())
+                .map(|why| (self.file.line, why)),
+        );
         live
     }
 
     fn shot(&mut self, shot: &Shot, ahead: &Events) -> Result<(), Problem> {
-        if self.open.as_ref().is_none_or(|open| open.for_azimuths != shot.is_azimuth) {
+        if self
+            .open
+            .as_ref()
+            .is_none_or(|open| open.for_azimuths != shot.is_azimuth)
+        {
             self.open(shot.is_azimuth, ahead)?;
         }
-        let name = if shot.name.is_empty() { self.invent("point") } else { shot.name.clone() };
-        let backsight =
-            self.open.as_mut().and_then(|open| open.backsights.iter_mut().find(|(backsight, _)| *backsight == name));
+        let name = if shot.name.is_empty() {
+            self.invent("point")
+        } else {
+            shot.name.clone()
+        };
+        let backsight = self.open.as_mut().and_then(|open| {
+            open.backsights
+                .iter_mut()
+                .find(|(backsight, _)| *backsight == name)
+        });
         let verb = match &backsight {
             Some(_) => Verb::Bs,
             None if shot.verb == Verb::Bs => Verb::Fs,
@@ -112,15 +154,23 @@ impl Composer<'_, '_> {
             (None, None) => ("none".to_owned(), false),
             _ => self.height(self.hr, self.file.supplied.hr.as_ref(), Need::Hr),
         };
-        let angle = |angle: Option<Angle>| angle.map(|angle| self.ink.angle(angle)).unwrap_or_default();
-        let ha = if shot.ha.abs() <= Angle::FULL { shot.ha.on_circle() } else { shot.ha };
+        let angle =
+            |angle: Option<Angle>| angle.map(|angle| self.ink.angle(angle)).unwrap_or_default();
+        let ha = if shot.ha.abs() <= Angle::FULL {
+            shot.ha.on_circle()
+        } else {
+            shot.ha
+        };
         let draft = Draft::new(verb)
             .word(&name)
             .with(Key::Hr, hr)
             .with(Key::Ha, angle(Some(ha)))
             .maybe(Key::Za, angle(shot.za));
         let draft = draft
-            .maybe(Key::Sd, shot.sd.map(|sd| self.ink.length(sd)).unwrap_or_default())
+            .maybe(
+                Key::Sd,
+                shot.sd.map(|sd| self.ink.length(sd)).unwrap_or_default(),
+            )
             .maybe(Key::Az, angle(azimuth.map(Angle::on_circle)));
         let draft = shot
             .more
@@ -128,20 +178,25 @@ impl Composer<'_, '_> {
             .filter(|(key, _)| verb.takes(*key))
             .fold(draft, |draft, (key, value)| draft.with(*key, value));
         let live = self.write(
-            Ink::labelled(draft, &shot.label).maybe(Key::Supplied, if supplied { "hr" } else { "" }),
+            Ink::labelled(draft, &shot.label)
+                .maybe(Key::Supplied, if supplied { "hr" } else { "" }),
             shot.rejected,
         );
         if !live || shot.sd.is_none() {
             return Ok(());
         }
         if verb == Verb::Bs && self.has_position(&name) {
-            // A resected station has a position from here on, though the file's coordinates for it are still control.
-            let resected =
-                |station: &String| !self.has_coordinates.contains(station) && !self.control.contains_key(station);
+            // A resected station has a position from here on, though the file's coordinates for it
+            // are still control.
+            let resected = |station: &String| {
+                !self.has_coordinates.contains(station) && !self.control.contains_key(station)
+            };
             self.reached.extend(self.station.clone().filter(resected));
         }
         // A backsight whose coordinates are still to come needs them as control.
-        if verb != Verb::Bs || self.has_position(&name) || (azimuth.is_some() && !self.has_coordinates.contains(&name))
+        if verb != Verb::Bs
+            || self.has_position(&name)
+            || (azimuth.is_some() && !self.has_coordinates.contains(&name))
         {
             self.reached.insert(name);
         }
@@ -151,12 +206,15 @@ impl Composer<'_, '_> {
     fn point(&mut self, given: &Given) {
         let is_plane = |position: &Position| matches!(position, Position::Plane { .. });
         let earlier = self.control.get(&given.name);
-        let derived = earlier.is_some_and(|earlier| !is_plane(earlier) && is_plane(&given.position));
+        let derived =
+            earlier.is_some_and(|earlier| !is_plane(earlier) && is_plane(&given.position));
         if earlier == Some(&given.position) || (earlier.is_some() && !given.has_height) {
             return self.file.skip("repeat of coordinates");
         }
         if !given.approximate
-            && (derived || self.reached.contains(&given.name) || self.in_book(&given.name) == Some(false))
+            && (derived
+                || self.reached.contains(&given.name)
+                || self.in_book(&given.name) == Some(false))
         {
             let claim = Claim {
                 line: self.file.line,
@@ -170,10 +228,17 @@ impl Composer<'_, '_> {
             (_, true) => None,
             (Some(elev), false) => Some(elev.0.as_str()),
             (None, false) if self.in_use.contains(&given.name) => {
-                self.file.warn(format!("{} has no elevation, and 0 is assumed; --elev supplies another", given.name));
+                self.file.warn(format!(
+                    "{} has no elevation, and 0 is assumed; --elev supplies another",
+                    given.name
+                ));
                 Some("0")
             }
-            (None, false) => return self.file.skip("point with no elevation, which --elev supplies"),
+            (None, false) => {
+                return self
+                    .file
+                    .skip("point with no elevation, which --elev supplies");
+            }
         };
         if self.write(self.ink.control(given, elev), None) && !given.approximate {
             self.control.insert(given.name.clone(), given.position);
@@ -186,15 +251,25 @@ impl Composer<'_, '_> {
             [Key::Dx, Key::Dy, Key::Dz],
             vector.difference.lengths(),
         );
-        let factor = vector.factor.map(|[level, height]| format!("{level},{height}")).unwrap_or_default();
-        let draft = self.ink.accuracy(draft, vector.accuracy).maybe(Key::Factor, factor);
-        if self.write(Ink::labelled(draft, &vector.label), vector.rejected) && !self.control.contains_key(&vector.to) {
+        let factor = vector
+            .factor
+            .map(|[level, height]| format!("{level},{height}"))
+            .unwrap_or_default();
+        let draft = self
+            .ink
+            .accuracy(draft, vector.accuracy)
+            .maybe(Key::Factor, factor);
+        if self.write(Ink::labelled(draft, &vector.label), vector.rejected)
+            && !self.control.contains_key(&vector.to)
+        {
             self.reached.insert(vector.to.clone());
         }
     }
 
     fn take(&mut self, events: &Events) -> Result<(), Problem> {
-        let Some((line, event)) = events.first() else { return Ok(()) };
+        let Some((line, event)) = events.first() else {
+            return Ok(());
+        };
         self.file.line = *line;
         match event {
             Event::Units(units) => self.ink.units = *units,
@@ -213,7 +288,9 @@ impl Composer<'_, '_> {
             Event::Vector(vector) => self.vector(vector),
             Event::Entry(draft)
                 if draft.verb() == Verb::Job
-                    && self.book.is_some_and(|job| !job.book.title_item("name").is_empty()) =>
+                    && self
+                        .book
+                        .is_some_and(|job| !job.book.title_item("name").is_empty()) =>
             {
                 self.file.skip("job name")
             }
@@ -224,7 +301,9 @@ impl Composer<'_, '_> {
             }
         }
         if self.ink.entries.len() > MOST_ENTRIES {
-            return Err(Problem::Garbled(crate::book::Fault::TooMany(MOST_ENTRIES).to_string()));
+            return Err(Problem::Garbled(
+                crate::book::Fault::TooMany(MOST_ENTRIES).to_string(),
+            ));
         }
         Ok(())
     }
@@ -232,22 +311,35 @@ impl Composer<'_, '_> {
     /// Writes what the file says of the whole job, unless the book has already said it.
     fn declare(&mut self, events: &Events) {
         let ground = self.book.map(|job| &job.survey.coordinates.ground);
-        match (self.file.datum.clone(), ground.and_then(|ground| ground.datum.as_deref())) {
-            (Some(own), Some(book)) if !same_datum(&own, book) => {
-                self.file.warn(format!("the file is on {own} and the book on {book}; nothing is shifted between them"))
+        match (
+            self.file.datum.clone(),
+            ground.and_then(|ground| ground.datum.as_deref()),
+        ) {
+            (Some(own), Some(book)) if !same_datum(&own, book) => self.file.warn(format!(
+                "the file is on {own} and the book on {book}; nothing is shifted between them"
+            )),
+            (Some(own), None) => {
+                drop(self.write(Draft::new(Verb::Set).with(Key::Datum, own), None))
             }
-            (Some(own), None) => drop(self.write(Draft::new(Verb::Set).with(Key::Datum, own), None)),
             _ => {}
         }
         if let Some(crs) = self.file.crs.clone() {
             self.write(Draft::new(Verb::Set).with(Key::Crs, crs), None);
         }
-        let Some(line) = self.file.doubtful_foot else { return };
+        let Some(line) = self.file.doubtful_foot else {
+            return;
+        };
         let large = |position| matches!(position, Position::Plane { plane, .. } if plane.n.metres().abs().max(plane.e.metres().abs()) > FOOT_MATTERS);
         self.file.line = line;
-        match events.iter().any(|(_, event)| matches!(event, Event::Point(given) if large(given.position))) {
+        match events
+            .iter()
+            .any(|(_, event)| matches!(event, Event::Point(given) if large(given.position)))
+        {
             true => self.needs.push((line, Need::Foot)),
-            false => self.file.warn("the file does not say which foot; the international foot is taken (2 ppm shorter), unless you give --length usft"),
+            false => self.file.warn(
+                "the file does not say which foot; the international foot is taken (2 ppm \
+                 shorter), unless you give --length usft",
+            ),
         }
     }
 }
@@ -264,7 +356,9 @@ pub(super) fn compose(
     let mut shot_at = FxHashSet::default();
     for (_, event) in &events {
         match event {
-            Event::Station(name) | Event::Orient(Orientation::Backsight { name, .. }) => in_use.insert(name.clone()),
+            Event::Station(name) | Event::Orient(Orientation::Backsight { name, .. }) => {
+                in_use.insert(name.clone())
+            }
             Event::Shot(shot) => {
                 shot.sd.is_some()
                     && shot.verb != Verb::Bs
@@ -280,15 +374,24 @@ pub(super) fn compose(
         };
     }
     let mut ink = Ink::new(name, &file.units_supplied);
-    let leading =
-        events.iter().take_while(|(_, event)| !matches!(event, Event::Shot(_) | Event::Point(_) | Event::Vector(_)));
+    let leading = events.iter().take_while(|(_, event)| {
+        !matches!(event, Event::Shot(_) | Event::Point(_) | Event::Vector(_))
+    });
     ink.units = leading
-        .filter_map(|(_, event)| if let Event::Units(units) = event { Some(*units) } else { None })
+        .filter_map(|(_, event)| {
+            if let Event::Units(units) = event {
+                Some(*units)
+            } else {
+                None
+            }
+        })
         .last()
         .unwrap_or_default();
     let first_units = ink.units;
-    let settled =
-        events.iter().position(|(_, event)| matches!(event, Event::Units(units) if *units == first_units)).unwrap_or(0);
+    let settled = events
+        .iter()
+        .position(|(_, event)| matches!(event, Event::Units(units) if *units == first_units))
+        .unwrap_or(0);
     file.line = 1;
     let mut composer = Composer {
         file,
@@ -310,10 +413,20 @@ pub(super) fn compose(
         impossible: Vec::new(),
     };
     composer.declare(&events);
-    for index in (0..events.len()).filter(|index| *index >= settled || !matches!(events[*index].1, Event::Units(_))) {
-        composer.take(&events[index..]).map_err(|problem| composer.file.refusal(problem))?;
+    for index in (0..events.len())
+        .filter(|index| *index >= settled || !matches!(events[*index].1, Event::Units(_)))
+    {
+        composer
+            .take(&events[index..])
+            .map_err(|problem| composer.file.refusal(problem))?;
     }
-    let Composer { mut file, ink, needs, impossible, .. } = composer;
+    let Composer {
+        mut file,
+        ink,
+        needs,
+        impossible,
+        ..
+    } = composer;
     if let Some((line, _)) = needs.first() {
         return Err(ImportError::Line {
             line: *line,
@@ -323,20 +436,30 @@ pub(super) fn compose(
     let records = events
         .iter()
         .filter(|(_, event)| {
-            matches!(event, Event::Shot(_) | Event::Point(_) | Event::Vector(_) | Event::Impossible { .. })
+            matches!(
+                event,
+                Event::Shot(_) | Event::Point(_) | Event::Vector(_) | Event::Impossible { .. }
+            )
         })
         .count();
-    if let Some((line, why)) = impossible
-        .first()
-        .filter(|_| impossible.len() == records || (impossible.len() > 4 && impossible.len() * 4 > records))
-    {
+    if let Some((line, why)) = impossible.first().filter(|_| {
+        impossible.len() == records || (impossible.len() > 4 && impossible.len() * 4 > records)
+    }) {
         let cause = format!(
-            "{why}; {} of its {records} records are impossible, so a unit or the format is not what the file says",
+            "{why}; {} of its {records} records are impossible, so a unit or the format is not \
+             what the file says",
             impossible.len()
         );
-        return Err(ImportError::Line { line: *line, problem: Problem::Garbled(cause) });
+        return Err(ImportError::Line {
+            line: *line,
+            problem: Problem::Garbled(cause),
+        });
     }
-    file.account.warnings.extend(impossible.into_iter().map(|(line, why)| (line, format!("kept as struck: {why}"))));
+    file.account.warnings.extend(
+        impossible
+            .into_iter()
+            .map(|(line, why)| (line, format!("kept as struck: {why}"))),
+    );
     file.account.warnings.sort_by_key(|(line, _)| *line);
     Ok((ink.entries, file.account))
 }

@@ -10,37 +10,65 @@ use crate::units::{Angle, Length};
 /// A backsight's name, and its azimuth if the file gives one.
 pub(super) type Backsight = (String, Option<Angle>);
 
-/// A shot to the backsight's name is a backsight only if the circle reads within this of the backsight's.
+/// A shot to the backsight's name is a backsight only if the circle reads within this of the
+/// backsight's.
 const ON_THE_BACKSIGHT: Angle = Angle::from_seconds(600.0);
 
 /// The shots up to the next station or orientation.
 fn shots_ahead(events: &Events) -> impl Iterator<Item = &Shot> + Clone {
-    let own = events.iter().take_while(|(_, event)| !matches!(event, Event::Station(_) | Event::Orient(_)));
-    own.filter_map(|(_, event)| if let Event::Shot(shot) = event { Some(&**shot) } else { None })
-        .filter(|shot| shot.rejected.is_none() && !shot.is_azimuth)
+    let own = events
+        .iter()
+        .take_while(|(_, event)| !matches!(event, Event::Station(_) | Event::Orient(_)));
+    own.filter_map(|(_, event)| {
+        if let Event::Shot(shot) = event {
+            Some(&**shot)
+        } else {
+            None
+        }
+    })
+    .filter(|shot| shot.rejected.is_none() && !shot.is_azimuth)
 }
 
 /// The events up to the next change of HI.
 fn at_this_height(events: &Events, hi: Option<Length>) -> &Events {
     let ends = |(_, event): &(u32, Event)| {
-        matches!(event, Event::Station(_) | Event::Orient(_)) || matches!(event, Event::Hi(other) if *other != hi)
+        matches!(event, Event::Station(_) | Event::Orient(_))
+            || matches!(event, Event::Hi(other) if *other != hi)
     };
     &events[..events.iter().position(ends).unwrap_or(events.len())]
 }
 
 impl Composer<'_, '_> {
-    /// Gives the first station a position if nothing else has one, or if it is unnamed and its shots come with
-    /// coordinates: without that nothing would reduce.
+    /// Gives the first station a position if nothing else has one, or if it is unnamed and its
+    /// shots come with coordinates: without that nothing would reduce.
     fn assume_position(&mut self, name: &str, named: bool, ahead: &Events) {
         let backwards = ahead.windows(2).take(200).find_map(|pair| match pair {
-            [(_, Event::Shot(shot)), (_, Event::Point(given))] if shot.name == given.name && !named => {
-                let Position::Plane { plane, elev } = given.position else { return None };
-                let line = Polar { azimuth: shot.ha, zenith: shot.za?, slope: shot.sd? }.to_enu();
-                let supplied = |typed: &Option<Typed>| Length::parse(&typed.as_ref()?.0, self.ink.units.length).ok();
-                let (hi, hr) =
-                    (self.hi.or(supplied(&self.file.supplied.hi))?, self.hr.or(supplied(&self.file.supplied.hr))?);
+            [(_, Event::Shot(shot)), (_, Event::Point(given))]
+                if shot.name == given.name && !named =>
+            {
+                let Position::Plane { plane, elev } = given.position else {
+                    return None;
+                };
+                let line = Polar {
+                    azimuth: shot.ha,
+                    zenith: shot.za?,
+                    slope: shot.sd?,
+                }
+                .to_enu();
+                let supplied = |typed: &Option<Typed>| {
+                    Length::parse(&typed.as_ref()?.0, self.ink.units.length).ok()
+                };
+                let (hi, hr) = (
+                    self.hi.or(supplied(&self.file.supplied.hi))?,
+                    self.hr.or(supplied(&self.file.supplied.hr))?,
+                );
                 Some((
-                    Given::plane(name, plane.n - line.n(), plane.e - line.e(), Some(elev - line.u() - hi + hr)),
+                    Given::plane(
+                        name,
+                        plane.n - line.n(),
+                        plane.e - line.e(),
+                        Some(elev - line.u() - hi + hr),
+                    ),
                     "worked back from the file's coordinates of its first shot",
                 ))
             }
@@ -48,7 +76,9 @@ impl Composer<'_, '_> {
         });
         let nothing_known = self.has_coordinates.is_empty()
             && self.control.is_empty()
-            && self.book.is_none_or(|job| job.survey.coordinates.len() == 0);
+            && self
+                .book
+                .is_none_or(|job| job.survey.coordinates.len() == 0);
         let at_zero = nothing_known.then(|| {
             (
                 Given::plane(name, Length::ZERO, Length::ZERO, Some(Length::ZERO)),
@@ -56,34 +86,55 @@ impl Composer<'_, '_> {
             )
         });
         if let Some((given, how)) = backwards.or(at_zero) {
-            self.file.warn(format!("the file gives no position for {name}; it is {how}"));
-            self.write(self.ink.control(&given, None).with(Key::Supplied, "n,e,elev"), None);
+            self.file.warn(format!(
+                "the file gives no position for {name}; it is {how}"
+            ));
+            self.write(
+                self.ink
+                    .control(&given, None)
+                    .with(Key::Supplied, "n,e,elev"),
+                None,
+            );
             self.control.insert(given.name, given.position);
         }
     }
 
-    /// The backsights among the shots ahead, the circle reading that must stand in for them if there are none, and
-    /// whether the circle reads azimuths.
+    /// The backsights among the shots ahead, the circle reading that must stand in for them if
+    /// there are none, and whether the circle reads azimuths.
     fn orient(&mut self, station: &str, ahead: &Events) -> (Vec<Backsight>, Option<Angle>, bool) {
         let shots = shots_ahead(ahead);
-        let stated =
-            |to: &str| self.file.azimuths.iter().find(|line| line.0 == station && line.1 == to).map(|line| line.2);
+        let stated = |to: &str| {
+            self.file
+                .azimuths
+                .iter()
+                .find(|line| line.0 == station && line.1 == to)
+                .map(|line| line.2)
+        };
         let mut marked: Vec<_> = shots
             .clone()
             .filter(|shot| shot.verb == Verb::Bs && !shot.name.is_empty())
             .map(|shot| (shot.name.clone(), stated(&shot.name)))
             .collect();
-        let others = shots.clone().filter(|shot| shot.name != station && !shot.name.is_empty());
+        let others = shots
+            .clone()
+            .filter(|shot| shot.name != station && !shot.name.is_empty());
         let chosen = |shot: Option<&Shot>| {
-            shot.map(|shot| (shot.name.clone(), stated(&shot.name))).into_iter().collect::<Vec<_>>()
+            shot.map(|shot| (shot.name.clone(), stated(&shot.name)))
+                .into_iter()
+                .collect::<Vec<_>>()
         };
         match self.orientation.clone() {
-            Orientation::Backsight { name, azimuth, circle } => {
+            Orientation::Backsight {
+                name,
+                azimuth,
+                circle,
+            } => {
                 let azimuth = azimuth.or(stated(&name));
                 let on_it = |shot: &Shot| {
                     shot.name == name
                         && (shot.verb == Verb::Bs
-                            || ((shot.ha - circle) * 2.0).nearest_zero().abs() < ON_THE_BACKSIGHT * 2.0)
+                            || ((shot.ha - circle) * 2.0).nearest_zero().abs()
+                                < ON_THE_BACKSIGHT * 2.0)
                 };
                 let observed = !name.is_empty() && shots.clone().any(on_it);
                 if !observed && (self.circle_kept || !marked.is_empty()) {
@@ -96,13 +147,20 @@ impl Composer<'_, '_> {
                 {
                     return (marked, None, true);
                 }
-                let name = if name.is_empty() || name == station { self.invent("backsight") } else { name };
+                let name = if name.is_empty() || name == station {
+                    self.invent("backsight")
+                } else {
+                    name
+                };
                 let first = self.occupied.is_empty()
                     && self.has_position(station)
                     && !self.has_position(&name)
                     && !self.has_coordinates.contains(&name);
                 if first && azimuth.is_none() {
-                    self.file.warn(format!("the file gives no azimuth or position for the first backsight, {name}; its circle reading is taken as its azimuth"));
+                    self.file.warn(format!(
+                        "the file gives no azimuth or position for the first backsight, {name}; \
+                         its circle reading is taken as its azimuth"
+                    ));
                 }
                 marked.insert(0, (name, azimuth.or(first.then_some(circle))));
                 (marked, (!observed).then_some(circle), false)
@@ -115,10 +173,20 @@ impl Composer<'_, '_> {
                     .filter(|shot| self.has_position(&shot.name))
                     .flat_map(|shot| chosen(Some(shot)))
                     .collect();
-                (if known.is_empty() { chosen(others.clone().next()) } else { known }, None, false)
+                (
+                    if known.is_empty() {
+                        chosen(others.clone().next())
+                    } else {
+                        known
+                    },
+                    None,
+                    false,
+                )
             }
             Orientation::Arbitrary => {
-                let usable = others.clone().find(|shot| self.has_position(&shot.name) || stated(&shot.name).is_some());
+                let usable = others
+                    .clone()
+                    .find(|shot| self.has_position(&shot.name) || stated(&shot.name).is_some());
                 (chosen(usable.or(others.clone().next())), None, false)
             }
             Orientation::Unstated => {
@@ -130,7 +198,8 @@ impl Composer<'_, '_> {
                 self.file.warn(match found.is_empty() {
                     true => "no backsight is marked, so the circle is taken to read azimuths",
                     false => {
-                        "no backsight is marked, so the first shot to an earlier station or to control is taken as one"
+                        "no backsight is marked, so the first shot to an earlier station or to \
+                         control is taken as one"
                     }
                 });
                 let azimuths = found.is_empty();
@@ -146,13 +215,19 @@ impl Composer<'_, '_> {
         if !self.has_position(&station) && !self.has_coordinates.contains(&station) {
             self.assume_position(&station, named.is_some(), ahead);
         }
-        let (mut backsights, direction, azimuths) =
-            if for_azimuths { (Vec::new(), None, true) } else { self.orient(&station, at_this_height(ahead, self.hi)) };
+        let (mut backsights, direction, azimuths) = if for_azimuths {
+            (Vec::new(), None, true)
+        } else {
+            self.orient(&station, at_this_height(ahead, self.hi))
+        };
         // An azimuth is wanted only where the two positions cannot give one.
         let positioned = |name: &str| self.has_position(name);
         backsights
             .iter_mut()
-            .filter(|(name, _)| positioned(name) && (positioned(&station) || self.has_coordinates.contains(&station)))
+            .filter(|(name, _)| {
+                positioned(name)
+                    && (positioned(&station) || self.has_coordinates.contains(&station))
+            })
             .for_each(|(_, azimuth)| *azimuth = None);
         let (hi, supplied) = self.height(self.hi, self.file.supplied.hi.as_ref(), Need::Hi);
         let circle = if azimuths {
@@ -162,17 +237,30 @@ impl Composer<'_, '_> {
         } else {
             ""
         };
-        let north = if azimuths || backsights.iter().any(|(_, azimuth)| azimuth.is_some()) { "grid" } else { "" };
+        let north = if azimuths || backsights.iter().any(|(_, azimuth)| azimuth.is_some()) {
+            "grid"
+        } else {
+            ""
+        };
         let setup = Draft::new(Verb::Setup)
             .word(&station)
             .with(Key::Hi, hi)
             .maybe(Key::Circle, circle)
             .maybe(Key::North, north);
-        let refuse =
-            |fault: crate::book::Fault| Problem::Garbled(format!("the setup on {station:?} cannot be read: {fault}"));
-        self.ink.write(self.file.line, setup.maybe(Key::Supplied, if supplied { "hi" } else { "" })).map_err(refuse)?;
+        let refuse = |fault: crate::book::Fault| {
+            Problem::Garbled(format!("the setup on {station:?} cannot be read: {fault}"))
+        };
+        self.ink
+            .write(
+                self.file.line,
+                setup.maybe(Key::Supplied, if supplied { "hi" } else { "" }),
+            )
+            .map_err(refuse)?;
         if let Some((circle, (name, azimuth))) = direction.zip(backsights.first_mut()) {
-            let azimuth = azimuth.take().map(|azimuth| self.ink.angle(azimuth.on_circle())).unwrap_or_default();
+            let azimuth = azimuth
+                .take()
+                .map(|azimuth| self.ink.angle(azimuth.on_circle()))
+                .unwrap_or_default();
             self.write(
                 Draft::new(Verb::Bs)
                     .word(name)
@@ -184,8 +272,14 @@ impl Composer<'_, '_> {
             backsights.remove(0);
         }
         self.occupied.insert(station.clone());
-        (self.station, self.circle_kept, self.open) =
-            (Some(station), !for_azimuths, Some(Open { for_azimuths, backsights }));
+        (self.station, self.circle_kept, self.open) = (
+            Some(station),
+            !for_azimuths,
+            Some(Open {
+                for_azimuths,
+                backsights,
+            }),
+        );
         Ok(())
     }
 }

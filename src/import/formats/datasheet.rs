@@ -10,12 +10,16 @@ use crate::units::{Angle, Length, LengthUnit};
 /// A line's PID, and what follows it.
 fn split(line: &str) -> Option<(&str, &str)> {
     let (pid, rest) = line.trim_start().split_at_checked(6)?;
-    (pid.bytes().take(2).all(|byte| byte.is_ascii_uppercase()) && pid.bytes().skip(2).all(|byte| byte.is_ascii_digit()))
-        .then_some((pid, rest))
+    (pid.bytes().take(2).all(|byte| byte.is_ascii_uppercase())
+        && pid.bytes().skip(2).all(|byte| byte.is_ascii_digit()))
+    .then_some((pid, rest))
 }
 
 pub(super) fn recognise(lines: &[&str]) -> bool {
-    lines.iter().filter_map(|line| split(line)).any(|(_, rest)| rest.starts_with('*') && rest.contains("POSITION-"))
+    lines
+        .iter()
+        .filter_map(|line| split(line))
+        .any(|(_, rest)| rest.starts_with('*') && rest.contains("POSITION-"))
 }
 
 #[derive(Default)]
@@ -50,9 +54,17 @@ fn position(value: &str) -> Read<(Angle, Angle)> {
     let parts: Vec<&str> = value.split(['(', ')']).collect();
     let angle = |at: usize, negative: &str| {
         let words: Vec<&str> = nth(&parts, at).split_whitespace().collect();
-        let [d, m, s] = numerals([0, 1, 2].map(|index| nth(&words, index)), "part of the position")?;
+        let [d, m, s] = numerals(
+            [0, 1, 2].map(|index| nth(&words, index)),
+            "part of the position",
+        )?;
         Ok::<_, Problem>(
-            Angle::from_degrees(d + m / 60.0 + s / 3600.0) * if nth(&parts, at + 1) == negative { -1.0 } else { 1.0 },
+            Angle::from_degrees(d + m / 60.0 + s / 3600.0)
+                * if nth(&parts, at + 1) == negative {
+                    -1.0
+                } else {
+                    1.0
+                },
         )
     };
     Ok((angle(0, "S")?, angle(2, "W")?))
@@ -62,7 +74,10 @@ impl Mark {
     fn take(&mut self, rest: &str) -> Read {
         let current = rest.starts_with('*');
         // The dash after a label is a separator; a second one is a minus sign.
-        let (label, value) = rest.trim_start_matches('*').split_once('-').unwrap_or((rest, ""));
+        let (label, value) = rest
+            .trim_start_matches('*')
+            .split_once('-')
+            .unwrap_or((rest, ""));
         let words: Vec<&str> = label.split_whitespace().collect();
         match words[..] {
             ["DESIGNATION"] => self.designation = value.trim().to_owned(),
@@ -71,8 +86,12 @@ impl Mark {
                 self.rough = value.contains("SCALED") || value.contains("HD_HELD");
             }
             [.., "ELLIP", "HT"] if current => self.h = leading(value)?.map(Length::from_metres),
-            [.., "ORTHO", "HEIGHT"] if current => self.elev = leading(value)?.map(Length::from_metres),
-            ["NAD", _, axis @ ("X" | "Y" | "Z")] => self.xyz[usize::from(axis.as_bytes()[0] - b'X')] = leading(value)?,
+            [.., "ORTHO", "HEIGHT"] if current => {
+                self.elev = leading(value)?.map(Length::from_metres)
+            }
+            ["NAD", _, axis @ ("X" | "Y" | "Z")] => {
+                self.xyz[usize::from(axis.as_bytes()[0] - b'X')] = leading(value)?
+            }
             ["NETWORK", _, _, _, ..] if columns(rest, 0, 1).is_empty() => {
                 let words: Vec<&str> = rest.split_whitespace().collect();
                 if let Ok([n, e, u, correlation]) =
@@ -90,11 +109,17 @@ impl Mark {
 
     fn write(self, out: &mut Transcript<'_>) {
         out.line = self.line;
-        let Some((lat, lon)) = self.position else { return out.skip("mark with no position") };
+        let Some((lat, lon)) = self.position else {
+            return out.skip("mark with no position");
+        };
         let position = match (self.xyz, self.h) {
             ([Some(x), Some(y), Some(z)], _) => Position::Geocentric(Ecef::new(x, y, z)),
             (_, Some(h)) => Position::Geodetic(Geodetic { lat, lon, h }),
-            _ => Position::Geographic { lat, lon, elev: self.elev.unwrap_or_default() },
+            _ => Position::Geographic {
+                lat,
+                lon,
+                elev: self.elev.unwrap_or_default(),
+            },
         };
         if !self.rough && *out.datum.get_or_insert(self.datum.clone()) != self.datum {
             out.warn(format!(
@@ -103,13 +128,24 @@ impl Mark {
             ));
         }
         if !self.rough && self.accuracy.is_none() {
-            out.warn(format!("{} has no network accuracy, so it is held fixed", self.pid));
+            out.warn(format!(
+                "{} has no network accuracy, so it is held fixed",
+                self.pid
+            ));
         }
         let published = self
             .elev
-            .map(|elev| format!(" (published elevation {} m)", crate::units::trimmed(elev.metres(), 3)))
+            .map(|elev| {
+                format!(
+                    " (published elevation {} m)",
+                    crate::units::trimmed(elev.metres(), 3)
+                )
+            })
             .unwrap_or_default();
-        let label = Label { desc: (self.designation + &published).into(), ..Label::default() };
+        let label = Label {
+            desc: (self.designation + &published).into(),
+            ..Label::default()
+        };
         let has_height = self.h.or(self.elev).is_some() || self.xyz[0].is_some();
         out.point(Given {
             has_height,
@@ -125,9 +161,15 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     let mut marks: Vec<Mark> = Vec::new();
     out.set_units(Some(LengthUnit::Metre), None);
     out.each_line(text, |out, line| {
-        let Some((pid, rest)) = split(line) else { return Ok(()) };
+        let Some((pid, rest)) = split(line) else {
+            return Ok(());
+        };
         if marks.last().is_none_or(|mark| mark.pid != pid) {
-            marks.push(Mark { line: out.line, pid: pid.to_owned(), ..Mark::default() });
+            marks.push(Mark {
+                line: out.line,
+                pid: pid.to_owned(),
+                ..Mark::default()
+            });
         }
         marks.last_mut().map_or(Ok(()), |mark| mark.take(rest))
     })?;

@@ -1,4 +1,5 @@
-//! Autodesk field book (FBK): commands and blank-separated values. The distance comes between the two angles.
+//! Autodesk field book (FBK): commands and blank-separated values. The distance comes between the
+//! two angles.
 
 use super::super::Problem;
 use super::super::transcript::{Event, Read, Shot, Transcript, needed};
@@ -7,9 +8,21 @@ use crate::book::{Label, Verb};
 use crate::units::{Angle, AngleUnit, LengthUnit};
 
 pub(super) fn recognise(lines: &[&str]) -> bool {
-    let starts = ["STN ", "NEZ ", "F1 VA ", "AD VA ", "HORIZ ANGLE ", "VERT ANGLE "];
+    let starts = [
+        "STN ",
+        "NEZ ",
+        "F1 VA ",
+        "AD VA ",
+        "HORIZ ANGLE ",
+        "VERT ANGLE ",
+    ];
     lines.iter().any(|line| {
-        starts.iter().any(|start| line.trim_start().to_ascii_uppercase().replace('\t', " ").starts_with(start))
+        starts.iter().any(|start| {
+            line.trim_start()
+                .to_ascii_uppercase()
+                .replace('\t', " ")
+                .starts_with(start)
+        })
     })
 }
 
@@ -26,8 +39,9 @@ struct State {
 /// The words of a line, and its quoted description. `!` starts a comment.
 fn split(line: &str) -> (Vec<&str>, &str) {
     let end = line.find(['"', '!']).unwrap_or(line.len());
-    let description =
-        line[end..].strip_prefix('"').map_or("", |rest| rest.rsplit_once('"').map_or(rest, |(inside, _)| inside));
+    let description = line[end..].strip_prefix('"').map_or("", |rest| {
+        rest.rsplit_once('"').map_or(rest, |(inside, _)| inside)
+    });
     (line[..end].split_whitespace().collect(), description)
 }
 
@@ -66,15 +80,32 @@ fn bearing(angle: Angle, quadrant: &str) -> Read<Angle> {
     }
 }
 
-fn shot(command: &str, words: &[&str], quoted: &str, state: &mut State, out: &mut Transcript<'_>) -> Read<Shot> {
+fn shot(
+    command: &str,
+    words: &[&str],
+    quoted: &str,
+    state: &mut State,
+    out: &mut Transcript<'_>,
+) -> Read<Shot> {
     let form = nth(words, 0).to_ascii_uppercase();
     if form != "VA" && form != "VD" {
-        return Err(Problem::Garbled("the shot has no VA or VD, and so no height".to_owned()));
+        return Err(Problem::Garbled(
+            "the shot has no VA or VD, and so no height".to_owned(),
+        ));
     }
     let (words, values) = (&words[1..], 3 + usize::from(command == "BD"));
-    let numbered = words.len() > values && (words[0].parse::<f64>().is_err() || words[values].parse::<f64>().is_ok());
-    state.number = if numbered { words[0].parse().unwrap_or(state.number) } else { state.number.saturating_add(1) };
-    let (name, words) = if numbered { (words[0].to_owned(), &words[1..]) } else { (state.number.to_string(), words) };
+    let numbered = words.len() > values
+        && (words[0].parse::<f64>().is_err() || words[values].parse::<f64>().is_ok());
+    state.number = if numbered {
+        words[0].parse().unwrap_or(state.number)
+    } else {
+        state.number.saturating_add(1)
+    };
+    let (name, words) = if numbered {
+        (words[0].to_owned(), &words[1..])
+    } else {
+        (state.number.to_string(), words)
+    };
     let turned = needed(out.angle(nth(words, 0)), "the horizontal angle")?;
     let ha = match command {
         "BD" => bearing(turned, nth(words, 1))?,
@@ -83,20 +114,35 @@ fn shot(command: &str, words: &[&str], quoted: &str, state: &mut State, out: &mu
         _ if state.turns_left => (-turned).on_circle(),
         _ => turned,
     };
-    let (distance, vertical) = (needed(out.length(nth(words, values - 2)), "the distance")?, nth(words, values - 1));
+    let (distance, vertical) = (
+        needed(out.length(nth(words, values - 2)), "the distance")?,
+        nth(words, values - 1),
+    );
     let shot = match form.as_str() {
-        "VD" => Shot::levelled(&name, ha, distance, needed(out.length(vertical), "the height difference")?),
+        "VD" => Shot::levelled(
+            &name,
+            ha,
+            distance,
+            needed(out.length(vertical), "the height difference")?,
+        ),
         _ => {
             let angle = needed(out.angle(vertical), "the vertical angle")?;
             Shot::new(
                 &name,
                 ha,
-                Some(state.vertical.map_or(angle, |(from, sign)| (from + angle * sign).on_circle())),
+                Some(
+                    state
+                        .vertical
+                        .map_or(angle, |(from, sign)| (from + angle * sign).on_circle()),
+                ),
                 Some(distance),
             )
         }
     };
-    let label = Label::described(&format!("{} {quoted}", words.get(values..).unwrap_or_default().join(" ")));
+    let label = Label::described(&format!(
+        "{} {quoted}",
+        words.get(values..).unwrap_or_default().join(" ")
+    ));
     Ok(Shot {
         verb: if command == "F2" { Verb::Fs } else { Verb::Ss },
         is_azimuth: matches!(command, "BD" | "ZD"),
@@ -111,14 +157,20 @@ fn command(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
         return Ok(());
     };
     let (command, word) = (command.to_ascii_uppercase(), |index| nth(words, index));
-    let label =
-        |from: usize| Label::described(&format!("{} {quoted}", words.get(from..).unwrap_or_default().join(" ")));
+    let label = |from: usize| {
+        Label::described(&format!(
+            "{} {quoted}",
+            words.get(from..).unwrap_or_default().join(" ")
+        ))
+    };
     match (command.as_str(), word(1).to_ascii_uppercase().as_str()) {
         ("UNITS" | "UNIT", _) => units(words, out)?,
         ("JOB", _) => out.job_name(&format!("{} {quoted}", words.join(" "))),
         ("HORIZ" | "HORIZONTAL", way) => state.turns_left = way == "LEFT",
         ("VERT" | "VERTICAL", "NADIR") => state.vertical = Some((Angle::HALF, -1.0)),
-        ("VERT" | "VERTICAL", "HORIZ" | "HORIZONTAL") => state.vertical = Some((Angle::RIGHT, -1.0)),
+        ("VERT" | "VERTICAL", "HORIZ" | "HORIZONTAL") => {
+            state.vertical = Some((Angle::RIGHT, -1.0))
+        }
         ("VERT" | "VERTICAL", _) => state.vertical = None,
         ("NEZ", _) => out.coordinates(word(0), [word(1), word(2), word(3)], label(4))?,
         ("NE", _) if !word(0).eq_ignore_ascii_case("SS") => {
@@ -126,10 +178,13 @@ fn command(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
         }
         ("NE", _) => out.coordinates(word(1), [word(2), word(3), word(4)], label(5))?,
         ("STN", _) => out.setup(word(0), word(1))?,
-        ("PRISM", _) if word(0).starts_with(char::is_alphabetic) => out.skip("prism constant or offset"),
+        ("PRISM", _) if word(0).starts_with(char::is_alphabetic) => {
+            out.skip("prism constant or offset")
+        }
         ("PRISM", _) => out.hr(word(0))?,
         ("BS", _) => {
-            state.circle = out.angle(word(1))?.unwrap_or_default() * if state.turns_left { -1.0 } else { 1.0 };
+            state.circle =
+                out.angle(word(1))?.unwrap_or_default() * if state.turns_left { -1.0 } else { 1.0 };
             out.backsight(word(0), None, Some(state.circle.on_circle()));
         }
         ("AZ" | "B", _) => {
@@ -137,12 +192,18 @@ fn command(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
             out.azimuths.push((
                 word(0).to_owned(),
                 word(1).to_owned(),
-                if command == "B" { bearing(angle, word(3))? } else { angle },
+                if command == "B" {
+                    bearing(angle, word(3))?
+                } else {
+                    angle
+                },
             ));
         }
-        ("AD" | "F1" | "F2" | "DD" | "BD" | "ZD", _) => {
-            out.record(line, |out| Ok(Event::Shot(Box::new(shot(&command, words, quoted, state, out)?))))?
-        }
+        ("AD" | "F1" | "F2" | "DD" | "BD" | "ZD", _) => out.record(line, |out| {
+            Ok(Event::Shot(Box::new(shot(
+                &command, words, quoted, state, out,
+            )?)))
+        })?,
         _ => out.skip_record(&command),
     }
     Ok(())

@@ -9,7 +9,9 @@ use crate::gsdm::{CovXyz, Ecef, symmetric};
 use crate::units::LengthUnit;
 
 pub(super) fn recognise(lines: &[&str]) -> bool {
-    lines.first().is_some_and(|line| line.trim_start_matches('"').starts_with("# GSDM list"))
+    lines
+        .first()
+        .is_some_and(|line| line.trim_start_matches('"').starts_with("# GSDM list"))
 }
 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
@@ -19,13 +21,26 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         out.line = line;
         let fields: Vec<&str> = row.iter().map(String::as_str).collect();
         let word = |index: usize| unguarded(fields.get(index).copied().unwrap_or_default());
-        let values = |from: usize| numerals::<9>(std::array::from_fn(|index| nth(&fields, from + index)), "a value");
+        let values = |from: usize| {
+            numerals::<9>(
+                std::array::from_fn(|index| nth(&fields, from + index)),
+                "a value",
+            )
+        };
         match word(0) {
             "point" => {
                 let [x, y, z, cov @ ..] = values(2)?;
-                let accuracy = (cov != [0.0; 6]).then(|| Accuracy::Geocentric(CovXyz(symmetric(cov))));
-                let label = Label { code: word(11).into(), desc: word(12).into() };
-                out.point(Given { accuracy, label, ..Given::new(word(1), Position::Geocentric(Ecef::new(x, y, z))) });
+                let accuracy =
+                    (cov != [0.0; 6]).then(|| Accuracy::Geocentric(CovXyz(symmetric(cov))));
+                let label = Label {
+                    code: word(11).into(),
+                    desc: word(12).into(),
+                };
+                out.point(Given {
+                    accuracy,
+                    label,
+                    ..Given::new(word(1), Position::Geocentric(Ecef::new(x, y, z)))
+                });
             }
             "cross" => out.push(Event::Entry(
                 Draft::new(Verb::Correlate)

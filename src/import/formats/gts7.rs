@@ -1,4 +1,5 @@
-//! Topcon GTS-7: a keyword, then comma-separated fields. A shot is named on one line and measured on the next.
+//! Topcon GTS-7: a keyword, then comma-separated fields. A shot is named on one line and measured
+//! on the next.
 
 use super::super::Problem;
 use super::super::transcript::{Event, Read, Shot, Transcript, code, needed};
@@ -7,14 +8,22 @@ use crate::book::{Key, Label, Verb};
 use crate::units::{AngleUnit, LengthUnit};
 
 fn split(line: &str) -> (&str, Vec<&str>) {
-    let (keyword, rest) = line.trim_start().split_once(char::is_whitespace).unwrap_or((line, ""));
+    let (keyword, rest) = line
+        .trim_start()
+        .split_once(char::is_whitespace)
+        .unwrap_or((line, ""));
     (keyword, rest.split(',').collect())
 }
 
 pub(super) fn recognise(lines: &[&str]) -> bool {
-    lines.iter().map(|line| split(line)).any(|(keyword, fields)| {
-        matches!(keyword, "STN" | "UNITS" | "BKB") && fields.len() > 1 && !fields[0].trim().contains(' ')
-    })
+    lines
+        .iter()
+        .map(|line| split(line))
+        .any(|(keyword, fields)| {
+            matches!(keyword, "STN" | "UNITS" | "BKB")
+                && fields.len() > 1
+                && !fields[0].trim().contains(' ')
+        })
 }
 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
@@ -28,12 +37,26 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
             "JOB" => out.job_name(field(0)),
             "UNITS" => {
                 let (length, angle) = match (field(0), field(1)) {
-                    (length @ ("M" | "F"), angle @ ("D" | "G")) => {
-                        (length, if angle == "D" { AngleUnit::Dms } else { AngleUnit::Gon })
+                    (length @ ("M" | "F"), angle @ ("D" | "G")) => (
+                        length,
+                        if angle == "D" {
+                            AngleUnit::Dms
+                        } else {
+                            AngleUnit::Gon
+                        },
+                    ),
+                    _ => {
+                        return Err(Problem::unreadable(
+                            line,
+                            "not a pair of units (M or F, then D or G)",
+                        ));
                     }
-                    _ => return Err(Problem::unreadable(line, "not a pair of units (M or F, then D or G)")),
                 };
-                let length = if length == "M" { LengthUnit::Metre } else { out.some_foot() };
+                let length = if length == "M" {
+                    LengthUnit::Metre
+                } else {
+                    out.some_foot()
+                };
                 out.set_units(Some(length), Some(angle));
             }
             "STN" => {
@@ -64,15 +87,19 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
                     ),
                     _ => Shot::new(&name, ha, out.angle(field(1))?, out.length(field(2))?),
                 };
-                Ok(Shot { verb, ..shot.labelled(label.clone()) })
+                Ok(Shot {
+                    verb,
+                    ..shot.labelled(label.clone())
+                })
             })?,
             "OFFSET" => {
-                let last = out
-                    .events
-                    .iter_mut()
-                    .rev()
-                    .take(4)
-                    .find_map(|(_, event)| if let Event::Shot(shot) = event { Some(shot) } else { None });
+                let last = out.events.iter_mut().rev().take(4).find_map(|(_, event)| {
+                    if let Event::Shot(shot) = event {
+                        Some(shot)
+                    } else {
+                        None
+                    }
+                });
                 let offsets = [Key::OffAlong, Key::OffRight, Key::OffUp]
                     .into_iter()
                     .zip([0, 1, 2].map(field))

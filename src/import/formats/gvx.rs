@@ -15,12 +15,23 @@ fn values<const N: usize>(node: Node<'_, '_>, names: [&str; N]) -> Read<[f64; N]
 
 /// A covariance from standard deviations and correlations: X, Y, Z, then XY, XZ, YZ.
 pub(super) fn from_correlations([x, y, z, xy, xz, yz]: [f64; 6]) -> Accuracy {
-    Accuracy::Geocentric(CovXyz(symmetric([x * x, xy * x * y, xz * x * z, y * y, yz * y * z, z * z])))
+    Accuracy::Geocentric(CovXyz(symmetric([
+        x * x,
+        xy * x * y,
+        xz * x * z,
+        y * y,
+        yz * y * z,
+        z * z,
+    ])))
 }
 
 fn position(point: Node<'_, '_>) -> Read<Option<Position>> {
-    if let Some(at) = child(point, "COORDINATES/GEOCENTRIC_COORDINATES").filter(|at| !text(*at, "X").is_empty()) {
-        return Ok(Some(Position::Geocentric(Ecef(values(at, ["X", "Y", "Z"])?.into()))));
+    if let Some(at) =
+        child(point, "COORDINATES/GEOCENTRIC_COORDINATES").filter(|at| !text(*at, "X").is_empty())
+    {
+        return Ok(Some(Position::Geocentric(Ecef(
+            values(at, ["X", "Y", "Z"])?.into(),
+        ))));
     }
     let at = child(point, "COORDINATES/GEODETIC_COORDINATES")
         .map(|at| values(at, ["LATITUDE", "LONGITUDE", "ELLIPSOIDAL_HEIGHT"]))
@@ -38,25 +49,48 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
     let xml = Xml::parse(source, out)?;
     for system in xml.all("REFERENCE_SYSTEM") {
         xml.visit(system, out);
-        let unit = [text(system, "LINEAR_UNIT/NAME"), text(system, "LINEAR_UNIT")].concat().to_lowercase();
+        let unit = [
+            text(system, "LINEAR_UNIT/NAME"),
+            text(system, "LINEAR_UNIT"),
+        ]
+        .concat()
+        .to_lowercase();
         if !unit.is_empty() && !unit.starts_with("met") && unit != "m" {
-            return Err(Problem::unreadable(&unit, "not metres, the only length unit of GVX that is read here"));
+            return Err(Problem::unreadable(
+                &unit,
+                "not metres, the only length unit of GVX that is read here",
+            ));
         }
     }
     out.set_units(Some(LengthUnit::Metre), None);
-    let points: FxHashMap<&str, Node<'_, '_>> = xml.all("POINT").map(|point| (text(point, "ID"), point)).collect();
+    let points: FxHashMap<&str, Node<'_, '_>> = xml
+        .all("POINT")
+        .map(|point| (text(point, "ID"), point))
+        .collect();
     let name = |id: &str| {
-        points
-            .get(id)
-            .map(|point| Some(text(*point, "NAME")).filter(|name| !name.is_empty()).unwrap_or(text(*point, "ID")))
+        points.get(id).map(|point| {
+            Some(text(*point, "NAME"))
+                .filter(|name| !name.is_empty())
+                .unwrap_or(text(*point, "ID"))
+        })
     };
-    // A point that no vector reaches is where the vectors start, and is control. The others' positions are compared.
-    let reached: FxHashSet<_> =
-        xml.all("GNSS_VECTOR").filter_map(|vector| name(text(vector, "TERMINAL_POINT_ID"))).collect();
-    let mut starts: FxHashSet<_> =
-        points.keys().filter_map(|id| name(id)).filter(|name| !reached.contains(name)).collect();
+    // A point that no vector reaches is where the vectors start, and is control. The others'
+    // positions are compared.
+    let reached: FxHashSet<_> = xml
+        .all("GNSS_VECTOR")
+        .filter_map(|vector| name(text(vector, "TERMINAL_POINT_ID")))
+        .collect();
+    let mut starts: FxHashSet<_> = points
+        .keys()
+        .filter_map(|id| name(id))
+        .filter(|name| !reached.contains(name))
+        .collect();
     if starts.is_empty() {
-        starts.extend(xml.all("GNSS_VECTOR").next().and_then(|vector| name(text(vector, "INITIAL_POINT_ID"))));
+        starts.extend(
+            xml.all("GNSS_VECTOR")
+                .next()
+                .and_then(|vector| name(text(vector, "INITIAL_POINT_ID"))),
+        );
     }
     let write_points = |starting: bool, out: &mut Transcript<'_>| {
         for point in xml.all("POINT") {
@@ -64,7 +98,9 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
             let own = name(text(point, "ID")).filter(|name| starts.contains(name) == starting);
             own.zip(position(point)?)
                 .into_iter()
-                .for_each(|(name, position)| out.point(Given::new(name, position).labelled(code(text(point, "CODE")))));
+                .for_each(|(name, position)| {
+                    out.point(Given::new(name, position).labelled(code(text(point, "CODE"))))
+                });
         }
         Ok::<(), Problem>(())
     };
@@ -74,12 +110,24 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
         out.record(text(vector, "ID"), |_| {
             let [from, to] = ["INITIAL_POINT_ID", "TERMINAL_POINT_ID"]
                 .map(|end| name(text(vector, end)).ok_or(Problem::missing("the POINT at one end")));
-            let within = |name: &str| vector.descendants().find(|node| node.tag_name().name() == name);
-            let deltas = values(within("ECEF_DELTAS").ok_or(Problem::missing("ECEF_DELTAS"))?, ["DX", "DY", "DZ"])?;
+            let within = |name: &str| {
+                vector
+                    .descendants()
+                    .find(|node| node.tag_name().name() == name)
+            };
+            let deltas = values(
+                within("ECEF_DELTAS").ok_or(Problem::missing("ECEF_DELTAS"))?,
+                ["DX", "DY", "DZ"],
+            )?;
             let errors = within("CORRELATION_MATRIX")
                 .map(|matrix| values(matrix, ["SDX", "SDY", "SDZ", "PXY", "PXZ", "PYZ"]))
                 .transpose()?;
-            Ok(Event::Vector(Box::new(Vector::new(from?, to?, Ecef(deltas.into()), errors.map(from_correlations)))))
+            Ok(Event::Vector(Box::new(Vector::new(
+                from?,
+                to?,
+                Ecef(deltas.into()),
+                errors.map(from_correlations),
+            ))))
         })?;
     }
     for block in xml.all("CCM_BLOCK") {

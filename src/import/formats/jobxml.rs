@@ -1,6 +1,9 @@
-//! Trimble JobXML. Values are metres and decimal degrees whatever the display units, and records refer to each other by ID.
+//! Trimble JobXML. Values are metres and decimal degrees whatever the display units, and records
+//! refer to each other by ID.
 
-use super::super::transcript::{Event, Given, Read, Shot, Transcript, Vector, code, needed, numerals};
+use super::super::transcript::{
+    Event, Given, Read, Shot, Transcript, Vector, code, needed, numerals,
+};
 use super::super::xml::{Xml, attribute, child, text, value};
 use super::super::{Need, Problem};
 use crate::book::{Accuracy, Key, Position, Verb};
@@ -17,7 +20,8 @@ struct Job<'a, 'b> {
     standing: (&'a str, &'a str),
     /// The positions of GNSS bases, as their records give them.
     bases: FxHashMap<&'a str, Ecef>,
-    /// Whether the job has global positions and no grid is given, so that its grid coordinates cannot join them.
+    /// Whether the job has global positions and no grid is given, so that its grid coordinates
+    /// cannot join them.
     grid_apart: bool,
 }
 
@@ -39,7 +43,9 @@ impl<'a, 'b> Job<'a, 'b> {
     }
 
     fn stand(&mut self, point: Node<'a, 'b>, out: &mut Transcript<'_>) -> Read<Node<'a, 'b>> {
-        let station = self.linked(point, "StationID").ok_or(Problem::missing("the shot's StationRecord"))?;
+        let station = self
+            .linked(point, "StationID")
+            .ok_or(Problem::missing("the shot's StationRecord"))?;
         let bearing = self.linked(point, "BackBearingID");
         let now = (text(point, "StationID"), text(point, "BackBearingID"));
         let before = std::mem::replace(&mut self.standing, now);
@@ -47,7 +53,8 @@ impl<'a, 'b> Job<'a, 'b> {
             out.station(text(station, "StationName"));
             out.push(Event::Hi(metres(station, "TheodoliteHeight")?));
         }
-        // Each round writes a back bearing of its own, on the same backsight: one setup holds them all.
+        // Each round writes a back bearing of its own, on the same backsight: one setup holds them
+        // all.
         let same_backsight = self
             .by_id
             .get(before.1)
@@ -63,30 +70,44 @@ impl<'a, 'b> Job<'a, 'b> {
                 .map(|(one, two)| one + (two - one).nearest_zero() * 0.5)
                 .or(faces[0])
                 .or(faces[1]);
-            let azimuth =
-                circle.zip(degrees(bearing, "OrientationCorrection")?).map(|(circle, correction)| circle + correction);
+            let azimuth = circle
+                .zip(degrees(bearing, "OrientationCorrection")?)
+                .map(|(circle, correction)| circle + correction);
             out.backsight(text(bearing, "BackSight"), azimuth, circle);
         }
         Ok(station)
     }
 
-    /// The distance is raw: the entry carries the ppm and the prism constant that are still to be applied.
+    /// The distance is raw: the entry carries the ppm and the prism constant that are still to be
+    /// applied.
     fn shot(&self, point: Node<'a, 'b>, station: Node<'a, 'b>, circle: Node<'a, 'b>) -> Read<Shot> {
         let ha = needed(degrees(circle, "HorizontalCircle"), "the horizontal circle")?;
-        let mut shot =
-            Shot::new(text(point, "Name"), ha, degrees(circle, "VerticalCircle")?, metres(circle, "EDMDistance")?);
-        let air = self.linked(station, "AtmosphereID").filter(|air| text(*air, "ApplyPPMToRawDistances") != "false");
-        for (key, record, name) in
-            [(Key::Ppm, air, "PPM"), (Key::Prism, self.linked(point, "TargetID"), "PrismConstant")]
-        {
+        let mut shot = Shot::new(
+            text(point, "Name"),
+            ha,
+            degrees(circle, "VerticalCircle")?,
+            metres(circle, "EDMDistance")?,
+        );
+        let air = self
+            .linked(station, "AtmosphereID")
+            .filter(|air| text(*air, "ApplyPPMToRawDistances") != "false");
+        for (key, record, name) in [
+            (Key::Ppm, air, "PPM"),
+            (Key::Prism, self.linked(point, "TargetID"), "PrismConstant"),
+        ] {
             let correction = record
                 .map(|record| value(record, name))
                 .transpose()?
                 .flatten()
                 .filter(|correction| *correction != 0.0 && shot.sd.is_some());
-            shot.more.extend(correction.map(|correction| (key, trimmed(correction, 6))));
+            shot.more
+                .extend(correction.map(|correction| (key, trimmed(correction, 6))));
         }
-        let verb = if text(point, "Classification") == "BackSight" { Verb::Bs } else { Verb::Ss };
+        let verb = if text(point, "Classification") == "BackSight" {
+            Verb::Bs
+        } else {
+            Verb::Ss
+        };
         Ok(Shot {
             verb,
             rejected: (text(point, "Deleted") == "true").then_some("deleted on the controller"),
@@ -94,42 +115,80 @@ impl<'a, 'b> Job<'a, 'b> {
         })
     }
 
-    fn antenna_height(&self, record: Node<'a, 'b>, need: Need, out: &Transcript<'_>) -> Read<Length> {
-        let stated =
-            self.linked(record, "AntennaID").map(|antenna| metres(antenna, "ReducedHeight")).transpose()?.flatten();
-        let supplied = if need == Need::Hi { &out.supplied.hi } else { &out.supplied.hr };
+    fn antenna_height(
+        &self,
+        record: Node<'a, 'b>,
+        need: Need,
+        out: &Transcript<'_>,
+    ) -> Read<Length> {
+        let stated = self
+            .linked(record, "AntennaID")
+            .map(|antenna| metres(antenna, "ReducedHeight"))
+            .transpose()?
+            .flatten();
+        let supplied = if need == Need::Hi {
+            &out.supplied.hi
+        } else {
+            &out.supplied.hr
+        };
         Ok(stated
-            .or(supplied.as_ref().and_then(|typed| Length::parse(&typed.0, LengthUnit::Metre).ok()))
+            .or(supplied
+                .as_ref()
+                .and_then(|typed| Length::parse(&typed.0, LengthUnit::Metre).ok()))
             .ok_or(need)?)
     }
 
     fn accuracy(point: Node<'_, '_>) -> Read<Option<Accuracy>> {
-        if let Some(quality) = child(point, "QualityControl2").filter(|quality| !text(*quality, "VCVxx").is_empty()) {
+        if let Some(quality) =
+            child(point, "QualityControl2").filter(|quality| !text(*quality, "VCVxx").is_empty())
+        {
             let cov = numerals(
-                ["VCVxx", "VCVxy", "VCVxz", "VCVyy", "VCVyz", "VCVzz"].map(|name| text(quality, name)),
+                ["VCVxx", "VCVxy", "VCVxz", "VCVyy", "VCVyz", "VCVzz"]
+                    .map(|name| text(quality, name)),
                 "a covariance",
             )?;
             return Ok(Some(Accuracy::Geocentric(CovXyz(symmetric(cov)))));
         }
-        let precision = metres(point, "Precision/Horizontal")?.zip(metres(point, "Precision/Vertical")?);
-        Ok(precision
-            .map(|(level, height)| Accuracy::Local(CovEnu::upright(level * std::f64::consts::FRAC_1_SQRT_2, height))))
+        let precision =
+            metres(point, "Precision/Horizontal")?.zip(metres(point, "Precision/Vertical")?);
+        Ok(precision.map(|(level, height)| {
+            Accuracy::Local(CovEnu::upright(
+                level * std::f64::consts::FRAC_1_SQRT_2,
+                height,
+            ))
+        }))
     }
 
     /// The deltas run between the antennas. The base's own record is its mark.
-    fn vector(&self, point: Node<'a, 'b>, deltas: Node<'a, 'b>, out: &Transcript<'_>) -> Read<Vector> {
-        let reference =
-            self.linked(point, "ReferenceRecordID").ok_or(Problem::missing("the vector's ReferenceRecord"))?;
+    fn vector(
+        &self,
+        point: Node<'a, 'b>,
+        deltas: Node<'a, 'b>,
+        out: &Transcript<'_>,
+    ) -> Read<Vector> {
+        let reference = self
+            .linked(point, "ReferenceRecordID")
+            .ok_or(Problem::missing("the vector's ReferenceRecord"))?;
         let base = text(reference, "PointName");
-        let mark = *self.bases.get(base).ok_or(Problem::missing("the base's position"))?;
+        let mark = *self
+            .bases
+            .get(base)
+            .ok_or(Problem::missing("the base's position"))?;
         let antenna = EARTH.raised(mark, self.antenna_height(reference, Need::Hi, out)?)
             + Ecef(three(deltas, ["DeltaX", "DeltaY", "DeltaZ"])?.into());
         let difference = EARTH.raised(antenna, -self.antenna_height(point, Need::Hr, out)?) - mark;
-        let rejected = (text(point, "Deleted") == "true").then_some("deleted on the controller").or(tilt(point));
+        let rejected = (text(point, "Deleted") == "true")
+            .then_some("deleted on the controller")
+            .or(tilt(point));
         Ok(Vector {
             label: code(text(point, "Code")),
             rejected,
-            ..Vector::new(base, text(point, "Name"), difference, Self::accuracy(point)?)
+            ..Vector::new(
+                base,
+                text(point, "Name"),
+                difference,
+                Self::accuracy(point)?,
+            )
         })
     }
 
@@ -173,17 +232,31 @@ impl<'a, 'b> Job<'a, 'b> {
         if let Some(circle) = child(point, "Circle") {
             let station = self.stand(point, out)?;
             out.push(Event::Hr(
-                self.linked(point, "TargetID").map(|target| metres(target, "TargetHeight")).transpose()?.flatten(),
+                self.linked(point, "TargetID")
+                    .map(|target| metres(target, "TargetHeight"))
+                    .transpose()?
+                    .flatten(),
             ));
             out.shot(name, |_| self.shot(point, station, circle))?;
         } else if let Some(deltas) = child(point, "ECEFDeltas") {
-            tilt(point).into_iter().for_each(|why| out.warn(format!("kept as struck: {why}")));
-            out.record(name, |out| Ok(Event::Vector(Box::new(self.vector(point, deltas, out)?))))?;
+            tilt(point)
+                .into_iter()
+                .for_each(|why| out.warn(format!("kept as struck: {why}")));
+            out.record(name, |out| {
+                Ok(Event::Vector(Box::new(self.vector(point, deltas, out)?)))
+            })?;
         } else if deleted || text(point, "Classification") == "MTA" {
-            out.skip(if deleted { "deleted point" } else { "mean of shots that are read one by one" });
+            out.skip(if deleted {
+                "deleted point"
+            } else {
+                "mean of shots that are read one by one"
+            });
             return Ok(());
         } else if let Some(why) = tilt(point).filter(|_| child(point, "AntennaID").is_some()) {
-            out.push(Event::Impossible { text: format!("position of {name}"), why: why.to_owned() });
+            out.push(Event::Impossible {
+                text: format!("position of {name}"),
+                why: why.to_owned(),
+            });
         } else if let Some(xyz) = self.global(point, out)? {
             self.bases.insert(name, xyz);
             out.point(Given {
@@ -206,16 +279,26 @@ impl<'a, 'b> Job<'a, 'b> {
 
 /// Why a GNSS shot cannot be brought straight down from its antenna, if it cannot.
 fn tilt(point: Node<'_, '_>) -> Option<&'static str> {
-    let inertial = point.descendants().any(|node| node.text().is_some_and(|text| text.trim() == "InertialTiltComp"));
+    let inertial = point.descendants().any(|node| {
+        node.text()
+            .is_some_and(|text| text.trim() == "InertialTiltComp")
+    });
     inertial.then_some("taken with a tilted pole, which is not reduced here")
 }
 
 pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
     let xml = Xml::parse(source, out)?;
-    let records = || xml.all("FieldBook").flat_map(|book| book.children()).filter(Node::is_element);
+    let records = || {
+        xml.all("FieldBook")
+            .flat_map(|book| book.children())
+            .filter(Node::is_element)
+    };
     let on_grid = out.supplied.crs.is_some();
     let mut job = Job {
-        by_id: records().map(|record| (attribute(record, "ID"), record)).filter(|(id, _)| !id.is_empty()).collect(),
+        by_id: records()
+            .map(|record| (attribute(record, "ID"), record))
+            .filter(|(id, _)| !id.is_empty())
+            .collect(),
         standing: ("", ""),
         bases: FxHashMap::default(),
         grid_apart: !on_grid && xml.all("ECEFDeltas").next().is_some(),
@@ -226,15 +309,25 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
         xml.visit(record, out);
         match record.tag_name().name() {
             "PointRecord" => job.point(record, out)?,
-            "StationRecord" | "BackBearingRecord" | "TargetRecord" | "AtmosphereRecord" | "AntennaRecord"
-            | "ReferenceRecord" => {}
+            "StationRecord" | "BackBearingRecord" | "TargetRecord" | "AtmosphereRecord"
+            | "AntennaRecord" | "ReferenceRecord" => {}
             other => out.skip(other),
         }
     }
     // A file cut down to its results has coordinates only here.
-    if !out.events.iter().any(|(_, event)| matches!(event, Event::Point(_))) {
-        let stations: Vec<&str> = records().map(|record| text(record, "StationName")).collect();
-        for point in xml.all("Reductions").flat_map(|reductions| reductions.children()).filter(Node::is_element) {
+    if !out
+        .events
+        .iter()
+        .any(|(_, event)| matches!(event, Event::Point(_)))
+    {
+        let stations: Vec<&str> = records()
+            .map(|record| text(record, "StationName"))
+            .collect();
+        for point in xml
+            .all("Reductions")
+            .flat_map(|reductions| reductions.children())
+            .filter(Node::is_element)
+        {
             xml.visit(point, out);
             let before = out.events.len();
             job.grid(point, "Grid", out)?;

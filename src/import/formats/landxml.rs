@@ -21,7 +21,10 @@ fn angle_unit(name: &str) -> Read<Option<AngleUnit>> {
 }
 
 fn angle(text: &str, unit: Option<AngleUnit>) -> Read<Option<Angle>> {
-    unit.map_or_else(|| Ok(numeral(text)?.map(Angle::from_radians)), |unit| angle_in(text, unit))
+    unit.map_or_else(
+        || Ok(numeral(text)?.map(Angle::from_radians)),
+        |unit| angle_in(text, unit),
+    )
 }
 
 /// A point is named by reference, by name, or failing those by its description.
@@ -34,11 +37,16 @@ fn name<'a>(point: Node<'a, '_>) -> &'a str {
 }
 
 fn label(point: Node<'_, '_>) -> Label {
-    let desc = Some(attribute(point, "desc")).filter(|desc| *desc != name(point)).unwrap_or_default();
+    let desc = Some(attribute(point, "desc"))
+        .filter(|desc| *desc != name(point))
+        .unwrap_or_default();
     if attribute(point, "code").is_empty() {
         Label::described(desc)
     } else {
-        Label { desc: desc.into(), ..code(attribute(point, "code")) }
+        Label {
+            desc: desc.into(),
+            ..code(attribute(point, "code"))
+        }
     }
 }
 
@@ -46,7 +54,8 @@ struct Reader<'a, 'b> {
     xml: &'a Xml<'b>,
     angles: Option<AngleUnit>,
     directions: Option<AngleUnit>,
-    /// The `CgPoint`s that are not written yet. Each waits for its first use, so that a point that is shot is compared and not held.
+    /// The `CgPoint`s that are not written yet. Each waits for its first use, so that a point that
+    /// is shot is compared and not held.
     unwritten: FxHashMap<&'a str, Node<'a, 'b>>,
     setups: FxHashMap<&'a str, Node<'a, 'b>>,
     standing: Option<&'a str>,
@@ -54,27 +63,54 @@ struct Reader<'a, 'b> {
 
 impl<'a, 'b> Reader<'a, 'b> {
     /// Writes the coordinates of a point: its own, or those of the `CgPoint` that it names.
-    fn coordinates(&mut self, name: &str, own: Option<Node<'a, 'b>>, out: &mut Transcript<'_>) -> Read {
-        let Some(point) = self.unwritten.remove(name).or(own) else { return Ok(()) };
-        let (words, line): (Vec<&str>, _) = (point.text().unwrap_or_default().split_whitespace().collect(), out.line);
+    fn coordinates(
+        &mut self,
+        name: &str,
+        own: Option<Node<'a, 'b>>,
+        out: &mut Transcript<'_>,
+    ) -> Read {
+        let Some(point) = self.unwritten.remove(name).or(own) else {
+            return Ok(());
+        };
+        let (words, line): (Vec<&str>, _) = (
+            point
+                .text()
+                .unwrap_or_default()
+                .split_whitespace()
+                .collect(),
+            out.line,
+        );
         self.xml.visit(point, out);
-        out.coordinates(name, [0, 1, 2].map(|index| nth(&words, index)), label(point))?;
+        out.coordinates(
+            name,
+            [0, 1, 2].map(|index| nth(&words, index)),
+            label(point),
+        )?;
         out.line = line;
         Ok(())
     }
 
     fn stand(&mut self, node: Node<'a, 'b>, out: &mut Transcript<'_>) -> Read {
         let own = node.ancestors().find_map(|holder| {
-            holder
-                .attribute("setupID")
-                .or(holder.attribute("id").filter(|_| holder.tag_name().name() == "InstrumentSetup"))
+            holder.attribute("setupID").or(holder
+                .attribute("id")
+                .filter(|_| holder.tag_name().name() == "InstrumentSetup"))
         });
-        let id = own.or_else(|| child(node.parent()?, "Backsight")?.attribute("setupID")).or(self.standing);
-        let Some(setup) = id.filter(|_| id != self.standing).and_then(|id| self.setups.get(id)).copied() else {
+        let id = own
+            .or_else(|| child(node.parent()?, "Backsight")?.attribute("setupID"))
+            .or(self.standing);
+        let Some(setup) = id
+            .filter(|_| id != self.standing)
+            .and_then(|id| self.setups.get(id))
+            .copied()
+        else {
             return if id == self.standing {
                 Ok(())
             } else {
-                Err(Problem::unreadable(id.unwrap_or_default(), "not the id of an InstrumentSetup"))
+                Err(Problem::unreadable(
+                    id.unwrap_or_default(),
+                    "not the id of an InstrumentSetup",
+                ))
             };
         };
         let point = child(setup, "InstrumentPoint");
@@ -107,22 +143,46 @@ impl<'a, 'b> Reader<'a, 'b> {
         let hr = out.length(get("targetHeight"))?;
         out.push(Event::Hr(hr));
         out.shot(target, |out| {
-            let (turned, za) = (angle(get("horizAngle"), self.angles)?, angle(get("zenithAngle"), self.angles)?);
-            let ha = needed(Ok(turned.or(angle(get("azimuth"), self.directions)?)), "horizAngle")?;
-            let shot = match (za, out.length(get("slopeDistance"))?, out.length(get("horizDistance"))?) {
+            let (turned, za) = (
+                angle(get("horizAngle"), self.angles)?,
+                angle(get("zenithAngle"), self.angles)?,
+            );
+            let ha = needed(
+                Ok(turned.or(angle(get("azimuth"), self.directions)?)),
+                "horizAngle",
+            )?;
+            let shot = match (
+                za,
+                out.length(get("slopeDistance"))?,
+                out.length(get("horizDistance"))?,
+            ) {
                 (Some(za), None, Some(level)) => Shot::sloped(target, ha, za, level),
-                (None, None, Some(level)) => {
-                    Shot::levelled(target, ha, level, needed(out.length(get("vertDistance")), "zenithAngle")?)
-                }
+                (None, None, Some(level)) => Shot::levelled(
+                    target,
+                    ha,
+                    level,
+                    needed(out.length(get("vertDistance")), "zenithAngle")?,
+                ),
                 (za, sd, _) => Shot::new(target, ha, za, sd),
             };
-            let verb = if get("purpose") == "backsight" { Verb::Bs } else { Verb::Ss };
+            let verb = if get("purpose") == "backsight" {
+                Verb::Bs
+            } else {
+                Verb::Ss
+            };
             let rejected = (get("status") == "deleted").then_some("deleted in the file");
             Ok(Shot {
                 verb,
                 rejected,
                 is_azimuth: turned.is_none(),
-                ..shot.labelled(self.unwritten.get(target).copied().or(point).map(label).unwrap_or_default())
+                ..shot.labelled(
+                    self.unwritten
+                        .get(target)
+                        .copied()
+                        .or(point)
+                        .map(label)
+                        .unwrap_or_default(),
+                )
             })
         })?;
         self.coordinates(target, point, out)
@@ -140,7 +200,10 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
         "USSurveyFoot" => Some(LengthUnit::UsFoot),
         "" => None,
         other => {
-            return Err(Problem::unreadable(other, "not a length unit that is read here; export in metres or feet"));
+            return Err(Problem::unreadable(
+                other,
+                "not a length unit that is read here; export in metres or feet",
+            ));
         }
     };
     let angles = angle_unit(unit("angularUnit"))?;
@@ -154,19 +217,29 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
         .map(|system| attribute(system, "epsgCode"))
         .find(|code| code.parse::<u32>().is_ok())
         .map(|code| format!("EPSG:{code}"));
-    let points = || xml.all("CgPoint").filter(|point| point.text().is_some_and(|text| !text.trim().is_empty()));
+    let points = || {
+        xml.all("CgPoint")
+            .filter(|point| point.text().is_some_and(|text| !text.trim().is_empty()))
+    };
     let mut reader = Reader {
         xml: &xml,
         angles,
         directions: angle_unit(unit("directionUnit"))?,
         unwritten: points().map(|point| (name(point), point)).collect(),
-        setups: xml.all("InstrumentSetup").map(|setup| (attribute(setup, "id"), setup)).collect(),
+        setups: xml
+            .all("InstrumentSetup")
+            .map(|setup| (attribute(setup, "id"), setup))
+            .collect(),
         standing: None,
     };
-    let observed: FxHashSet<&str> =
-        xml.all("RawObservation").filter_map(|node| child(node, "TargetPoint")).map(name).collect();
-    for point in points().filter(|point| attribute(*point, "pntSurv") == "control" || !observed.contains(name(*point)))
-    {
+    let observed: FxHashSet<&str> = xml
+        .all("RawObservation")
+        .filter_map(|node| child(node, "TargetPoint"))
+        .map(name)
+        .collect();
+    for point in points().filter(|point| {
+        attribute(*point, "pntSurv") == "control" || !observed.contains(name(*point))
+    }) {
         reader.coordinates(name(point), Some(point), out)?;
     }
     for node in xml.document.descendants().filter(Node::is_element) {
@@ -174,8 +247,8 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
         match node.tag_name().name() {
             "Backsight" => reader.backsight(node, out)?,
             "RawObservation" => reader.observation(node, out)?,
-            kind @ ("PlanFeature" | "Alignment" | "Surface" | "Parcel" | "ReducedObservation" | "GPSVector"
-            | "GPSPosition" | "PipeNetwork") => out.skip(kind),
+            kind @ ("PlanFeature" | "Alignment" | "Surface" | "Parcel" | "ReducedObservation"
+            | "GPSVector" | "GPSPosition" | "PipeNetwork") => out.skip(kind),
             _ => {}
         }
     }

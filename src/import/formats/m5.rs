@@ -8,7 +8,10 @@ use super::nth;
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
 
 pub(super) fn recognise(lines: &[&str]) -> bool {
-    lines.iter().take(10).any(|line| line.starts_with("For M5|") || line.starts_with("For_M5|"))
+    lines
+        .iter()
+        .take(10)
+        .any(|line| line.starts_with("For M5|") || line.starts_with("For_M5|"))
 }
 
 /// Label, value and unit.
@@ -20,7 +23,9 @@ impl Values<'_> {
     }
 
     fn length(&self, label: &str, out: &mut Transcript<'_>) -> Read<Option<Length>> {
-        let Some([_, value, unit]) = self.get(label) else { return Ok(None) };
+        let Some([_, value, unit]) = self.get(label) else {
+            return Ok(None);
+        };
         let unit = match *unit {
             "m" => LengthUnit::Metre,
             "ft" => out.some_foot(),
@@ -31,27 +36,46 @@ impl Values<'_> {
     }
 
     fn angle(&self, label: &str, out: &mut Transcript<'_>) -> Read<Option<Angle>> {
-        let Some([_, value, unit]) = self.get(label) else { return Ok(None) };
+        let Some([_, value, unit]) = self.get(label) else {
+            return Ok(None);
+        };
         let unit = match unit.to_ascii_lowercase().as_str() {
             "dms" => AngleUnit::Dms,
             "grd" | "gon" => AngleUnit::Gon,
             "deg" => AngleUnit::Degree,
-            _ => return Err(Problem::unreadable(unit, "not an angle unit (DMS, deg, grd or gon)")),
+            _ => {
+                return Err(Problem::unreadable(
+                    unit,
+                    "not an angle unit (DMS, deg, grd or gon)",
+                ));
+            }
         };
         out.set_units(None, Some(unit));
         angle_in(value, unit)
     }
 
     fn shot(&self, name: &str, out: &mut Transcript<'_>) -> Read<Shot> {
-        let (ha, za, sd) = (needed(self.angle("Hz", out), "Hz")?, self.angle("V1", out)?, self.length("SD", out)?);
+        let (ha, za, sd) = (
+            needed(self.angle("Hz", out), "Hz")?,
+            self.angle("V1", out)?,
+            self.length("SD", out)?,
+        );
         match (za, self.get("SD").or(self.get("HD"))) {
-            (None, Some(_)) => Err(Problem::Garbled("the shot has no zenith (V1); record SD, Hz and V1".to_owned())),
-            (Some(za), Some(["HD", ..])) => Ok(Shot::sloped(name, ha, za, needed(self.length("HD", out), "HD")?)),
+            (None, Some(_)) => Err(Problem::Garbled(
+                "the shot has no zenith (V1); record SD, Hz and V1".to_owned(),
+            )),
+            (Some(za), Some(["HD", ..])) => Ok(Shot::sloped(
+                name,
+                ha,
+                za,
+                needed(self.length("HD", out), "HD")?,
+            )),
             _ => Ok(Shot::new(name, ha, za, sd)),
         }
     }
 
-    /// Y is east and X north where Y comes first, as these instruments are delivered. Otherwise the axes have been renamed.
+    /// Y is east and X north where Y comes first, as these instruments are delivered. Otherwise the
+    /// axes have been renamed.
     fn coordinates(&self, name: &str, out: &mut Transcript<'_>) -> Read<Option<Given>> {
         let labels = match [0, 1].map(|index| self.0.get(index).map_or("", |value| value[0])) {
             ["Y", "X"] => ["X", "Y"],
@@ -68,13 +92,22 @@ impl Values<'_> {
     }
 }
 
-/// The point number and code. The M3 ends the block with the number; the Elta ends it with five characters of code.
+/// The point number and code. The M3 ends the block with the number; the Elta ends it with five
+/// characters of code.
 fn name_and_code(block: &str, elta: bool) -> (&str, &str) {
-    if elta { (columns(block, 3, 23), columns(block, 23, 31)) } else { (columns(block, 19, 31), columns(block, 3, 19)) }
+    if elta {
+        (columns(block, 3, 23), columns(block, 23, 31))
+    } else {
+        (columns(block, 19, 31), columns(block, 3, 19))
+    }
 }
 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
-    let blocks = || text.lines().filter_map(|line| line.split('|').nth(2)).filter(|block| block.starts_with("PI"));
+    let blocks = || {
+        text.lines()
+            .filter_map(|line| line.split('|').nth(2))
+            .filter(|block| block.starts_with("PI"))
+    };
     let elta = blocks().any(|block| columns(block, 30, 31).is_empty());
     let mut setting_up = false;
     out.each_line(text, |out, line| {
@@ -85,14 +118,27 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
             .skip(3)
             .map(|part| part.split_whitespace().collect::<Vec<_>>())
             .filter(|words| !words.is_empty());
-        let values = Values(values.map(|words| [0, 1, 2].map(|index| nth(&words, index))).collect());
+        let values = Values(
+            values
+                .map(|words| [0, 1, 2].map(|index| nth(&words, index)))
+                .collect(),
+        );
         let before = out.events.len();
-        values.length("ih", out)?.into_iter().for_each(|hi| out.push(Event::Hi(Some(hi))));
-        values.length("th", out)?.into_iter().for_each(|hr| out.push(Event::Hr(Some(hr))));
+        values
+            .length("ih", out)?
+            .into_iter()
+            .for_each(|hi| out.push(Event::Hi(Some(hi))));
+        values
+            .length("th", out)?
+            .into_iter()
+            .for_each(|hr| out.push(Event::Hr(Some(hr))));
         if !block.starts_with("PI") {
             setting_up |= block.contains("STAT") || block.contains("OR.COOR");
             if values.get("Tv").is_some() {
-                out.warn("an offset (Tv) is in the file's coordinates only, and is not applied to the shot");
+                out.warn(
+                    "an offset (Tv) is in the file's coordinates only, and is not applied to the \
+                     shot",
+                );
             }
             if out.events.len() == before {
                 out.skip("information line");
@@ -112,7 +158,9 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
             out.skip("shot that sets the station up");
             return Ok(());
         } else if values.get("Hz").is_some() {
-            return out.shot(line, |out| Ok(values.shot(name, out)?.labelled(code(label))));
+            return out.shot(line, |out| {
+                Ok(values.shot(name, out)?.labelled(code(label)))
+            });
         }
         match values.coordinates(name, out)? {
             Some(given) => out.point(given.labelled(code(label))),

@@ -63,7 +63,9 @@ const TEXT: [(&str, Recogniser, Reader); 14] = [
 
 /// The names of the raw formats.
 pub fn names() -> impl Iterator<Item = &'static str> {
-    TEXT.iter().map(|format| format.0).chain(XML.iter().map(|format| format.0))
+    TEXT.iter()
+        .map(|format| format.0)
+        .chain(XML.iter().map(|format| format.0))
 }
 
 /// Whether a line can only be notes: a verb, and somewhere a `key=value`.
@@ -73,19 +75,46 @@ fn is_notes(line: &str) -> bool {
         && words.any(|word| word.split_once('=').is_some_and(|(key, _)| !key.is_empty()))
 }
 
-/// The raw format of a file; none for notes, and for anything unknown, which the notes parser then refuses by line.
+/// The raw format of a file; none for notes, and for anything unknown, which the notes parser then
+/// refuses by line.
 pub(super) fn recognise(text: &str) -> Option<Format> {
     if let Some(root) = xml::root_name(text) {
-        let unknown: Reader =
-            |_, _| Err(Problem::Unsupported("this XML is not JobXML, LandXML, GVX or an OPUS report"));
-        let (name, _, read) = XML.into_iter().find(|format| format.1 == root).unwrap_or(("XML", "", unknown));
-        return Some(Format { name, is_xml: true, read });
+        let unknown: Reader = |_, _| {
+            Err(Problem::Unsupported(
+                "this XML is not JobXML, LandXML, GVX or an OPUS report",
+            ))
+        };
+        let (name, _, read) = XML
+            .into_iter()
+            .find(|format| format.1 == root)
+            .unwrap_or(("XML", "", unknown));
+        return Some(Format {
+            name,
+            is_xml: true,
+            read,
+        });
     }
-    let lines: Vec<&str> = text.lines().map(str::trim_end).filter(|line| !line.is_empty()).take(2000).collect();
-    if lines.iter().filter(|line| !line.trim_start().starts_with('#')).take(5).any(|line| is_notes(line)) {
+    let lines: Vec<&str> = text
+        .lines()
+        .map(str::trim_end)
+        .filter(|line| !line.is_empty())
+        .take(2000)
+        .collect();
+    if lines
+        .iter()
+        .filter(|line| !line.trim_start().starts_with('#'))
+        .take(5)
+        .any(|line| is_notes(line))
+    {
         return None;
     }
-    TEXT.into_iter().find(|format| format.1(&lines)).map(|(name, _, read)| Format { name, is_xml: false, read })
+    TEXT.into_iter()
+        .find(|format| format.1(&lines))
+        .map(|(name, _, read)| Format {
+            name,
+            is_xml: false,
+            read,
+        })
 }
 
 /// Word `index` of some; empty past the last.

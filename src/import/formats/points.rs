@@ -1,4 +1,5 @@
-//! Point lists: PNEZD, PENZD, latitude and longitude, or X/Y/Z, with or without a header, in any spreadsheet's dialect.
+//! Point lists: PNEZD, PENZD, latitude and longitude, or X/Y/Z, with or without a header, in any
+//! spreadsheet's dialect.
 
 use super::super::transcript::{Event, Given, Read, Transcript, needed, numeral};
 use super::super::{Need, Order, Problem};
@@ -6,7 +7,8 @@ use crate::book::{Accuracy, Label, Position};
 use crate::gsdm::{CovXyz, Ecef, Geodetic, symmetric};
 use crate::units::{Angle, AngleUnit, Axis, Length, LengthUnit};
 
-/// The rows that hold anything and are not comments, each with its line. Blanks as the delimiter run together.
+/// The rows that hold anything and are not comments, each with its line. Blanks as the delimiter
+/// run together.
 pub(super) fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = (u32, Vec<String>)> {
     let records = csv::ReaderBuilder::new()
         .has_headers(false)
@@ -21,7 +23,11 @@ pub(super) fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = (u32, Vec<
             .map(|field| field.trim().to_owned())
             .collect();
         let start = record.position()?;
-        let blanks = text.get(start.byte() as usize..)?.bytes().take_while(|byte| *byte == b'\n').count();
+        let blanks = text
+            .get(start.byte() as usize..)?
+            .bytes()
+            .take_while(|byte| *byte == b'\n')
+            .count();
         let comment = fields.first().is_some_and(|first| {
             first == "#" || first.starts_with("# ") || (first.starts_with('#') && fields.len() < 3)
         });
@@ -32,19 +38,28 @@ pub(super) fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = (u32, Vec<
 
 /// What a comment such as `# crs=EPSG:6561` declares.
 pub(super) fn declared(text: &str, key: &str) -> Option<String> {
-    let comments =
-        text.lines().take(30).filter_map(|line| line.strip_prefix("# ")?.strip_prefix(key)?.strip_prefix('='));
-    comments.map(|value| value.trim_end_matches([',', ';', ' ', '\t']).to_owned()).next()
+    let comments = text.lines().take(30).filter_map(|line| {
+        line.strip_prefix("# ")?
+            .strip_prefix(key)?
+            .strip_prefix('=')
+    });
+    comments
+        .map(|value| value.trim_end_matches([',', ';', ' ', '\t']).to_owned())
+        .next()
 }
 
 /// Text without the apostrophe that keeps a spreadsheet from taking it for a formula.
 pub(super) fn unguarded(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@', '\'', '#'])).unwrap_or(text)
+    text.strip_prefix('\'')
+        .filter(|rest| rest.starts_with(['=', '+', '-', '@', '\'', '#']))
+        .unwrap_or(text)
 }
 
 /// A number with a decimal point, from one with a decimal comma or with its thousands marked.
 fn plain(text: &str) -> String {
-    let text = text.replace([' ', '\u{a0}', '\u{202f}', '\''], "").replace('\u{2212}', "-");
+    let text = text
+        .replace([' ', '\u{a0}', '\u{202f}', '\''], "")
+        .replace('\u{2212}', "-");
     match (text.rfind(','), text.rfind('.')) {
         (Some(comma), Some(point)) if comma > point => text.replace('.', "").replace(',', "."),
         (Some(_), None) if text.matches(',').count() == 1 => text.replace(',', "."),
@@ -56,17 +71,23 @@ fn is_data(row: &[String]) -> bool {
     let is_value = |field: &String| {
         plain(field).parse::<f64>().is_ok()
             || Angle::parse_geographic(field, AngleUnit::Degree, Axis::Longitude)
-                .or(Angle::parse_geographic(field, AngleUnit::Degree, Axis::Latitude))
+                .or(Angle::parse_geographic(
+                    field,
+                    AngleUnit::Degree,
+                    Axis::Latitude,
+                ))
                 .is_ok()
     };
     row.len() >= 3 && row.windows(2).any(|pair| pair.iter().all(is_value))
 }
 
-/// The delimiter under which the most of the first rows are points. The comma loses a tie, since it may be a decimal comma.
+/// The delimiter under which the most of the first rows are points. The comma loses a tie, since it
+/// may be a decimal comma.
 fn delimiter(text: &str) -> Option<u8> {
     let score = |delimiter: u8| {
         let rows: Vec<_> = rows(text, delimiter).take(50).collect();
-        Some(rows.iter().filter(|(_, row)| is_data(row)).count()).filter(|data| *data > 0 && data * 2 + 3 >= rows.len())
+        Some(rows.iter().filter(|(_, row)| is_data(row)).count())
+            .filter(|data| *data > 0 && data * 2 + 3 >= rows.len())
     };
     [b' ', b',', b'|', b'\t', b';']
         .into_iter()
@@ -76,8 +97,14 @@ fn delimiter(text: &str) -> Option<u8> {
 }
 
 pub(super) fn recognise(lines: &[&str]) -> bool {
-    let is_notes = |line: &&str| line.split_whitespace().next().and_then(crate::book::Verb::parse).is_some();
-    !lines.iter().take(3).all(is_notes) && delimiter(&lines[..lines.len().min(100)].join("\n")).is_some()
+    let is_notes = |line: &&str| {
+        line.split_whitespace()
+            .next()
+            .and_then(crate::book::Verb::parse)
+            .is_some()
+    };
+    !lines.iter().take(3).all(is_notes)
+        && delimiter(&lines[..lines.len().min(100)].join("\n")).is_some()
 }
 
 /// Which column holds what.
@@ -100,7 +127,11 @@ impl Columns {
         if order == Order::LatLon {
             out.warn("with no header, heights are taken as ellipsoid heights");
         }
-        let plan = if order == Order::EastNorth { [2, 1] } else { [1, 2] };
+        let plan = if order == Order::EastNorth {
+            [2, 1]
+        } else {
+            [1, 2]
+        };
         Self {
             name: Some(0),
             plan,
@@ -124,14 +155,20 @@ impl Columns {
             })
             .collect();
         let find = |names: &[&str]| {
-            names
-                .iter()
-                .find_map(|name| titles.iter().position(|words| words.first().is_some_and(|first| first == name)))
+            names.iter().find_map(|name| {
+                titles
+                    .iter()
+                    .position(|words| words.first().is_some_and(|first| first == name))
+            })
         };
         let pair = |a: &[&str], b: &[&str]| Some([find(a)?, find(b)?]);
         let elevation = find(&["elevation", "elev", "el", "ortho", "orthometric", "rl"]);
         let kinds = [
-            (pair(&["x"], &["y"]).filter(|_| find(&["cov"]).is_some()), Some(Order::Xyz), find(&["z"])),
+            (
+                pair(&["x"], &["y"]).filter(|_| find(&["cov"]).is_some()),
+                Some(Order::Xyz),
+                find(&["z"]),
+            ),
             (
                 pair(&["northing", "north", "n"], &["easting", "east", "e"]),
                 Some(Order::NorthEast),
@@ -140,37 +177,73 @@ impl Columns {
             (
                 pair(&["latitude", "lat"], &["longitude", "lon", "long", "lng"]),
                 Some(Order::LatLon),
-                find(&["ellipsoid", "ellipsoidal", "h"]).or(elevation).or(find(&["height", "z", "alt", "altitude"])),
+                find(&["ellipsoid", "ellipsoidal", "h"])
+                    .or(elevation)
+                    .or(find(&["height", "z", "alt", "altitude"])),
             ),
-            (pair(&["x"], &["y"]), None, find(&["z", "height", "h"]).or(elevation)),
+            (
+                pair(&["x"], &["y"]),
+                None,
+                find(&["z", "height", "h"]).or(elevation),
+            ),
         ];
-        let (plan, kind, height) = kinds.into_iter().find_map(|(plan, kind, height)| Some((plan?, kind, height)))?;
-        let unit =
-            [Some(plan[0]), height].into_iter().flatten().flat_map(|column| titles[column].iter().skip(1)).find_map(
-                |word| match word.as_str() {
-                    "m" | "metres" | "meters" => Some(LengthUnit::Metre),
-                    "usft" | "us" | "ftus" => Some(LengthUnit::UsFoot),
-                    "ift" | "international" => Some(LengthUnit::Foot),
-                    "ft" | "feet" => Some(out.some_foot()),
-                    _ => None,
-                },
-            );
-        let name = find(&["point", "id", "name", "pt", "p", "station", "number", "no", "pointid"])
-            .or(Some(0).filter(|first| !plan.contains(first) && height != Some(0)));
-        let (code, desc) = (find(&["code"]), find(&["description", "desc", "d", "comment", "note", "remark"]));
-        Some(Self { name, plan, height, kind, ellipsoidal: height != elevation, code, desc, cov: find(&["cov"]), unit })
+        let (plan, kind, height) = kinds
+            .into_iter()
+            .find_map(|(plan, kind, height)| Some((plan?, kind, height)))?;
+        let unit = [Some(plan[0]), height]
+            .into_iter()
+            .flatten()
+            .flat_map(|column| titles[column].iter().skip(1))
+            .find_map(|word| match word.as_str() {
+                "m" | "metres" | "meters" => Some(LengthUnit::Metre),
+                "usft" | "us" | "ftus" => Some(LengthUnit::UsFoot),
+                "ift" | "international" => Some(LengthUnit::Foot),
+                "ft" | "feet" => Some(out.some_foot()),
+                _ => None,
+            });
+        let name = find(&[
+            "point", "id", "name", "pt", "p", "station", "number", "no", "pointid",
+        ])
+        .or(Some(0).filter(|first| !plan.contains(first) && height != Some(0)));
+        let (code, desc) = (
+            find(&["code"]),
+            find(&["description", "desc", "d", "comment", "note", "remark"]),
+        );
+        Some(Self {
+            name,
+            plan,
+            height,
+            kind,
+            ellipsoidal: height != elevation,
+            code,
+            desc,
+            cov: find(&["cov"]),
+            unit,
+        })
     }
 
-    /// Columns called X and Y are geocentric if they lie on the earth's surface, and otherwise could be either way round.
+    /// Columns called X and Y are geocentric if they lie on the earth's surface, and otherwise
+    /// could be either way round.
     fn settle(&mut self, row: &[String], out: &mut Transcript<'_>) -> Read {
         let value = |column: Option<usize>| {
-            column.and_then(|column| plain(row.get(column)?).parse::<f64>().ok()).unwrap_or_default()
+            column
+                .and_then(|column| plain(row.get(column)?).parse::<f64>().ok())
+                .unwrap_or_default()
         };
-        let radius =
-            Ecef::new(value(Some(self.plan[0])), value(Some(self.plan[1])), value(self.height)).length().metres();
+        let radius = Ecef::new(
+            value(Some(self.plan[0])),
+            value(Some(self.plan[1])),
+            value(self.height),
+        )
+        .length()
+        .metres();
         let on_surface = (6.35e6..6.39e6).contains(&radius) && value(self.height).abs() > 10_000.0;
         if self.kind.is_none() {
-            self.kind = if on_surface { Some(Order::Xyz) } else { out.supplied.order };
+            self.kind = if on_surface {
+                Some(Order::Xyz)
+            } else {
+                out.supplied.order
+            };
             self.plan.sort_unstable_by_key(|column| {
                 if self.kind == Some(Order::EastNorth) {
                     usize::MAX - column
@@ -181,22 +254,37 @@ impl Columns {
                 }
             });
         }
-        self.unit = self.unit.or((on_surface && self.kind == Some(Order::Xyz)).then_some(LengthUnit::Metre));
+        self.unit = self
+            .unit
+            .or((on_surface && self.kind == Some(Order::Xyz)).then_some(LengthUnit::Metre));
         out.set_units(self.unit, None);
-        let needs: Vec<Need> =
-            [self.kind.is_none().then_some(Need::Order), out.length_unit().err().map(|_| Need::Length)]
-                .into_iter()
-                .flatten()
-                .collect();
-        if needs.is_empty() { Ok(()) } else { Err(Problem::Needs(needs)) }
+        let needs: Vec<Need> = [
+            self.kind.is_none().then_some(Need::Order),
+            out.length_unit().err().map(|_| Need::Length),
+        ]
+        .into_iter()
+        .flatten()
+        .collect();
+        if needs.is_empty() {
+            Ok(())
+        } else {
+            Err(Problem::Needs(needs))
+        }
     }
 
     fn point(&self, row: &[String], ordinal: usize, out: &mut Transcript<'_>) -> Read<Given> {
-        let field =
-            |column: Option<usize>| unguarded(column.and_then(|column| row.get(column)).map_or("", String::as_str));
+        let field = |column: Option<usize>| {
+            unguarded(
+                column
+                    .and_then(|column| row.get(column))
+                    .map_or("", String::as_str),
+            )
+        };
         let [first, second] = self.plan.map(|column| field(Some(column)));
         let height = out.length(&plain(field(self.height)))?;
-        let name = self.name.map_or(ordinal.to_string(), |_| field(self.name).to_owned());
+        let name = self
+            .name
+            .map_or(ordinal.to_string(), |_| field(self.name).to_owned());
         let mut length = |text: &str| needed(out.length(&plain(text)), "a coordinate");
         let mut given = match self.kind {
             Some(Order::Xyz) => Given::new(
@@ -210,17 +298,24 @@ impl Columns {
             Some(Order::LatLon) => {
                 let angle = |text: &str, axis| match (out.supplied.angle, text.replace(',', ".")) {
                     (Some(unit), text) if text.parse::<f64>().is_ok() => Angle::parse(&text, unit),
-                    (_, text) => Angle::parse_geographic(&text.replace(' ', "-"), AngleUnit::Degree, axis),
+                    (_, text) => {
+                        Angle::parse_geographic(&text.replace(' ', "-"), AngleUnit::Degree, axis)
+                    }
                 };
-                let [lat, lon] = [(first, Axis::Latitude), (second, Axis::Longitude)]
-                    .map(|(text, axis)| angle(text, axis).map_err(|error| Problem::unreadable(text, error)));
+                let [lat, lon] =
+                    [(first, Axis::Latitude), (second, Axis::Longitude)].map(|(text, axis)| {
+                        angle(text, axis).map_err(|error| Problem::unreadable(text, error))
+                    });
                 let (lat, lon, h) = (lat?, lon?, height.unwrap_or(Length::ZERO));
                 let position = if self.ellipsoidal {
                     Position::Geodetic(Geodetic { lat, lon, h })
                 } else {
                     Position::Geographic { lat, lon, elev: h }
                 };
-                Given { has_height: height.is_some(), ..Given::new(&name, position) }
+                Given {
+                    has_height: height.is_some(),
+                    ..Given::new(&name, position)
+                }
             }
             _ => Given::plane(&name, length(first)?, length(second)?, height),
         };
@@ -230,18 +325,25 @@ impl Columns {
                 *value = needed(numeral(&plain(field(Some(from + index)))), "a covariance")?
                     * out.length_unit()?.metres().powi(2);
             }
-            given.accuracy = (cov != [0.0; 6]).then(|| Accuracy::Geocentric(CovXyz(symmetric(cov))));
+            given.accuracy =
+                (cov != [0.0; 6]).then(|| Accuracy::Geocentric(CovXyz(symmetric(cov))));
         }
-        Ok(given.labelled(self.code.map_or(Label::described(field(self.desc)), |_| Label {
-            code: field(self.code).into(),
-            desc: field(self.desc).into(),
-        })))
+        Ok(given.labelled(
+            self.code
+                .map_or(Label::described(field(self.desc)), |_| Label {
+                    code: field(self.code).into(),
+                    desc: field(self.desc).into(),
+                }),
+        ))
     }
 }
 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     let delimiter = delimiter(text).unwrap_or(b',');
-    out.set_units(declared(text, "length").and_then(|unit| unit.parse().ok()), None);
+    out.set_units(
+        declared(text, "length").and_then(|unit| unit.parse().ok()),
+        None,
+    );
     let (mut columns, mut count, mut headed) = (None::<Columns>, 0, false);
     for (line, mut row) in rows(text, delimiter) {
         out.line = line;
@@ -258,29 +360,41 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         }
         if !headed && row.len() > 5 {
             let description = row.split_off(4).join(&char::from(delimiter).to_string());
-            row.push(description.trim_end_matches(char::from(delimiter)).to_owned());
+            row.push(
+                description
+                    .trim_end_matches(char::from(delimiter))
+                    .to_owned(),
+            );
         }
         let columns = match &mut columns {
             Some(columns) => columns,
-            None => columns.insert(
-                out.supplied.order.map_or(Columns { kind: None, ..Columns::plain(Order::NorthEast, out) }, |order| {
-                    Columns::plain(order, out)
-                }),
-            ),
+            None => columns.insert(out.supplied.order.map_or(
+                Columns {
+                    kind: None,
+                    ..Columns::plain(Order::NorthEast, out)
+                },
+                |order| Columns::plain(order, out),
+            )),
         };
         if count == 0 {
             columns.settle(&row, out)?;
-            out.crs = declared(text, "crs")
-                .filter(|_| columns.kind != Some(Order::LatLon) && columns.kind != Some(Order::Xyz));
-            if columns.kind == Some(Order::LatLon) && out.supplied.angle.is_none() && declared(text, "angle").is_none()
+            out.crs = declared(text, "crs").filter(|_| {
+                columns.kind != Some(Order::LatLon) && columns.kind != Some(Order::Xyz)
+            });
+            if columns.kind == Some(Order::LatLon)
+                && out.supplied.angle.is_none()
+                && declared(text, "angle").is_none()
             {
                 out.warn(
-                    "bare latitudes and longitudes are read as decimal degrees; if they are packed, give --angle dms",
+                    "bare latitudes and longitudes are read as decimal degrees; if they are \
+                     packed, give --angle dms",
                 );
             }
         }
         count += 1;
-        out.record(&row.join(","), |out| Ok(Event::Point(Box::new(columns.point(&row, count, out)?))))?;
+        out.record(&row.join(","), |out| {
+            Ok(Event::Point(Box::new(columns.point(&row, count, out)?)))
+        })?;
     }
     Ok(())
 }

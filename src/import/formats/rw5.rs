@@ -17,9 +17,15 @@ impl<'a> Record<'a> {
     fn of(line: &'a str) -> Self {
         let (fields, description) = line.split_once(",--").unwrap_or((line, ""));
         // A TDS baseline goes on after its description.
-        let end = description.rfind(",GM").filter(|_| fields.starts_with("BL,")).unwrap_or(description.len());
+        let end = description
+            .rfind(",GM")
+            .filter(|_| fields.starts_with("BL,"))
+            .unwrap_or(description.len());
         let (description, tail) = description.split_at(end);
-        let mut fields = fields.split(',').chain(tail.split(',')).map(str::trim_start);
+        let mut fields = fields
+            .split(',')
+            .chain(tail.split(','))
+            .map(str::trim_start);
         Self {
             kind: fields.next().unwrap_or_default().trim(),
             fields: fields.collect(),
@@ -29,7 +35,11 @@ impl<'a> Record<'a> {
 
     /// The value of a tag; empty if it is absent.
     pub fn get(&self, tag: &str) -> &'a str {
-        self.fields.iter().find_map(|field| field.strip_prefix(tag)).unwrap_or_default().trim()
+        self.fields
+            .iter()
+            .find_map(|field| field.strip_prefix(tag))
+            .unwrap_or_default()
+            .trim()
     }
 
     /// The value of a tag that TDS writes as `set:value`.
@@ -39,16 +49,31 @@ impl<'a> Record<'a> {
 
     pub fn coordinates(&self) -> [&'a str; 3] {
         let axis = |letter: char| {
-            let mut values = self.fields.iter().filter_map(|field| field.strip_prefix(letter));
-            values.find(|value| !value.starts_with(char::is_alphabetic)).unwrap_or_default().trim()
+            let mut values = self
+                .fields
+                .iter()
+                .filter_map(|field| field.strip_prefix(letter));
+            values
+                .find(|value| !value.starts_with(char::is_alphabetic))
+                .unwrap_or_default()
+                .trim()
         };
         [axis('N'), axis('E'), self.get("EL")]
     }
 }
 
 pub(super) fn recognise(lines: &[&str]) -> bool {
-    let starts = ["JB,NM", "MO,AD", "MO,UN", "OC,OP", "SP,PN", "LS,H", "BK,OP", "SS,OP", "TR,OP", "GPS,PN", "BP,PN"];
-    lines.iter().any(|line| starts.iter().any(|start| line.trim_start().trim_start_matches("--").starts_with(start)))
+    let starts = [
+        "JB,NM", "MO,AD", "MO,UN", "OC,OP", "SP,PN", "LS,H", "BK,OP", "SS,OP", "TR,OP", "GPS,PN",
+        "BP,PN",
+    ];
+    lines.iter().any(|line| {
+        starts.iter().any(|start| {
+            line.trim_start()
+                .trim_start_matches("--")
+                .starts_with(start)
+        })
+    })
 }
 
 #[derive(Default)]
@@ -70,7 +95,12 @@ fn mode(record: &Record<'_>, state: &mut State, out: &mut Transcript<'_>) -> Rea
         "1" => Some(LengthUnit::Metre),
         "2" => Some(LengthUnit::UsFoot),
         "" => None,
-        other => return Err(Problem::unreadable(other, "not a length unit (UN0, UN1 or UN2)")),
+        other => {
+            return Err(Problem::unreadable(
+                other,
+                "not a length unit (UN0, UN1 or UN2)",
+            ));
+        }
     };
     let angle = match record.get("AU") {
         "0" => Some(AngleUnit::Dms),
@@ -79,16 +109,31 @@ fn mode(record: &Record<'_>, state: &mut State, out: &mut Transcript<'_>) -> Rea
         other => return Err(Problem::unreadable(other, "not an angle unit (AU0 or AU1)")),
     };
     out.set_units(length, angle);
-    state.south = if record.get("AD") == "1" { Angle::HALF } else { Angle::ZERO };
-    if record.get("EO").parse::<f64>().is_ok_and(|offset| offset != 0.0) {
+    state.south = if record.get("AD") == "1" {
+        Angle::HALF
+    } else {
+        Angle::ZERO
+    };
+    if record
+        .get("EO")
+        .parse::<f64>()
+        .is_ok_and(|offset| offset != 0.0)
+    {
         out.warn("the EDM offset (EO) is not applied");
     }
     Ok(())
 }
 
 fn shot(record: &Record<'_>, state: &State, out: &mut Transcript<'_>) -> Read<Shot> {
-    let name = if record.kind == "RB" { record.get("BP") } else { record.get("FP") };
-    let tag = ["AR", "AL", "DR", "DL", "AZ", "BR"].into_iter().find(|tag| !record.get(tag).is_empty()).unwrap_or("AR");
+    let name = if record.kind == "RB" {
+        record.get("BP")
+    } else {
+        record.get("FP")
+    };
+    let tag = ["AR", "AL", "DR", "DL", "AZ", "BR"]
+        .into_iter()
+        .find(|tag| !record.get(tag).is_empty())
+        .unwrap_or("AR");
     let turned = needed(out.angle(record.get(tag)), "the horizontal angle")?;
     let ha = match tag {
         "AL" => (state.circle - turned).on_circle(),
@@ -97,16 +142,27 @@ fn shot(record: &Record<'_>, state: &State, out: &mut Transcript<'_>) -> Read<Sh
         "AZ" => (turned + state.south).on_circle(),
         _ => turned,
     };
-    let za =
-        out.angle(record.get("ZE"))?.or(out.angle(record.get("VA"))?.map(|above| (Angle::RIGHT - above).on_circle()));
-    let shot = match (za, out.length(record.get("CE"))?, out.length(record.get("SD"))?, out.length(record.get("HD"))?) {
+    let za = out.angle(record.get("ZE"))?.or(out
+        .angle(record.get("VA"))?
+        .map(|above| (Angle::RIGHT - above).on_circle()));
+    let shot = match (
+        za,
+        out.length(record.get("CE"))?,
+        out.length(record.get("SD"))?,
+        out.length(record.get("HD"))?,
+    ) {
         // With no distance, a zenith of exactly 90° is the collector's placeholder.
-        (Some(Angle::RIGHT), _, Some(sd), _) if sd.metres() == 0.0 => Shot::new(name, ha, None, None),
+        (Some(Angle::RIGHT), _, Some(sd), _) if sd.metres() == 0.0 => {
+            Shot::new(name, ha, None, None)
+        }
         (Some(za), _, None, Some(level)) => Shot::sloped(name, ha, za, level),
         (None, Some(rise), None, Some(level)) => Shot::levelled(name, ha, level, rise),
-        (None, Some(rise), Some(sd), _) if rise.abs() <= sd => {
-            Shot::levelled(name, ha, crate::units::Length::from_variance(sd.squared() - rise.squared()), rise)
-        }
+        (None, Some(rise), Some(sd), _) if rise.abs() <= sd => Shot::levelled(
+            name,
+            ha,
+            crate::units::Length::from_variance(sd.squared() - rise.squared()),
+            rise,
+        ),
         (None, _, _, Some(_)) => return Err(Problem::missing("the zenith or height change")),
         (za, _, sd, _) => Shot::new(name, ha, za, sd),
     };
@@ -115,16 +171,31 @@ fn shot(record: &Record<'_>, state: &State, out: &mut Transcript<'_>) -> Read<Sh
         "SS" => Verb::Ss,
         _ => Verb::Fs,
     };
-    Ok(Shot { verb, is_azimuth: matches!(tag, "AZ" | "BR"), ..shot.labelled(record.label.clone()) })
+    Ok(Shot {
+        verb,
+        is_azimuth: matches!(tag, "AZ" | "BR"),
+        ..shot.labelled(record.label.clone())
+    })
 }
 
-/// A TDS repetition gives its readings one record at a time, and its target only in the traverse record after them.
+/// A TDS repetition gives its readings one record at a time, and its target only in the traverse
+/// record after them.
 fn repetition(record: &Record<'_>, state: &mut State, out: &mut Transcript<'_>) -> Read {
-    for (tag, verb) in [("BD", Verb::Bs), ("BV", Verb::Bs), ("FD", Verb::Fs), ("FV", Verb::Fs)] {
-        state.repetition.extend(out.angle(record.repeated(tag))?.map(|ha| (verb, ha, None)));
+    for (tag, verb) in [
+        ("BD", Verb::Bs),
+        ("BV", Verb::Bs),
+        ("FD", Verb::Fs),
+        ("FV", Verb::Fs),
+    ] {
+        state
+            .repetition
+            .extend(out.angle(record.repeated(tag))?.map(|ha| (verb, ha, None)));
     }
     for tag in ["ZD", "ZV"] {
-        let last = state.repetition.iter_mut().rfind(|(verb, _, za)| *verb == Verb::Fs && za.is_none());
+        let last = state
+            .repetition
+            .iter_mut()
+            .rfind(|(verb, _, za)| *verb == Verb::Fs && za.is_none());
         if let Some((za, last)) = out.angle(record.repeated(tag))?.zip(last) {
             last.2 = Some(za);
         }
@@ -133,14 +204,19 @@ fn repetition(record: &Record<'_>, state: &mut State, out: &mut Transcript<'_>) 
 }
 
 fn record(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
-    let (line, remark) = line.trim_start().strip_prefix("--").map_or((line.trim_start(), false), |rest| (rest, true));
+    let (line, remark) = line
+        .trim_start()
+        .strip_prefix("--")
+        .map_or((line.trim_start(), false), |rest| (rest, true));
     let record = Record::of(line);
     match record.kind {
         "MO" => mode(&record, state, out)?,
         "JB" => out.job_name(record.get("NM")),
         "GS" => out.coordinates(record.get("PN"), record.coordinates(), record.label.clone())?,
         _ if remark => out.skip("note"),
-        "SP" | "AP" => out.coordinates(record.get("PN"), record.coordinates(), record.label.clone())?,
+        "SP" | "AP" => {
+            out.coordinates(record.get("PN"), record.coordinates(), record.label.clone())?
+        }
         "OC" => {
             out.coordinates(record.get("OP"), record.coordinates(), record.label.clone())?;
             out.station(record.get("OP"));
@@ -158,9 +234,15 @@ fn record(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
                 out.station(&state.station);
             }
             if record.kind == "BK" {
-                let (azimuth, circle) = (out.angle(record.get("BS"))?, out.angle(record.get("BC"))?);
-                (state.backsight, state.circle) = (record.get("BP").to_owned(), circle.unwrap_or_default());
-                out.backsight(&state.backsight, azimuth.map(|azimuth| (azimuth + state.south).on_circle()), circle);
+                let (azimuth, circle) =
+                    (out.angle(record.get("BS"))?, out.angle(record.get("BC"))?);
+                (state.backsight, state.circle) =
+                    (record.get("BP").to_owned(), circle.unwrap_or_default());
+                out.backsight(
+                    &state.backsight,
+                    azimuth.map(|azimuth| (azimuth + state.south).on_circle()),
+                    circle,
+                );
                 return Ok(());
             }
             out.hr(record.get("HR"))?;
@@ -170,8 +252,16 @@ fn record(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
             // The record after a repetition is its mean: only its distance is new.
             let mean = shot(&record, state, out)?;
             for (verb, ha, za) in std::mem::take(&mut state.repetition) {
-                let name = if verb == Verb::Bs { &state.backsight } else { &mean.name };
-                let label = if verb == Verb::Bs { Label::default() } else { mean.label.clone() };
+                let name = if verb == Verb::Bs {
+                    &state.backsight
+                } else {
+                    &mean.name
+                };
+                let label = if verb == Verb::Bs {
+                    Label::default()
+                } else {
+                    mean.label.clone()
+                };
                 out.push(Event::Shot(Box::new(Shot {
                     verb,
                     label,

@@ -1,6 +1,9 @@
-//! The GNSS records of Carlson RW5 and TDS RAW. Positions and vectors are at the antennas, and are brought down to the marks.
+//! The GNSS records of Carlson RW5 and TDS RAW. Positions and vectors are at the antennas, and are
+//! brought down to the marks.
 
-use super::super::transcript::{Event, Given, Read, Transcript, Vector, angle_in, needed, numeral, numerals};
+use super::super::transcript::{
+    Event, Given, Read, Transcript, Vector, angle_in, needed, numeral, numerals,
+};
 use super::super::{Need, Problem};
 use super::rw5::Record;
 use crate::book::{Accuracy, Label, Position};
@@ -21,7 +24,8 @@ struct Rover {
     rejected: Option<&'static str>,
 }
 
-/// A base's antenna: where its phase centre is, and how far that is above the mark and above the reference point.
+/// A base's antenna: where its phase centre is, and how far that is above the mark and above the
+/// reference point.
 struct Base {
     name: String,
     antenna: Ecef,
@@ -44,10 +48,15 @@ const EARTH: Ellipsoid = Ellipsoid::GRS80;
 /// Carlson's heights in these records are metres, whatever the job's unit.
 fn position(record: &Record<'_>) -> Read<Ecef> {
     let angle = |tag, what| needed(angle_in(record.get(tag), AngleUnit::Dms), what);
-    let h =
-        needed(numeral(record.get("EL")).and_then(|h| Ok(h.or(numeral(record.get("HT"))?))), "the ellipsoid height")?;
-    let at =
-        Geodetic { lat: angle("LA", "the latitude")?, lon: angle("LN", "the longitude")?, h: Length::from_metres(h) };
+    let h = needed(
+        numeral(record.get("EL")).and_then(|h| Ok(h.or(numeral(record.get("HT"))?))),
+        "the ellipsoid height",
+    )?;
+    let at = Geodetic {
+        lat: angle("LA", "the latitude")?,
+        lon: angle("LN", "the longitude")?,
+        h: Length::from_metres(h),
+    };
     if at.lat.degrees().abs() > 90.0 {
         Err(Problem::unreadable(record.get("LA"), "not a latitude"))
     } else {
@@ -62,11 +71,28 @@ fn mark(antenna: Ecef, height: Length) -> Position {
 impl Gnss {
     fn rover(&mut self, record: &Record<'_>, out: &mut Transcript<'_>) -> Read<&mut Rover> {
         let name = record.get("PN");
-        let again = |rover: &Rover| if record.kind == "GPS" { rover.antenna.is_some() } else { rover.vector.is_some() };
-        if self.rover.as_ref().is_some_and(|rover| rover.name != name || again(rover)) {
+        let again = |rover: &Rover| {
+            if record.kind == "GPS" {
+                rover.antenna.is_some()
+            } else {
+                rover.vector.is_some()
+            }
+        };
+        if self
+            .rover
+            .as_ref()
+            .is_some_and(|rover| rover.name != name || again(rover))
+        {
             self.finish(out)?;
         }
-        let (label, pole) = (record.label.clone(), if record.kind == "BL" { self.heights[1] } else { self.pole });
+        let (label, pole) = (
+            record.label.clone(),
+            if record.kind == "BL" {
+                self.heights[1]
+            } else {
+                self.pole
+            },
+        );
         Ok(self.rover.get_or_insert_with(|| Rover {
             line: out.line,
             name: name.to_owned(),
@@ -83,25 +109,56 @@ impl Gnss {
     /// Takes a record if it is a GNSS one.
     pub fn take(&mut self, record: &Record<'_>, out: &mut Transcript<'_>) -> Read<bool> {
         let three = |tags: [&str; 3]| numerals(tags.map(|tag| record.get(tag)), "a component");
-        let is_tds = matches!(record.kind, "AH" | "BL" | "CV") || (record.kind == "BP" && !record.get("HT").is_empty());
+        let is_tds = matches!(record.kind, "AH" | "BL" | "CV")
+            || (record.kind == "BP" && !record.get("HT").is_empty());
         match (record.kind, &mut self.rover) {
             (kind, _) if is_tds && out.length_unit()? != LengthUnit::Metre => {
-                out.warn("TDS GNSS records are read only in a job in metres; export the job in metres to have them");
+                out.warn(
+                    "TDS GNSS records are read only in a job in metres; export the job in metres \
+                     to have them",
+                );
                 out.skip_record(kind);
             }
-            ("AH", _) => self.heights[usize::from(record.get("DC") != "1")] = out.length(record.get("RA"))?,
+            ("AH", _) => {
+                self.heights[usize::from(record.get("DC") != "1")] = out.length(record.get("RA"))?
+            }
             ("BP", _) => {
                 self.finish(out)?;
                 let [measured, offset] = ["AG", "PA"].map(|tag| numeral(record.get(tag)));
-                let supplied =
-                    out.supplied.hi.as_ref().and_then(|hi| Length::parse(&hi.0, out.length_unit().ok()?).ok());
-                let above = measured?.map(Length::from_metres).or(self.heights[0]).or(supplied).ok_or(Need::Hi)?;
-                let (offset, given) = (Length::from_metres(offset?.unwrap_or_default()), position(record)?);
-                let antenna = if record.get("AT") == "ARP" { EARTH.raised(given, offset) } else { given };
-                out.point(Given::new(record.get("PN"), mark(antenna, above + offset)).labelled(record.label.clone()));
-                self.base = Some(Base { name: record.get("PN").to_owned(), antenna, height: above + offset, offset });
+                let supplied = out
+                    .supplied
+                    .hi
+                    .as_ref()
+                    .and_then(|hi| Length::parse(&hi.0, out.length_unit().ok()?).ok());
+                let above = measured?
+                    .map(Length::from_metres)
+                    .or(self.heights[0])
+                    .or(supplied)
+                    .ok_or(Need::Hi)?;
+                let (offset, given) = (
+                    Length::from_metres(offset?.unwrap_or_default()),
+                    position(record)?,
+                );
+                let antenna = if record.get("AT") == "ARP" {
+                    EARTH.raised(given, offset)
+                } else {
+                    given
+                };
+                out.point(
+                    Given::new(record.get("PN"), mark(antenna, above + offset))
+                        .labelled(record.label.clone()),
+                );
+                self.base = Some(Base {
+                    name: record.get("PN").to_owned(),
+                    antenna,
+                    height: above + offset,
+                    offset,
+                });
                 if is_tds {
-                    out.warn("the base's height (HT) is taken to be its antenna's; check the base's elevation");
+                    out.warn(
+                        "the base's height (HT) is taken to be its antenna's; check the base's \
+                         elevation",
+                    );
                 }
             }
             ("GPS", _) => self.rover(record, out)?.antenna = Some(position(record)?),
@@ -111,21 +168,33 @@ impl Gnss {
                     .or(self.base.as_ref().map(|base| base.name.as_str()))
                     .unwrap_or_default();
                 let vector = (base.to_owned(), Ecef(three(["DX", "DY", "DZ"])?.into()));
-                let (rover, deleted) = (self.rover(record, out)?, matches!(record.get("CL").parse(), Ok(6..=10)));
-                (rover.vector, rover.rejected) = (Some(vector), deleted.then_some("deleted on the collector"));
+                let (rover, deleted) = (
+                    self.rover(record, out)?,
+                    matches!(record.get("CL").parse(), Ok(6..=10)),
+                );
+                (rover.vector, rover.rejected) =
+                    (Some(vector), deleted.then_some("deleted on the collector"));
             }
             ("G4", Some(rover)) => {
                 rover.from_reference = record.get("BV") == "ARP";
                 if record.get("RV") == "ARP" {
-                    let why = "it ends at the antenna's reference point, whose height the file does not give";
+                    let why = "it ends at the antenna's reference point, whose height the file \
+                               does not give";
                     rover.rejected = Some(why);
                     out.warn(format!("kept as struck: {why}"));
                 }
             }
-            ("G2", Some(rover)) => [rover.cov[0], rover.cov[3], rover.cov[5]] = three(["VX", "VY", "VZ"])?,
-            ("G3", Some(rover)) => [rover.cov[1], rover.cov[2], rover.cov[4]] = three(["XY", "XZ", "YZ"])?,
+            ("G2", Some(rover)) => {
+                [rover.cov[0], rover.cov[3], rover.cov[5]] = three(["VX", "VY", "VZ"])?
+            }
+            ("G3", Some(rover)) => {
+                [rover.cov[1], rover.cov[2], rover.cov[4]] = three(["XY", "XZ", "YZ"])?
+            }
             ("CV", Some(rover)) => {
-                rover.cov = numerals(["XX", "XY", "XZ", "YY", "YZ", "ZZ"].map(|tag| record.get(tag)), "a covariance")?
+                rover.cov = numerals(
+                    ["XX", "XY", "XZ", "YY", "YZ", "ZZ"].map(|tag| record.get(tag)),
+                    "a covariance",
+                )?
             }
             _ => return Ok(false),
         }
@@ -134,17 +203,35 @@ impl Gnss {
 
     /// Writes the rover in hand: as a vector where its base is known, and otherwise as a position.
     pub fn finish(&mut self, out: &mut Transcript<'_>) -> Read {
-        let Some(rover) = self.rover.take() else { return Ok(()) };
+        let Some(rover) = self.rover.take() else {
+            return Ok(());
+        };
         let now = std::mem::replace(&mut out.line, rover.line);
         let unit = out.length_unit()?;
-        let pole =
-            rover.pole.or(out.supplied.hr.as_ref().and_then(|hr| Length::parse(&hr.0, unit).ok())).ok_or(Need::Hr)?;
-        let accuracy = (rover.cov != [0.0; 6]).then(|| Accuracy::Geocentric(CovXyz(symmetric(rover.cov))));
-        let tied = rover.vector.as_ref().zip(self.base.as_ref()).filter(|((named, _), base)| *named == base.name);
+        let pole = rover
+            .pole
+            .or(out
+                .supplied
+                .hr
+                .as_ref()
+                .and_then(|hr| Length::parse(&hr.0, unit).ok()))
+            .ok_or(Need::Hr)?;
+        let accuracy =
+            (rover.cov != [0.0; 6]).then(|| Accuracy::Geocentric(CovXyz(symmetric(rover.cov))));
+        let tied = rover
+            .vector
+            .as_ref()
+            .zip(self.base.as_ref())
+            .filter(|((named, _), base)| *named == base.name);
         let event = match (tied, rover.antenna) {
             (Some(((_, vector), base)), _) => {
-                let start = if rover.from_reference { EARTH.raised(base.antenna, -base.offset) } else { base.antenna };
-                let difference = EARTH.raised(start + *vector, -pole) - EARTH.raised(base.antenna, -base.height);
+                let start = if rover.from_reference {
+                    EARTH.raised(base.antenna, -base.offset)
+                } else {
+                    base.antenna
+                };
+                let difference =
+                    EARTH.raised(start + *vector, -pole) - EARTH.raised(base.antenna, -base.height);
                 Event::Vector(Box::new(Vector {
                     label: rover.label,
                     rejected: rover.rejected,
@@ -158,10 +245,12 @@ impl Gnss {
             })),
             (None, None) => Event::Impossible {
                 text: format!("vector to {}", rover.name),
-                why: "its base has no BP record, so the antenna heights cannot be removed".to_owned(),
+                why: "its base has no BP record, so the antenna heights cannot be removed"
+                    .to_owned(),
             },
         };
-        // The collector's own grid coordinates for the point have come since, and must come after it.
+        // The collector's own grid coordinates for the point have come since, and must come after
+        // it.
         let place = out.events.partition_point(|(line, _)| *line <= rover.line);
         out.events.insert(place, (rover.line, event));
         out.line = now;

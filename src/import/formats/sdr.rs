@@ -6,7 +6,10 @@ use crate::book::{Label, Verb};
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
 
 pub(super) fn recognise(lines: &[&str]) -> bool {
-    lines.iter().take(5).any(|line| line.starts_with("00") && columns(line, 4, 7) == "SDR")
+    lines
+        .iter()
+        .take(5)
+        .any(|line| line.starts_with("00") && columns(line, 4, 7) == "SDR")
 }
 
 #[derive(Default)]
@@ -44,11 +47,19 @@ impl Layout {
     }
 
     fn north_east<'a>(&self, [first, second, height]: [&'a str; 3]) -> [&'a str; 3] {
-        if self.east_first { [second, first, height] } else { [first, second, height] }
+        if self.east_first {
+            [second, first, height]
+        } else {
+            [first, second, height]
+        }
     }
 
     fn header(&mut self, line: &str, us_feet: bool, out: &mut Transcript<'_>) -> Read {
-        (self.name, self.number) = if columns(line, 4, 9) == "SDR33" { (16, 16) } else { (4, 10) };
+        (self.name, self.number) = if columns(line, 4, 9) == "SDR33" {
+            (16, 16)
+        } else {
+            (4, 10)
+        };
         // The six flags end the line. A re-encoded date may have shifted them from their columns.
         let flags = line
             .rsplit(|c: char| !c.is_ascii_digit())
@@ -60,13 +71,23 @@ impl Layout {
             "1" => (AngleUnit::Degree, 360.0),
             "2" => (AngleUnit::Gon, 400.0),
             "3" | "4" => (AngleUnit::Degree, 6400.0),
-            other => return Err(Problem::unreadable(other, "not an angle unit (column 41 is 1 to 4)")),
+            other => {
+                return Err(Problem::unreadable(
+                    other,
+                    "not an angle unit (column 41 is 1 to 4)",
+                ));
+            }
         };
         let length = match flag(1) {
             "1" => LengthUnit::Metre,
             "2" if !us_feet => LengthUnit::Foot,
             "2" | "3" => LengthUnit::UsFoot,
-            other => return Err(Problem::unreadable(other, "not a length unit (column 42 is 1 or 2)")),
+            other => {
+                return Err(Problem::unreadable(
+                    other,
+                    "not a length unit (column 42 is 1 or 2)",
+                ));
+            }
         };
         out.set_units(Some(length), Some(unit));
         (self.circle, self.east_first) = (circle, flag(4) == "2");
@@ -85,7 +106,11 @@ impl Layout {
             "01" => self.from_horizon = columns(line, 50, 51) == "2",
             "02" => {
                 let [name, first, second, height, hi, description] = self.split(line, 1);
-                out.coordinates(name, self.north_east([first, second, height]), Label::described(description))?;
+                out.coordinates(
+                    name,
+                    self.north_east([first, second, height]),
+                    Label::described(description),
+                )?;
                 out.setup(name, hi)?;
                 (self.station, self.heights[0]) = (name.to_owned(), out.length(hi)?);
             }
@@ -101,7 +126,11 @@ impl Layout {
             }
             "08" => {
                 let [name, first, second, height, description] = self.split(line, 1);
-                out.coordinates(name, self.north_east([first, second, height]), Label::described(description))?;
+                out.coordinates(
+                    name,
+                    self.north_east([first, second, height]),
+                    Label::described(description),
+                )?;
             }
             "09" => {
                 let [station, name, sd, vertical, hz, description] = self.split(line, 2);
@@ -110,32 +139,54 @@ impl Layout {
                 self.in_bad_set = self.in_bad_set.saturating_sub(1);
                 let corrected = columns(line, 2, 4) == "MC";
                 self.observed(line, corrected, out, |out| {
-                    let za = self
-                        .angle(vertical)?
-                        .map(|angle| if self.from_horizon { (Angle::RIGHT - angle).on_circle() } else { angle });
-                    let shot = Shot::new(name, needed(self.angle(hz), "the horizontal angle")?, za, out.length(sd)?);
-                    Ok(Shot { rejected, is_azimuth: corrected, ..shot.labelled(Label::described(description)) })
+                    let za = self.angle(vertical)?.map(|angle| {
+                        if self.from_horizon {
+                            (Angle::RIGHT - angle).on_circle()
+                        } else {
+                            angle
+                        }
+                    });
+                    let shot = Shot::new(
+                        name,
+                        needed(self.angle(hz), "the horizontal angle")?,
+                        za,
+                        out.length(sd)?,
+                    );
+                    Ok(Shot {
+                        rejected,
+                        is_azimuth: corrected,
+                        ..shot.labelled(Label::described(description))
+                    })
                 })?;
             }
             "10" => out.job_name(columns(line, 4, 20)),
             "11" => {
                 let [station, name, azimuth, level, rise, description] = self.split(line, 2);
-                match (self.angle(azimuth)?, out.length(level)?.zip(out.length(rise)?)) {
+                match (
+                    self.angle(azimuth)?,
+                    out.length(level)?.zip(out.length(rise)?),
+                ) {
                     (Some(azimuth), Some((level, rise))) => {
                         self.stand_on(station, out);
                         let shot = Shot {
                             verb: Verb::Fs,
                             is_azimuth: true,
-                            ..Shot::levelled(name, azimuth, level, rise).labelled(Label::described(description))
+                            ..Shot::levelled(name, azimuth, level, rise)
+                                .labelled(Label::described(description))
                         };
                         self.observed(line, true, out, |_| Ok(shot))?;
                     }
-                    (Some(azimuth), None) => out.azimuths.push((station.to_owned(), name.to_owned(), azimuth)),
+                    (Some(azimuth), None) => {
+                        out.azimuths
+                            .push((station.to_owned(), name.to_owned(), azimuth))
+                    }
                     (None, _) => out.skip_record("11"),
                 }
             }
             "12" if columns(line, self.name + 10, self.name + 11) == "2" => {
-                self.in_bad_set = columns(line, self.name + 4, self.name + 7).parse().unwrap_or(0)
+                self.in_bad_set = columns(line, self.name + 4, self.name + 7)
+                    .parse()
+                    .unwrap_or(0)
             }
             "13" => out.skip("note"),
             kind => out.skip_record(kind),
@@ -143,7 +194,8 @@ impl Layout {
         Ok(())
     }
 
-    /// Takes a shot. One that is `reduced` already runs from mark to mark, so it is booked with no heights.
+    /// Takes a shot. One that is `reduced` already runs from mark to mark, so it is booked with no
+    /// heights.
     fn observed(
         &self,
         line: &str,
@@ -164,12 +216,14 @@ impl Layout {
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     let us_feet = text.lines().any(|line| line.starts_with("13DU3"));
     let mut layout = Layout::default();
-    out.each_line(text, |out, line| match line.starts_with("00") && columns(line, 4, 7) == "SDR" {
-        true => layout.header(line, us_feet, out),
-        false if layout.name == 0 => {
-            out.skip("line before the header");
-            Ok(())
+    out.each_line(text, |out, line| {
+        match line.starts_with("00") && columns(line, 4, 7) == "SDR" {
+            true => layout.header(line, us_feet, out),
+            false if layout.name == 0 => {
+                out.skip("line before the header");
+                Ok(())
+            }
+            false => layout.record(line, out),
         }
-        false => layout.record(line, out),
     })
 }

@@ -1,14 +1,19 @@
-//! STAR*NET 3D data: direction sets, measurements, sideshots and traverses. Positions and vectors are in their own file.
+//! STAR*NET 3D data: direction sets, measurements, sideshots and traverses. Positions and vectors
+//! are in their own file.
 
 use super::super::Problem;
-use super::super::transcript::{Event, Orientation, Read, Shot, Transcript, angle_in, needed, numeral};
+use super::super::transcript::{
+    Event, Orientation, Read, Shot, Transcript, angle_in, needed, numeral,
+};
 use super::nth;
 use super::starnet_positions::Positions;
 use crate::book::{Key, Label, Verb};
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
 
-const CODES: [&str; 20] =
-    ["C", "CH", "P", "PH", "E", "A", "D", "V", "B", "M", "SS", "DB", "DN", "DM", "DE", "TB", "T", "G1", "G2", "G3"];
+const CODES: [&str; 20] = [
+    "C", "CH", "P", "PH", "E", "A", "D", "V", "B", "M", "SS", "DB", "DN", "DM", "DE", "TB", "T",
+    "G1", "G2", "G3",
+];
 
 /// A data line.
 pub(super) struct Line<'a> {
@@ -22,32 +27,56 @@ pub(super) struct Line<'a> {
 impl<'a> Line<'a> {
     fn of(line: &'a str) -> Self {
         let end = line.find(['\'', '#']).unwrap_or(line.len());
-        let mut words = line[..end].split([' ', '\t', ',']).filter(|word| !word.is_empty());
+        let mut words = line[..end]
+            .split([' ', '\t', ','])
+            .filter(|word| !word.is_empty());
         let code = words.next().unwrap_or_default().to_ascii_uppercase();
         let is_flags = |word: &str| word.bytes().all(|byte| b"!*&".contains(&byte));
         let mut words: Vec<&str> = words
-            .flat_map(
-                |word| if is_flags(word) { (0..word.len()).map(|at| &word[at..=at]).collect() } else { vec![word] },
-            )
+            .flat_map(|word| {
+                if is_flags(word) {
+                    (0..word.len()).map(|at| &word[at..=at]).collect()
+                } else {
+                    vec![word]
+                }
+            })
             .collect();
         let heights = words
             .pop_if(|word| word.contains('/') && word.starts_with(|c: char| !c.is_alphabetic()))
             .and_then(|word| word.split_once('/'));
-        Self { code, words, heights, label: Label::described(line[end..].strip_prefix('\'').unwrap_or_default()) }
+        Self {
+            code,
+            words,
+            heights,
+            label: Label::described(line[end..].strip_prefix('\'').unwrap_or_default()),
+        }
     }
 }
 
 pub(super) fn recognise(lines: &[&str]) -> bool {
-    let data: Vec<Line<'_>> = lines.iter().map(|line| Line::of(line)).filter(|line| !line.code.is_empty()).collect();
+    let data: Vec<Line<'_>> = lines
+        .iter()
+        .map(|line| Line::of(line))
+        .filter(|line| !line.code.is_empty())
+        .collect();
     let known = |line: &&Line<'_>| {
         CODES.contains(&line.code.as_str())
-            || line.code.strip_prefix('.').is_some_and(|option| option.starts_with(char::is_alphanumeric))
+            || line
+                .code
+                .strip_prefix('.')
+                .is_some_and(|option| option.starts_with(char::is_alphanumeric))
     };
     let commas = lines
         .iter()
-        .filter(|line| line.split(['\'', '#']).next().is_some_and(|data| data.contains([',', ';'])))
+        .filter(|line| {
+            line.split(['\'', '#'])
+                .next()
+                .is_some_and(|data| data.contains([',', ';']))
+        })
         .count();
-    !data.is_empty() && data.iter().filter(known).count() * 10 >= data.len() * 7 && commas * 2 < data.len()
+    !data.is_empty()
+        && data.iter().filter(known).count() * 10 >= data.len() * 7
+        && commas * 2 < data.len()
 }
 
 #[derive(Default)]
@@ -58,7 +87,8 @@ struct State {
     separator: Option<char>,
     /// The station and backsight of the last measurement, whose setup the next may share.
     standing: Option<(String, String)>,
-    /// In a traverse: the station behind, and the line of the one in hand, which waits to learn the next.
+    /// In a traverse: the station behind, and the line of the one in hand, which waits to learn
+    /// the next.
     traverse: Option<(String, Option<(u32, String)>)>,
     positions: Positions,
 }
@@ -68,10 +98,14 @@ impl State {
         let is = |name: &str| line.code.len() > 2 && name.starts_with(&line.code);
         for word in line.words.iter().map(|word| word.to_ascii_uppercase()) {
             match word.as_str() {
-                "METERS" | "METER" | "M" if is(".UNITS") => out.set_units(Some(LengthUnit::Metre), None),
+                "METERS" | "METER" | "M" if is(".UNITS") => {
+                    out.set_units(Some(LengthUnit::Metre), None)
+                }
                 "FEETUS" if is(".UNITS") => out.set_units(Some(LengthUnit::UsFoot), None),
                 "FEETINT" if is(".UNITS") => out.set_units(Some(LengthUnit::Foot), None),
-                "FEET" if is(".UNITS") => drop(Some(out.some_foot()).map(|foot| out.set_units(Some(foot), None))),
+                "FEET" if is(".UNITS") => {
+                    drop(Some(out.some_foot()).map(|foot| out.set_units(Some(foot), None)))
+                }
                 "DMS" if is(".UNITS") => out.set_units(None, Some(AngleUnit::Dms)),
                 "GONS" | "GON" if is(".UNITS") => out.set_units(None, Some(AngleUnit::Gon)),
                 _ if is(".UNITS") => {
@@ -91,7 +125,9 @@ impl State {
         match line.code.as_str() {
             ".2D" | ".3D" => self.flat = line.code == ".2D",
             ".GPS" => self.positions.gps_option(line, out)?,
-            _ if [".UNITS", ".ORDER", ".DELTA", ".SEPARATOR", ".LONGITUDE"].into_iter().any(is) => {}
+            _ if [".UNITS", ".ORDER", ".DELTA", ".SEPARATOR", ".LONGITUDE"]
+                .into_iter()
+                .any(is) => {}
             _ if is(".INCLUDE") => out.warn("an included file is not read; import it too"),
             code => out.skip_record(code),
         }
@@ -103,7 +139,14 @@ impl State {
     }
 
     /// A direction, and with `full` its distance and zenith, then their standard errors or flags.
-    fn shot(&self, name: &str, words: &[&str], full: bool, line: &Line<'_>, out: &mut Transcript<'_>) -> Read<Shot> {
+    fn shot(
+        &self,
+        name: &str,
+        words: &[&str],
+        full: bool,
+        line: &Line<'_>,
+        out: &mut Transcript<'_>,
+    ) -> Read<Shot> {
         let ha = needed(out.angle(nth(words, 0)), "the angle")?;
         let mut shot = match (full, self.delta) {
             (false, _) => Shot::new(name, ha, None, None),
@@ -113,26 +156,50 @@ impl State {
                 needed(out.length(nth(words, 1)), "the distance")?,
                 needed(out.length(nth(words, 2)), "the height difference")?,
             ),
-            (true, false) => {
-                Shot::new(name, ha, Some(needed(out.angle(nth(words, 2)), "the zenith")?), out.length(nth(words, 1))?)
-            }
+            (true, false) => Shot::new(
+                name,
+                ha,
+                Some(needed(out.angle(nth(words, 2)), "the zenith")?),
+                out.length(nth(words, 1))?,
+            ),
         };
         let errors = words.iter().skip(if full { 3 } else { 1 }).zip([
             (Key::Ha, Key::SigHa),
             (Key::Sd, Key::SigSd),
             (Key::Za, Key::SigZa),
         ]);
-        let free: Vec<_> = errors.clone().filter(|(word, _)| **word == "*").map(|(_, (key, _))| key.name()).collect();
-        shot.more.extend(Some((Key::Free, free.join(","))).filter(|_| !free.is_empty()));
-        for (word, (_, key)) in
-            errors.filter(|(word, (key, _))| !(matches!(**word, "*" | "&") || self.delta && *key == Key::Za))
-        {
-            let sigma = if *word == "!" { 0.0 } else { needed(numeral(word), "a standard error")? };
+        let free: Vec<_> = errors
+            .clone()
+            .filter(|(word, _)| **word == "*")
+            .map(|(_, (key, _))| key.name())
+            .collect();
+        shot.more
+            .extend(Some((Key::Free, free.join(","))).filter(|_| !free.is_empty()));
+        for (word, (_, key)) in errors.filter(|(word, (key, _))| {
+            !(matches!(**word, "*" | "&") || self.delta && *key == Key::Za)
+        }) {
+            let sigma = if *word == "!" {
+                0.0
+            } else {
+                needed(numeral(word), "a standard error")?
+            };
             // Under gons, angular standard errors are milligons.
-            let scale = if key != Key::SigSd && out.angle_unit()? == AngleUnit::Gon { 3.24 } else { 1.0 };
-            shot.more.push((key, crate::units::trimmed(sigma * scale, 9)));
+            let scale = if key != Key::SigSd && out.angle_unit()? == AngleUnit::Gon {
+                3.24
+            } else {
+                1.0
+            };
+            shot.more
+                .push((key, crate::units::trimmed(sigma * scale, 9)));
         }
-        Ok(Shot { verb: if line.code == "SS" { Verb::Ss } else { Verb::Fs }, ..shot.labelled(line.label.clone()) })
+        Ok(Shot {
+            verb: if line.code == "SS" {
+                Verb::Ss
+            } else {
+                Verb::Fs
+            },
+            ..shot.labelled(line.label.clone())
+        })
     }
 
     /// With no `HI/HT` an observation runs from mark to mark.
@@ -151,18 +218,28 @@ impl State {
         line: &Line<'_>,
         out: &mut Transcript<'_>,
     ) -> Read {
-        if line.code != "SS" || self.standing.as_ref().is_none_or(|standing| standing.0 != at || standing.1 != from) {
+        if line.code != "SS"
+            || self
+                .standing
+                .as_ref()
+                .is_none_or(|standing| standing.0 != at || standing.1 != from)
+        {
             out.station(at);
             out.backsight(from, None, None);
         }
         self.standing = Some((at.to_owned(), from.to_owned()));
         Self::heights(line, out)?;
-        out.shot(text, |out| self.shot(to, words, line.code != "A", line, out))
+        out.shot(text, |out| {
+            self.shot(to, words, line.code != "A", line, out)
+        })
     }
 
     fn data(&mut self, text: &str, out: &mut Transcript<'_>) -> Read {
         let line = Line::of(text);
-        let (first, rest) = line.words.split_first().map_or(("", &[][..]), |(first, rest)| (*first, rest));
+        let (first, rest) = line
+            .words
+            .split_first()
+            .map_or(("", &[][..]), |(first, rest)| (*first, rest));
         match line.code.as_str() {
             "" => out.skip("comment"),
             code if code.starts_with('.') => self.option(&line, out)?,
@@ -179,7 +256,8 @@ impl State {
             }
             "DN" => out.shot(text, |out| self.shot(first, rest, false, &line, out))?,
             "DM" => {
-                // A bare direction needs no HI, so the set's own is moved ahead of any that came first.
+                // A bare direction needs no HI, so the set's own is moved ahead of any that came
+                // first.
                 let hi = out.length(line.heights.map_or("0", |heights| heights.0))?;
                 let opening = out
                     .events
@@ -187,20 +265,35 @@ impl State {
                     .rev()
                     .map(|(_, event)| event)
                     .take_while(|event| !matches!(event, Event::Hr(_) | Event::Station(_)));
-                opening.filter(|event| matches!(event, Event::Hi(_))).for_each(|event| *event = Event::Hi(hi));
+                opening
+                    .filter(|event| matches!(event, Event::Hi(_)))
+                    .for_each(|event| *event = Event::Hi(hi));
                 Self::heights(&line, out)?;
                 out.shot(text, |out| self.shot(first, rest, true, &line, out))?;
             }
             "DE" | "G0" => {}
             "M" | "SS" | "A" => match self.stations(first)[..] {
-                [a, b, to] => {
-                    self.turned(if self.from_first { [b, a, to] } else { [a, b, to] }, rest, text, &line, out)?
-                }
-                _ => out.record(text, |_| Err(Problem::unreadable(first, "not three stations, At-From-To")))?,
+                [a, b, to] => self.turned(
+                    if self.from_first {
+                        [b, a, to]
+                    } else {
+                        [a, b, to]
+                    },
+                    rest,
+                    text,
+                    &line,
+                    out,
+                )?,
+                _ => out.record(text, |_| {
+                    Err(Problem::unreadable(first, "not three stations, At-From-To"))
+                })?,
             },
             "TB" => self.traverse = Some((first.to_owned(), None)),
             "T" | "TE" => {
-                let (mut behind, waiting) = self.traverse.take().ok_or(Problem::missing("the TB line before it"))?;
+                let (mut behind, waiting) = self
+                    .traverse
+                    .take()
+                    .ok_or(Problem::missing("the TB line before it"))?;
                 if let Some((number, earlier)) = waiting {
                     let (leg, now) = (Line::of(&earlier), std::mem::replace(&mut out.line, number));
                     self.turned(
@@ -219,14 +312,18 @@ impl State {
                         [first, &behind, to],
                         &[angle],
                         text,
-                        &Line { code: "A".to_owned(), ..Line::of("") },
+                        &Line {
+                            code: "A".to_owned(),
+                            ..Line::of("")
+                        },
                         out,
                     )?;
                 }
             }
             "B" => match self.stations(first)[..] {
                 [from, to] => {
-                    let azimuth: Angle = needed(angle_in(nth(rest, 0), out.angle_unit()?), "the bearing")?;
+                    let azimuth: Angle =
+                        needed(angle_in(nth(rest, 0), out.angle_unit()?), "the bearing")?;
                     out.azimuths.push((from.to_owned(), to.to_owned(), azimuth));
                 }
                 _ => return Err(Problem::unreadable(first, "not two stations, From-To")),

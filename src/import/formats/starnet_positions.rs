@@ -1,6 +1,8 @@
 //! The coordinates, elevations and GNSS vectors of a STAR*NET data file.
 
-use super::super::transcript::{Event, Given, Read, Transcript, Vector, angle_in, needed, numeral, numerals};
+use super::super::transcript::{
+    Event, Given, Read, Transcript, Vector, angle_in, needed, numeral, numerals,
+};
 use super::super::{Order, Problem};
 use super::nth;
 use super::starnet::Line;
@@ -9,7 +11,8 @@ use crate::gsdm::{CovEnu, CovXyz, Ecef, Geodetic, symmetric};
 use crate::units::{AngleUnit, Length};
 use nalgebra::{Matrix3, Vector3};
 
-/// The standard deviation, in metres, given to a coordinate that is free while another of the point's is held.
+/// The standard deviation, in metres, given to a coordinate that is free while another of the
+/// point's is held.
 const FREE: f64 = 10.0;
 
 #[derive(Default)]
@@ -30,7 +33,8 @@ impl Positions {
             "WEIGHT" => self.standard_errors = word(1).starts_with("STD"),
             "FACTOR" => {
                 let level = numeral(&word(1)).ok().flatten().unwrap_or(1.0);
-                self.factor = Some([level, numeral(&word(3))?.unwrap_or(level)]).filter(|factor| *factor != [1.0; 2]);
+                self.factor = Some([level, numeral(&word(3))?.unwrap_or(level)])
+                    .filter(|factor| *factor != [1.0; 2]);
             }
             other => out.skip_record(&format!(".GPS {other}")),
         }
@@ -40,9 +44,18 @@ impl Positions {
     /// Vectors are in metres, whatever the file's unit.
     pub fn vector(&mut self, stations: &[&str], line: &Line<'_>, out: &mut Transcript<'_>) -> Read {
         let [from, to] = stations else {
-            return Err(Problem::unreadable(nth(&line.words, 0), "not two stations, From-To"));
+            return Err(Problem::unreadable(
+                nth(&line.words, 0),
+                "not two stations, From-To",
+            ));
         };
-        let difference = Ecef(numerals([1, 2, 3].map(|index| nth(&line.words, index)), "a component")?.into());
+        let difference = Ecef(
+            numerals(
+                [1, 2, 3].map(|index| nth(&line.words, index)),
+                "a component",
+            )?
+            .into(),
+        );
         out.push(Event::Vector(Box::new(Vector {
             label: line.label.clone(),
             factor: self.factor,
@@ -54,7 +67,11 @@ impl Positions {
     fn weigh(&mut self, line: &Line<'_>, out: &mut Transcript<'_>) -> Read {
         let values = numerals([0, 1, 2].map(|index| nth(&line.words, index)), "a weight")?;
         let [xy, xz, yz] = if line.code == "G3" { values } else { [0.0; 3] };
-        self.diagonal = if line.code == "G2" { values } else { self.diagonal };
+        self.diagonal = if line.code == "G2" {
+            values
+        } else {
+            self.diagonal
+        };
         let [x, y, z] = self.diagonal;
         let cov = if self.standard_errors {
             [x * x, xy * x * y, xz * x * z, y * y, yz * y * z, z * z]
@@ -71,12 +88,21 @@ impl Positions {
     fn position(&self, line: &Line<'_>, out: &mut Transcript<'_>) -> Read<Event> {
         let word = |index| nth(&line.words, index);
         let has_height = !matches!(word(3), "" | "!" | "*");
-        let (height, errors) = (out.length(if has_height { word(3) } else { "" })?, 3 + usize::from(has_height));
+        let (height, errors) = (
+            out.length(if has_height { word(3) } else { "" })?,
+            3 + usize::from(has_height),
+        );
         let east_first = line.code.starts_with('C')
-            && self.east_first.or(out.supplied.order.map(|order| order == Order::EastNorth)).unwrap_or_else(|| {
-                out.warn("the file has no .ORDER line, and northing is taken to be first; if not, give --order penzd");
-                false
-            });
+            && self
+                .east_first
+                .or(out.supplied.order.map(|order| order == Order::EastNorth))
+                .unwrap_or_else(|| {
+                    out.warn(
+                        "the file has no .ORDER line, and northing is taken to be first; if not, \
+                         give --order penzd",
+                    );
+                    false
+                });
         let (north, east) = if east_first { (1, 0) } else { (0, 1) };
         let position = if line.code.starts_with('C') {
             Given::plane(
@@ -87,13 +113,23 @@ impl Positions {
             )
             .position
         } else {
-            let [lat, lon] =
-                [1, 2].map(|index| needed(angle_in(word(index), AngleUnit::Dms), "the latitude or longitude"));
+            let [lat, lon] = [1, 2].map(|index| {
+                needed(
+                    angle_in(word(index), AngleUnit::Dms),
+                    "the latitude or longitude",
+                )
+            });
             let west_positive = self.west_positive.unwrap_or_else(|| {
-                out.warn("the file has no .LONGITUDE line, and longitudes are taken as positive west");
+                out.warn(
+                    "the file has no .LONGITUDE line, and longitudes are taken as positive west",
+                );
                 true
             });
-            let (lat, lon, h) = (lat?, lon? * if west_positive { -1.0 } else { 1.0 }, height.unwrap_or_default());
+            let (lat, lon, h) = (
+                lat?,
+                lon? * if west_positive { -1.0 } else { 1.0 },
+                height.unwrap_or_default(),
+            );
             if line.code == "PH" {
                 Position::Geodetic(Geodetic { lat, lon, h })
             } else {
@@ -111,10 +147,12 @@ impl Positions {
         let approximate = sigmas == [None; 3];
         if !approximate && sigmas.contains(&None) {
             out.warn(
-                "a coordinate that is free, where others of the point are held, gets a standard deviation of 10 m",
+                "a coordinate that is free, where others of the point are held, gets a standard \
+                 deviation of 10 m",
             );
         }
-        let variances = Vector3::from(sigmas.map(|sigma| sigma.map_or(FREE * FREE, Length::squared)));
+        let variances =
+            Vector3::from(sigmas.map(|sigma| sigma.map_or(FREE * FREE, Length::squared)));
         let accuracy = (!approximate && variances.sum() > 0.0)
             .then(|| Accuracy::Local(CovEnu(Matrix3::from_diagonal(&variances))));
         Ok(Event::Point(Box::new(Given {
@@ -134,7 +172,9 @@ impl Positions {
             "E" if !matches!(nth(&line.words, 2), "" | "*") => {
                 needed(out.length(nth(&line.words, 1)), "the elevation")?;
                 out.push(Event::Entry(
-                    Draft::new(Verb::Benchmark).word(nth(&line.words, 0)).with(Key::Elev, nth(&line.words, 1)),
+                    Draft::new(Verb::Benchmark)
+                        .word(nth(&line.words, 0))
+                        .with(Key::Elev, nth(&line.words, 1)),
                 ));
                 Ok(())
             }

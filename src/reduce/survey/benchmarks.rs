@@ -12,11 +12,19 @@ pub(super) fn is_by_elevation(record: &Record) -> bool {
 
 impl Survey {
     pub(super) fn rests_on_an_elevation(&self, book: &Book, point: PointId) -> bool {
-        let root = self.coordinates.ancestry(point).last().and_then(|root| self.coordinates.fix(root));
+        let root = self
+            .coordinates
+            .ancestry(point)
+            .last()
+            .and_then(|root| self.coordinates.fix(root));
         root.is_some_and(|root| is_by_elevation(book.record(root.entry)))
     }
 
-    pub(super) fn misfit(&self, book: &Book, wanted: impl Fn(PointId) -> bool) -> Result<Option<Length>, ReduceError> {
+    pub(super) fn misfit(
+        &self,
+        book: &Book,
+        wanted: impl Fn(PointId) -> bool,
+    ) -> Result<Option<Length>, ReduceError> {
         self.misfit_in(book, &self.coordinates, wanted)
     }
 
@@ -28,18 +36,28 @@ impl Survey {
         wanted: impl Fn(PointId) -> bool,
     ) -> Result<Option<Length>, ReduceError> {
         let mut misfits = Vec::new();
-        for &(number, point, elev) in self.benchmarks.iter().filter(|(_, point, _)| wanted(*point)) {
-            let Some(fix) = coordinates.fix(point) else { continue };
+        for &(number, point, elev) in self
+            .benchmarks
+            .iter()
+            .filter(|(_, point, _)| wanted(*point))
+        {
+            let Some(fix) = coordinates.fix(point) else {
+                continue;
+            };
             let at = coordinates.ground.ellipsoid.geodetic(fix.xyz);
             misfits.push(
                 at.h - elev
                     - coordinates
                         .ground
                         .model_height(at)
-                        .map_err(|cause| ReduceError { place: book.place(number), cause })?,
+                        .map_err(|cause| ReduceError {
+                            place: book.place(number),
+                            cause,
+                        })?,
             );
         }
-        Ok((!misfits.is_empty()).then(|| misfits.iter().copied().sum::<Length>() * (misfits.len() as f64).recip()))
+        Ok((!misfits.is_empty())
+            .then(|| misfits.iter().copied().sum::<Length>() * (misfits.len() as f64).recip()))
     }
 
     /// Fits N to the bench marks again, for coordinates that an adjustment has moved.
@@ -55,7 +73,8 @@ impl Survey {
         let (ground, units) = (&self.coordinates.ground, book.units());
         let elevation = |point: PointId| ground.elevation_of(self.coordinates.fix(point)?.xyz).ok();
         let mut differs = |number: EntryNo, point: PointId, stated: Length, why: &str| {
-            if let Some(now) = elevation(point).filter(|now| (*now - stated).metres().abs() > 0.001) {
+            if let Some(now) = elevation(point).filter(|now| (*now - stated).metres().abs() > 0.001)
+            {
                 warnings.push(Warning::at(
                     number,
                     format!(
@@ -68,13 +87,25 @@ impl Survey {
             }
         };
         for &(number, point, elev) in &self.benchmarks {
-            differs(number, point, elev, "the bench marks disagree, and N is their mean");
+            differs(
+                number,
+                point,
+                elev,
+                "the bench marks disagree, and N is their mean",
+            );
         }
-        for (number, control) in
-            if self.benchmarks.is_empty() { Vec::new() } else { control::standing(book, &mut Vec::new()) }
-        {
+        for (number, control) in if self.benchmarks.is_empty() {
+            Vec::new()
+        } else {
+            control::standing(book, &mut Vec::new())
+        } {
             if let Some(elev) = control.position.elevation() {
-                differs(number, control.point, elev, "the bench marks have shifted it");
+                differs(
+                    number,
+                    control.point,
+                    elev,
+                    "the bench marks have shifted it",
+                );
             }
         }
         warnings.sort_by_key(|warning| warning.entry);

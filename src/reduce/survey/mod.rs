@@ -1,6 +1,8 @@
-//! The reduction: setups, sights and links are taken in book order, and one that lacks a position waits for it.
+//! The reduction: setups, sights and links are taken in book order, and one that lacks a position
+//! waits for it.
 //!
-//! Appending is incremental. The state is marked at each setup, so an entry costs only the setup that it falls in.
+//! Appending is incremental. The state is marked at each setup, so an entry costs only the setup
+//! that it falls in.
 
 mod benchmarks;
 mod tasks;
@@ -43,7 +45,8 @@ struct Checkpoint {
 pub struct Start {
     /// Points taken as known.
     pub held: Vec<(PointId, Ecef)>,
-    /// Whether a foresight may orient or resect a setup, as it may for the starting values of an adjustment.
+    /// Whether a foresight may orient or resect a setup, as it may for the starting values of an
+    /// adjustment.
     pub any_sight: bool,
 }
 
@@ -67,7 +70,8 @@ pub struct Survey {
     cursor: usize,
     checkpoints: Vec<Checkpoint>,
     any_sight: bool,
-    /// False where bench marks decide the heights of control, so that any entry may move everything.
+    /// False where bench marks decide the heights of control, so that any entry may move
+    /// everything.
     pub(super) incremental: bool,
     /// How many points, from the first, the last addition to the book left as they were.
     pub unchanged: usize,
@@ -77,18 +81,28 @@ impl Survey {
     pub fn of(book: &Book, shelf: &GeoidShelf, start: &Start) -> Result<Self, ReduceError> {
         let mut survey = Self::with_shift(book, shelf, start, None)?;
         let controls = |by_elevation| {
-            book.records()
-                .any(|(_, record)| matches!(record, Record::Control(_)) && is_by_elevation(record) == by_elevation)
+            book.records().any(|(_, record)| {
+                matches!(record, Record::Control(_)) && is_by_elevation(record) == by_elevation
+            })
         };
         if !survey.benchmarks.is_empty() && controls(true) && controls(false) {
-            // Control given by elevation needs N, which only bench marks tied to ellipsoid heights can give.
+            // Control given by elevation needs N, which only bench marks tied to ellipsoid heights
+            // can give.
             let shift = survey.misfit(book, |point| !survey.rests_on_an_elevation(book, point))?;
-            survey = Self { incremental: false, ..Self::with_shift(book, shelf, start, shift)? };
+            survey = Self {
+                incremental: false,
+                ..Self::with_shift(book, shelf, start, shift)?
+            };
         }
         Ok(survey)
     }
 
-    fn with_shift(book: &Book, shelf: &GeoidShelf, start: &Start, shift: Option<Length>) -> Result<Self, ReduceError> {
+    fn with_shift(
+        book: &Book,
+        shelf: &GeoidShelf,
+        start: &Start,
+        shift: Option<Length>,
+    ) -> Result<Self, ReduceError> {
         let mut warnings = Vec::new();
         let ground = Ground::of(book, shelf, shift, &mut warnings)?;
         let mut coordinates = control::place(book, ground, &mut warnings)?;
@@ -96,7 +110,15 @@ impl Survey {
         for (point, xyz) in &start.held {
             if coordinates.fix(*point).is_none() {
                 let node = coordinates.errors.independent(CovXyz::default());
-                coordinates.place(*point, Fix { xyz: *xyz, node, entry: EntryNo(0), from: None });
+                coordinates.place(
+                    *point,
+                    Fix {
+                        xyz: *xyz,
+                        node,
+                        entry: EntryNo(0),
+                        from: None,
+                    },
+                );
             }
         }
         let mut benchmarks: Vec<(EntryNo, PointId, Length)> = Vec::new();
@@ -135,9 +157,13 @@ impl Survey {
         Ok(survey)
     }
 
-    /// Catches up with a book whose first `kept` entries, and whose control and whole-book settings, are unchanged.
+    /// Catches up with a book whose first `kept` entries, and whose control and whole-book
+    /// settings, are unchanged.
     pub(super) fn resume(&mut self, book: &Book, kept: usize) -> Result<(), ReduceError> {
-        let place = self.checkpoints.partition_point(|checkpoint| checkpoint.entry < kept).max(1);
+        let place = self
+            .checkpoints
+            .partition_point(|checkpoint| checkpoint.entry < kept)
+            .max(1);
         let from = self.checkpoints[place - 1];
         self.checkpoints.truncate((place - 1).max(1));
         self.go_back(from);
@@ -156,7 +182,11 @@ impl Survey {
             }
         }
         let shift = self.misfit(book, |_| true)?;
-        self.unchanged = if self.coordinates.ground.shift_by(shift) == shift { from.points } else { 0 };
+        self.unchanged = if self.coordinates.ground.shift_by(shift) == shift {
+            from.points
+        } else {
+            0
+        };
         Ok(())
     }
 
@@ -184,7 +214,10 @@ impl Survey {
         let (entry, occupations) = match task {
             Task::Setup(index) => (self.occupations[index as usize].entry, index as usize),
             Task::Link(entry)
-                if self.occupations.first().is_none_or(|first| entry < first.entry)
+                if self
+                    .occupations
+                    .first()
+                    .is_none_or(|first| entry < first.entry)
                     && matches!(book.record(entry), Record::Link(_)) =>
             {
                 (entry, 0)
@@ -204,7 +237,8 @@ impl Survey {
         });
     }
 
-    /// Lists the tasks of the entries from index `from` on. A sight is taken where its first pointing stands.
+    /// Lists the tasks of the entries from index `from` on. A sight is taken where its first
+    /// pointing stands.
     fn plan(&mut self, book: &Book, from: usize) {
         let (mut pointings, mut links) = (Vec::new(), Vec::new());
         let mut open: Option<Occupation> = None;
@@ -233,10 +267,14 @@ impl Survey {
                 }
                 self.occupations.push(occupation);
             }
-            self.tasks.extend(between.map(|link| (Task::Link(link), false)));
-            open = book.setup(number).map(|setup| Occupation::new(number, *setup));
+            self.tasks
+                .extend(between.map(|link| (Task::Link(link), false)));
+            open = book
+                .setup(number)
+                .map(|setup| Occupation::new(number, *setup));
         }
-        self.tasks.extend(self.sames.iter().map(|same| (Task::Link(*same), false)));
+        self.tasks
+            .extend(self.sames.iter().map(|same| (Task::Link(*same), false)));
     }
 
     /// Has a task woken by any point that it lacks.
@@ -244,13 +282,24 @@ impl Survey {
         let points = match task {
             Task::Setup(occupation) => {
                 let occupation = &self.occupations[occupation as usize];
-                let sights = occupation.sights.iter().filter(|sight| sight.backsight || self.any_sight);
-                sights.map(|sight| sight.target).chain([occupation.setup.station]).collect()
+                let sights = occupation
+                    .sights
+                    .iter()
+                    .filter(|sight| sight.backsight || self.any_sight);
+                sights
+                    .map(|sight| sight.target)
+                    .chain([occupation.setup.station])
+                    .collect()
             }
-            Task::Sight(occupation, sight) => vec![self.occupations[occupation as usize].sights[sight as usize].target],
+            Task::Sight(occupation, sight) => {
+                vec![self.occupations[occupation as usize].sights[sight as usize].target]
+            }
             Task::Link(number) => ends(book.record(number)).map_or(Vec::new(), Vec::from),
         };
-        for point in points.into_iter().filter(|point| self.coordinates.fix(*point).is_none()) {
+        for point in points
+            .into_iter()
+            .filter(|point| self.coordinates.fix(*point).is_none())
+        {
             self.waiting.entry(point).or_default().push(index);
             self.waits.push(point);
         }
@@ -259,7 +308,9 @@ impl Survey {
     pub(super) fn entry_of(&self, task: Task) -> EntryNo {
         match task {
             Task::Setup(occupation) => self.occupations[occupation as usize].entry,
-            Task::Sight(occupation, sight) => self.occupations[occupation as usize].sights[sight as usize].first(),
+            Task::Sight(occupation, sight) => {
+                self.occupations[occupation as usize].sights[sight as usize].first()
+            }
             Task::Link(number) => number,
         }
     }
@@ -272,7 +323,10 @@ impl Survey {
             Task::Sight(occupation, sight) => self.sight(book, occupation as usize, sight as usize),
             Task::Link(number) => self.link(book, number),
         };
-        let done = done.map_err(|cause| ReduceError { place: book.place(self.entry_of(task)), cause })?;
+        let done = done.map_err(|cause| ReduceError {
+            place: book.place(self.entry_of(task)),
+            cause,
+        })?;
         if done {
             self.tasks[index].1 = true;
             self.finished.push(index as u32);

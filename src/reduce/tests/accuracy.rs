@@ -4,8 +4,13 @@ use crate::reduce::simulate::{Field, PLANS};
 
 const RUNS: u64 = 2000;
 
-/// `figures` gives values with their propagated sigmas. With 2,000 runs a sigma is itself good to 1.6%.
-fn scatter_agrees(name: &str, plan: impl Fn(&mut Field), figures: impl Fn(&Field) -> Vec<(f64, f64)>) {
+/// `figures` gives values with their propagated sigmas. With 2,000 runs a sigma is itself good to
+/// 1.6%.
+fn scatter_agrees(
+    name: &str,
+    plan: impl Fn(&mut Field),
+    figures: impl Fn(&Field) -> Vec<(f64, f64)>,
+) {
     let run = |seed, noise| {
         let mut field = Field::new(seed, noise);
         plan(&mut field);
@@ -13,7 +18,12 @@ fn scatter_agrees(name: &str, plan: impl Fn(&mut Field), figures: impl Fn(&Field
     };
     let (exact, runs): (_, Vec<_>) = (run(0, 0.0), (1..=RUNS).map(|seed| run(seed, 1.0)).collect());
     for (index, (value, sigma)) in exact.iter().enumerate() {
-        let scatter = (runs.iter().map(|run| (run[index].0 - value).powi(2)).sum::<f64>() / RUNS as f64).sqrt();
+        let scatter = (runs
+            .iter()
+            .map(|run| (run[index].0 - value).powi(2))
+            .sum::<f64>()
+            / RUNS as f64)
+            .sqrt();
         assert!(
             (scatter - sigma).abs() <= 0.06 * sigma + 1e-7,
             "{name}, figure {index}: scatter {scatter}, propagated {sigma}"
@@ -23,10 +33,24 @@ fn scatter_agrees(name: &str, plan: impl Fn(&mut Field), figures: impl Fn(&Field
 
 fn point_and_line(field: &Field) -> Vec<(f64, f64)> {
     let course = field.job().view().course("P", "Q").unwrap();
-    let point = course.from.xyz.to_array().into_iter().zip(course.from.cov_xyz.sigmas().map(|sigma| sigma.metres()));
-    let line = [(course.local.hd, course.local.sigma_hd), (course.delev, course.sigma_delev)]
-        .map(|(value, sigma)| (value.metres(), sigma.metres()));
-    point.chain(line).chain([(course.local.line.azimuth.seconds(), course.local.sigma_azimuth.seconds())]).collect()
+    let point = course
+        .from
+        .xyz
+        .to_array()
+        .into_iter()
+        .zip(course.from.cov_xyz.sigmas().map(|sigma| sigma.metres()));
+    let line = [
+        (course.local.hd, course.local.sigma_hd),
+        (course.delev, course.sigma_delev),
+    ]
+    .map(|(value, sigma)| (value.metres(), sigma.metres()));
+    point
+        .chain(line)
+        .chain([(
+            course.local.line.azimuth.seconds(),
+            course.local.sigma_azimuth.seconds(),
+        )])
+        .collect()
 }
 
 #[test]
@@ -35,19 +59,29 @@ fn errorless_readings_give_the_true_positions() {
         let mut field = Field::new(1, 0.0);
         plan(&mut field);
         let job = field.job();
-        assert!(field.miss(job.view(), "P").max(field.miss(job.view(), "Q")) < 2e-5, "plan {index}");
+        assert!(
+            field.miss(job.view(), "P").max(field.miss(job.view(), "Q")) < 2e-5,
+            "plan {index}"
+        );
     }
 }
 
 #[test]
 fn monte_carlo_points_and_inverses() {
-    PLANS.iter().enumerate().for_each(|(index, plan)| scatter_agrees(&format!("plan {index}"), plan, point_and_line));
+    PLANS
+        .iter()
+        .enumerate()
+        .for_each(|(index, plan)| scatter_agrees(&format!("plan {index}"), plan, point_and_line));
 }
 
 #[test]
 fn monte_carlo_sets_with_two_backsights_and_a_resection() {
     let plan = |field: &mut Field| {
-        field.control("A", 0.003).control("R", 0.003).control("E", 0.003).setup("A", "");
+        field
+            .control("A", 0.003)
+            .control("R", 0.003)
+            .control("E", 0.003)
+            .setup("A", "");
         for _ in 0..2 {
             field
                 .shoot("bs", "R", "")
@@ -59,7 +93,12 @@ fn monte_carlo_sets_with_two_backsights_and_a_resection() {
                 .zero += 1.5;
         }
         field.zero -= 1.5;
-        field.shoot("ss", "P", "").setup("Q", "").shoot("bs", "B", "").shoot("bs", "E", "").shoot("bs", "A", "");
+        field
+            .shoot("ss", "P", "")
+            .setup("Q", "")
+            .shoot("bs", "B", "")
+            .shoot("bs", "E", "")
+            .shoot("bs", "A", "");
     };
     scatter_agrees("sets", plan, point_and_line);
 }
@@ -70,7 +109,10 @@ fn monte_carlo_closure_area_and_volume() {
         let (job, corners) = (field.job(), ["A", "B", "C", "D", "E"].map(String::from));
         let closure = job.survey.closures(&job.book).next().unwrap();
         let (angular, area) = (closure.angular.unwrap(), job.view().area(&corners).unwrap());
-        let volume = job.view().volume(&corners, crate::units::Length::from_metres(1250.0)).unwrap();
+        let volume = job
+            .view()
+            .volume(&corners, crate::units::Length::from_metres(1250.0))
+            .unwrap();
         let parts = closure
             .misclosure
             .lengths()
@@ -85,12 +127,29 @@ fn monte_carlo_closure_area_and_volume() {
             ])
             .collect()
     };
-    scatter_agrees("loop", |field| _ = field.control("A", 0.01).gnss("A", "R").traverse("R A B C D E A R"), figures);
+    scatter_agrees(
+        "loop",
+        |field| {
+            _ = field
+                .control("A", 0.01)
+                .gnss("A", "R")
+                .traverse("R A B C D E A R")
+        },
+        figures,
+    );
 }
 
 #[test]
 fn doubt_about_refraction_grows_with_the_square_of_the_distance() {
-    let shot = "control A lat=42 lon=-121 h=0\nsetup A hi=0 circle=azimuth\nss B hr=0 ha=0 za=90 sd=1000";
-    let job = crate::reduce::simulate::job(&format!("set sig-refraction=0.1 sig-za=0 sig-hi=0 sig-hr=0\n{shot}"));
-    assert!((job.view().course("A", "B").unwrap().sigma_delev.metres() - 0.1 * 1e6 / (2.0 * 6_371_000.0)).abs() < 1e-6);
+    let shot =
+        "control A lat=42 lon=-121 h=0\nsetup A hi=0 circle=azimuth\nss B hr=0 ha=0 za=90 sd=1000";
+    let job = crate::reduce::simulate::job(&format!(
+        "set sig-refraction=0.1 sig-za=0 sig-hi=0 sig-hr=0\n{shot}"
+    ));
+    assert!(
+        (job.view().course("A", "B").unwrap().sigma_delev.metres()
+            - 0.1 * 1e6 / (2.0 * 6_371_000.0))
+            .abs()
+            < 1e-6
+    );
 }

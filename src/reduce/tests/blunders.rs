@@ -5,10 +5,19 @@ use crate::reduce::simulate::Field;
 use crate::reduce::{Diagnosis, diagnose, implausible_height};
 use crate::units::LengthUnit;
 
-/// The diagnoses of a backsight from A booked on R. The instrument really stands on `station` and sights `target`.
-fn planted(seed: u64, [station, target]: [&str; 2], hi: f64, hr: f64, distance: impl Fn(f64) -> f64) -> Vec<Diagnosis> {
+/// The diagnoses of a backsight from A booked on R. The instrument really stands on `station` and
+/// sights `target`.
+fn planted(
+    seed: u64,
+    [station, target]: [&str; 2],
+    hi: f64,
+    hr: f64,
+    distance: impl Fn(f64) -> f64,
+) -> Vec<Diagnosis> {
     let mut field = Field::new(seed, 1.0);
-    ["A", "R", "B", "C"].iter().for_each(|name| _ = field.control(name, 0.0));
+    ["A", "R", "B", "C"]
+        .iter()
+        .for_each(|name| _ = field.control(name, 0.0));
     let booked = field.notes.clone();
     let [ha, za, sd] = field.setup(station, "").read(target, 1.8);
     let job = crate::reduce::simulate::job(&format!(
@@ -20,8 +29,14 @@ fn planted(seed: u64, [station, target]: [&str; 2], hi: f64, hr: f64, distance: 
 
 /// Asserts that at least 19 of 20 noisy jobs give a diagnosis that `is` accepts.
 fn found(diagnoses: impl Fn(u64) -> Vec<Diagnosis>, is: impl Fn(&Diagnosis) -> bool) {
-    let hits = (0..20).filter(|seed| diagnoses(*seed).iter().any(&is)).count();
-    assert!(hits >= 19, "{hits} of 20; the first gave {:?}", diagnoses(0));
+    let hits = (0..20)
+        .filter(|seed| diagnoses(*seed).iter().any(&is))
+        .count();
+    assert!(
+        hits >= 19,
+        "{hits} of 20; the first gave {:?}",
+        diagnoses(0)
+    );
 }
 
 fn height(wanted: Key, metres: f64) -> impl Fn(&Diagnosis) -> bool {
@@ -32,9 +47,18 @@ const TRUE: [&str; 2] = ["A", "R"];
 
 #[test]
 fn a_wrong_hr_or_hi_is_sized() {
-    found(|seed| planted(seed, TRUE, 1.5, 1.65, |sd| sd), height(Key::Hr, 1.8));
-    found(|seed| planted(seed, TRUE, 1.6, 1.8, |sd| sd), height(Key::Hi, 1.5));
-    found(|seed| planted(seed, TRUE, 1.5, 1.8 / 0.3048, |sd| sd), height(Key::Hr, 1.8));
+    found(
+        |seed| planted(seed, TRUE, 1.5, 1.65, |sd| sd),
+        height(Key::Hr, 1.8),
+    );
+    found(
+        |seed| planted(seed, TRUE, 1.6, 1.8, |sd| sd),
+        height(Key::Hi, 1.5),
+    );
+    found(
+        |seed| planted(seed, TRUE, 1.5, 1.8 / 0.3048, |sd| sd),
+        height(Key::Hr, 1.8),
+    );
 }
 
 #[test]
@@ -45,11 +69,21 @@ fn a_wrong_distance_is_a_prism_a_unit_or_a_scale() {
     );
     found(
         |seed| planted(seed, TRUE, 1.5, 1.8, |sd| sd / 0.3048),
-        |found| *found == Diagnosis::Unit { feet_as_metres: true },
+        |found| {
+            *found
+                == Diagnosis::Unit {
+                    feet_as_metres: true,
+                }
+        },
     );
     found(
         |seed| planted(seed, TRUE, 1.5, 1.8, |sd| sd * 0.3048),
-        |found| *found == Diagnosis::Unit { feet_as_metres: false },
+        |found| {
+            *found
+                == Diagnosis::Unit {
+                    feet_as_metres: false,
+                }
+        },
     );
     found(
         |seed| planted(seed, TRUE, 1.5, 1.8, |sd| sd * 1.0004),
@@ -59,7 +93,10 @@ fn a_wrong_distance_is_a_prism_a_unit_or_a_scale() {
 
 #[test]
 fn wrong_names_are_a_swap_or_another_point() {
-    found(|seed| planted(seed, ["R", "A"], 1.5, 1.8, |sd| sd), |found| *found == Diagnosis::Swapped);
+    found(
+        |seed| planted(seed, ["R", "A"], 1.5, 1.8, |sd| sd),
+        |found| *found == Diagnosis::Swapped,
+    );
     found(
         |seed| planted(seed, ["A", "C"], 1.5, 1.8, |sd| sd),
         |found| matches!(found, Diagnosis::OtherPoint(point) if point.index() == 3),
@@ -77,8 +114,14 @@ fn a_second_check_tells_hi_from_hr() {
             .setup("A", hi)
             .shoot("bs", "R", "")
             .read("B", 1.8);
-        let job = field.line(&format!("ss B hr={hr} ha={ha} za={za} sd={sd}")).job();
-        let causes = diagnose(&job.book, &job.survey, &job.survey.checks_from(&job.book, EntryNo(5))[1]);
+        let job = field
+            .line(&format!("ss B hr={hr} ha={ha} za={za} sd={sd}"))
+            .job();
+        let causes = diagnose(
+            &job.book,
+            &job.survey,
+            &job.survey.checks_from(&job.book, EntryNo(5))[1],
+        );
         assert!(
             matches!(causes[..], [Diagnosis::Height { key: found, entry: at, .. }] if found == key && at == EntryNo(entry)),
             "{causes:?}"
@@ -86,7 +129,8 @@ fn a_second_check_tells_hi_from_hr() {
     }
 }
 
-/// Two components at 3.29 sigma would raise 0.2%; the half millimetre allowed for rounding lowers that.
+/// Two components at 3.29 sigma would raise 0.2%; the half millimetre allowed for rounding lowers
+/// that.
 #[test]
 fn clean_jobs_seldom_raise_one() {
     let (mut checks, mut raised) = (0, 0);
@@ -99,7 +143,10 @@ fn clean_jobs_seldom_raise_one() {
             .traverse("D E A")
             .job();
         for check in job.survey.backsights(&job.book) {
-            (checks, raised) = (checks + 1, raised + usize::from(!diagnose(&job.book, &job.survey, &check).is_empty()));
+            (checks, raised) = (
+                checks + 1,
+                raised + usize::from(!diagnose(&job.book, &job.survey, &check).is_empty()),
+            );
         }
     }
     println!("{raised} of {checks} clean backsights raise a diagnosis");
@@ -109,9 +156,17 @@ fn clean_jobs_seldom_raise_one() {
 #[test]
 fn a_misread_foresight_distance_is_not_blamed_on_scale() {
     let mut field = Field::new(1, 0.0);
-    let [ha, za, sd] = field.control("A", 0.0).control("R", 0.0).setup("A", "").shoot("bs", "R", "").read("B", 1.8);
-    let job =
-        field.line(&format!("fs B hr=1.8 ha={ha} za={za} sd={}", sd + 0.09)).setup("B", "").shoot("bs", "A", "").job();
+    let [ha, za, sd] = field
+        .control("A", 0.0)
+        .control("R", 0.0)
+        .setup("A", "")
+        .shoot("bs", "R", "")
+        .read("B", 1.8);
+    let job = field
+        .line(&format!("fs B hr=1.8 ha={ha} za={za} sd={}", sd + 0.09))
+        .setup("B", "")
+        .shoot("bs", "A", "")
+        .job();
     let found = diagnose(&job.book, &job.survey, &job.survey.backsights(&job.book)[1]);
     assert!(
         matches!(found[..], [Diagnosis::Distance { by, reciprocal: Some(EntryNo(6)) }] if (by.metres() - 0.09).abs() < 1e-3),
@@ -122,12 +177,29 @@ fn a_misread_foresight_distance_is_not_blamed_on_scale() {
 #[test]
 fn unusual_heights_are_questioned() {
     let doubt = |key, value, unit: LengthUnit| implausible_height(key, unit.of(value), unit);
-    assert!(doubt(Key::Hi, 5.12, LengthUnit::Metre).unwrap().contains("in feet"));
-    assert!(doubt(Key::Hi, 1.55, LengthUnit::UsFoot).unwrap().contains("in metres"));
-    assert!(doubt(Key::Hr, 18.0, LengthUnit::Metre).is_some() && doubt(Key::Hr, -1.8, LengthUnit::Metre).is_some());
     assert!(
-        [(Key::Hi, 0.0), (Key::Hi, 1.6), (Key::Hr, 0.0), (Key::Hr, 0.1), (Key::Hr, 3.6)]
-            .iter()
-            .all(|(key, value)| doubt(*key, *value, LengthUnit::Metre).is_none())
+        doubt(Key::Hi, 5.12, LengthUnit::Metre)
+            .unwrap()
+            .contains("in feet")
+    );
+    assert!(
+        doubt(Key::Hi, 1.55, LengthUnit::UsFoot)
+            .unwrap()
+            .contains("in metres")
+    );
+    assert!(
+        doubt(Key::Hr, 18.0, LengthUnit::Metre).is_some()
+            && doubt(Key::Hr, -1.8, LengthUnit::Metre).is_some()
+    );
+    assert!(
+        [
+            (Key::Hi, 0.0),
+            (Key::Hi, 1.6),
+            (Key::Hr, 0.0),
+            (Key::Hr, 0.1),
+            (Key::Hr, 3.6)
+        ]
+        .iter()
+        .all(|(key, value)| doubt(*key, *value, LengthUnit::Metre).is_none())
     );
 }

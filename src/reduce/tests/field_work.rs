@@ -4,7 +4,8 @@ use crate::reduce::simulate::{Field, job};
 use crate::reduce::{QueryError, linework, summarize_sets};
 use crate::units::Length;
 
-const SITE: &str = "control A n=1000 e=1000 elev=100\ncontrol B n=1100 e=1000 elev=110\nsetup A hi=0\n";
+const SITE: &str =
+    "control A n=1000 e=1000 elev=100\ncontrol B n=1100 e=1000 elev=110\nsetup A hi=0\n";
 
 fn near(found: Length, wanted: f64) -> bool {
     (found.metres() - wanted).abs() < 2e-3
@@ -12,26 +13,45 @@ fn near(found: Length, wanted: f64) -> bool {
 
 #[test]
 fn sets_show_their_spread_collimation_and_index_error() {
-    let rounds = "bs B hr=0 ha=0-00-10\nfs C hr=0 ha=50-00-10 za=90-00-04 sd=80.000\nfs C hr=0 ha=229-59-50 za=270-00-04 sd=80.002\nbs B hr=0 ha=179-59-50\n\
-        bs B hr=0 ha=90-00-10\nfs C hr=0 ha=140-00-30 za=90-00-04 sd=80.001\nfs C hr=0 ha=320-00-10 za=270-00-04 sd=80.001\nbs B hr=0 ha=269-59-50\n\
-        ss D hr=0 ha=180 za=90 sd=10";
+    let rounds = "bs B hr=0 ha=0-00-10\n\
+         fs C hr=0 ha=50-00-10 za=90-00-04 sd=80.000\n\
+         fs C hr=0 ha=229-59-50 za=270-00-04 sd=80.002\n\
+         bs B hr=0 ha=179-59-50\n\
+         bs B hr=0 ha=90-00-10\n\
+         fs C hr=0 ha=140-00-30 za=90-00-04 sd=80.001\n\
+         fs C hr=0 ha=320-00-10 za=270-00-04 sd=80.001\n\
+         bs B hr=0 ha=269-59-50\n\
+         ss D hr=0 ha=180 za=90 sd=10";
     let job = job(&format!("{SITE}{rounds}"));
     let set = summarize_sets(&job.book, &job.survey.occupations[0])[1];
     let seconds = [Some(set.angle), set.spread_ha, set.collimation, set.index]
         .map(|angle| (angle.unwrap().seconds() * 10.0).round() / 10.0);
     assert_eq!(
-        (set.sets, seconds, set.exceeded(&job.book.whole().tolerances)),
+        (
+            set.sets,
+            seconds,
+            set.exceeded(&job.book.whole().tolerances)
+        ),
         (2, [180_010.0, 20.0, 10.0, 4.0], vec!["H"])
     );
-    assert!(near(job.view().point("D").unwrap().plane.e, 1010.0), "a sideshot is on the circle as it then stands");
+    assert!(
+        near(job.view().point("D").unwrap().plane.e, 1010.0),
+        "a sideshot is on the circle as it then stands"
+    );
     assert!(job.survey.warnings(&job.book)[0].text.contains("advanced"));
 }
 
 #[test]
 fn pointings_with_different_rods_are_meaned_on_the_mark() {
     let mut field = Field::new(1, 0.0);
-    let [ha, za, sd] = field.control("A", 0.0).setup("A", "circle=azimuth").shoot("ss", "C", "").read("C", 3.6);
-    let job = field.line(&format!("ss C hr=3.6 ha={ha} za={za} sd={sd}")).job();
+    let [ha, za, sd] = field
+        .control("A", 0.0)
+        .setup("A", "circle=azimuth")
+        .shoot("ss", "C", "")
+        .read("C", 3.6);
+    let job = field
+        .line(&format!("ss C hr=3.6 ha={ha} za={za} sd={sd}"))
+        .job();
     assert!(field.miss(job.view(), "C") < 1e-5 && job.survey.warnings(&job.book).is_empty());
 }
 
@@ -46,27 +66,52 @@ fn a_resection_near_the_danger_circle_is_called_weak() {
             .shoot("bs", points[1], "z")
             .shoot("bs", points[2], "z")
             .job();
-        job.survey.warnings(&job.book).iter().any(|warning| warning.text.contains("weak"))
+        job.survey
+            .warnings(&job.book)
+            .iter()
+            .any(|warning| warning.text.contains("weak"))
     };
     assert!(resect(["A", "B", "C"]) && !resect(["E", "Q", "C"]));
 }
 
 #[test]
 fn stakeout_to_a_station_and_offset() {
-    let job = job(&format!("{SITE}bs B hr=none ha=10\nss ROD hr=0 ha=10 za=90 sd=28"));
-    let (view, occupation, ground) = (job.view(), &job.survey.occupations[0], &job.survey.coordinates.ground);
+    let job = job(&format!(
+        "{SITE}bs B hr=none ha=10\nss ROD hr=0 ha=10 za=90 sd=28"
+    ));
+    let (view, occupation, ground) = (
+        job.view(),
+        &job.survey.occupations[0],
+        &job.survey.coordinates.ground,
+    );
     let at = |name| view.point(name).unwrap().xyz;
-    let target =
-        ground.on_line(at("A"), at("B"), Length::from_metres(30.0), Length::from_metres(-30.0)).unwrap().unwrap();
-    let (aim, steer) = (occupation.aim(ground, target).unwrap(), occupation.steer(ground, at("ROD"), target).unwrap());
+    let target = ground
+        .on_line(
+            at("A"),
+            at("B"),
+            Length::from_metres(30.0),
+            Length::from_metres(-30.0),
+        )
+        .unwrap()
+        .unwrap();
+    let (aim, steer) = (
+        occupation.aim(ground, target).unwrap(),
+        occupation.steer(ground, at("ROD"), target).unwrap(),
+    );
     assert!((aim.circle.degrees() - 325.0).abs() < 1e-3 && near(aim.hd, 1800_f64.sqrt()));
-    assert!(near(steer.go, 2.0) && near(steer.right, -30.0) && near(steer.fill, 3.0), "{steer:?}");
+    assert!(
+        near(steer.go, 2.0) && near(steer.right, -30.0) && near(steer.fill, 3.0),
+        "{steer:?}"
+    );
 }
 
 #[test]
 fn a_closure_is_judged_by_the_chosen_standard() {
     // 0.15 m in a 2 km link is 1:13,333.
-    let legs = "control A n=0 e=0 elev=0\ncontrol C n=2000.15 e=0 elev=0\nleg A B de=0 dn=1000 du=-0.079 sig-enu=0.02,0.02,0.02\nleg B C de=0 dn=1000 du=-0.079";
+    let legs = "control A n=0 e=0 elev=0\n\
+         control C n=2000.15 e=0 elev=0\n\
+         leg A B de=0 dn=1000 du=-0.079 sig-enu=0.02,0.02,0.02\n\
+         leg B C de=0 dn=1000 du=-0.079";
     for (standard, limit, passes) in [
         ("third-1", 0.2, true),
         ("second-2", 0.1, false),
@@ -74,19 +119,38 @@ fn a_closure_is_judged_by_the_chosen_standard() {
         ("chi-square", 0.049, false),
     ] {
         let job = job(&format!("set standard={standard}\n{legs}"));
-        let verdict = job.survey.closures(&job.book).next().unwrap().verdict(job.book.whole());
-        assert!(near(verdict.limit.unwrap(), limit) && verdict.passes == Some(passes), "{standard}: {verdict:?}");
+        let verdict = job
+            .survey
+            .closures(&job.book)
+            .next()
+            .unwrap()
+            .verdict(job.book.whole());
+        assert!(
+            near(verdict.limit.unwrap(), limit) && verdict.passes == Some(passes),
+            "{standard}: {verdict:?}"
+        );
     }
 }
 
 #[test]
 fn a_gnss_loop_closes_round_both_its_branches() {
     let mut field = Field::new(1, 0.0);
-    let job = field.control("R", 0.01).gnss("R", "A").gnss("A", "B").gnss("A", "E").gnss("B", "E").job();
+    let job = field
+        .control("R", 0.01)
+        .gnss("R", "A")
+        .gnss("A", "B")
+        .gnss("A", "E")
+        .gnss("B", "E")
+        .job();
     let closure = job.survey.closures(&job.book).next().unwrap();
     let sides = 210_f64.hypot(40.0) + 70_f64.hypot(170.0) + 280_f64.hypot(210.0);
-    assert!(closure.is_loop() && closure.legs() == 3 && (closure.length.metres() - sides).abs() < 0.01);
-    assert!((closure.cov.0.trace() - 3.0 * 50e-6).abs() < 1e-9, "the errors before the loop cancel");
+    assert!(
+        closure.is_loop() && closure.legs() == 3 && (closure.length.metres() - sides).abs() < 0.01
+    );
+    assert!(
+        (closure.cov.0.trace() - 3.0 * 50e-6).abs() < 1e-9,
+        "the errors before the loop cancel"
+    );
 }
 
 #[test]
@@ -99,8 +163,14 @@ fn alta_flags_sideshots_and_a_crossed_boundary_is_refused_by_name() {
         .traverse("B C D A")
         .job();
     let names = |list: &str| list.split(' ').map(String::from).collect::<Vec<_>>();
-    let sides = job.view().precisions(&job.survey, &names("A B P D")).unwrap();
-    assert_eq!(sides.iter().map(|side| side.checked).collect::<Vec<_>>(), [true, true, false, true]);
+    let sides = job
+        .view()
+        .precisions(&job.survey, &names("A B P D"))
+        .unwrap();
+    assert_eq!(
+        sides.iter().map(|side| side.checked).collect::<Vec<_>>(),
+        [true, true, false, true]
+    );
     assert!(near(sides[0].allowed, 0.02 + 50e-6 * 213.8));
     assert_eq!(
         job.view().area(&names("A C B D")).unwrap_err(),
@@ -110,7 +180,16 @@ fn alta_flags_sideshots_and_a_crossed_boundary_is_refused_by_name() {
 
 #[test]
 fn codes_begin_end_and_close_lines() {
-    let codes = ["\"EP1 B\"", "EP2 desc=\"EP2 b\"", "EP1", "TREE", "EP2", "\"EP1 E\"", "EP1", "\"EP2 CLS\""];
+    let codes = [
+        "\"EP1 B\"",
+        "EP2 desc=\"EP2 b\"",
+        "EP1",
+        "TREE",
+        "EP2",
+        "\"EP1 E\"",
+        "EP1",
+        "\"EP2 CLS\"",
+    ];
     let job = job(&codes
         .iter()
         .enumerate()
@@ -120,8 +199,21 @@ fn codes_begin_end_and_close_lines() {
     let drawn: Vec<_> = lines
         .iter()
         .map(|line| {
-            (line.layer(), line.points.iter().map(|point| job.book.name(*point)).collect::<String>(), line.closed)
+            (
+                line.layer(),
+                line.points
+                    .iter()
+                    .map(|point| job.book.name(*point))
+                    .collect::<String>(),
+                line.closed,
+            )
         })
         .collect();
-    assert_eq!(drawn, [("EP", "025".to_owned(), false), ("EP", "147".to_owned(), true)]);
+    assert_eq!(
+        drawn,
+        [
+            ("EP", "025".to_owned(), false),
+            ("EP", "147".to_owned(), true)
+        ]
+    );
 }

@@ -5,11 +5,17 @@ use crate::datum::GeoidShelf;
 use crate::reduce::Job;
 use crate::reduce::simulate::job;
 
-const SITE: &str =
-    "control A n=130000 e=1468000 elev=100\nsetup A hi=0\nbs B hr=0 ha=0 az=90\nss C hr=0 ha=0 za=90 sd=500\n";
+const SITE: &str = "control A n=130000 e=1468000 elev=100\n\
+     setup A hi=0\n\
+     bs B hr=0 ha=0 az=90\n\
+     ss C hr=0 ha=0 za=90 sd=500\n";
 
 fn warnings(job: &Job) -> String {
-    job.survey.warnings(&job.book).into_iter().map(|warning| warning.text + "\n").collect()
+    job.survey
+        .warnings(&job.book)
+        .into_iter()
+        .map(|warning| warning.text + "\n")
+        .collect()
 }
 
 #[test]
@@ -28,14 +34,24 @@ fn placing_a_book_keeps_its_observations() {
                 && (after.local.hd - before.local.hd).metres().abs() < 1e-6
                 && (after.delev - before.delev).metres().abs() < 2e-4
         );
-        assert_eq!(placing.starts_with("origin"), (after.from.at.lon.degrees() + 121.0).abs() < 1e-9, "{placing}");
+        assert_eq!(
+            placing.starts_with("origin"),
+            (after.from.at.lon.degrees() + 121.0).abs() < 1e-9,
+            "{placing}"
+        );
     }
 }
 
 #[test]
 fn grid_north_is_turned_by_the_convergence_and_no_distance_is_distorted() {
     let course = |north: &str| {
-        job(&format!("set crs=EPSG:6560\n{}", SITE.replace("hi=0", north))).view().course("A", "C").unwrap()
+        job(&format!(
+            "set crs=EPSG:6560\n{}",
+            SITE.replace("hi=0", north)
+        ))
+        .view()
+        .course("A", "C")
+        .unwrap()
     };
     let (true_north, grid_north) = (course("hi=0"), course("hi=0 north=grid"));
     assert!(
@@ -51,33 +67,52 @@ fn grid_north_is_turned_by_the_convergence_and_no_distance_is_distorted() {
 
 #[test]
 fn site_and_global_coordinates_wait_for_something_to_tie_them() {
-    let mixed = job(&format!("{SITE}gnss A D dx=1 dy=2 dz=3\ncontrol E lat=42 lon=-121 h=0"));
+    let mixed = job(&format!(
+        "{SITE}gnss A D dx=1 dy=2 dz=3\ncontrol E lat=42 lon=-121 h=0"
+    ));
     let pending = mixed.survey.pending(&mixed.book);
-    assert!(pending.len() == 2 && pending.iter().all(|pending| pending.needs.contains("origin")));
+    assert!(
+        pending.len() == 2
+            && pending
+                .iter()
+                .all(|pending| pending.needs.contains("origin"))
+    );
 }
 
 #[test]
 fn a_bench_mark_gives_control_by_elevation_its_height() {
-    let job = job("control A lat=42 lon=-121 h=1000\nbenchmark A elev=1022\ncontrol B lat=42.01d lon=-121 elev=1030");
+    let job = job("control A lat=42 lon=-121 h=1000\n\
+             benchmark A elev=1022\n\
+             control B lat=42.01d lon=-121 elev=1030");
     let b = job.view().point("B").unwrap();
     assert!(
-        (b.at.h.metres() - 1008.0).abs() < 1e-6 && (b.elev.metres() - 1030.0).abs() < 1e-6 && warnings(&job).is_empty()
+        (b.at.h.metres() - 1008.0).abs() < 1e-6
+            && (b.elev.metres() - 1030.0).abs() < 1e-6
+            && warnings(&job).is_empty()
     );
 }
 
 #[test]
 fn a_geoids_uncertainty_goes_into_elevations_and_their_differences() {
-    let job = job(
-        "set geoid-height=-20 sig-geoid=0.03 sig-geoid-ppm=5\ncontrol A lat=42 lon=-121 h=0 sig-enu=0,0,0.04\nleg A B de=2000 dn=0 du=0",
-    );
+    let job = job("set geoid-height=-20 sig-geoid=0.03 sig-geoid-ppm=5\n\
+             control A lat=42 lon=-121 h=0 sig-enu=0,0,0.04\n\
+             leg A B de=2000 dn=0 du=0");
     let course = job.view().course("A", "B").unwrap();
-    assert!((course.from.sigma_elev.metres() - 0.05).abs() < 1e-6 && (course.sigma_delev.metres() - 0.01).abs() < 1e-6);
+    assert!(
+        (course.from.sigma_elev.metres() - 0.05).abs() < 1e-6
+            && (course.sigma_delev.metres() - 0.01).abs() < 1e-6
+    );
 }
 
 #[test]
 fn another_datum_is_warned_of_and_another_ellipsoid_refused() {
-    assert!(warnings(&job("set datum=\"NAD83(2011)\" crs=EPSG:32610")).contains("belongs to WGS 84"));
+    assert!(
+        warnings(&job("set datum=\"NAD83(2011)\" crs=EPSG:32610")).contains("belongs to WGS 84")
+    );
     assert_eq!(warnings(&job("set datum=nad83-2011 crs=EPSG:6560")), "");
-    let refused = Job::new(parse_notes("set ellipsoid=GRS80 crs=EPSG:27700").unwrap(), GeoidShelf::default());
+    let refused = Job::new(
+        parse_notes("set ellipsoid=GRS80 crs=EPSG:27700").unwrap(),
+        GeoidShelf::default(),
+    );
     assert!(refused.err().unwrap().to_string().contains("never shifted"));
 }

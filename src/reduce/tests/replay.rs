@@ -10,11 +10,20 @@ use crate::report::{Shown, json};
 pub fn any_line(dice: &mut Dice, entries: usize) -> String {
     let [a, b] = [(); 2].map(|()| ["A", "B", "C", "D", "E", "F", "G"][dice.below(7)]);
     let [x, y, z] = [(); 3].map(|()| (dice.uniform() * 300.0).round());
-    let readings = format!("hr=1.{x} ha={y}{}", ["", " za=88", " za=91 sd=120", " za=272 sd=75"][dice.below(4)]);
+    let readings = format!(
+        "hr=1.{x} ha={y}{}",
+        ["", " za=88", " za=91 sd=120", " za=272 sd=75"][dice.below(4)]
+    );
     match dice.below(22) {
         0 => format!("control {a} lat=42.00{x}d lon=-121.00{y}d h={z} sig-enu=0.01,0.01,0.02"),
-        1..=4 => format!("setup {a} hi=1.5{}", ["", "", " circle=azimuth", " circle=kept"][dice.below(4)]),
-        5..=8 => format!("bs {a} {readings}{}", ["", "", " az=10", " round=2"][dice.below(4)]),
+        1..=4 => format!(
+            "setup {a} hi=1.5{}",
+            ["", "", " circle=azimuth", " circle=kept"][dice.below(4)]
+        ),
+        5..=8 => format!(
+            "bs {a} {readings}{}",
+            ["", "", " az=10", " round=2"][dice.below(4)]
+        ),
         9..=14 => format!("fs {a} {readings}"),
         15 => format!("gnss {a} {b} dx={x} dy={y} dz={z} sig-xyz=0.01,0.01,0.01"),
         16 => format!("leg {a} {b} az={x} za=90 sd=50"),
@@ -40,16 +49,26 @@ fn everything(job: &Job) -> String {
 fn appending_and_taking_back_equal_a_full_replay() {
     let mut fixed = 0;
     for seed in 0..120 {
-        let (mut dice, mut job) = (Dice(seed), Job::new(Vec::new(), GeoidShelf::default()).unwrap());
+        let (mut dice, mut job) = (
+            Dice(seed),
+            Job::new(Vec::new(), GeoidShelf::default()).unwrap(),
+        );
         for step in 0..40 {
             let mut next = || Entry::parse(&any_line(&mut dice, step)).unwrap().unwrap();
-            let (before, kept) = (job.survey.coordinates.fixes().to_vec(), job.trial(&[next()], |_| ()).is_ok());
+            let (before, kept) = (
+                job.survey.coordinates.fixes().to_vec(),
+                job.trial(&[next()], |_| ()).is_ok(),
+            );
             if job.add(&[next()]).is_ok() {
                 let same = |(old, new): (&(_, crate::reduce::Fix), &(_, crate::reduce::Fix))| {
                     old.0 == new.0 && old.1.xyz == new.1.xyz
                 };
                 assert!(
-                    before.iter().zip(job.survey.coordinates.fixes()).take(job.survey.unchanged).all(same),
+                    before
+                        .iter()
+                        .zip(job.survey.coordinates.fixes())
+                        .take(job.survey.unchanged)
+                        .all(same),
                     "seed {seed}"
                 );
             }
@@ -61,5 +80,8 @@ fn appending_and_taking_back_equal_a_full_replay() {
         }
         fixed += job.survey.coordinates.len();
     }
-    assert!(fixed > 300, "the books must mostly reduce for this to prove anything: {fixed}");
+    assert!(
+        fixed > 300,
+        "the books must mostly reduce for this to prove anything: {fixed}"
+    );
 }

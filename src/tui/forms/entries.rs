@@ -12,9 +12,21 @@ const FORMS_OF_CONTROL: [&str; 4] = [
     "x, y, z (earth-centred)",
 ];
 const COORDINATES: [[(&str, Key); 3]; 4] = [
-    [("North", Key::N), ("East", Key::E), ("Elevation", Key::Elev)],
-    [("Latitude", Key::Lat), ("Longitude", Key::Lon), ("Elevation", Key::Elev)],
-    [("Latitude", Key::Lat), ("Longitude", Key::Lon), ("Ellipsoid h", Key::H)],
+    [
+        ("North", Key::N),
+        ("East", Key::E),
+        ("Elevation", Key::Elev),
+    ],
+    [
+        ("Latitude", Key::Lat),
+        ("Longitude", Key::Lon),
+        ("Elevation", Key::Elev),
+    ],
+    [
+        ("Latitude", Key::Lat),
+        ("Longitude", Key::Lon),
+        ("Ellipsoid h", Key::H),
+    ],
     [("X", Key::X), ("Y", Key::Y), ("Z", Key::Z)],
 ];
 
@@ -27,7 +39,10 @@ fn description() -> Field {
 }
 
 fn accuracy(hint: &'static str, frames: &'static [&'static str]) -> [Field; 2] {
-    [Field::own("Accuracy").hint(hint), Field::own("Accuracy in").among(frames)]
+    [
+        Field::own("Accuracy").hint(hint),
+        Field::own("Accuracy in").among(frames),
+    ]
 }
 
 /// Whether a field holds the choice that the entry states by saying nothing.
@@ -37,20 +52,33 @@ pub(super) fn is_default(field: &Field) -> bool {
 
 /// Adds the Accuracy field: three sigmas or six covariances, in the chosen frame.
 pub(super) fn with_accuracy(form: &Form, draft: Draft) -> Draft {
-    let values: Vec<&str> = form.text("Accuracy").split([',', ' ']).filter(|value| !value.is_empty()).collect();
+    let values: Vec<&str> = form
+        .text("Accuracy")
+        .split([',', ' '])
+        .filter(|value| !value.is_empty())
+        .collect();
     let key = match (values.len() > 3, form.text("Accuracy in").starts_with('x')) {
         (false, false) => Key::SigEnu,
         (false, true) => Key::SigXyz,
         (true, false) => Key::CovEnu,
         (true, true) => Key::CovXyz,
     };
-    draft.maybe(key, if let [each] = values[..] { [each; 3].join(",") } else { values.join(",") })
+    draft.maybe(
+        key,
+        if let [each] = values[..] {
+            [each; 3].join(",")
+        } else {
+            values.join(",")
+        },
+    )
 }
 
 /// HI is never offered: it is measured and typed at every setup.
 pub fn setup(station: &str) -> Form {
     let fields = [
-        Field::point("Station").offering(station).hint("a new name is resected from its backsights"),
+        Field::point("Station")
+            .offering(station)
+            .hint("a new name is resected from its backsights"),
         value("HI", Key::Hi).hint("measure it at every setup"),
         Field::key("Circle", Key::Circle)
             .among(&[BY_BACKSIGHT, "azimuth", "kept"])
@@ -80,7 +108,10 @@ pub fn control(job: &Job) -> Form {
     fields.push(description());
     let mut form = Form::new(
         Purpose::Entry(Verb::Control),
-        format!("Control (north and east are {} coordinates)", ground.plane_kind()),
+        format!(
+            "Control (north and east are {} coordinates)",
+            ground.plane_kind()
+        ),
         fields,
     );
     relabel(&mut form);
@@ -89,7 +120,10 @@ pub fn control(job: &Job) -> Form {
 
 /// Names the three coordinates of a control form after the way in which they are given.
 pub fn relabel(form: &mut Form) {
-    if let Some(given) = FORMS_OF_CONTROL.iter().position(|given| *given == form.text("Given as")) {
+    if let Some(given) = FORMS_OF_CONTROL
+        .iter()
+        .position(|given| *given == form.text("Given as"))
+    {
         form.fields[2..]
             .iter_mut()
             .zip(COORDINATES[given])
@@ -120,10 +154,17 @@ pub fn for_verb(verb: Verb) -> Form {
     let ends = [Field::point("From"), Field::point("To")];
     let (title, fields) = match verb {
         Verb::Gnss => {
-            let deltas = [("ΔX", Key::Dx), ("ΔY", Key::Dy), ("ΔZ", Key::Dz)]
-                .map(|(label, key)| value(label, key).hint("from mark to mark: antenna heights already removed"));
-            let accuracy = accuracy("3 sigmas, or 6 covariances (11,12,13,22,23,33)", &["x, y, z", "east, north, up"]);
-            ("GNSS vector", [&ends[..], &deltas, &accuracy, &[description()]].concat())
+            let deltas = [("ΔX", Key::Dx), ("ΔY", Key::Dy), ("ΔZ", Key::Dz)].map(|(label, key)| {
+                value(label, key).hint("from mark to mark: antenna heights already removed")
+            });
+            let accuracy = accuracy(
+                "3 sigmas, or 6 covariances (11,12,13,22,23,33)",
+                &["x, y, z", "east, north, up"],
+            );
+            (
+                "GNSS vector",
+                [&ends[..], &deltas, &accuracy, &[description()]].concat(),
+            )
         }
         Verb::Leg => {
             let polar = [
@@ -144,11 +185,17 @@ pub fn for_verb(verb: Verb) -> Form {
         }
         Verb::Benchmark => (
             "Bench mark",
-            vec![Field::point("Point"), value("Elevation", Key::Elev).hint("every other elevation follows from it")],
+            vec![
+                Field::point("Point"),
+                value("Elevation", Key::Elev).hint("every other elevation follows from it"),
+            ],
         ),
         Verb::Same => (
             "One point, two names",
-            vec![Field::point("Shot as"), Field::point("Is really").hint("the established point")],
+            vec![
+                Field::point("Shot as"),
+                Field::point("Is really").hint("the established point"),
+            ],
         ),
         Verb::Origin => {
             let place = [
@@ -160,7 +207,10 @@ pub fn for_verb(verb: Verb) -> Form {
                 value("East", Key::E),
                 value("Elevation", Key::Elev),
             ];
-            ("Place the book: tie site coordinates to the globe", [&place[..], &site].concat())
+            (
+                "Place the book: tie site coordinates to the globe",
+                [&place[..], &site].concat(),
+            )
         }
         _ => ("Remark", vec![Field::point("Remark")]),
     };

@@ -5,20 +5,29 @@ mod requests;
 mod settings;
 
 pub use entries::{control, for_verb, offset, relabel, setup};
-pub use requests::{compute, export, find_crs, holding, import, inverse, line, search, sets, stakeout};
+pub use requests::{
+    compute, export, find_crs, holding, import, inverse, line, search, sets, stakeout,
+};
 pub use settings::{instrument, title};
 
 use super::form::{Form, Purpose};
 use crate::book::{Book, Entry, Fault, Verb};
 
-/// The entries that a form would store. None if it is not that kind of form, or if nothing in it has changed.
+/// The entries that a form would store. None if it is not that kind of form, or if nothing in it
+/// has changed.
 pub fn entries_of(form: &Form, book: &Book) -> Result<Vec<Entry>, Fault> {
     Ok(match &form.purpose {
         Purpose::Line => Vec::from_iter(Entry::parse(form.text(":"))?),
         Purpose::Entry(Verb::Job) => settings::title_entries(form, book),
         Purpose::Entry(Verb::Set) => settings::changes(form).into_iter().collect(),
         Purpose::Entry(verb) => {
-            vec![entries::with_accuracy(form, form.draft(*verb, |field| !entries::is_default(field))).entry()]
+            vec![
+                entries::with_accuracy(
+                    form,
+                    form.draft(*verb, |field| !entries::is_default(field)),
+                )
+                .entry(),
+            ]
         }
         Purpose::Row(verb, lead) => vec![lead.stamp(form.draft(*verb, |_| true)).entry()],
         Purpose::Mend(verb, range) => Vec::from_iter(super::mending::entry(form, *verb, range)),

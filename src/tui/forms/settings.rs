@@ -10,9 +10,19 @@ const NEW_SIG_REFRACTION: &str = "0.05";
 
 pub fn title(book: &Book) -> Form {
     let (units, whole) = (book.units(), book.whole());
-    let mut fields: Vec<Field> =
-        JOB.iter().map(|label| Field::own(label).offering(book.title_item(&label.to_lowercase()))).collect();
-    let standards = &["chi-square", "first", "second-1", "second-2", "third-1", "third-2", "own"];
+    let mut fields: Vec<Field> = JOB
+        .iter()
+        .map(|label| Field::own(label).offering(book.title_item(&label.to_lowercase())))
+        .collect();
+    let standards = &[
+        "chi-square",
+        "first",
+        "second-1",
+        "second-2",
+        "third-1",
+        "third-2",
+        "own",
+    ];
     fields.extend([
         Field::key("Lengths", Key::Length)
             .among(&["m", "ft", "usft"])
@@ -27,10 +37,22 @@ pub fn title(book: &Book) -> Form {
             .offering(whole.standard.name())
             .hint("Space: the book's own accuracies, an FGCC order and class, or own limits"),
         Field::key("Own ratio", Key::LimitRatio)
-            .offering(whole.limits.ratio.map(|ratio| trimmed(ratio, 0)).unwrap_or_default())
+            .offering(
+                whole
+                    .limits
+                    .ratio
+                    .map(|ratio| trimmed(ratio, 0))
+                    .unwrap_or_default(),
+            )
             .hint("for own limits: 10000 is 1:10,000"),
         Field::key("Own angle", Key::LimitAngle)
-            .offering(whole.limits.angle.map(|angle| trimmed(angle.seconds(), 2)).unwrap_or_default())
+            .offering(
+                whole
+                    .limits
+                    .angle
+                    .map(|angle| trimmed(angle.seconds(), 2))
+                    .unwrap_or_default(),
+            )
             .hint("for own limits: seconds, times the root of the number of angles"),
     ]);
     Form::new(Purpose::Entry(Verb::Job), "Title page", fields)
@@ -39,9 +61,13 @@ pub fn title(book: &Book) -> Form {
 pub fn instrument(book: &Book) -> Form {
     let (written, whole) = (book.settings().written(), book.whole());
     let setting = |label, key, hint| {
-        Field::key(label, key)
-            .hint(hint)
-            .offering(written.iter().find(|(known, _)| *known == key).map(|(_, text)| text.clone()).unwrap_or_default())
+        Field::key(label, key).hint(hint).offering(
+            written
+                .iter()
+                .find(|(known, _)| *known == key)
+                .map(|(_, text)| text.clone())
+                .unwrap_or_default(),
+        )
     };
     let metres = |length: Length| trimmed(length.metres(), 6) + "m";
     let fields = [
@@ -54,42 +80,110 @@ pub fn instrument(book: &Book) -> Form {
         setting("σ HI", Key::SigHi, ""),
         setting("σ HR", Key::SigHr, ""),
         setting("Refraction", Key::Refraction, "the coefficient k"),
-        setting("σ refraction", Key::SigRefraction, "goes into the sigmas of elevations"),
-        setting("Prism constant", Key::Prism, "only if the instrument does not apply it"),
-        setting("Distance ppm", Key::Ppm, "only if the instrument does not apply it; or give the next two"),
-        setting("Temperature", Key::Temp, "°C, only if the instrument does not correct for the air"),
+        setting(
+            "σ refraction",
+            Key::SigRefraction,
+            "goes into the sigmas of elevations",
+        ),
+        setting(
+            "Prism constant",
+            Key::Prism,
+            "only if the instrument does not apply it",
+        ),
+        setting(
+            "Distance ppm",
+            Key::Ppm,
+            "only if the instrument does not apply it; or give the next two",
+        ),
+        setting(
+            "Temperature",
+            Key::Temp,
+            "°C, only if the instrument does not correct for the air",
+        ),
         setting("Pressure", Key::Pressure, "hPa"),
-        setting("Deflection xi", Key::Xi, "seconds; auto takes the geoid's slope"),
-        setting("Deflection eta", Key::Eta, "seconds; auto takes the geoid's slope"),
-        setting("Geoid file", Key::Geoid, "a .bin, .gtx or .tif beside the book; none removes it")
-            .offering(whole.geoid.as_ref().map(|(_, name)| name.clone()).unwrap_or_default()),
-        setting("Geoid constant", Key::GeoidHeight, "N, where there is no file")
-            .offering(whole.geoid_height.map(metres).unwrap_or_default()),
-        setting("σ geoid", Key::SigGeoid, "goes into the sigmas of elevations").offering(metres(whole.sig_geoid)),
-        setting("σ geoid ppm", Key::SigGeoidPpm, "goes into the sigmas of elevation differences")
-            .offering(trimmed(whole.sig_geoid_ppm, 3)),
-        setting("Datum", Key::Datum, "such as NAD83(2011)").offering(whole.datum.clone().unwrap_or_default()),
+        setting(
+            "Deflection xi",
+            Key::Xi,
+            "seconds; auto takes the geoid's slope",
+        ),
+        setting(
+            "Deflection eta",
+            Key::Eta,
+            "seconds; auto takes the geoid's slope",
+        ),
+        setting(
+            "Geoid file",
+            Key::Geoid,
+            "a .bin, .gtx or .tif beside the book; none removes it",
+        )
+        .offering(
+            whole
+                .geoid
+                .as_ref()
+                .map(|(_, name)| name.clone())
+                .unwrap_or_default(),
+        ),
+        setting(
+            "Geoid constant",
+            Key::GeoidHeight,
+            "N, where there is no file",
+        )
+        .offering(whole.geoid_height.map(metres).unwrap_or_default()),
+        setting(
+            "σ geoid",
+            Key::SigGeoid,
+            "goes into the sigmas of elevations",
+        )
+        .offering(metres(whole.sig_geoid)),
+        setting(
+            "σ geoid ppm",
+            Key::SigGeoidPpm,
+            "goes into the sigmas of elevation differences",
+        )
+        .offering(trimmed(whole.sig_geoid_ppm, 3)),
+        setting("Datum", Key::Datum, "such as NAD83(2011)")
+            .offering(whole.datum.clone().unwrap_or_default()),
     ];
-    Form::new(Purpose::Entry(Verb::Set), "Instrument, geoid and datum", fields)
+    Form::new(
+        Purpose::Entry(Verb::Set),
+        "Instrument, geoid and datum",
+        fields,
+    )
 }
 
 /// A `set` line of the settings that were changed.
 pub(super) fn changes(form: &Form) -> Option<Entry> {
-    let changed = |field: &Field| matches!(field.slot, Slot::Key(_)) && field.is_changed() && !field.text().is_empty();
-    form.fields.iter().any(changed).then(|| form.draft(Verb::Set, changed).entry())
+    let changed = |field: &Field| {
+        matches!(field.slot, Slot::Key(_)) && field.is_changed() && !field.text().is_empty()
+    };
+    form.fields
+        .iter()
+        .any(changed)
+        .then(|| form.draft(Verb::Set, changed).entry())
 }
 
 /// A new book states its units outright.
 pub(super) fn title_entries(form: &Form, book: &Book) -> Vec<Entry> {
-    let changed: Vec<&Field> =
-        form.fields.iter().filter(|field| field.slot == Slot::Own && field.is_changed()).collect();
-    let job = changed
+    let changed: Vec<&Field> = form
+        .fields
         .iter()
-        .fold(Draft::new(Verb::Job), |draft, field| draft.with_any(&field.label.to_lowercase(), field.text()));
+        .filter(|field| field.slot == Slot::Own && field.is_changed())
+        .collect();
+    let job = changed.iter().fold(Draft::new(Verb::Job), |draft, field| {
+        draft.with_any(&field.label.to_lowercase(), field.text())
+    });
     let set = if book.is_empty() {
-        Some(form.draft(Verb::Set, |_| true).with(Key::SigRefraction, NEW_SIG_REFRACTION).entry())
+        Some(
+            form.draft(Verb::Set, |_| true)
+                .with(Key::SigRefraction, NEW_SIG_REFRACTION)
+                .entry(),
+        )
     } else {
         changes(form)
     };
-    (!changed.is_empty()).then(|| job.entry()).into_iter().chain(set).collect()
+    (!changed.is_empty())
+        .then(|| job.entry())
+        .into_iter()
+        .chain(set)
+        .collect()
 }

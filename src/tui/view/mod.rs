@@ -29,7 +29,8 @@ fn within(frame: &mut Frame<'_>, look: Look, draw: impl FnOnce(&mut Page<'_>, Re
     let mut page = Page::new(frame.buffer_mut(), look);
     if too_small((area.width, area.height)) {
         let text = format!(
-            "The terminal is {}x{}, and the book needs {}x{}. Enlarge it; nothing is lost. Ctrl-C quits.",
+            "The terminal is {}x{}, and the book needs {}x{}. Enlarge it; nothing is lost. Ctrl-C \
+             quits.",
             area.width, area.height, SMALLEST.0, SMALLEST.1
         );
         (0..)
@@ -40,23 +41,46 @@ fn within(frame: &mut Frame<'_>, look: Look, draw: impl FnOnce(&mut Page<'_>, Re
     }
     let cursor = page.cursor;
     look.finish(frame.buffer_mut());
-    cursor.into_iter().for_each(|position| frame.set_cursor_position(position));
+    cursor
+        .into_iter()
+        .for_each(|position| frame.set_cursor_position(position));
 }
 
 pub fn book(app: &App, frame: &mut Frame<'_>) {
     within(frame, app.look, |page, area| {
-        let body = Rect { y: 1, height: area.height - 3, ..area };
-        let left =
-            Rect { width: if area.width >= WIDE { SMALLEST.0.max(area.width * 3 / 5) } else { area.width }, ..body };
+        let body = Rect {
+            y: 1,
+            height: area.height - 3,
+            ..area
+        };
+        let left = Rect {
+            width: if area.width >= WIDE {
+                SMALLEST.0.max(area.width * 3 / 5)
+            } else {
+                area.width
+            },
+            ..body
+        };
 
-        let dialog = app.form.as_ref().filter(|form| !matches!(form.purpose, Purpose::Row(..) | Purpose::Line));
+        let dialog = app
+            .form
+            .as_ref()
+            .filter(|form| !matches!(form.purpose, Purpose::Row(..) | Purpose::Line));
         let with_panes = app.question.is_none() && dialog.is_none_or(|form| form.purpose.is_live());
-        let upper = Rect { height: body.height - if with_panes { PANES } else { 0 }, ..left };
+        let upper = Rect {
+            height: body.height - if with_panes { PANES } else { 0 },
+            ..left
+        };
         frame::heading(page, area, app);
         match (&app.question, dialog, &app.sketch, app.lists.last()) {
-            (None, None, Some(sketch), _) => {
-                plan::draw(page, body, &app.shown(), &sketch.plot, plan::Window::of(sketch), None)
-            }
+            (None, None, Some(sketch), _) => plan::draw(
+                page,
+                body,
+                &app.shown(),
+                &sketch.plot,
+                plan::Window::of(sketch),
+                None,
+            ),
             (None, None, None, Some(list)) => report::list(page, body, list),
             (question, ..) => {
                 match (question, dialog) {
@@ -65,10 +89,26 @@ pub fn book(app: &App, frame: &mut Frame<'_>) {
                     (None, None) => notes::draw(page, upper, app),
                 }
                 if with_panes {
-                    frame::panes(page, Rect { y: upper.bottom(), height: PANES, ..left }, &app.panes.shown);
+                    frame::panes(
+                        page,
+                        Rect {
+                            y: upper.bottom(),
+                            height: PANES,
+                            ..left
+                        },
+                        &app.panes.shown,
+                    );
                 }
                 if left.width < area.width {
-                    plan::right_page(page, Rect { x: left.right(), width: area.width - left.width, ..body }, app);
+                    plan::right_page(
+                        page,
+                        Rect {
+                            x: left.right(),
+                            width: area.width - left.width,
+                            ..body
+                        },
+                        app,
+                    );
                 }
             }
         }
@@ -78,10 +118,32 @@ pub fn book(app: &App, frame: &mut Frame<'_>) {
 
 pub fn cover(cover: &Cover, frame: &mut Frame<'_>) {
     within(frame, cover.look, |page, area| {
-        let inside = page.boxed(Rect { x: (area.width - 72) / 2, y: 1, width: 72, height: area.height - 3 }, "");
-        page.line(inside, 1, &format!("{:^68}", "F I E L D   B O O K"), Ink::Heading);
-        page.line(inside, 2, &format!("{:^68}", "every point is X/Y/Z with a covariance"), Ink::Hint);
-        let below = Rect { y: inside.y + 4, height: inside.height - 4, ..inside };
+        let inside = page.boxed(
+            Rect {
+                x: (area.width - 72) / 2,
+                y: 1,
+                width: 72,
+                height: area.height - 3,
+            },
+            "",
+        );
+        page.line(
+            inside,
+            1,
+            &format!("{:^68}", "F I E L D   B O O K"),
+            Ink::Heading,
+        );
+        page.line(
+            inside,
+            2,
+            &format!("{:^68}", "every point is X/Y/Z with a covariance"),
+            Ink::Hint,
+        );
+        let below = Rect {
+            y: inside.y + 4,
+            height: inside.height - 4,
+            ..inside
+        };
         let mut keys = "Enter open  n new book  o open a file  d demo  L look  q quit";
         if let Some(form) = &cover.form {
             dialog::draw(page, below, form, crate::units::Units::default());
@@ -99,13 +161,41 @@ pub fn cover(cover: &Cover, frame: &mut Frame<'_>) {
             );
             page.rule(below, 1, &[], '─');
             for (index, path) in cover.recent.iter().enumerate() {
-                let (name, folder) =
-                    (path.file_stem().unwrap_or_default().to_string_lossy(), path.parent().unwrap_or(path).display());
-                let (mark, ink) = if index == cover.cursor { ('▸', Ink::Focus) } else { (' ', Ink::Text) };
-                page.line(below, 2 + index as u16, &format!("{mark} {name:<24} {folder}"), ink);
+                let (name, folder) = (
+                    path.file_stem().unwrap_or_default().to_string_lossy(),
+                    path.parent().unwrap_or(path).display(),
+                );
+                let (mark, ink) = if index == cover.cursor {
+                    ('▸', Ink::Focus)
+                } else {
+                    (' ', Ink::Text)
+                };
+                page.line(
+                    below,
+                    2 + index as u16,
+                    &format!("{mark} {name:<24} {folder}"),
+                    ink,
+                );
             }
         }
-        frame::message(page, area, &cover.message, cover.form.as_ref().map_or("", |form| form.fields[form.focus].hint));
-        page.line(Rect { x: 1, width: area.width - 1, ..area }, area.height - 1, keys, Ink::Hint);
+        frame::message(
+            page,
+            area,
+            &cover.message,
+            cover
+                .form
+                .as_ref()
+                .map_or("", |form| form.fields[form.focus].hint),
+        );
+        page.line(
+            Rect {
+                x: 1,
+                width: area.width - 1,
+                ..area
+            },
+            area.height - 1,
+            keys,
+            Ink::Hint,
+        );
     });
 }

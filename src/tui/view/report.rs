@@ -19,9 +19,17 @@ fn ink(row: &Row) -> Ink {
 
 /// The title and its rule. Returns the area below them.
 fn titled(page: &mut Page<'_>, area: Rect, title: &str, top: usize, rows: usize) -> Rect {
-    let below = Rect { y: area.y + 2, height: area.height - 2, ..area };
+    let below = Rect {
+        y: area.y + 2,
+        height: area.height - 2,
+        ..area
+    };
     let place = if rows > usize::from(below.height) {
-        format!("lines {}-{} of {rows}", top + 1, rows.min(top + usize::from(below.height)))
+        format!(
+            "lines {}-{} of {rows}",
+            top + 1,
+            rows.min(top + usize::from(below.height))
+        )
     } else {
         String::new()
     };
@@ -34,21 +42,38 @@ pub fn list(page: &mut Page<'_>, area: Rect, list: &List) {
     let below = titled(page, area, &list.title, list.top, list.rows.len());
     for (y, (index, row)) in (0..below.height).zip(list.rows.iter().enumerate().skip(list.top)) {
         let chosen = index == list.cursor && row.link.is_some();
-        let text =
-            format!("{}{}", if chosen { '▸' } else { ' ' }, after(&row.text, if row.prose { 0 } else { list.shift }));
+        let text = format!(
+            "{}{}",
+            if chosen { '▸' } else { ' ' },
+            after(&row.text, if row.prose { 0 } else { list.shift })
+        );
         page.line(below, y, &text, if chosen { Ink::Focus } else { ink(row) });
     }
     // Once a table's titles have scrolled off, they stand in the rule.
-    let above =
-        list.rows.iter().take(list.top + 1).rev().take_while(|row| !row.prose).find(|row| row.tone == Tone::Titles);
+    let above = list
+        .rows
+        .iter()
+        .take(list.top + 1)
+        .rev()
+        .take_while(|row| !row.prose)
+        .find(|row| row.tone == Tone::Titles);
     if let Some(titles) = above.filter(|_| list.rows[list.top].tone != Tone::Titles) {
-        page.line(area, 1, &format!(" {}", after(&titles.text, list.shift)), Ink::Hint);
+        page.line(
+            area,
+            1,
+            &format!(" {}", after(&titles.text, list.shift)),
+            Ink::Hint,
+        );
     }
 }
 
 pub fn question(page: &mut Page<'_>, area: Rect, question: &Question) {
     let rows = question.text.folded(usize::from(area.width) - 2);
-    let top = question.scroll.min(rows.len().saturating_sub(usize::from(area.height) - 2));
+    let top = question
+        .scroll
+        .min(rows.len().saturating_sub(usize::from(area.height) - 2));
     let below = titled(page, area, &question.text.title, top, rows.len());
-    (0..below.height).zip(&rows[top..]).for_each(|(y, row)| page.line(below, y, &format!(" {}", row.text), ink(row)));
+    (0..below.height)
+        .zip(&rows[top..])
+        .for_each(|(y, row)| page.line(below, y, &format!(" {}", row.text), ink(row)));
 }
