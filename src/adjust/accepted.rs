@@ -65,7 +65,8 @@ impl Accepted {
 impl Adjustment {
     /// The entry that accepts it.
     pub fn acceptance(&self) -> Entry {
-        let (options, statistics) = (&self.options, self.statistics.as_ref());
+        let options = &self.options;
+        let statistics = self.statistics.as_ref();
         let draft = Draft::new(Verb::Accept)
             .with(Key::Method, options.method.name())
             .maybe(Key::Hold, options.hold.join(","))

@@ -47,13 +47,12 @@ fn gather(
     rows: &[u32],
     mut into: MatMut<'_, f64>,
 ) {
-    let (mut first, mut places) = (0, Vec::new());
+    let mut first = 0;
+    let mut places = Vec::new();
     while first < rows.len() {
         let (columns, below, start) = shape(supernodes, owners[rows[first] as usize] as usize);
-        let (own, mut cursor) = (
-            rows[first..].partition_point(|row| (*row as usize) < columns.end),
-            0,
-        );
+        let own = rows[first..].partition_point(|row| (*row as usize) < columns.end);
+        let mut cursor = 0;
         places.clear();
         places.extend(
             rows[first..first + own]
@@ -84,12 +83,14 @@ fn takahashi(supernodes: &Supernodes, owners: &[u32], factor: &[f64]) -> Vec<f64
     let mut scratch = Vec::new();
     for node in (0..supernodes.n_supernodes()).rev() {
         let (columns, below, start) = shape(supernodes, node);
-        let (width, depth) = (columns.len(), below.len());
+        let width = columns.len();
+        let depth = below.len();
         let values = start..start + width * (width + depth);
         let (l11, l21) =
             MatRef::from_column_major_slice(&factor[values.clone()], width + depth, width)
                 .split_at_row(width);
-        let (mut inverse, mut u) = (Mat::zeros(width, width), Mat::zeros(depth, width));
+        let mut inverse = Mat::zeros(width, width);
+        let mut u = Mat::zeros(depth, width);
         invert_lower_triangular(inverse.as_mut(), l11, Par::Seq);
         matmul(u.as_mut(), Accum::Replace, l21, &inverse, 1.0, Par::Seq);
         scratch.resize(scratch.len().max(depth * depth), 0.0);
@@ -127,7 +128,8 @@ impl Cofactors {
             || (0..normal.size() as u32).collect(),
             |order| order.arrays().1.to_vec(),
         );
-        let (mut owners, mut selected) = (Vec::new(), Vec::new());
+        let mut owners = Vec::new();
+        let mut selected = Vec::new();
         if let SymbolicCholeskyRaw::Supernodal(supernodes) = normal.symbolic.raw() {
             owners.extend(
                 (0..supernodes.n_supernodes())
@@ -148,8 +150,10 @@ impl Cofactors {
         let SymbolicCholeskyRaw::Supernodal(supernodes) = self.normal.symbolic.raw() else {
             return None;
         };
-        let (a, b) = (self.places[a as usize], self.places[b as usize]);
-        let (row, column) = (a.max(b), a.min(b) as usize);
+        let a = self.places[a as usize];
+        let b = self.places[b as usize];
+        let row = a.max(b);
+        let column = a.min(b) as usize;
         let (columns, below, start) = shape(supernodes, self.owners[column] as usize);
         let place = if (row as usize) < columns.end {
             row as usize - columns.start
@@ -201,11 +205,13 @@ impl Cofactors {
         }
         let mut right = DMatrix::zeros(self.normal.size(), partials.nrows());
         for (column, partial) in columns.iter().zip(partials.column_iter()) {
-            right
+            for (sum, value) in right
                 .row_mut(*column as usize)
                 .iter_mut()
                 .zip(partial.iter())
-                .for_each(|(sum, value)| *sum += value);
+            {
+                *sum += value;
+            }
         }
         let mut solved = right.clone();
         self.normal.solve(solved.as_mut_slice());

@@ -1,8 +1,8 @@
 //! The compass (Bowditch) rule, after the angles are balanced.
 
 use super::AdjustError;
-use crate::book::{PointId, Whole};
-use crate::gsdm::{Ecef, Enu};
+use crate::book::{BookSettings, PointId};
+use crate::gsdm::{DeltaXyz, Ecef, Enu};
 use crate::reduce::{Basis, Closure, Coordinates, Job, Start, Survey};
 use crate::units::{Angle, Length};
 
@@ -28,12 +28,10 @@ pub struct Balanced {
 fn balance(
     coordinates: &Coordinates,
     closure: &Closure,
-    whole: &Whole,
+    settings: &BookSettings,
 ) -> Option<(Balanced, Vec<(PointId, Ecef)>)> {
-    let (ellipsoid, end) = (
-        coordinates.ground.ellipsoid,
-        coordinates.fix(closure.point)?.xyz,
-    );
+    let ellipsoid = coordinates.system.ellipsoid;
+    let end = coordinates.fix(closure.point)?.xyz;
     let mut observed = closure
         .outward
         .iter()
@@ -45,11 +43,10 @@ fn balance(
         .map(|miss| -miss.value * (observed.len() as f64).recip());
     let mut run = vec![(*observed.first()?, Length::ZERO)];
     for (angles, leg) in (1_u32..).zip(observed.windows(2)) {
-        let (frame, (sin, cos)) = (
-            ellipsoid.frame(leg[0]),
-            (per_angle.unwrap_or_default() * f64::from(angles)).sin_cos(),
-        );
-        let (line, (at, so_far)) = (frame.to_enu(leg[1] - leg[0]), *run.last()?);
+        let frame = ellipsoid.frame(leg[0]);
+        let (sin, cos) = (per_angle.unwrap_or_default() * f64::from(angles)).sin_cos();
+        let line = frame.to_enu(leg[1] - leg[0]);
+        let (at, so_far) = *run.last()?;
         let turned = Enu::new(
             line.e() * cos + line.n() * sin,
             line.n() * cos - line.e() * sin,
@@ -58,9 +55,9 @@ fn balance(
         run.push((at + frame.to_ecef(turned), so_far + line.horizontal()));
     }
     let (reached, length) = *run.last().filter(|(_, length)| *length > Length::ZERO)?;
-    let closed = run
-        .iter()
-        .map(|(at, so_far)| *at - Ecef((reached - end).0 * (so_far.metres() / length.metres())));
+    let closed = run.iter().map(|(at, so_far)| {
+        *at - DeltaXyz((reached - end).0 * (so_far.metres() / length.metres()))
+    });
     let moved = closure
         .outward
         .iter()
@@ -78,7 +75,7 @@ fn balance(
             length,
             per_angle,
             misclosure,
-            fails: closure.verdict(whole).passes == Some(false),
+            fails: closure.verdict(settings).passes == Some(false),
         },
         moved,
     ))
@@ -87,14 +84,16 @@ fn balance(
 /// Closes the longest traverse, holds its stations, and goes on to the next. Sideshots follow their
 /// setups. The rule has no error model, so the covariances stay those of the reduction.
 pub(super) fn adjust(job: &Job) -> Result<(Coordinates, Vec<Balanced>), AdjustError> {
-    let (mut start, mut traverses, mut survey) = (Start::default(), Vec::new(), job.survey.clone());
+    let mut start = Start::default();
+    let mut traverses = Vec::new();
+    let mut survey = job.survey.clone();
     while traverses.len() < MOST_TRAVERSES {
         let longest = survey
             .closures(&job.book)
             .filter(|closure| closure.outward.len() > 1)
             .max_by_key(|closure| (closure.angular.is_some(), closure.outward.len()));
-        let Some((traverse, moved)) =
-            longest.and_then(|closure| balance(&survey.coordinates, &closure, job.book.whole()))
+        let Some((traverse, moved)) = longest
+            .and_then(|closure| balance(&survey.coordinates, &closure, job.book.book_settings()))
         else {
             break;
         };

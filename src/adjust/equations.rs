@@ -4,7 +4,7 @@ use super::network::Weighted;
 use super::unknowns::{Column, Eccentricity, Stand, Unknowns};
 use super::{AdjustError, Kind};
 use crate::book::{Difference, EntryNo, Link, PointId};
-use crate::gsdm::{CovXyz, Ecef, Ellipsoid, Frame, Polar, refraction};
+use crate::gsdm::{CovXyz, DeltaXyz, Ecef, Ellipsoid, Frame, Polar, refraction};
 use crate::reduce::{correlated_groups, span};
 use crate::units::{Angle, Length};
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
@@ -17,7 +17,7 @@ const LEAST_ANGLE: Angle = Angle::from_seconds(0.001);
 
 /// A link's ΔX/ΔY/ΔZ from `start`, and the covariance that weights it: its own, or else 5 mm + 1
 /// ppm in each component.
-pub fn weighted_span(ellipsoid: &Ellipsoid, link: &Link, start: Ecef) -> (Ecef, CovXyz) {
+pub fn weighted_span(ellipsoid: &Ellipsoid, link: &Link, start: Ecef) -> (DeltaXyz, CovXyz) {
     let (difference, cov) = span(ellipsoid, link, start);
     let default = Length::from_metres(0.005) + difference.length() * 1e-6;
     (
@@ -102,7 +102,8 @@ fn negated((column, partial): (Column, Vector3<f64>)) -> (Column, Vector3<f64>) 
 /// The inverse Cholesky factor of a covariance. One that is singular, or indefinite by rounding, is
 /// first made a little rounder.
 fn whitening(cov: DMatrix<f64>) -> DMatrix<f64> {
-    let (size, largest) = (cov.nrows(), cov.diagonal().max());
+    let size = cov.nrows();
+    let largest = cov.diagonal().max();
     let sound = |factor: &nalgebra::Cholesky<f64, nalgebra::Dyn>| {
         factor.l_dirty().diagonal().min().powi(2) >= LEAST_VARIANCE / 2.0
     };
@@ -123,14 +124,10 @@ fn whitening(cov: DMatrix<f64>) -> DMatrix<f64> {
 
 impl Unknowns<'_> {
     fn link(&self, entry: EntryNo, link: &Link) -> Group {
-        let (ellipsoid, start) = (
-            self.network.job.survey.coordinates.ground.ellipsoid,
-            self.position(link.from),
-        );
-        let (frame, (difference, cov)) = (
-            ellipsoid.frame(start),
-            weighted_span(&ellipsoid, link, start),
-        );
+        let ellipsoid = self.network.job.survey.coordinates.system.ellipsoid;
+        let start = self.position(link.from);
+        let frame = ellipsoid.frame(start);
+        let (difference, cov) = weighted_span(&ellipsoid, link, start);
         let cov = frame.cov_to_enu(cov).0;
         let kind = if matches!(link.difference, Difference::Geocentric(_)) {
             Kind::Vector
@@ -165,10 +162,8 @@ impl Unknowns<'_> {
 
     /// Control points observed together, with their joint X/Y/Z covariance.
     fn control(&self, controls: &[&Weighted], cov: &DMatrix<f64>) -> Group {
-        let (ellipsoid, size) = (
-            self.network.job.survey.coordinates.ground.ellipsoid,
-            3 * controls.len(),
-        );
+        let ellipsoid = self.network.job.survey.coordinates.system.ellipsoid;
+        let size = 3 * controls.len();
         let mut columns: SmallVec<[Column; 6]> = controls
             .iter()
             .flat_map(|control| self.partials(control.point, None))
@@ -176,11 +171,9 @@ impl Unknowns<'_> {
             .collect();
         columns.sort_unstable();
         columns.dedup();
-        let (mut to_local, mut design, mut misses) = (
-            DMatrix::zeros(size, size),
-            DMatrix::zeros(size, columns.len()),
-            DVector::zeros(size),
-        );
+        let mut to_local = DMatrix::zeros(size, size);
+        let mut design = DMatrix::zeros(size, columns.len());
+        let mut misses = DVector::zeros(size);
         for (at, control) in (0..).step_by(3).zip(controls) {
             let frame = ellipsoid.frame(control.xyz);
             to_local
@@ -289,13 +282,11 @@ impl Unknowns<'_> {
 
     /// A stated azimuth runs from mark to mark, and is held.
     fn azimuth(&self, stand: &Stand<'_>, observed: Observed, azimuth: Angle) -> Option<Group> {
-        let (ground, mark) = (
-            &self.network.job.survey.coordinates.ground,
-            self.position(observed.from),
-        );
-        let frame = ground.ellipsoid.frame(mark);
+        let system = &self.network.job.survey.coordinates.system;
+        let mark = self.position(observed.from);
+        let frame = system.ellipsoid.frame(mark);
         let line = frame.to_enu(self.position(observed.to) - mark);
-        let miss = (azimuth + ground.north(stand.occupation, mark) - line.azimuth())
+        let miss = (azimuth + system.north(stand.occupation, mark) - line.azimuth())
             .nearest_zero()
             .radians();
         let row = (
@@ -320,8 +311,10 @@ impl Unknowns<'_> {
         target: Option<&Eccentricity>,
         groups: &mut Vec<Group>,
     ) {
-        let (job, occupation) = (self.network.job, stand.occupation);
-        let (sight, from) = (&occupation.sights[place], occupation.setup.station);
+        let job = self.network.job;
+        let occupation = stand.occupation;
+        let sight = &occupation.sights[place];
+        let from = occupation.setup.station;
         let observed = |entry, kind| Observed {
             entry,
             from,
@@ -344,8 +337,8 @@ impl Unknowns<'_> {
         }
         for round in 0..stand.rounds.len() {
             for (entry, pointing, ha) in occupation.in_round(&job.book, sight, round) {
-                let ((orientation, column), reading) =
-                    (self.orientation(stand, round, &frame), pointing.face_one());
+                let (orientation, column) = self.orientation(stand, round, &frame);
+                let reading = pointing.face_one();
                 let line = target.map(|target| {
                     frame.to_enu(
                         self.above(sight.target, pointing.hr.unwrap_or_default(), target)
@@ -360,7 +353,7 @@ impl Unknowns<'_> {
                         )
                     })
                     .unwrap_or_else(|| {
-                        let azimuth = job.survey.coordinates.ground.levelled(
+                        let azimuth = job.survey.coordinates.system.levelled(
                             occupation,
                             self.position(from),
                             &frame,
@@ -443,7 +436,8 @@ impl Unknowns<'_> {
             .collect();
         self.all_control(&mut groups)?;
         for stand in &self.stands {
-            let (station, instrument) = (stand.occupation.setup.station, self.instrument(stand)?);
+            let station = stand.occupation.setup.station;
+            let instrument = self.instrument(stand)?;
             let observed = |axis| Observed {
                 entry: stand.occupation.entry,
                 from: station,
@@ -451,9 +445,9 @@ impl Unknowns<'_> {
                 kind: Kind::Instrument(axis),
             };
             groups.push(self.eccentricity_prior(&stand.centring, observed));
-            stand.targets.iter().for_each(|(place, target)| {
-                self.sight(stand, instrument, *place, target.as_ref(), &mut groups)
-            });
+            for (place, target) in &stand.targets {
+                self.sight(stand, instrument, *place, target.as_ref(), &mut groups);
+            }
         }
         Ok(groups)
     }

@@ -1,6 +1,6 @@
 //! Why a network cannot be adjusted.
 
-use crate::reduce::{GroundError, QueryError, ReduceError};
+use crate::reduce::{CoordinateError, QueryError, ReduceError};
 
 /// What some points lack.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
@@ -72,5 +72,5 @@ pub enum AdjustError {
     #[error(transparent)]
     Reduce(#[from] ReduceError),
     #[error(transparent)]
-    Ground(#[from] GroundError),
+    Coordinate(#[from] CoordinateError),
 }

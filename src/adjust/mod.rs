@@ -83,8 +83,9 @@ pub struct Adjustment {
 }
 
 fn warnings(network: &Network<'_>) -> Vec<Warning> {
-    let (book, mut warnings) = (&network.job.book, network.warnings.clone());
-    let ellipsoid = network.job.survey.coordinates.ground.ellipsoid;
+    let book = &network.job.book;
+    let mut warnings = network.warnings.clone();
+    let ellipsoid = network.job.survey.coordinates.system.ellipsoid;
     let bare = |link: &crate::book::Link| {
         link.accuracy.is_none_or(|accuracy| {
             accuracy

@@ -24,7 +24,8 @@ impl Joined {
     }
 
     fn join(&mut self, point: PointId, to: PointId) {
-        let (point, to) = (self.root(point), self.root(to));
+        let point = self.root(point);
+        let to = self.root(to);
         self.0[point.index()] = to;
     }
 }
@@ -76,14 +77,15 @@ struct Mentions {
 
 impl<'a> Network<'a> {
     pub fn of(job: &'a Job, options: &Options) -> Result<Self, AdjustError> {
-        let (book, coordinates) = (&job.book, &job.survey.coordinates);
+        let book = &job.book;
+        let coordinates = &job.survey.coordinates;
         let mut same = Joined::new(book);
         let mut links = Vec::new();
         for (number, record) in book.records() {
             match record {
                 Record::Same { alias, point } => same.join(*alias, *point),
                 Record::Link(link)
-                    if coordinates.ground.placed
+                    if coordinates.system.placed
                         || matches!(link.difference, Difference::Local(_)) =>
                 {
                     links.push((number, &**link))
@@ -115,7 +117,8 @@ impl<'a> Network<'a> {
     }
 
     fn take_control(&mut self, options: &Options) -> Result<(), AdjustError> {
-        let (view, coordinates) = (self.job.view(), &self.job.survey.coordinates);
+        let view = self.job.view();
+        let coordinates = &self.job.survey.coordinates;
         let mut freed = Vec::new();
         for name in &options.free {
             let (point, fix) = view.find(name)?;
@@ -136,10 +139,8 @@ impl<'a> Network<'a> {
             .take_while(|(_, fix)| fix.from.is_none())
             .filter(|(point, _)| !freed.contains(point))
         {
-            let (cov, role) = (
-                coordinates.errors.covariance(fix.node),
-                &mut self.roles[self.principals[point.index()].index()],
-            );
+            let cov = coordinates.errors.covariance(fix.node);
+            let role = &mut self.roles[self.principals[point.index()].index()];
             match *role {
                 Role::Fixed(held) if held == fix.xyz => {}
                 _ if !cov.is_zero() => self.weighted.push(Weighted {
@@ -202,8 +203,9 @@ impl<'a> Network<'a> {
         let book = &self.job.book;
         let mut mentions = vec![Mentions::default(); self.roles.len()];
         let ends = self.links.iter().flat_map(|(_, link)| [link.from, link.to]);
-        ends.chain(self.weighted.iter().map(|control| control.point))
-            .for_each(|point| mentions[self.principal(point).index()].firm = true);
+        for point in ends.chain(self.weighted.iter().map(|control| control.point)) {
+            mentions[self.principal(point).index()].firm = true;
+        }
         for occupation in &self.job.survey.occupations {
             let station = self.principal(occupation.setup.station);
             for (place, sight) in self.sights(occupation) {
@@ -303,15 +305,15 @@ impl<'a> Network<'a> {
                 .map(|control| self.principal(control.point)),
         );
         let anchors: Vec<PointId> = anchors.collect();
-        anchors
-            .iter()
-            .for_each(|point| holds.entry(islands.root(*point)).or_default().0 += 1);
-        oriented.iter().for_each(|point| {
+        for point in anchors.iter() {
+            holds.entry(islands.root(*point)).or_default().0 += 1;
+        }
+        for point in oriented.iter() {
             holds
                 .entry(islands.root(self.principal(*point)))
                 .or_default()
-                .1 = true
-        });
+                .1 = true;
+        }
         let floating = self
             .with_role(|role| matches!(role, Role::Unknown | Role::Sideshot))
             .filter_map(|point| match holds.get(&islands.root(point)) {

@@ -37,11 +37,12 @@ impl Normal {
     pub fn new(size: usize, groups: &[Group]) -> Result<Self, AdjustError> {
         let mut columns: Vec<Vec<u32>> = (0..size as u32).map(|diagonal| vec![diagonal]).collect();
         for group in groups {
-            pairs(group)
-                .filter(|(i, j)| i != j)
-                .for_each(|(i, j)| columns[group.columns[j] as usize].push(group.columns[i]));
+            for (i, j) in pairs(group).filter(|(i, j)| i != j) {
+                columns[group.columns[j] as usize].push(group.columns[i]);
+            }
         }
-        let (mut starts, mut rows) = (vec![0], Vec::new());
+        let mut starts = vec![0];
+        let mut rows = Vec::new();
         for mut column in columns {
             column.sort_unstable();
             column.dedup();
@@ -76,10 +77,8 @@ impl Normal {
         self.values.fill(0.0);
         for group in groups {
             for (i, j) in pairs(group) {
-                let (from, to) = (
-                    self.starts[group.columns[j] as usize] as usize,
-                    self.starts[group.columns[j] as usize + 1] as usize,
-                );
+                let from = self.starts[group.columns[j] as usize] as usize;
+                let to = self.starts[group.columns[j] as usize + 1] as usize;
                 let place =
                     from + self.rows[from..to].partition_point(|row| *row < group.columns[i]);
                 self.values[place] += group.design.column(i).dot(&group.design.column(j));
@@ -108,7 +107,8 @@ impl Normal {
 
     /// Factors the matrix, and says whether it is positive definite.
     pub fn factorize(&mut self) -> Result<bool, AdjustError> {
-        let (begun, first) = (Instant::now(), self.factor.is_empty());
+        let begun = Instant::now();
+        let first = self.factor.is_empty();
         self.factor
             .try_reserve_exact(self.symbolic.len_val() - self.factor.len())
             .map_err(|_| AdjustError::TooLarge)?;
@@ -168,9 +168,7 @@ impl Normal {
 
 /// Adds Aᵀ·`misses` of one group to a right-hand side.
 pub(super) fn add_right_side(right: &mut [f64], group: &Group, misses: &nalgebra::DVector<f64>) {
-    group
-        .columns
-        .iter()
-        .zip(group.design.column_iter())
-        .for_each(|(column, partials)| right[*column as usize] += partials.dot(misses));
+    for (column, partials) in group.columns.iter().zip(group.design.column_iter()) {
+        right[*column as usize] += partials.dot(misses);
+    }
 }

@@ -47,11 +47,10 @@ impl Unknowns<'_> {
         members: &[NodeId],
         scale: f64,
     ) -> Result<Vec<Option<(Ecef, NodeId)>>, AdjustError> {
-        let (network, book) = (self.network, &self.network.job.book);
-        let (mut members, exact) = (
-            members.iter().copied(),
-            errors.independent(CovXyz::default()),
-        );
+        let network = self.network;
+        let book = &self.network.job.book;
+        let mut members = members.iter().copied();
+        let exact = errors.independent(CovXyz::default());
         let place = |(point, role): (PointId, &Role)| match role {
             Role::Fixed(xyz) => Some((*xyz, exact)),
             Role::Unknown => Some((self.position(point), members.next()?)),
@@ -88,9 +87,10 @@ impl Unknowns<'_> {
                     continue;
                 };
                 // Its own round has its own orientation, so the reading is taken as it stands.
-                (mean.ha, mean.variances) = (pointing.face_one().ha, pointing.variances);
+                mean.ha = pointing.face_one().ha;
+                mean.variances = pointing.variances;
                 let station = &stations[stand.occupation.round_of(sight.first())];
-                let shot = station.shoot(&network.job.survey.coordinates.ground.ellipsoid, &mean);
+                let shot = station.shoot(&network.job.survey.coordinates.system.ellipsoid, &mean);
                 places[network.principal(sight.target).index()] = shot.map(|shot| {
                     (
                         shot.xyz,
@@ -108,7 +108,8 @@ impl Unknowns<'_> {
         cofactors: Cofactors,
         scale: f64,
     ) -> Result<Coordinates, AdjustError> {
-        let (network, job) = (self.network, self.network.job);
+        let network = self.network;
+        let job = self.network.job;
         let adjusted = Arc::new(Adjusted {
             cofactors,
             members: self.members()?,
@@ -126,7 +127,7 @@ impl Unknowns<'_> {
             .collect();
         let places = self.places(&mut errors, &members, scale)?;
         let mut coordinates = Coordinates::new(
-            job.survey.coordinates.ground.clone(),
+            job.survey.coordinates.system.clone(),
             errors,
             Basis::LeastSquares,
         );

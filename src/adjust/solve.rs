@@ -43,13 +43,13 @@ impl Unknowns<'_> {
                     .diagonal()
                     .map(|diagonal| 1e-7 * diagonal.sqrt() * toss()),
             );
-            groups.iter().for_each(|group| {
+            for group in groups.iter() {
                 add_right_side(
                     &mut probes[from..],
                     group,
                     &DVector::from_fn(group.rows.len(), |_, _| toss()),
-                )
-            });
+                );
+            }
         }
         normal.solve(&mut probes);
         let beyond = |limit: f64, size: &dyn Fn(&[f64]) -> f64| {
@@ -60,7 +60,7 @@ impl Unknowns<'_> {
                 / PROBES as f64;
             variance.is_nan() || variance > limit * limit
         };
-        let ellipsoid = self.network.job.survey.coordinates.ground.ellipsoid;
+        let ellipsoid = self.network.job.survey.coordinates.system.ellipsoid;
         let mut loose: Vec<(PointId, Lack)> = Vec::new();
         for stand in &self.stands {
             if stand.rounds.iter().any(|round| matches!(round, Orientation::Unknown(column) if beyond(LOOSE_ORIENTATION, &|probe| probe[*column as usize]))) {
@@ -141,14 +141,13 @@ impl Unknowns<'_> {
                 break;
             }
             let mut step = vec![0.0; self.values.len()];
-            groups
-                .iter()
-                .for_each(|group| add_right_side(&mut step, group, &group.misses));
+            for group in groups.iter() {
+                add_right_side(&mut step, group, &group.misses);
+            }
             normal.solve(&mut step);
-            self.values
-                .iter_mut()
-                .zip(&step)
-                .for_each(|(value, step)| *value += step);
+            for (value, step) in self.values.iter_mut().zip(&step) {
+                *value += step;
+            }
             let moves = self
                 .network
                 .with_role(|role| role == Role::Unknown)

@@ -4,7 +4,7 @@
 use super::network::{Network, Role};
 use super::{AdjustError, Lack};
 use crate::book::{PointId, Record};
-use crate::gsdm::{Ecef, Polar};
+use crate::gsdm::{DeltaXyz, Ecef, Polar};
 use crate::reduce::{Start, Survey};
 use crate::units::{Angle, Length};
 use nalgebra::{Matrix3, Vector3};
@@ -52,7 +52,7 @@ fn intersections(
             }
         }
     }
-    let ellipsoid = survey.coordinates.ground.ellipsoid;
+    let ellipsoid = survey.coordinates.system.ellipsoid;
     let solved = sums
         .into_iter()
         .filter(|(point, sum)| network.role(*point) == Role::Unknown && sum.1.determinant() > 1e-6);
@@ -60,7 +60,7 @@ fn intersections(
         .filter_map(|(point, (origin, normal, right, hr))| {
             Some((
                 point,
-                ellipsoid.raised(origin + Ecef(normal.try_inverse()? * right), -hr),
+                ellipsoid.raised(origin + DeltaXyz(normal.try_inverse()? * right), -hr),
             ))
         })
         .collect()
@@ -104,7 +104,8 @@ fn lack(network: &Network<'_>, survey: &Survey, point: PointId) -> Lack {
 
 /// A position for each principal point that is fixed or unknown.
 pub(super) fn positions(network: &Network<'_>) -> Result<Vec<Ecef>, AdjustError> {
-    let (job, ground) = (network.job, &network.job.survey.coordinates.ground);
+    let job = network.job;
+    let system = &network.job.survey.coordinates.system;
     let mut places: Vec<Option<Ecef>> = network
         .roles
         .iter()
@@ -131,7 +132,7 @@ pub(super) fn positions(network: &Network<'_>) -> Result<Vec<Ecef>, AdjustError>
     }
     for (number, record) in job.book.records().rev() {
         if let Record::Approx(approx) = record {
-            let place = ground.position(number, approx.position).map_err(|cause| {
+            let place = system.position(number, approx.position).map_err(|cause| {
                 crate::reduce::ReduceError {
                     place: job.book.place(number),
                     cause,

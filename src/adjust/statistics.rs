@@ -106,16 +106,17 @@ pub struct Statistics {
 const UNCHECKED: f64 = 1e-4;
 
 fn residuals(group: &Group, cofactors: &Cofactors) -> impl Iterator<Item = Residual> {
-    let (size, whitening) = (group.rows.len(), &group.whitening);
+    let size = group.rows.len();
+    let whitening = &group.whitening;
     let leftover = DMatrix::identity(size, size)
         - &group.design * cofactors.block(&group.columns) * group.design.transpose();
-    let shown = leftover * whitening;
+    let residual_map = leftover * whitening;
     let plain = whitening
         .solve_lower_triangular(&group.misses)
         .unwrap_or_else(|| group.misses.clone());
     let shares = whitening
-        .solve_lower_triangular(&shown)
-        .unwrap_or_else(|| shown.clone());
+        .solve_lower_triangular(&residual_map)
+        .unwrap_or_else(|| residual_map.clone());
     group.rows.iter().enumerate().map(
         move |(
             row,
@@ -127,7 +128,8 @@ fn residuals(group: &Group, cofactors: &Cofactors) -> impl Iterator<Item = Resid
             },
         )| {
             let error = whitening.column(row);
-            let (evidence, weight) = (error.dot(&group.misses), error.dot(&shown.column(row)));
+            let evidence = error.dot(&group.misses);
+            let weight = error.dot(&residual_map.column(row));
             let checked = weight > UNCHECKED * error.norm_squared();
             let (standardized, blunder) = if checked {
                 (Some(-evidence / weight.sqrt()), evidence / weight)
@@ -182,18 +184,16 @@ impl Statistics {
                         found.families.len() - 1
                     });
                 let family = &mut found.families[place];
-                (family.count, family.redundancy, family.squares) = (
-                    family.count + 1,
-                    family.redundancy + residual.redundancy,
-                    family.squares + miss * miss,
-                );
+                family.count = family.count + 1;
+                family.redundancy = family.redundancy + residual.redundancy;
+                family.squares = family.squares + miss * miss;
                 found.residuals.push(residual);
             }
         }
-        found.families.iter_mut().for_each(|family| {
+        for family in &mut found.families {
             family.variance_factor =
-                (family.redundancy > 0.01).then(|| family.squares / family.redundancy)
-        });
+                (family.redundancy > 0.01).then(|| family.squares / family.redundancy);
+        }
         let dof = found.dof as f64;
         if let Ok(distribution) = ChiSquared::new(dof) {
             let factor = found
@@ -203,14 +203,12 @@ impl Statistics {
                 .sum::<f64>()
                 / dof;
             let [lower, upper] = [0.025, 0.975].map(|share| distribution.inverse_cdf(share) / dof);
-            (found.variance_factor, found.test) = (
-                Some(factor),
-                Some(ChiSquareTest {
-                    lower,
-                    upper,
-                    passes: (lower..=upper).contains(&factor),
-                }),
-            );
+            found.variance_factor = Some(factor);
+            found.test = Some(ChiSquareTest {
+                lower,
+                upper,
+                passes: (lower..=upper).contains(&factor),
+            });
         }
         found
     }

@@ -1,6 +1,6 @@
 use super::*;
 use crate::reduce::View;
-use crate::reduce::simulate::{Dice, Field, PLANS, job};
+use crate::reduce::simulate::{Crew, Dice, PLANS, job};
 
 fn least_squares(job: &Job) -> Adjustment {
     adjust(job, &Options::default()).unwrap()
@@ -13,10 +13,9 @@ fn view<'a>(job: &'a Job, adjustment: &'a Adjustment) -> View<'a> {
     }
 }
 
-fn braced(seed: u64, noise: f64) -> Field {
-    let mut field = Field::new(seed, noise);
-    field
-        .control("A", 0.0)
+fn braced(seed: u64, noise: f64) -> Crew {
+    let mut crew = Crew::new(seed, noise);
+    crew.control("A", 0.0)
         .gnss("A", "R")
         .traverse("R A B C D")
         .shoot("fs", "A", "")
@@ -24,15 +23,15 @@ fn braced(seed: u64, noise: f64) -> Field {
         .traverse("C D E A R")
         .gnss("A", "C")
         .gnss("R", "D");
-    field
+    crew
 }
 
 #[test]
 fn with_no_redundancy_it_gives_the_reductions_own_coordinates_and_covariances() {
     for (seed, plan) in (0..60).zip(PLANS.iter().cycle()) {
-        let mut field = Field::new(seed, 1.0);
-        plan(&mut field);
-        let job = field.job();
+        let mut crew = Crew::new(seed, 1.0);
+        plan(&mut crew);
+        let job = crew.job();
         let adjustment = least_squares(&job);
         assert_eq!(
             adjustment.statistics.as_ref().unwrap().dof,
@@ -65,10 +64,8 @@ fn two_vectors_give_their_weighted_mean() {
          gnss A B dx=0 dy=100 dz=0 sig-xyz=0.01,0.01,0.01\n\
          gnss A B dx=0 dy=100.05 dz=0 sig-xyz=0.02,0.02,0.02");
     let adjustment = least_squares(&job);
-    let (point, found) = (
-        view(&job, &adjustment).point("B").unwrap(),
-        adjustment.statistics.unwrap(),
-    );
+    let point = view(&job, &adjustment).point("B").unwrap();
+    let found = adjustment.statistics.unwrap();
     assert!((point.xyz.0.y - 100.01).abs() < 1e-9 && (point.cov_xyz.0.m22 - 8e-5).abs() < 1e-12);
     assert!(found.dof == 3 && (found.variance_factor.unwrap() - 5.0 / 3.0).abs() < 1e-6);
     let east = found.residuals[0];
@@ -86,14 +83,14 @@ fn two_vectors_give_their_weighted_mean() {
 
 #[test]
 fn the_variance_factor_and_the_sigmas_agree_with_many_simulated_jobs() {
-    let (mut factors, mut squares) = (0.0, 0.0);
+    let mut factors = 0.0;
+    let mut squares = 0.0;
     for seed in 0..300 {
-        let field = braced(seed, 1.0);
-        let (job, adjustment) = (field.job(), least_squares(&field.job()));
-        let (point, found) = (
-            view(&job, &adjustment).point("P").unwrap(),
-            adjustment.statistics.unwrap(),
-        );
+        let crew = braced(seed, 1.0);
+        let job = crew.job();
+        let adjustment = least_squares(&crew.job());
+        let point = view(&job, &adjustment).point("P").unwrap();
+        let found = adjustment.statistics.unwrap();
         assert!(
             (found
                 .residuals
@@ -106,7 +103,7 @@ fn the_variance_factor_and_the_sigmas_agree_with_many_simulated_jobs() {
         );
         factors += found.variance_factor.unwrap() / 300.0;
         squares +=
-            (point.xyz - field.truth["P"]).length().squared() / point.cov_xyz.0.trace() / 300.0;
+            (point.xyz - crew.truth["P"]).length().squared() / point.cov_xyz.0.trace() / 300.0;
     }
     assert!(
         (factors - 1.0).abs() < 0.05 && (squares - 1.0).abs() < 0.15,
@@ -128,12 +125,10 @@ fn every_block_and_cross_block_of_a_ring() {
     let job = job(&("control 0 lat=0 lon=0 h=0\n".to_owned() + &vectors.collect::<String>()));
     let adjustment = least_squares(&job);
     for (a, b) in (1..60_i32).flat_map(|b| [(0, b), (17, b)]) {
-        let (course, steps) = (
-            view(&job, &adjustment)
-                .course(&a.to_string(), &b.to_string())
-                .unwrap(),
-            f64::from((a - b).abs()),
-        );
+        let course = view(&job, &adjustment)
+            .course(&a.to_string(), &b.to_string())
+            .unwrap();
+        let steps = f64::from((a - b).abs());
         assert!(
             (course.local.cov_xyz.0.m33 - steps * (60.0 - steps) / 60.0).abs() < 1e-8,
             "{a} {b}"
@@ -143,9 +138,8 @@ fn every_block_and_cross_block_of_a_ring() {
 
 #[test]
 fn a_planted_blunder_is_named_first_with_its_size() {
-    let entry = |field: &Field, start: &str| {
-        field
-            .notes
+    let entry = |crew: &Crew, start: &str| {
+        crew.notes
             .lines()
             .position(|line| line.starts_with(start))
             .unwrap()
@@ -156,16 +150,16 @@ fn a_planted_blunder_is_named_first_with_its_size() {
         ("setup C", "hi", -0.2, "at C: HI looks 0.200 m too low"),
         ("gnss A C", "dx", 0.0, ""),
     ] {
-        let mut field = braced(1, 0.0);
-        let number = entry(&field, line);
-        let job = field.job();
+        let mut crew = braced(1, 0.0);
+        let number = entry(&crew, line);
+        let job = crew.job();
         let value = job
             .book
             .fields(crate::book::EntryNo(number as u32))
             .text(crate::book::Key::parse(key).unwrap())
             .parse::<f64>()
             .unwrap();
-        let job = field
+        let job = crew
             .line(&format!("correct {number} {key}={}", value + error))
             .job();
         let first = least_squares(&job)
@@ -183,9 +177,9 @@ fn a_planted_blunder_is_named_first_with_its_size() {
 
 #[test]
 fn freed_control_lands_where_the_observations_put_it() {
-    let mut field = braced(1, 0.0);
-    let [x, y, z] = field.truth["D"].to_array();
-    let job = field
+    let mut crew = braced(1, 0.0);
+    let [x, y, z] = crew.truth["D"].to_array();
+    let job = crew
         .line(&format!("control D x={} y={y} z={z}", x + 0.2))
         .job();
     let freed = adjust(
@@ -197,7 +191,7 @@ fn freed_control_lands_where_the_observations_put_it() {
     )
     .unwrap();
     assert!(
-        field.miss(view(&job, &freed), "D") < 1e-4
+        crew.miss(view(&job, &freed), "D") < 1e-4
             && least_squares(&job)
                 .statistics
                 .unwrap()
@@ -218,9 +212,8 @@ fn freed_control_lands_where_the_observations_put_it() {
 
 #[test]
 fn an_intersection_and_a_traverse_with_no_backsight_find_their_own_start() {
-    let mut field = Field::new(1, 0.0);
-    field
-        .control("A", 0.0)
+    let mut crew = Crew::new(1, 0.0);
+    crew.control("A", 0.0)
         .control("B", 0.0)
         .setup("A", "")
         .shoot("fs", "B", "")
@@ -228,9 +221,10 @@ fn an_intersection_and_a_traverse_with_no_backsight_find_their_own_start() {
         .traverse("A B C")
         .shoot("ss", "Q", "h")
         .shoot("ss", "R", "z");
-    let (job, adjustment) = (field.job(), least_squares(&field.job()));
+    let job = crew.job();
+    let adjustment = least_squares(&crew.job());
     assert!(
-        field.miss(view(&job, &adjustment), "Q") < 1e-4
+        crew.miss(view(&job, &adjustment), "Q") < 1e-4
             && adjustment.warnings[0].text.ends_with("angles only: R")
     );
 }
@@ -249,40 +243,40 @@ fn correlated_control_keeps_its_correlation() {
 
 #[test]
 fn what_cannot_be_solved_is_refused_by_name() {
-    let refusal = |plan: fn(&mut Field)| {
-        let mut field = Field::new(1, 1.0);
-        plan(field.control("A", 0.0));
-        let approx = |name: &&str| field.truth[*name].to_array().map(f64::round);
+    let refusal = |plan: fn(&mut Crew)| {
+        let mut crew = Crew::new(1, 1.0);
+        plan(crew.control("A", 0.0));
+        let approx = |name: &&str| crew.truth[*name].to_array().map(f64::round);
         let approx: String = ["B", "C", "D", "E"]
             .iter()
             .map(|name| (name, approx(name)))
             .map(|(name, [x, y, z])| format!("approx {name} x={x} y={y} z={z}\n"))
             .collect();
         let Err(AdjustError::Unsolvable(defects)) =
-            adjust(&job(&(field.notes + &approx)), &Options::default())
+            adjust(&job(&(crew.notes + &approx)), &Options::default())
         else {
             panic!("solved")
         };
         (defects[0].lack, defects[0].points.join(" "))
     };
     assert_eq!(
-        refusal(|field| _ = field.gnss("A", "B").gnss("C", "D")),
+        refusal(|crew| _ = crew.gnss("A", "B").gnss("C", "D")),
         (Lack::Tie, "C D".into())
     );
     assert_eq!(
-        refusal(|field| _ = field.traverse("E A B C")),
+        refusal(|crew| _ = crew.traverse("E A B C")),
         (Lack::Orientation, "E B C".into())
     );
     assert_eq!(
-        refusal(|field| _ = field
+        refusal(|crew| _ = crew
             .gnss("A", "B")
             .setup("B", "")
             .shoot("fs", "C", "")
             .traverse("B C D")),
         (Lack::Orientation, "B C D".into())
     );
-    let flat = |field: &mut Field| {
-        _ = field
+    let flat = |crew: &mut Crew| {
+        _ = crew
             .gnss("A", "B")
             .setup("A", "")
             .shoot("bs", "B", "")
@@ -309,8 +303,9 @@ fn vectors_with_no_accuracy_get_the_stated_weight_and_a_warning() {
 fn nonsense_is_refused_or_solved_and_never_a_panic() {
     let mut outcomes = [0, 0];
     for seed in 0..300 {
-        let (mut dice, mut job) = (Dice(seed), job("control A lat=42 lon=-121 h=0"));
-        (0..12).for_each(|step| {
+        let mut dice = Dice(seed);
+        let mut job = job("control A lat=42 lon=-121 h=0");
+        for step in 0..12 {
             drop(
                 job.add(
                     &crate::book::parse_notes(&crate::reduce::tests::replay::any_line(
@@ -318,8 +313,8 @@ fn nonsense_is_refused_or_solved_and_never_a_panic() {
                     ))
                     .unwrap(),
                 ),
-            )
-        });
+            );
+        }
         let _ = adjust(
             &job,
             &Options {

@@ -5,7 +5,7 @@
 use super::AdjustError;
 use super::network::{Network, Role};
 use crate::book::PointId;
-use crate::gsdm::{CovEnu, Ecef, Frame};
+use crate::gsdm::{CovEnu, DeltaXyz, Ecef, Frame};
 use crate::reduce::{Occupation, SightMean};
 use crate::units::{Angle, Length};
 use nalgebra::{Matrix3, Vector3};
@@ -90,18 +90,17 @@ impl<'a> Unknowns<'a> {
     }
 
     fn stand(&mut self, occupation: &'a Occupation) -> Result<Stand<'a>, AdjustError> {
-        let (network, book) = (self.network, &self.network.job.book);
-        let (ground, mark) = (
-            &network.job.survey.coordinates.ground,
-            self.position(occupation.setup.station),
-        );
-        let frame = ground.level_frame(mark, occupation.settings(book))?;
+        let network = self.network;
+        let book = &self.network.job.book;
+        let system = &network.job.survey.coordinates.system;
+        let mark = self.position(occupation.setup.station);
+        let frame = system.level_frame(mark, occupation.settings(book))?;
         let mut targets = Vec::new();
         for (place, sight) in network.sights(occupation) {
             match network.role(sight.target) {
                 Role::Fixed(_) | Role::Unknown => {
                     let at = self.position(sight.target);
-                    let own = ground.ellipsoid.frame(at);
+                    let own = system.ellipsoid.frame(at);
                     let (along, right) = own.to_enu(at - mark).along_and_right();
                     let cov = SightMean::target_errors(book, sight, (at - mark).length());
                     targets.push((
@@ -133,7 +132,7 @@ impl<'a> Unknowns<'a> {
                 let sight = &occupation.sights[*place];
                 let azimuth = match target {
                     Some(_) => frame.to_enu(self.position(sight.target) - mark).azimuth(),
-                    None => network.stated(occupation, *place)? + ground.north(occupation, mark),
+                    None => network.stated(occupation, *place)? + system.north(occupation, mark),
                 };
                 occupation
                     .in_round(book, sight, round)
@@ -144,7 +143,7 @@ impl<'a> Unknowns<'a> {
                 self.add(start.unwrap_or_default().radians()),
             ));
         }
-        let centring = self.eccentricity(ground.ellipsoid.frame(mark).0, occupation.centring(book));
+        let centring = self.eccentricity(system.ellipsoid.frame(mark).0, occupation.centring(book));
         Ok(Stand {
             occupation,
             centring,
@@ -158,8 +157,8 @@ impl<'a> Unknowns<'a> {
     }
 
     /// A point's three values in a vector of unknowns; zero if it is fixed.
-    pub fn part(&self, point: PointId, of: &[f64]) -> Ecef {
-        Ecef(
+    pub fn part(&self, point: PointId, of: &[f64]) -> DeltaXyz {
+        DeltaXyz(
             self.first_column(point)
                 .map(|first| Vector3::from_column_slice(&of[first as usize..][..3]))
                 .unwrap_or_default(),
@@ -181,16 +180,17 @@ impl<'a> Unknowns<'a> {
             .job
             .survey
             .coordinates
-            .ground
+            .system
             .ellipsoid
             .raised(self.position(point), height)
-            + Ecef(eccentricity.axes * off)
+            + DeltaXyz(eccentricity.axes * off)
     }
 
     /// A stand's frame, levelled to gravity, and where its instrument is.
     pub fn instrument(&self, stand: &Stand<'_>) -> Result<(Frame, Ecef), AdjustError> {
-        let (job, setup) = (self.network.job, stand.occupation.setup);
-        let frame = job.survey.coordinates.ground.level_frame(
+        let job = self.network.job;
+        let setup = stand.occupation.setup;
+        let frame = job.survey.coordinates.system.level_frame(
             self.position(setup.station),
             stand.occupation.settings(&job.book),
         )?;
@@ -203,14 +203,14 @@ impl<'a> Unknowns<'a> {
         round: usize,
         frame: &Frame,
     ) -> (Angle, Option<Column>) {
-        let ground = &self.network.job.survey.coordinates.ground;
+        let system = &self.network.job.survey.coordinates.system;
         match stand.rounds[round] {
             Orientation::Unknown(column) => (
                 Angle::from_radians(self.values[column as usize]),
                 Some(column),
             ),
             Orientation::Azimuth => (
-                ground.levelled(
+                system.levelled(
                     stand.occupation,
                     self.position(stand.occupation.setup.station),
                     frame,

@@ -11,7 +11,8 @@ pub fn targets(entry: &Entry) -> Option<RangeInclusive<EntryNo>> {
         .next()
         .filter(|_| entry.verb().is_amendment() && words.next().is_none())?;
     let (first, last) = word.split_once("..").unwrap_or((&word, &word));
-    let (first, last) = (first.parse().ok()?, last.parse().ok()?);
+    let first = first.parse().ok()?;
+    let last = last.parse().ok()?;
     (1 <= first && first <= last).then_some(EntryNo(first)..=EntryNo(last))
 }
 
@@ -65,7 +66,8 @@ pub(super) struct Amendments {
 impl Amendments {
     /// Works from the last entry back, since an amendment counts only if no later one strikes it.
     pub fn of(entries: &[Entry]) -> Result<Self, (EntryNo, Fault)> {
-        let (mut found, mut covered) = (Self::default(), 0);
+        let mut found = Self::default();
+        let mut covered = 0;
         for (index, entry) in entries
             .iter()
             .enumerate()
@@ -97,10 +99,9 @@ impl Amendments {
                 }
             }
         }
-        found
-            .corrected
-            .values_mut()
-            .for_each(|corrections| corrections.reverse());
+        for corrections in found.corrected.values_mut() {
+            corrections.reverse();
+        }
         Ok(found)
     }
 }

@@ -2,6 +2,7 @@
 //! corrected.
 
 mod amend;
+mod book_settings;
 mod entry;
 mod error;
 mod fields;
@@ -10,9 +11,9 @@ mod read;
 mod record;
 mod settings;
 mod vocabulary;
-mod whole;
 
 pub use amend::{range_text, targets, transplanted};
+pub use book_settings::{BookSettings, Standard, Tolerances};
 pub use entry::{Draft, Entry, EntryNo, LONGEST_LINE, MOST_ENTRIES, Token, parse_notes};
 pub use error::{BookError, Cause, Fault, Place};
 pub use fields::{Fields, Value};
@@ -23,7 +24,6 @@ pub use record::{
 };
 pub use settings::Settings;
 pub use vocabulary::{Key, Verb};
-pub use whole::{Standard, Tolerances, Whole};
 
 use crate::units::Units;
 use amend::Amendments;
@@ -31,7 +31,7 @@ use rustc_hash::FxHashMap;
 
 /// The setup that the next pointing belongs to.
 #[derive(Debug, Clone, Copy, Default)]
-struct Standing {
+struct OpenSetup {
     live: Option<EntryNo>,
     /// A later setup on another station is struck by this entry. Shots written before the strike
     /// were made there, so they must not slide onto the live setup.
@@ -42,11 +42,11 @@ struct Standing {
 
 /// A book's state at some length, to go back to after a trial entry.
 #[derive(Debug, Clone)]
-pub struct Mark {
+pub struct Bookmark {
     entries: usize,
     names: usize,
-    standing: Standing,
-    whole: Whole,
+    standing: OpenSetup,
+    book_settings: BookSettings,
 }
 
 /// Entries, each checked and read.
@@ -60,18 +60,16 @@ pub struct Book {
     names: Names,
     /// Each live `set` line, with the settings after it.
     settings: Vec<(EntryNo, Settings)>,
-    whole: Whole,
-    standing: Standing,
+    book_settings: BookSettings,
+    standing: OpenSetup,
 }
 
 impl Book {
     /// Reads entries in order. A struck line need only be well formed; a corrected one must be
     /// right as corrected.
     pub fn new(entries: Vec<Entry>) -> Result<Self, BookError> {
-        let (records, names) = (
-            Vec::with_capacity(entries.len()),
-            Names::with_capacity(entries.len()),
-        );
+        let records = Vec::with_capacity(entries.len());
+        let names = Names::with_capacity(entries.len());
         let mut book = Self {
             entries,
             records,
@@ -90,7 +88,9 @@ impl Book {
                 _ => {}
             }
         }
-        book.numbers().try_for_each(|number| book.read(number))?;
+        for number in book.numbers() {
+            book.read(number)?;
+        }
         Ok(book)
     }
 
@@ -129,10 +129,8 @@ impl Book {
             (self.len()..book.len()).map(|index| (EntryNo::from_index(index), self.units())),
         );
         for number in covered() {
-            let (settings, setup) = (
-                self.settings_at(number),
-                self.pointing(number).and_then(|shot| shot.setup),
-            );
+            let settings = self.settings_at(number);
+            let setup = self.pointing(number).and_then(|shot| shot.setup);
             let fields = Self::overlaid(
                 &book.entries,
                 &book.amendments,
@@ -161,12 +159,12 @@ impl Book {
             .collect();
     }
 
-    pub fn mark(&self) -> Mark {
-        Mark {
+    pub fn bookmark(&self) -> Bookmark {
+        Bookmark {
             entries: self.entries.len(),
             names: self.names.len(),
             standing: self.standing,
-            whole: self.whole.clone(),
+            book_settings: self.book_settings.clone(),
         }
     }
 
@@ -179,7 +177,7 @@ impl Book {
     }
 
     /// Takes back what was pushed since `mark`.
-    pub fn rewind(&mut self, mark: Mark) {
+    pub fn rewind(&mut self, mark: Bookmark) {
         self.entries.truncate(mark.entries);
         self.records.truncate(mark.entries);
         self.names.truncate(mark.names);
@@ -188,7 +186,8 @@ impl Book {
             .pop_if(|(number, _)| number.index() >= mark.entries)
             .is_some()
         {}
-        (self.standing, self.whole) = (mark.standing, mark.whole);
+        self.standing = mark.standing;
+        self.book_settings = mark.book_settings;
     }
 
     fn refusal(&self, number: EntryNo, fault: Fault) -> BookError {
@@ -222,9 +221,9 @@ impl Book {
                 .map_err(|fault| self.refusal(self.author(number, &fault), fault))?,
         };
         if let Record::Setup(_) = record {
-            self.standing = Standing {
+            self.standing = OpenSetup {
                 live: Some(number),
-                ..Standing::default()
+                ..OpenSetup::default()
             };
         }
         self.records.push(record);
@@ -268,13 +267,15 @@ impl Book {
         match fields.verb {
             Verb::Set => {
                 let units = settings::units_after(&fields, settings.units)?;
-                fields
+                for value in fields
                     .values
                     .iter_mut()
                     .filter(|value| value.corrected_by.is_none())
-                    .for_each(|value| value.units = units);
+                {
+                    value.units = units;
+                }
                 let after = settings.after(&fields)?;
-                self.whole = self.whole.after(number, &fields)?;
+                self.book_settings = self.book_settings.after(number, &fields)?;
                 self.settings.push((number, after));
             }
             Verb::Correct => {
@@ -447,8 +448,8 @@ impl Book {
         self.settings().units
     }
 
-    pub fn whole(&self) -> &Whole {
-        &self.whole
+    pub fn book_settings(&self) -> &BookSettings {
+        &self.book_settings
     }
 
     /// The setup that the next pointing would belong to.

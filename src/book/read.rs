@@ -6,7 +6,7 @@ use super::record::{
 };
 use super::{EntryNo, Fault, Fields, Key, Names, PointId, Record, Settings, Value, Verb, settings};
 use crate::datum::Plane;
-use crate::gsdm::{CovEnu, CovXyz, Ecef, Enu, Geodetic, Polar, is_covariance, symmetric};
+use crate::gsdm::{CovEnu, CovXyz, DeltaXyz, Ecef, Enu, Geodetic, Polar, is_covariance, symmetric};
 use crate::units::{Angle, Axis, Length};
 use nalgebra::{Matrix3, Vector3};
 
@@ -171,7 +171,7 @@ fn position(fields: &Fields<'_>) -> Result<Position, Fault> {
                         and elev= for plane coordinates";
             fields
                 .need(Key::X)?
-                .require(xyz.length().metres() > DEEPEST, rule)?;
+                .require(xyz.radius().metres() > DEEPEST, rule)?;
             Ok(Position::Geocentric(xyz))
         }
         [false, true, false, true, false] => {
@@ -246,19 +246,18 @@ fn accuracy(fields: &Fields<'_>) -> Result<Option<Accuracy>, Fault> {
 
 fn link(fields: &Fields<'_>, from: PointId, to: PointId) -> Result<Link, Fault> {
     const POLAR_SIGMAS: [Key; 3] = [Key::SigAz, Key::SigZa, Key::SigSd];
-    let (local, geodetic) = ([Key::De, Key::Dn, Key::Du], [Key::Dlat, Key::Dlon, Key::Dh]);
+    let local = [Key::De, Key::Dn, Key::Du];
+    let geodetic = [Key::Dlat, Key::Dlon, Key::Dh];
     let mut accuracy = accuracy(fields)?;
     let forms = [[Key::Az, Key::Za, Key::Sd], local, geodetic, POLAR_SIGMAS]
         .map(|keys| fields.has_any(&keys));
     let difference = match forms {
         _ if fields.verb == Verb::Gnss => {
-            Difference::Geocentric(Ecef(three(fields, [Key::Dx, Key::Dy, Key::Dz])?))
+            Difference::Geocentric(DeltaXyz(three(fields, [Key::Dx, Key::Dy, Key::Dz])?))
         }
         [true, false, false, sigmas] if !(sigmas && accuracy.is_some()) => {
-            let (azimuth, zenith) = (
-                fields.need(Key::Az)?.azimuth()?,
-                fields.need(Key::Za)?.zenith()?,
-            );
+            let azimuth = fields.need(Key::Az)?.azimuth()?;
+            let zenith = fields.need(Key::Za)?.zenith()?;
             fields.need(Key::Za)?.require(
                 zenith <= Angle::HALF,
                 "a leg has no second face, so its zenith is at most 180°",
@@ -381,10 +380,8 @@ fn pointing(
         .filter(|value| !value.text.is_empty())
         .ok_or(Fault::NoHr)?;
     let hr = (!rod.is_word("none")).then(|| height(rod)).transpose()?;
-    let (ha, za) = (
-        fields.need(Key::Ha)?.angle()?.on_circle(),
-        fields.maybe(Key::Za, Value::zenith)?,
-    );
+    let ha = fields.need(Key::Ha)?.angle()?.on_circle();
+    let za = fields.maybe(Key::Za, Value::zenith)?;
     let sd = fields.maybe(Key::Sd, |value| {
         let constant = fields
             .maybe(Key::Prism, settings::prism)?

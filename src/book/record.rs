@@ -2,7 +2,7 @@
 
 use super::{EntryNo, PointId};
 use crate::datum::Plane;
-use crate::gsdm::{CovEnu, CovXyz, Ecef, Enu, Frame, Geodetic, Polar};
+use crate::gsdm::{CovEnu, CovXyz, DeltaXyz, Ecef, Enu, Frame, Geodetic, Polar};
 use crate::units::{Angle, Length};
 use compact_str::CompactString;
 use nalgebra::Matrix3;
@@ -245,7 +245,7 @@ impl Pointing {
 /// A difference from one mark to another.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Difference {
-    Geocentric(Ecef),
+    Geocentric(DeltaXyz),
     Local(Enu),
     Geodetic(Geodetic),
 }

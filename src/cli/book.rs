@@ -68,7 +68,8 @@ pub fn run(choice: Option<Choice>, look: Option<Look>) -> Outcome {
         return Err(Failure::Usage(text.to_owned()));
     }
     let first_look = look.unwrap_or_else(|| Preferences::load().look());
-    let (opened, mut look) = (choice.as_ref().map(session).transpose()?, first_look);
+    let opened = choice.as_ref().map(session).transpose()?;
+    let mut look = first_look;
     let mut terminal = Terminal::open()?;
     let Some(session) = opened.map_or_else(
         || from_the_cover(&mut terminal, &mut look),
@@ -97,7 +98,8 @@ pub fn run(choice: Option<Choice>, look: Option<Look>) -> Outcome {
 }
 
 pub fn replay(out: &mut dyn Write, args: &Replay) -> Outcome {
-    let (src, mut source) = (&args.query.src, read(&args.query.src)?);
+    let src = &args.query.src;
+    let mut source = read(&args.query.src)?;
     if let Some(until) = args.until.filter(|until| *until > source.entries.len()) {
         return Err(Failure::Input(format!(
             "{}: there is no entry {until}; the last is {}",

@@ -8,7 +8,7 @@ use super::source::{Loaded, placed, read, waiting, warn};
 use crate::book::Book;
 use crate::datum::GeoidShelf;
 use crate::export::{self, Destination, Export, ExportError, Format, save};
-use crate::import::{ImportError, Joining, Reading, Source, geoid_folders, merge};
+use crate::import::{ImportError, Joining, ReadOptions, Source, geoid_folders, merge};
 use crate::reduce::Job;
 use crate::store::{Backups, Batch, ImportRecord, Store};
 use crate::units::{count, printable};
@@ -41,7 +41,7 @@ fn store_import(
         &now,
         &Batch {
             imports,
-            hurried: false,
+            defer_points: false,
             progress: Some(&|done| bar.set_position(done as u64)),
         },
     );
@@ -52,7 +52,9 @@ fn store_import(
 /// Every file is read and reduced before anything is written, and a missing book is created only
 /// then.
 pub fn import(out: &mut dyn Write, args: &args::Import) -> Outcome {
-    let (book, geoids, supplied) = (&args.book, home::geoids(), args.supplying.supplied());
+    let book = &args.book;
+    let geoids = home::geoids();
+    let supplied = args.supplying.supplied();
     let mut store = book
         .exists()
         .then(|| {
@@ -75,14 +77,13 @@ pub fn import(out: &mut dyn Write, args: &args::Import) -> Outcome {
         GeoidShelf::new(geoid_folders(book, geoids.as_deref()), kept),
     )
     .about(book)?;
-    let (before, joining) = (
-        job.book.len(),
-        Joining {
-            prefix: args.prefix.clone(),
-            again: args.again,
-        },
-    );
-    let (mut accounts, mut records) = (Vec::new(), Vec::<ImportRecord>::new());
+    let before = job.book.len();
+    let joining = Joining {
+        prefix: args.prefix.clone(),
+        again: args.again,
+    };
+    let mut accounts = Vec::new();
+    let mut records = Vec::<ImportRecord>::new();
     for file in &args.files {
         if crate::store::is_same_file(file, book) {
             return Err(Failure::Usage(format!(
@@ -102,7 +103,7 @@ pub fn import(out: &mut dyn Write, args: &args::Import) -> Outcome {
         spinner.enable_steady_tick(std::time::Duration::from_millis(150));
         let source = Source::open(
             file,
-            Reading {
+            ReadOptions {
                 supplied: &supplied,
                 geoids: geoids.as_deref(),
                 joining: Some(&job),
@@ -122,7 +123,8 @@ pub fn import(out: &mut dyn Write, args: &args::Import) -> Outcome {
             })
             .about(file);
         }
-        let (first, known) = (merged.record.first, job.survey.warnings(&job.book));
+        let first = merged.record.first;
+        let known = job.survey.warnings(&job.book);
         job = merged.job;
         let fresh = job
             .survey
@@ -167,16 +169,16 @@ pub fn import(out: &mut dyn Write, args: &args::Import) -> Outcome {
             "{}",
             printable(&format!("{}: {}", account.file, account.tally()))
         )?;
-        account
+        for line in account
             .omissions()
             .iter()
             .chain(&account.findings(job.book.units()))
-            .try_for_each(|line| writeln!(out, "  {}", printable(line)))?;
+        {
+            writeln!(out, "  {}", printable(line))?;
+        }
     }
-    let (holds, name) = (
-        if args.dry_run { "would hold" } else { "holds" },
-        book.to_string_lossy(),
-    );
+    let holds = if args.dry_run { "would hold" } else { "holds" };
+    let name = book.to_string_lossy();
     Ok(writeln!(
         out,
         "{} {holds} {} and {}",
@@ -190,7 +192,8 @@ pub fn import(out: &mut dyn Write, args: &args::Import) -> Outcome {
 type Writer<'a> = dyn Fn(&mut dyn Write) -> Result<Vec<String>, ExportError> + 'a;
 
 pub fn export(out: &mut dyn Write, args: &args::Export) -> Outcome {
-    let (output, src) = (&args.output, &args.src);
+    let output = &args.output;
+    let src = &args.src;
     let format = Format::choose(args.format.as_deref(), output)
         .map_err(|error| Failure::Usage(format!("{}: {error}", output.display())))?;
     let mut deliver = |write: &Writer<'_>| match output == Path::new("-") {
@@ -215,7 +218,7 @@ pub fn export(out: &mut dyn Write, args: &args::Export) -> Outcome {
         deliver(&|out| {
             (format.write)(
                 &Export {
-                    shown: loaded.shown(),
+                    reporter: loaded.reporter(),
                     paper: args.paper,
                     only: &args.points,
                 },
@@ -237,13 +240,13 @@ pub fn check(out: &mut dyn Write, book: &Path, json: bool) -> Outcome {
         .as_ref()
         .map_or(true, |checked| !checked.faults.is_empty())
     {
-        backups.iter().for_each(|backup| {
+        for backup in backups.iter() {
             say(&format!(
                 "{}: a backup is at {}",
                 book.display(),
                 backup.display()
-            ))
-        });
+            ));
+        }
     }
     let checked = checked.about(book)?;
     if json {
@@ -269,10 +272,9 @@ pub fn check(out: &mut dyn Write, book: &Path, json: bool) -> Outcome {
             backups.len()
         )?;
     }
-    checked
-        .faults
-        .iter()
-        .for_each(|fault| say(&format!("{}: {fault}", book.display())));
+    for fault in &checked.faults {
+        say(&format!("{}: {fault}", book.display()));
+    }
     if checked.faults.is_empty() {
         Ok(())
     } else {

@@ -45,7 +45,8 @@ impl Preferences {
 
     /// Changes the stored preferences. They are a convenience, so failing to is passed over.
     fn change(change: impl FnOnce(&mut Self)) -> Option<()> {
-        let (path, mut preferences) = (Self::path()?, Self::load());
+        let path = Self::path()?;
+        let mut preferences = Self::load();
         change(&mut preferences);
         std::fs::create_dir_all(path.parent()?).ok()?;
         let file = tempfile::NamedTempFile::new_in(path.parent()?).ok()?;

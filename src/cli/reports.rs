@@ -32,12 +32,12 @@ fn print<J: serde::Serialize>(
 }
 
 pub fn list_points(out: &mut dyn Write, query: &Query, loaded: &Loaded, show: Listing) -> Outcome {
-    let shown = loaded.shown();
+    let reporter = loaded.reporter();
     print(
         out,
         query,
-        || json::points(&shown),
-        || shown.points(show, ""),
+        || json::points(&reporter),
+        || reporter.points(show, ""),
     )
 }
 
@@ -53,7 +53,7 @@ pub fn points(
     if csv {
         full_list(
             &Export {
-                shown: loaded.shown(),
+                reporter: loaded.reporter(),
                 paper: Paper::default(),
                 only: &[],
             },
@@ -71,8 +71,8 @@ pub fn shots(out: &mut dyn Write, query: &Query) -> Outcome {
     print(
         out,
         query,
-        || Ok(json::shots(&loaded.shown())),
-        || Ok(loaded.shown().shots()),
+        || Ok(json::shots(&loaded.reporter())),
+        || Ok(loaded.reporter().shots()),
     )
 }
 
@@ -81,8 +81,8 @@ pub fn sets(out: &mut dyn Write, query: &Query) -> Outcome {
     print(
         out,
         query,
-        || Ok(json::sets(&loaded.shown())),
-        || Ok(loaded.shown().sets()),
+        || Ok(json::sets(&loaded.reporter())),
+        || Ok(loaded.reporter().sets()),
     )
 }
 
@@ -94,19 +94,17 @@ pub fn inverse(
     to: &str,
 ) -> Outcome {
     let loaded = Loaded::open(&query.src, viewing)?;
-    let (shown, course) = (
-        loaded.shown(),
-        loaded
-            .shown()
-            .view
-            .course(from, to)
-            .about(&query.src.path)?,
-    );
+    let reporter = loaded.reporter();
+    let course = loaded
+        .reporter()
+        .view
+        .course(from, to)
+        .about(&query.src.path)?;
     print(
         out,
         query,
-        || Ok(json::inverse(&shown, &course)),
-        || shown.inverse(&course),
+        || Ok(json::inverse(&reporter, &course)),
+        || reporter.inverse(&course),
     )
 }
 
@@ -116,10 +114,8 @@ pub fn closure(out: &mut dyn Write, query: &Query, same: &[String]) -> Outcome {
             .map(|(alias, point)| [alias.to_owned(), point.to_owned()])
             .ok_or_else(|| Failure::Usage(format!("--same {text}: write two point names as P=Q")))
     };
-    let (pairs, mut source) = (
-        same.iter().map(pair).collect::<Outcome<Vec<_>>>()?,
-        read(&query.src)?,
-    );
+    let pairs = same.iter().map(pair).collect::<Outcome<Vec<_>>>()?;
+    let mut source = read(&query.src)?;
     let book = (!pairs.is_empty())
         .then(|| Book::new(source.entries.clone()))
         .transpose()
@@ -139,8 +135,8 @@ pub fn closure(out: &mut dyn Write, query: &Query, same: &[String]) -> Outcome {
     print(
         out,
         query,
-        || Ok(json::closures(&loaded.shown())),
-        || Ok(loaded.shown().closures()),
+        || Ok(json::closures(&loaded.reporter())),
+        || Ok(loaded.reporter().closures()),
     )
 }
 
@@ -153,18 +149,18 @@ pub fn area(
     }: &Corners,
 ) -> Outcome {
     let loaded = Loaded::open(&query.src, viewing)?;
-    let area = loaded.shown().view.area(points).about(&query.src.path)?;
+    let area = loaded.reporter().view.area(points).about(&query.src.path)?;
     print(
         out,
         query,
         || Ok(area),
-        || loaded.shown().area(points, &area),
+        || loaded.reporter().area(points, &area),
     )
 }
 
 fn length(loaded: &Loaded, typed: Option<&Typed>) -> Length {
     typed
-        .and_then(|typed| Length::parse(&typed.0, loaded.shown().units.length).ok())
+        .and_then(|typed| Length::parse(&typed.0, loaded.reporter().units.length).ok())
         .unwrap_or_default()
 }
 
@@ -180,7 +176,7 @@ pub fn volume(
     let loaded = Loaded::open(&query.src, viewing)?;
     let base = length(&loaded, Some(base));
     let volume = loaded
-        .shown()
+        .reporter()
         .view
         .volume(points, base)
         .about(&query.src.path)?;
@@ -188,7 +184,7 @@ pub fn volume(
         out,
         query,
         || Ok(volume),
-        || Ok(loaded.shown().volume(base, &volume)),
+        || Ok(loaded.reporter().volume(base, &volume)),
     )
 }
 
@@ -201,40 +197,32 @@ pub fn alta(
     }: &Corners,
 ) -> Outcome {
     let loaded = Loaded::open(&query.src, viewing)?;
-    let (shown, sides) = (
-        loaded.shown(),
-        loaded
-            .shown()
-            .view
-            .precisions(&loaded.job.survey, points)
-            .about(&query.src.path)?,
-    );
+    let reporter = loaded.reporter();
+    let sides = loaded
+        .reporter()
+        .view
+        .precisions(&loaded.job.survey, points)
+        .about(&query.src.path)?;
     print(
         out,
         query,
-        || Ok(json::alta(&shown, &sides)),
-        || Ok(shown.alta(&sides)),
+        || Ok(json::alta(&reporter, &sides)),
+        || Ok(reporter.alta(&sides)),
     )
 }
 
 pub fn stake(out: &mut dyn Write, args: &Stake) -> Outcome {
-    let (loaded, path) = (
-        Loaded::open(&args.query.src, &Viewing::default())?,
-        &args.query.src.path,
-    );
-    let (shown, refuse) = (loaded.shown(), |why: &str| {
-        Failure::Input(format!("{}: {why}", path.display()))
-    });
-    let (ground, at) = (&shown.view.coordinates.ground, |name: &str| {
-        shown.view.find(name).map(|(_, fix)| fix.xyz).about(path)
-    });
-    let (along, right) = (
-        length(&loaded, args.station.as_ref()),
-        length(&loaded, args.offset.as_ref()),
-    );
+    let loaded = Loaded::open(&args.query.src, &Viewing::default())?;
+    let path = &args.query.src.path;
+    let reporter = loaded.reporter();
+    let refuse = |why: &str| Failure::Input(format!("{}: {why}", path.display()));
+    let system = &reporter.view.coordinates.system;
+    let at = |name: &str| reporter.view.find(name).map(|(_, fix)| fix.xyz).about(path);
+    let along = length(&loaded, args.station.as_ref());
+    let right = length(&loaded, args.offset.as_ref());
     let (target, name) = match &args.toward {
         Some(toward) => {
-            let target = ground
+            let target = system
                 .on_line(at(&args.point)?, at(toward)?, along, right)
                 .about(path)?
                 .ok_or_else(|| refuse("the two points are plumb, and make no line"))?;
@@ -243,8 +231,8 @@ pub fn stake(out: &mut dyn Write, args: &Stake) -> Outcome {
                 format!(
                     "{}-{toward} at {} offset {}",
                     args.point,
-                    shown.units.len(along),
-                    shown.units.len(right)
+                    reporter.units.len(along),
+                    reporter.units.len(right)
                 ),
             )
         }
@@ -252,8 +240,8 @@ pub fn stake(out: &mut dyn Write, args: &Stake) -> Outcome {
     };
     let aimed = loaded.job.survey.occupations.last().and_then(|occupation| {
         Some((
-            shown.view.name(occupation.setup.station),
-            occupation.aim(ground, target)?,
+            reporter.view.name(occupation.setup.station),
+            occupation.aim(system, target)?,
         ))
     });
     let (station, aim) = aimed.ok_or_else(|| {
@@ -263,7 +251,7 @@ pub fn stake(out: &mut dyn Write, args: &Stake) -> Outcome {
         out,
         &args.query,
         || Ok(serde_json::json!({"station": station, "ha": aim.circle, "hd": aim.hd})),
-        || Ok(shown.stakeout(station, &name, &aim)),
+        || Ok(reporter.stakeout(station, &name, &aim)),
     )
 }
 
@@ -280,7 +268,7 @@ pub fn adjust(out: &mut dyn Write, args: &Adjust) -> Outcome {
         &Viewing::default(),
         Some(options),
     )?);
-    let (shown, Some(adjustment)) = (loaded.shown(), &loaded.adjustment) else {
+    let (reporter, Some(adjustment)) = (loaded.reporter(), &loaded.adjustment) else {
         return Ok(());
     };
     if args.timings {
@@ -290,28 +278,29 @@ pub fn adjust(out: &mut dyn Write, args: &Adjust) -> Outcome {
         ));
     }
     let table = || {
-        let mut report = shown.adjustment(adjustment, args.residuals);
+        let mut report = reporter.adjustment(adjustment, args.residuals);
         for listing in [Listing::Plane, Listing::Accuracy] {
             report.heading(if listing == Listing::Plane {
                 "Points"
             } else {
                 "Error ellipses"
             });
-            report.rows.extend(shown.points(listing, "")?.rows);
+            report.rows.extend(reporter.points(listing, "")?.rows);
         }
         Ok(report)
     };
     print(
         out,
         &args.query,
-        || json::adjustment(&shown, adjustment, args.residuals),
+        || json::adjustment(&reporter, adjustment, args.residuals),
         table,
     )
 }
 
 /// The entries need not reduce to be listed, so a book whose geoid has gone can still be read.
 pub fn history_of(out: &mut dyn Write, query: &Query, point: Option<&str>) -> Outcome {
-    let (source, path) = (read(&query.src)?, &query.src.path);
+    let source = read(&query.src)?;
+    let path = &query.src.path;
     let book = Book::new(source.entries).about(path)?;
     if let Some(name) = point.filter(|name| history(&book, &[], Some(name)).rows.len() <= 1) {
         return Err(QueryError::NoSuchPoint(name.to_owned())).about(path);
@@ -323,7 +312,7 @@ pub fn history_of(out: &mut dyn Write, query: &Query, point: Option<&str>) -> Ou
         ))
     }) {
         Some((name, job)) => {
-            crate::report::Shown::of(&job, None).point_history(name, &source.stamps)
+            crate::report::Reporter::of(&job, None).point_history(name, &source.stamps)
         }
         None => Ok(history(&book, &source.stamps, point)),
     };
@@ -342,14 +331,14 @@ pub fn crs(
     as_json: bool,
 ) -> Outcome {
     let whereabouts = |path| {
-        let reading = crate::import::Reading {
+        let reading = crate::import::ReadOptions {
             supplied: &Default::default(),
             geoids: None,
             joining: None,
         };
         let (job, _) = crate::import::Source::open(
             path,
-            crate::import::Reading {
+            crate::import::ReadOptions {
                 geoids: super::home::geoids().as_deref(),
                 ..reading
             },
@@ -359,7 +348,7 @@ pub fn crs(
         job.survey
             .coordinates
             .whereabouts()
-            .ok_or(crate::reduce::GroundError::Unplaced(
+            .ok_or(crate::reduce::CoordinateError::Unplaced(
                 "position on the globe",
             ))
             .about(path)

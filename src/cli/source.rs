@@ -6,9 +6,9 @@ use super::home;
 use crate::adjust::{Accepted, Adjustment, Options, adjust};
 use crate::book::Book;
 use crate::datum::CrsSpec;
-use crate::import::{Account, Reading, Source};
+use crate::import::{Account, ReadOptions, Source};
 use crate::reduce::{Job, Warning};
-use crate::report::Shown;
+use crate::report::Reporter;
 use crate::units::{LengthUnit, Units, count};
 use std::path::Path;
 
@@ -21,7 +21,7 @@ pub fn read(src: &Src) -> Outcome<Source> {
     }
     Source::open(
         &src.path,
-        Reading {
+        ReadOptions {
             supplied: &src.supplying.supplied(),
             geoids: home::geoids().as_deref(),
             joining: None,
@@ -42,16 +42,13 @@ pub fn warn(file: &Path, warnings: impl IntoIterator<Item = String>) {
             });
         say(&format!("{}: {place}warning: {text}", file.display()));
     }
-    Some(warnings.count())
-        .filter(|more| *more > 0)
-        .into_iter()
-        .for_each(|more| {
-            say(&format!(
-                "{}: and {}",
-                file.display(),
-                count(more, "more warning")
-            ))
-        });
+    if let Some(more) = Some(warnings.count()).filter(|more| *more > 0) {
+        say(&format!(
+            "{}: and {}",
+            file.display(),
+            count(more, "more warning")
+        ));
+    }
 }
 
 pub fn placed(book: &Book, warning: &Warning) -> String {
@@ -91,7 +88,8 @@ impl Loaded {
         viewing: &Viewing,
         options: Option<Options>,
     ) -> Outcome<Self> {
-        let (path, raw) = (&src.path, source.raw);
+        let path = &src.path;
+        let raw = source.raw;
         let (mut job, account): (Job, Account) = source.reduce().about(path)?;
         warn(
             path,
@@ -103,10 +101,9 @@ impl Loaded {
             ),
         );
         if raw {
-            account
-                .findings(job.book.units())
-                .iter()
-                .for_each(|finding| say(&format!("{}: {finding}", path.display())));
+            for finding in account.findings(job.book.units()).iter() {
+                say(&format!("{}: {finding}", path.display()));
+            }
         }
         let accepted = viewing.adjusted.then(|| Accepted::of(&job.book)).flatten();
         warn(
@@ -153,29 +150,29 @@ impl Loaded {
             .pob
             .as_ref()
             .map(|name| {
-                Shown::of(&job, adjustment.as_ref())
+                Reporter::of(&job, adjustment.as_ref())
                     .view
                     .find(name)
                     .map(|(_, fix)| (name, fix.xyz))
             })
             .transpose()
             .about(path)?;
-        let ground = &mut adjustment
+        let system = &mut adjustment
             .as_mut()
             .map_or(&mut job.survey.coordinates, |adjustment| {
                 &mut adjustment.coordinates
             })
-            .ground;
+            .system;
         warn(
             path,
-            crs.map(|crs| ground.show_on(&crs))
+            crs.map(|crs| system.show_on(&crs))
                 .transpose()
                 .about(path)?
                 .flatten(),
         );
-        beginning
-            .into_iter()
-            .for_each(|(name, xyz)| ground.show_from(name, xyz));
+        if let Some((name, xyz)) = beginning {
+            system.show_from(name, xyz);
+        }
         Ok(Self {
             job,
             adjustment,
@@ -187,14 +184,14 @@ impl Loaded {
         Self::of(src, read(src)?, viewing, None)
     }
 
-    pub fn shown(&self) -> Shown<'_> {
-        let shown = Shown::of(&self.job, self.adjustment.as_ref());
-        Shown {
+    pub fn reporter(&self) -> Reporter<'_> {
+        let reporter = Reporter::of(&self.job, self.adjustment.as_ref());
+        Reporter {
             units: Units {
-                length: self.unit.unwrap_or(shown.units.length),
-                ..shown.units
+                length: self.unit.unwrap_or(reporter.units.length),
+                ..reporter.units
             },
-            ..shown
+            ..reporter
         }
     }
 }

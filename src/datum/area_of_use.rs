@@ -61,10 +61,8 @@ impl AreaOfUse {
 
     /// How far outside a position is, in degrees of arc; zero inside.
     pub fn outside_by(&self, at: Geodetic) -> f64 {
-        let (lat, from_west) = (
-            at.lat.degrees(),
-            (at.lon.degrees() - self.west).rem_euclid(360.0),
-        );
+        let lat = at.lat.degrees();
+        let from_west = (at.lon.degrees() - self.west).rem_euclid(360.0);
         let across =
             (from_west - self.width()).min(360.0 - from_west).max(0.0) * at.lat.radians().cos();
         across.hypot((self.south - lat).max(lat - self.north).max(0.0))

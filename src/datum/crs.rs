@@ -64,12 +64,11 @@ impl CrsSpec {
             })
         };
         let metres = |key| value(key, &|text| Ok(Length::parse(text, units.length)?.metres()));
-        let (lat0, lon0) = (
-            degrees("lat", Axis::Latitude)?,
-            degrees("lon", Axis::Longitude)?,
-        );
-        let (k0, false_northing, false_easting) =
-            (value("k", &number)?, metres("n")?, metres("e")?);
+        let lat0 = degrees("lat", Axis::Latitude)?;
+        let lon0 = degrees("lon", Axis::Longitude)?;
+        let k0 = value("k", &number)?;
+        let false_northing = metres("n")?;
+        let false_easting = metres("e")?;
         if !(0.99..=1.01).contains(&k0) {
             return Err(GridError::Scale(k0));
         }

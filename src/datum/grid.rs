@@ -141,10 +141,8 @@ impl Grid {
         if !is_conformal(projected.method()) {
             return Err(GridError::NotConformal(name));
         }
-        let (shape, unit) = (
-            projected.datum().ellipsoid(),
-            projected.linear_unit_to_meter(),
-        );
+        let shape = projected.datum().ellipsoid();
+        let unit = projected.linear_unit_to_meter();
         let projected = CrsDef::Projected(projected);
         let transform = |from, to| {
             Transform::from_crs_defs(from, to)
@@ -276,7 +274,8 @@ impl Grid {
             -Angle::RIGHT.radians() + 3.0 * STEP,
             Angle::RIGHT.radians() - 3.0 * STEP,
         ));
-        let (mut north, mut east) = (0.0, 0.0);
+        let mut north = 0.0;
+        let mut east = 0.0;
         for (steps, weight) in [(-2.0, 1.0), (-1.0, -8.0), (1.0, 8.0), (2.0, -1.0)] {
             let plane = self.raw_forward(Geodetic {
                 lat: lat + Angle::from_radians(steps * STEP),

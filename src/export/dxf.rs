@@ -145,17 +145,13 @@ impl Dxf<'_> {
 }
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let (view, unit, plot) = (
-        export.shown.view,
-        export.shown.units.length,
-        Plot::whole(&export.shown),
-    );
-    let (points, lines) = (
-        export
-            .points()
-            .collect::<std::result::Result<Vec<_>, _>>()?,
-        export.lines()?,
-    );
+    let view = export.reporter.view;
+    let unit = export.reporter.units.length;
+    let plot = Plot::whole(&export.reporter);
+    let points = export
+        .points()
+        .collect::<std::result::Result<Vec<_>, _>>()?;
+    let lines = export.lines()?;
     let place = |point: &Point| {
         [point.plane.e, point.plane.n, point.elev].map(|length| length.in_unit(unit))
     };
@@ -172,8 +168,8 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         dxf.entity("POINT", &layer(view.layer(point.id)), place(point))?;
         let labels = [
             view.name(point.id).to_owned(),
-            export.shown.units.len(point.elev),
-            export.shown.description(point.id),
+            export.reporter.units.len(point.elev),
+            export.reporter.description(point.id),
         ];
         (0_u8..)
             .zip(LABELS)
@@ -198,9 +194,9 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         plot.low[1] / unit.metres(),
         0.0,
     ];
-    (6_u8..)
-        .zip(export.statement())
-        .try_for_each(|(line, text)| dxf.text("NOTES", corner, line.into(), &text))?;
+    for (line, text) in (6_u8..).zip(export.statement()) {
+        dxf.text("NOTES", corner, line.into(), &text)?;
+    }
     dxf.groups(&[(0, &"ENDSEC"), (0, &"EOF")])?;
     Ok(Vec::new())
 }

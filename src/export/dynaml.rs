@@ -49,7 +49,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn name(&self, tag: &str, point: PointId) -> String {
-        let job = self.export.shown.job;
+        let job = self.export.reporter.job;
         element(
             tag,
             escaped(job.book.name(job.survey.principal(&job.book, point))),
@@ -65,8 +65,10 @@ impl Writer<'_> {
     }
 
     fn setup(&mut self, occupation: &Occupation) -> Result<()> {
-        let (job, coordinates) = (self.export.shown.job, self.export.shown.view.coordinates);
-        let (station, centring) = (occupation.setup.station, occupation.centring(&job.book).0);
+        let job = self.export.reporter.job;
+        let coordinates = self.export.reporter.view.coordinates;
+        let station = occupation.setup.station;
+        let centring = occupation.centring(&job.book).0;
         let Some(mark) = coordinates.fix(station) else {
             return Ok(());
         };
@@ -187,9 +189,11 @@ impl Writer<'_> {
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let heights = export.require_placed()?;
-    let (job, coordinates) = (export.shown.job, export.shown.view.coordinates);
-    let (ground, reduced) = (&coordinates.ground, &job.survey.coordinates);
-    let frame = ground
+    let job = export.reporter.job;
+    let coordinates = export.reporter.view.coordinates;
+    let system = &coordinates.system;
+    let reduced = &job.survey.coordinates;
+    let frame = system
         .datum
         .as_ref()
         .map(|datum| format!(" referenceframe=\"{}\"", escaped(datum)))
@@ -197,7 +201,7 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let about = [
         format!(
             "Earth-centred X/Y/Z and lengths in metres. Datum: {}",
-            ground.describe_datum()
+            system.describe_datum()
         ),
         "Zeniths are to the plumb line, with refraction removed.".to_owned(),
     ];
@@ -223,19 +227,15 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
             .filter(|(point, _)| job.survey.principal(&job.book, *point) == *point)
     };
     for (point, fix) in stations() {
-        let (name, held) = (
-            writer.name("Name", *point),
-            control(*point).is_some_and(|(_, cov)| cov.is_zero()),
-        );
+        let name = writer.name("Name", *point);
+        let held = control(*point).is_some_and(|(_, cov)| cov.is_zero());
         let axes: String = ["XAxis", "YAxis", "Height"]
             .into_iter()
             .zip(fix.xyz.to_array())
             .map(|(name, value)| element(name, fixed(value, 4)))
             .collect();
-        let (constraints, description) = (
-            element("Constraints", if held { "CCC" } else { "FFF" }),
-            element("Description", escaped(&export.shown.description(*point))),
-        );
+        let constraints = element("Constraints", if held { "CCC" } else { "FFF" });
+        let description = element("Description", escaped(&export.reporter.description(*point)));
         writeln!(
             writer.out,
             "<DnaStation>{name}{constraints}<Type>XYZ</Type><StationCoord>{name}{axes}</\
@@ -257,10 +257,9 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
             ],
         )?;
     }
-    job.survey
-        .occupations
-        .iter()
-        .try_for_each(|occupation| writer.setup(occupation))?;
+    for occupation in &job.survey.occupations {
+        writer.setup(occupation)?;
+    }
     for (link, start) in job.book.records().filter_map(|(_, record)| {
         if let Record::Link(link) = record {
             Some((link, coordinates.fix(link.from)?))
@@ -268,21 +267,21 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
             None
         }
     }) {
-        let (difference, cov) = weighted_span(&ground.ellipsoid, link, start.xyz);
+        let (difference, cov) = weighted_span(&system.ellipsoid, link, start.xyz);
         writer.measurement(
             'G',
             &[
                 writer.name("First", link.from),
                 writer.name("Second", link.to),
                 scales.clone(),
-                element("GPSBaseline", with_covariance(difference, cov)),
+                element("GPSBaseline", with_covariance(Ecef(difference.0), cov)),
             ],
         )?;
     }
     writeln!(writer.out, "</DnaXmlFormat>")?;
     let left = job.book.names().len() - coordinates.len();
     let cautions = [
-        ground.datum.is_none().then(|| {
+        system.datum.is_none().then(|| {
             "the book names no datum, so DynAdjust will take its own default, GDA2020; add set \
              datum="
                 .to_owned()

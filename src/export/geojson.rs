@@ -19,11 +19,9 @@ fn position(point: &Point) -> [f64; 3] {
 }
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let (cautions, view, unit) = (
-        export.as_wgs84()?,
-        export.shown.view,
-        export.shown.units.length,
-    );
+    let cautions = export.as_wgs84()?;
+    let view = export.reporter.view;
+    let unit = export.reporter.units.length;
     let about = [
         export.statement(),
         vec!["The third coordinate is the ellipsoid height in metres.".to_owned()],

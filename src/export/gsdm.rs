@@ -12,7 +12,8 @@ fn push_exact(row: &mut String, values: impl IntoIterator<Item = f64>) {
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let cautions = export.require_placed()?;
-    let (view, coordinates) = (export.shown.view, export.shown.view.coordinates);
+    let view = export.reporter.view;
+    let coordinates = export.reporter.view.coordinates;
     let points = export.points().collect::<Result<Vec<_>, _>>()?;
     let uncertain: Vec<_> = points
         .iter()
@@ -29,7 +30,7 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         "GSDM list: earth-centred X/Y/Z in metres and covariances in square metres".to_owned(),
         format!(
             "Datum: {}. Coordinates: {}",
-            coordinates.ground.describe_datum(),
+            coordinates.system.describe_datum(),
             coordinates.basis.describe()
         ),
         "A point row has: name x y z xx xy xz yy yz zz code description".to_owned(),
@@ -40,7 +41,7 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     comments(
         about.into_iter().chain(
             coordinates
-                .ground
+                .system
                 .datum
                 .iter()
                 .map(|datum| format!("datum={datum}")),
@@ -60,7 +61,8 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     }
     for (index, a) in uncertain.iter().enumerate() {
         for b in &uncertain[index + 1..] {
-            let (cross, mut row) = (coordinates.errors.cross(a.1, b.1), String::from("cross"));
+            let mut row = String::from("cross");
+            let cross = coordinates.errors.cross(a.1, b.1);
             for name in [a.0, b.0] {
                 row.push(',');
                 push_text(&mut row, name);

@@ -17,7 +17,8 @@ fn position(point: &Point) -> String {
 }
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let (cautions, view) = (export.as_wgs84()?, export.shown.view);
+    let cautions = export.as_wgs84()?;
+    let view = export.reporter.view;
     let about = [
         export.statement(),
         vec!["The third coordinate is the elevation in metres.".to_owned()],
@@ -38,7 +39,7 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         let data = [
             ("code", view.code(point.id).to_owned()),
             ("text", view.desc(point.id).to_owned()),
-            ("elevation", export.shown.units.named(point.elev)),
+            ("elevation", export.reporter.units.named(point.elev)),
         ];
         let data = data
             .map(|(name, value)| {

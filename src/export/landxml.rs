@@ -7,12 +7,10 @@ use crate::units::{LengthUnit, fixed};
 use std::io::Write;
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let (view, unit, now) = (
-        export.shown.view,
-        export.shown.units.length,
-        chrono::Local::now(),
-    );
-    let ground = &view.coordinates.ground;
+    let view = export.reporter.view;
+    let unit = export.reporter.units.length;
+    let now = chrono::Local::now();
+    let system = &view.coordinates.system;
     let figures = |point: &Point| {
         [point.plane.n, point.plane.e, point.elev]
             .map(|length| fixed(length.in_unit(unit), 4))
@@ -39,16 +37,16 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         out,
         r#"<Units><{units} angularUnit="decimal degrees" directionUnit="decimal degrees"/></Units>"#
     )?;
-    let code = ground
+    let code = system
         .grid
         .as_ref()
         .and_then(|grid| grid.epsg)
         .map(|code| format!(r#" epsgCode="{code}""#))
         .unwrap_or_default();
     let [plane, datum, heights] = [
-        ground.describe_plane(),
-        ground.describe_datum(),
-        ground.describe_heights(),
+        system.describe_plane(),
+        system.describe_datum(),
+        system.describe_heights(),
     ]
     .map(|text| escaped(&text));
     writeln!(
@@ -58,7 +56,7 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     writeln!(
         out,
         r#"<Project name="{}" desc="{}"/>"#,
-        escaped(&export.shown.job.book.title_item("name")),
+        escaped(&export.reporter.job.book.title_item("name")),
         view.coordinates.basis.describe()
     )?;
     writeln!(

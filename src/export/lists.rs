@@ -64,15 +64,13 @@ pub(super) fn comments(
 impl Export<'_> {
     /// The comments of a list, with those that `import` reads back.
     pub(super) fn preamble(&self) -> Vec<String> {
-        let (book, grid) = (
-            &self.shown.job.book,
-            self.shown.view.coordinates.ground.grid.as_ref(),
-        );
+        let book = &self.reporter.job.book;
+        let grid = self.reporter.view.coordinates.system.grid.as_ref();
         let own = || {
-            book.whole()
+            book.book_settings()
                 .crs
                 .as_ref()
-                .filter(|(number, _)| book.settings_at(*number).units == self.shown.units)
+                .filter(|(number, _)| book.settings_at(*number).units == self.reporter.units)
                 .map(|(number, _)| book.fields(*number).text(Key::Crs).to_owned())
         };
         let crs = grid
@@ -80,7 +78,7 @@ impl Export<'_> {
             .map(|crs| format!("crs={crs}"));
         self.statement()
             .into_iter()
-            .chain([format!("length={}", self.shown.units.length.name())])
+            .chain([format!("length={}", self.reporter.units.length.name())])
             .chain(crs)
             .collect()
     }
@@ -98,10 +96,10 @@ impl Export<'_> {
         for point in self.points() {
             let point = point?;
             row.clear();
-            push_text(&mut row, self.shown.view.name(point.id));
+            push_text(&mut row, self.reporter.view.name(point.id));
             figures(&mut row, &point);
             row.push(',');
-            push_text(&mut row, &self.shown.description(point.id));
+            push_text(&mut row, &self.reporter.description(point.id));
             row.push('\n');
             out.write_all(row.as_bytes())?;
         }
@@ -111,7 +109,7 @@ impl Export<'_> {
     fn lengths<const N: usize>(&self, row: &mut String, lengths: [crate::units::Length; N]) {
         push_numbers(
             row,
-            lengths.map(|length| length.in_unit(self.shown.units.length)),
+            lengths.map(|length| length.in_unit(self.reporter.units.length)),
             4,
         );
     }
@@ -151,10 +149,8 @@ pub(super) fn latlon(export: &Export<'_>, out: &mut dyn Write) -> Written {
 
 /// Every figure of every point, with its covariance.
 pub fn full(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let (placed, square) = (
-        export.shown.view.coordinates.ground.placed,
-        export.shown.units.length.metres().powi(-2),
-    );
+    let placed = export.reporter.view.coordinates.system.placed;
+    let square = export.reporter.units.length.metres().powi(-2);
     let global = if placed {
         ",latitude,longitude,ellipsoid_height,x,y,z,cov_xx,cov_xy,cov_xz,cov_yy,cov_yz,cov_zz"
     } else {

@@ -19,8 +19,8 @@ pub use lists::full as full_list;
 pub use pdf::Paper;
 
 use crate::book::Book;
-use crate::reduce::{GroundError, Point, QueryError};
-use crate::report::Shown;
+use crate::reduce::{CoordinateError, Point, QueryError};
+use crate::report::Reporter;
 use std::io::Write;
 use std::path::Path;
 
@@ -32,7 +32,7 @@ pub enum ExportError {
     #[error(transparent)]
     Query(#[from] QueryError),
     #[error(transparent)]
-    Ground(#[from] GroundError),
+    Coordinate(#[from] CoordinateError),
     #[error("the file exists; add --force to replace it")]
     Exists,
     #[error(
@@ -52,7 +52,7 @@ pub enum ExportError {
 
 /// What to write.
 pub struct Export<'a> {
-    pub shown: Shown<'a>,
+    pub reporter: Reporter<'a>,
     pub paper: Paper,
     /// The points to write; all of them if there are none here.
     pub only: &'a [String],
@@ -71,7 +71,7 @@ pub static FORMATS: [Format; 14] = [
     Format {
         name: "notes",
         extension: "notes",
-        write: |export, out| notes(&export.shown.job.book, out),
+        write: |export, out| notes(&export.reporter.job.book, out),
     },
     Format {
         name: "pdf",
@@ -167,15 +167,15 @@ impl Format {
 
 /// The book as text: every entry as it was written, struck ones too.
 pub fn notes(book: &Book, out: &mut dyn Write) -> Written {
-    book.entries()
-        .iter()
-        .try_for_each(|entry| writeln!(out, "{}", entry.text()))?;
+    for entry in book.entries().iter() {
+        writeln!(out, "{}", entry.text())?;
+    }
     Ok(Vec::new())
 }
 
 impl<'a> Export<'a> {
     fn points(&self) -> Box<dyn Iterator<Item = Result<Point, QueryError>> + 'a> {
-        let view = self.shown.view;
+        let view = self.reporter.view;
         if self.only.is_empty() {
             Box::new(view.points())
         } else {
@@ -186,7 +186,7 @@ impl<'a> Export<'a> {
     /// The lines that field codes draw, each with its points. There are none when only some points
     /// are written.
     fn lines(&self) -> Result<Vec<(crate::reduce::Line, Vec<Point>)>, QueryError> {
-        let view = self.shown.view;
+        let view = self.reporter.view;
         let lines = crate::reduce::linework(
             view,
             if self.only.is_empty() {
@@ -209,13 +209,13 @@ impl<'a> Export<'a> {
 
     /// The job's name, and which frame, foot and kind of height the file holds.
     fn statement(&self) -> Vec<String> {
-        let name = Some(self.shown.job.book.title_item("name")).filter(|name| !name.is_empty());
+        let name = Some(self.reporter.job.book.title_item("name")).filter(|name| !name.is_empty());
         let datum = format!(
             "Datum: {}",
-            self.shown.view.coordinates.ground.describe_datum()
+            self.reporter.view.coordinates.system.describe_datum()
         );
         name.into_iter()
-            .chain(self.shown.frame())
+            .chain(self.reporter.frame())
             .chain([datum])
             .map(|line| crate::units::printable(&line).into_owned())
             .collect()
@@ -223,30 +223,30 @@ impl<'a> Export<'a> {
 
     /// For formats that hold ellipsoid heights or X/Y/Z: the caution that is due where those are
     /// not true ones.
-    fn require_placed(&self) -> Result<Vec<String>, GroundError> {
-        let ground = &self.shown.view.coordinates.ground;
-        ground
+    fn require_placed(&self) -> Result<Vec<String>, CoordinateError> {
+        let system = &self.reporter.view.coordinates.system;
+        system
             .placed
             .then_some(())
-            .ok_or(GroundError::Unplaced("latitude, longitude or X/Y/Z"))?;
+            .ok_or(CoordinateError::Unplaced("latitude, longitude or X/Y/Z"))?;
         let caution = "the control has elevations and the book no geoid, so its ellipsoid heights \
                        and X/Y/Z are out by the geoid's height; set geoid= or geoid-height=";
         Ok(Vec::from_iter(
-            ground.lacks_geoid().then(|| caution.to_owned()),
+            system.lacks_geoid().then(|| caution.to_owned()),
         ))
     }
 
     /// For formats that are WGS 84 by definition: the caution that is due unless the book is too.
-    fn as_wgs84(&self) -> Result<Vec<String>, GroundError> {
+    fn as_wgs84(&self) -> Result<Vec<String>, CoordinateError> {
         self.require_placed()?;
-        let ground = &self.shown.view.coordinates.ground;
+        let system = &self.reporter.view.coordinates.system;
         let caution = format!(
             "readers take this format as WGS 84, but the datum is {} and is not shifted; NAD 83, \
              for one, is 1 to 2 m from it",
-            ground.describe_datum()
+            system.describe_datum()
         );
         Ok(Vec::from_iter(Some(caution).filter(|_| {
-            !ground
+            !system
                 .datum
                 .as_deref()
                 .is_some_and(|datum| crate::datum::same_datum(datum, "WGS 84"))

@@ -87,11 +87,9 @@ impl Sheet {
 
     /// The plan of a job, at a round scale, inside the rectangle from `low` to `high`.
     pub fn plot(export: &Export<'_>, low: [f64; 2], high: [f64; 2]) -> Self {
-        let (mut sheet, plot, unit) = (
-            Self::default(),
-            Plot::whole(&export.shown),
-            export.shown.units.length,
-        );
+        let mut sheet = Self::default();
+        let plot = Plot::whole(&export.reporter);
+        let unit = export.reporter.units.length;
         let notes: Vec<String> = export
             .statement()
             .iter()
@@ -106,11 +104,9 @@ impl Sheet {
             .map(|step| step * power)
             .find(|ratio| *ratio >= needed)
             .unwrap_or(10.0 * power);
-        let (scale, centre, middle) = (
-            ratio * METRES_IN_A_POINT,
-            plot.centre(),
-            [(low[0] + high[0]) / 2.0, (floor + high[1]) / 2.0],
-        );
+        let scale = ratio * METRES_IN_A_POINT;
+        let centre = plot.centre();
+        let middle = [(low[0] + high[0]) / 2.0, (floor + high[1]) / 2.0];
         let paper =
             |spot: &[f64; 2]| [0, 1].map(|axis| middle[axis] + (spot[axis] - centre[axis]) / scale);
         sheet.line(
@@ -128,9 +124,11 @@ impl Sheet {
                 .iter()
                 .map(|(stroke, spots)| (Pen::of(*stroke), spots.iter().map(paper).collect())),
         );
-        let (enlargement, mut taken) = (plot.enlargement(26.0 * scale), FxHashSet::default());
+        let enlargement = plot.enlargement(26.0 * scale);
+        let mut taken = FxHashSet::default();
         for mark in &plot.marks {
-            let ([x, y], name) = (paper(&mark.at), export.shown.view.name(mark.id));
+            let [x, y] = paper(&mark.at);
+            let name = export.reporter.view.name(mark.id);
             sheet.symbol([x, y], mark.control, mark.station);
             // Where labels would overlap, the later point goes without its label and its ellipse.
             let cells = || {
@@ -156,10 +154,11 @@ impl Sheet {
         }
         sheet.north_arrow(
             [high[0] - 22.0, high[1] - 10.0],
-            export.shown.view.coordinates.ground.plane_kind(),
+            export.reporter.view.coordinates.system.plane_kind(),
         );
         let bar = round_down(130.0 * scale / unit.metres());
-        let (y, end) = (floor - 16.0, low[0] + bar * unit.metres() / scale);
+        let y = floor - 16.0;
+        let end = low[0] + bar * unit.metres() / scale;
         sheet.line(
             Pen::INK,
             [[low[0], y + 5.0], [low[0], y], [end, y], [end, y + 5.0]],
@@ -188,11 +187,9 @@ impl Sheet {
             "△ control  □ station  + point; blue: traverse{}",
             ellipses.unwrap_or_default()
         );
-        (1_u8..)
-            .zip([legend].iter().chain(&notes))
-            .for_each(|(line, text)| {
-                sheet.text([low[0], y - 4.0 - 9.0 * f64::from(line)], 7.0, text)
-            });
+        for (line, text) in (1_u8..).zip([legend].iter().chain(&notes)) {
+            sheet.text([low[0], y - 4.0 - 9.0 * f64::from(line)], 7.0, text);
+        }
         sheet
     }
 }

@@ -19,7 +19,7 @@ struct Writer<'a> {
 impl Writer<'_> {
     /// Names joined by `same` are one station.
     fn name(&self, point: PointId) -> &str {
-        let job = self.export.shown.job;
+        let job = self.export.reporter.job;
         let point = job.survey.principal(&job.book, point);
         self.renamed
             .get(&point)
@@ -27,11 +27,11 @@ impl Writer<'_> {
     }
 
     fn length(&self, length: Length) -> String {
-        fixed(length.in_unit(self.export.shown.units.length), 4)
+        fixed(length.in_unit(self.export.reporter.units.length), 4)
     }
 
     fn described(&self, point: PointId) -> String {
-        Some(self.export.shown.description(point))
+        Some(self.export.reporter.description(point))
             .filter(|text| !text.is_empty())
             .map(|text| format!(" '{}", printable(&text)))
             .unwrap_or_default()
@@ -39,11 +39,9 @@ impl Writer<'_> {
 
     /// Control is held or weighted. Any other point's position is only a starting value.
     fn position(&self, point: &Point) -> String {
-        let (shown, ground) = (
-            &self.export.shown,
-            &self.export.shown.view.coordinates.ground,
-        );
-        let reduced = &shown.job.survey.coordinates;
+        let reporter = &self.export.reporter;
+        let system = &self.export.reporter.view.coordinates.system;
+        let reduced = &reporter.job.survey.coordinates;
         let control = reduced
             .fix(point.id)
             .filter(|fix| fix.from.is_none())
@@ -57,8 +55,9 @@ impl Writer<'_> {
                 }
             })
         });
-        let (point, name) = (control.unwrap_or(*point), self.name(point.id));
-        let position = match ground.placed && ground.grid.is_none() {
+        let name = self.name(point.id);
+        let point = control.unwrap_or(*point);
+        let position = match system.placed && system.grid.is_none() {
             true => {
                 format!(
                     "PH {name} {} {} {}",
@@ -79,22 +78,21 @@ impl Writer<'_> {
 
     /// A held azimuth, on the grid if there is one, where the book states one for a setup.
     fn azimuth(&self, occupation: &Occupation) -> Option<String> {
-        let (job, station) = (self.export.shown.job, occupation.station.as_ref()?);
+        let job = self.export.reporter.job;
+        let station = occupation.station.as_ref()?;
         let by_circle = occupation.setup.circle == Circle::Azimuth && station.backsights.is_empty();
         let sight = occupation
             .sights
             .get(*station.stated.first().or(by_circle.then_some(&0))?)?;
-        let (ground, mark) = (
-            &self.export.shown.view.coordinates.ground,
-            job.survey.coordinates.fix(occupation.setup.station)?.xyz,
-        );
-        let (at, frame) = ground.ellipsoid.locate(mark);
+        let system = &self.export.reporter.view.coordinates.system;
+        let mark = job.survey.coordinates.fix(occupation.setup.station)?.xyz;
+        let (at, frame) = system.ellipsoid.locate(mark);
         let line = Polar {
             azimuth: occupation.mean(&job.book, sight)?.ha + station.orientation,
             zenith: Angle::RIGHT,
             slope: Length::from_metres(1.0),
         };
-        let convergence = ground
+        let convergence = system
             .grid
             .as_ref()
             .and_then(|grid| grid.factors(at))
@@ -111,10 +109,8 @@ impl Writer<'_> {
     }
 
     fn setup(&self, occupation: &Occupation, continues: bool, lines: &mut Vec<String>) {
-        let (book, station) = (
-            &self.export.shown.job.book,
-            self.name(occupation.setup.station),
-        );
+        let book = &self.export.reporter.job.book;
+        let station = self.name(occupation.setup.station);
         let mut sights: Vec<_> = occupation
             .sights
             .iter()
@@ -136,7 +132,8 @@ impl Writer<'_> {
                 .iter()
                 .flat_map(|sight| occupation.in_round(book, sight, round))
             {
-                let (reading, name) = (pointing.face_one(), self.name(pointing.target));
+                let reading = pointing.face_one();
+                let name = self.name(pointing.target);
                 let sigma = |index: usize, text: String| {
                     if pointing.free()[index] {
                         "*".to_owned()
@@ -180,17 +177,13 @@ impl Writer<'_> {
     /// A leg or vector as ΔX/ΔY/ΔZ. An unplaced book has no such thing, so its leg becomes a shot
     /// on a held azimuth.
     fn link(&self, link: &Link, k: f64) -> Option<Vec<String>> {
-        let coordinates = self.export.shown.view.coordinates;
-        let (ellipsoid, start) = (
-            coordinates.ground.ellipsoid,
-            coordinates.fix(link.from)?.xyz,
-        );
-        let ((difference, cov), from, to) = (
-            weighted_span(&ellipsoid, link, start),
-            self.name(link.from),
-            self.name(link.to),
-        );
-        if !coordinates.ground.placed {
+        let coordinates = self.export.reporter.view.coordinates;
+        let ellipsoid = coordinates.system.ellipsoid;
+        let start = coordinates.fix(link.from)?.xyz;
+        let (difference, cov) = weighted_span(&ellipsoid, link, start);
+        let from = self.name(link.from);
+        let to = self.name(link.to);
+        if !coordinates.system.placed {
             let local = ellipsoid.frame(start).to_enu(difference);
             let line = Polar::from_enu(local);
             let shot = format!(
@@ -217,8 +210,10 @@ impl Writer<'_> {
 }
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let (job, units) = (export.shown.job, export.shown.units);
-    let (book, settings) = (&job.book, job.book.settings());
+    let job = export.reporter.job;
+    let units = export.reporter.units;
+    let book = &job.book;
+    let settings = job.book.settings();
     let awkward = |c: char| c.is_whitespace() || "#'\",=~/!*&".contains(c);
     let mut taken = FxHashSet::default();
     let plain = |point| {
@@ -275,7 +270,7 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         ]
         .map(str::to_owned),
     );
-    for point in export.shown.view.points() {
+    for point in export.reporter.view.points() {
         lines.extend(
             Some(point?)
                 .filter(|point| job.survey.principal(book, point.id) == point.id)
@@ -303,6 +298,8 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
             lines.extend(written.into_iter().flatten());
         }
     }
-    lines.iter().try_for_each(|line| writeln!(out, "{line}"))?;
+    for line in lines.iter() {
+        writeln!(out, "{line}")?;
+    }
     Ok(cautions)
 }

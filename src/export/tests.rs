@@ -3,7 +3,7 @@
 use super::*;
 use crate::import::tests::read;
 use crate::reduce::Job;
-use crate::reduce::simulate::{Field, job};
+use crate::reduce::simulate::{Crew, job};
 
 const AWKWARD: &str =
     r#"control "=A1, é" n=1000.25 e=-2000.5 elev=-3 code=X desc="X <b> & \"q\"\u{a}=SUM(A1)""#;
@@ -12,7 +12,7 @@ fn written(job: &Job, format: &str) -> Vec<u8> {
     let mut bytes = Vec::new();
     (Format::choose(Some(format), Path::new("")).unwrap().write)(
         &Export {
-            shown: Shown::of(job, None),
+            reporter: Reporter::of(job, None),
             paper: Paper::A4,
             only: &[],
         },
@@ -23,16 +23,14 @@ fn written(job: &Job, format: &str) -> Vec<u8> {
 }
 
 fn traverse(settings: &str) -> Job {
-    let mut field = Field::new(1, 1.0);
-    field
-        .control("A", 0.01)
+    let mut crew = Crew::new(1, 1.0);
+    crew.control("A", 0.01)
         .gnss("A", "R")
         .traverse("R A B C")
         .shoot("fs", "C", "2")
         .setup("B", "circle=kept")
         .shoot("ss", "P", "");
-    field
-        .setup("C", "circle=azimuth")
+    crew.setup("C", "circle=azimuth")
         .shoot("ss", "Q", "")
         .shoot("ss", "D", "")
         .line("strike 15")
@@ -50,7 +48,8 @@ fn coordinates_come_back_within_their_printed_precision() {
         ("set length=ft", "starnet"),
         ("set crs=\"tm lat=42 lon=-121 k=1 n=0 e=100000\"", "pnezd"),
     ]) {
-        let (job, bytes) = (traverse(settings), written(&traverse(settings), format));
+        let job = traverse(settings);
+        let bytes = written(&traverse(settings), format);
         let back = read(bytes)
             .unwrap_or_else(|error| panic!("{format}: {error}"))
             .0;
@@ -158,7 +157,7 @@ fn elevations_that_stand_in_for_ellipsoid_heights_bring_a_caution() {
         ));
         for format in ["latlon", "full", "gsdm", "dynaml"] {
             let export = Export {
-                shown: Shown::of(&job, None),
+                reporter: Reporter::of(&job, None),
                 paper: Paper::A4,
                 only: &[],
             };
@@ -185,7 +184,7 @@ fn an_unplaced_book_withholds_the_globe() {
     for format in ["latlon", "geojson", "kml", "gsdm", "dynaml"] {
         let refused = (Format::choose(Some(format), Path::new("")).unwrap().write)(
             &Export {
-                shown: Shown::of(&job, None),
+                reporter: Reporter::of(&job, None),
                 paper: Paper::A4,
                 only: &[],
             },

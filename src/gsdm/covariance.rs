@@ -63,8 +63,11 @@ impl CovEnu {
 
     /// The horizontal error ellipse at one sigma.
     pub fn ellipse(&self) -> Ellipse {
-        let (ee, nn, en) = (self.0.m11, self.0.m22, self.0.m12);
-        let (mean, radius) = ((ee + nn) / 2.0, ((nn - ee) / 2.0).hypot(en));
+        let ee = self.0.m11;
+        let nn = self.0.m22;
+        let en = self.0.m12;
+        let mean = (ee + nn) / 2.0;
+        let radius = ((nn - ee) / 2.0).hypot(en);
         Ellipse {
             major: Length::from_variance(mean + radius),
             minor: Length::from_variance(mean - radius),
@@ -103,7 +106,8 @@ impl Ellipse {
     /// East and north offsets, in metres, of `steps` points round the 95% ellipse.
     pub fn outline_95(&self, steps: u32) -> impl Iterator<Item = [f64; 2]> + use<> {
         let (sin, cos) = self.azimuth.sin_cos();
-        let (a, b) = (self.major_95().metres(), self.minor.metres() * Self::TO_95);
+        let a = self.major_95().metres();
+        let b = self.minor.metres() * Self::TO_95;
         (0..steps).map(move |step| {
             let (y, x) = (Angle::FULL * (f64::from(step) / f64::from(steps))).sin_cos();
             [a * x * sin + b * y * cos, a * x * cos - b * y * sin]
@@ -117,7 +121,8 @@ mod tests {
 
     #[test]
     fn the_circle_of_an_ngs_datasheet() {
-        let (n, e) = (0.0105_f64, 0.0143_f64);
+        let n = 0.0105_f64;
+        let e = 0.0143_f64;
         let cov = CovEnu(symmetric([e * e, 0.14941 * n * e, 0.0, n * n, 0.0, 0.0]));
         assert!((cov.ellipse().circle_95().metres() - 0.0312).abs() < 5e-5);
     }

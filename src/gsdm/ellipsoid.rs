@@ -1,7 +1,7 @@
 //! X/Y/Z to and from latitude, longitude and height. The inverse iterates Bowring's formula (Survey
 //! Review, 1976).
 
-use super::{Ecef, Frame};
+use super::{DeltaXyz, Ecef, Frame};
 use crate::units::{Angle, Length};
 use nalgebra::Vector3;
 
@@ -76,8 +76,10 @@ impl Ellipsoid {
     }
 
     pub fn ecef(&self, at: Geodetic) -> Ecef {
-        let ((sin_lat, cos_lat), (sin_lon, cos_lon)) = (at.lat.sin_cos(), at.lon.sin_cos());
-        let (prime, h) = (self.radii(at.lat).1.metres(), at.h.metres());
+        let (sin_lat, cos_lat) = at.lat.sin_cos();
+        let (sin_lon, cos_lon) = at.lon.sin_cos();
+        let prime = self.radii(at.lat).1.metres();
+        let h = at.h.metres();
         let across = (prime + h) * cos_lat;
         Ecef::new(
             across * cos_lon,
@@ -96,7 +98,9 @@ impl Ellipsoid {
                 (0.0, 1.0)
             }
         };
-        let (p, e2, flat) = ((x * x + y * y).sqrt(), self.e2(), 1.0 - self.f);
+        let p = (x * x + y * y).sqrt();
+        let e2 = self.e2();
+        let flat = 1.0 - self.f;
         let step = |(s, c): (f64, f64)| {
             unit(
                 z + e2 / flat * self.a * s * s * s,
@@ -146,7 +150,7 @@ impl Ellipsoid {
     /// The point `height` above `point` along its normal.
     pub fn raised(&self, point: Ecef, height: Length) -> Ecef {
         let up: Vector3<f64> = self.frame(point).up();
-        point + Ecef(up * height.metres())
+        point + DeltaXyz(up * height.metres())
     }
 }
 

@@ -5,9 +5,13 @@ use crate::units::{Angle, Length};
 use nalgebra::{Matrix3, Vector3};
 use std::ops::{Add, Sub};
 
-/// Earth-centred X/Y/Z in metres: a position, or the difference of two.
+/// An earth-centred position, X/Y/Z in metres.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Ecef(pub Vector3<f64>);
+
+/// The difference of two positions, ΔX/ΔY/ΔZ in metres.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct DeltaXyz(pub Vector3<f64>);
 
 impl Ecef {
     pub const fn new(x: f64, y: f64, z: f64) -> Self {
@@ -22,19 +26,48 @@ impl Ecef {
         self.to_array().map(Length::from_metres)
     }
 
+    /// Its distance from the earth's centre.
+    pub fn radius(self) -> Length {
+        Length::from_metres(self.0.norm())
+    }
+}
+
+impl DeltaXyz {
+    pub fn to_array(self) -> [f64; 3] {
+        self.0.into()
+    }
+
+    pub fn lengths(self) -> [Length; 3] {
+        self.to_array().map(Length::from_metres)
+    }
+
     pub fn length(self) -> Length {
         Length::from_metres(self.0.norm())
     }
 }
 
-impl Add for Ecef {
-    type Output = Self;
-    fn add(self, other: Self) -> Self {
-        Self(self.0 + other.0)
+impl Sub for Ecef {
+    type Output = DeltaXyz;
+    fn sub(self, other: Self) -> DeltaXyz {
+        DeltaXyz(self.0 - other.0)
     }
 }
 
-impl Sub for Ecef {
+impl Add<DeltaXyz> for Ecef {
+    type Output = Self;
+    fn add(self, step: DeltaXyz) -> Self {
+        Self(self.0 + step.0)
+    }
+}
+
+impl Sub<DeltaXyz> for Ecef {
+    type Output = Self;
+    fn sub(self, step: DeltaXyz) -> Self {
+        Self(self.0 - step.0)
+    }
+}
+
+impl Sub for DeltaXyz {
     type Output = Self;
     fn sub(self, other: Self) -> Self {
         Self(self.0 - other.0)
@@ -106,11 +139,11 @@ impl Frame {
         self.0.column(2).into()
     }
 
-    pub fn to_ecef(self, local: Enu) -> Ecef {
-        Ecef(self.0 * local.0)
+    pub fn to_ecef(self, local: Enu) -> DeltaXyz {
+        DeltaXyz(self.0 * local.0)
     }
 
-    pub fn to_enu(self, difference: Ecef) -> Enu {
+    pub fn to_enu(self, difference: DeltaXyz) -> Enu {
         Enu(self.0.tr_mul(&difference.0))
     }
 

@@ -1,12 +1,12 @@
 //! The line between two points, seen from the first.
 
-use super::{CovEnu, CovXyz, Ecef, Ellipsoid, Enu, Polar};
+use super::{CovEnu, CovXyz, DeltaXyz, Ecef, Ellipsoid, Enu, Polar};
 use crate::units::{Angle, Length};
 
 /// Differences, distances and directions from one point to another, with their standard deviations.
 #[derive(Debug, Clone, Copy)]
 pub struct Inverse {
-    pub dxyz: Ecef,
+    pub dxyz: DeltaXyz,
     pub denu: Enu,
     pub cov_xyz: CovXyz,
     pub cov_enu: CovEnu,
@@ -24,8 +24,10 @@ impl Inverse {
     /// `cov_xyz` is the covariance of the difference `to − from`.
     pub fn new(ellipsoid: &Ellipsoid, from: Ecef, to: Ecef, cov_xyz: CovXyz) -> Self {
         let frame = ellipsoid.frame(from);
-        let (denu, cov_enu) = (frame.to_enu(to - from), frame.cov_to_enu(cov_xyz));
-        let ((along, right), hd) = (denu.along_and_right(), denu.horizontal());
+        let denu = frame.to_enu(to - from);
+        let cov_enu = frame.cov_to_enu(cov_xyz);
+        let (along, right) = denu.along_and_right();
+        let hd = denu.horizontal();
         let sideways = cov_enu.along(right).metres();
         Self {
             dxyz: to - from,

@@ -13,7 +13,7 @@ mod volume;
 pub use area::{AreaError, plane_area};
 pub use covariance::{CovEnu, CovXyz, Ellipse, is_covariance, symmetric};
 pub use ellipsoid::{Ellipsoid, Geodetic};
-pub use frame::{Ecef, Enu, Frame};
+pub use frame::{DeltaXyz, Ecef, Enu, Frame};
 pub use inverse::Inverse;
 pub use polar::{EARTH_RADIUS, Polar, refraction};
 pub use propagation::{Joint, NodeId, Propagation, shot_partials, widen};

@@ -35,11 +35,9 @@ impl Polar {
 
     /// The line, and its partial derivatives by azimuth, zenith and slope distance, a column each.
     pub fn with_partials(self) -> (Enu, Matrix3<f64>) {
-        let ((sin_a, cos_a), (sin_z, cos_z), s) = (
-            self.azimuth.sin_cos(),
-            self.zenith.sin_cos(),
-            self.slope.metres(),
-        );
+        let (sin_a, cos_a) = self.azimuth.sin_cos();
+        let (sin_z, cos_z) = self.zenith.sin_cos();
+        let s = self.slope.metres();
         let direction = Vector3::new(sin_z * sin_a, sin_z * cos_a, cos_z);
         let by_azimuth = Vector3::new(cos_a, -sin_a, 0.0) * (s * sin_z);
         let by_zenith = Vector3::new(cos_z * sin_a, cos_z * cos_a, -sin_z) * s;

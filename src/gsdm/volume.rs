@@ -40,10 +40,8 @@ pub fn net_volume(points: &[Vector3<f64>]) -> Result<NetVolume, VolumeError> {
     };
     for face in surface.inner_faces() {
         let corners = face.vertices().map(|vertex| vertex.fix().index());
-        let (area, height) = (
-            face.area(),
-            corners.iter().map(|&corner| points[corner].z).sum::<f64>() / 3.0,
-        );
+        let area = face.area();
+        let height = corners.iter().map(|&corner| points[corner].z).sum::<f64>() / 3.0;
         found.volume += area * height;
         found.plan_area += area;
         for i in 0..3 {

@@ -96,15 +96,16 @@ impl Account {
 
     /// Compares the file's coordinates with the job that it is now part of.
     pub(super) fn compare(&mut self, job: &Job, rename: &dyn Fn(&str) -> Option<String>) {
-        let (view, ground) = (job.view(), &job.survey.coordinates.ground);
+        let view = job.view();
+        let system = &job.survey.coordinates.system;
         let difference = |claim: &Claim| {
             let ours = view
                 .find(rename(&claim.name).as_deref().unwrap_or(&claim.name))
                 .ok()?
                 .1
                 .xyz;
-            let theirs = ground.position(EntryNo(u32::MAX), claim.position).ok()??;
-            let step = ground.ellipsoid.frame(ours).to_enu(theirs - ours);
+            let theirs = system.position(EntryNo(u32::MAX), claim.position).ok()??;
+            let step = system.ellipsoid.frame(ours).to_enu(theirs - ours);
             Some(Enu::new(
                 step.e(),
                 step.n(),
@@ -190,14 +191,12 @@ impl Account {
     pub fn omissions(&self) -> Vec<String> {
         let describe = |skipped: &Skipped| {
             let lines: Vec<_> = skipped.lines.iter().map(u32::to_string).collect();
-            let (word, more) = (
-                if skipped.count == 1 { "line" } else { "lines" },
-                if skipped.count > lines.len() {
-                    ", ..."
-                } else {
-                    ""
-                },
-            );
+            let word = if skipped.count == 1 { "line" } else { "lines" };
+            let more = if skipped.count > lines.len() {
+                ", ..."
+            } else {
+                ""
+            };
             format!(
                 "skipped {} x {} ({word} {}{more})",
                 skipped.count,
@@ -212,10 +211,8 @@ impl Account {
     pub fn findings(&self, units: Units) -> Vec<String> {
         let mut lines = Vec::new();
         if let Some(found) = &self.comparison {
-            let (level, up) = (
-                units.named(found.worst_horizontal),
-                units.named(found.worst_vertical.abs()),
-            );
+            let level = units.named(found.worst_horizontal);
+            let up = units.named(found.worst_vertical.abs());
             lines.push(format!(
                 "{} of the file's own compared with ours: the worst, {} (line {}), differs by \
                  {level} in plan and {up} in height",

@@ -20,11 +20,14 @@ fn votes(events: &[(u32, Event)]) -> [usize; 2] {
         }
     }
     let azimuths = |from: &str, to: &str| {
-        let (from, to) = (places.get(from)?, places.get(to)?);
+        let from = places.get(from)?;
+        let to = places.get(to)?;
         let azimuth = Angle::from_radians((to.e - from.e).metres().atan2((to.n - from.n).metres()));
         (from != to).then_some([azimuth, Angle::RIGHT - azimuth])
     };
-    let (mut votes, mut station, mut zero) = ([0, 0], "", Some([Angle::ZERO; 2]));
+    let mut votes = [0, 0];
+    let mut station = "";
+    let mut zero = Some([Angle::ZERO; 2]);
     let mut vote = |observed: [Angle; 2], computed: Option<[Angle; 2]>| {
         let fits = computed.map(|computed| {
             [0, 1].map(|way| {
@@ -50,9 +53,9 @@ fn votes(events: &[(u32, Event)]) -> [usize; 2] {
                 azimuth,
                 circle,
             }) => {
-                azimuth
-                    .iter()
-                    .for_each(|azimuth| vote([*azimuth; 2], azimuths(station, name)));
+                for azimuth in azimuth.iter() {
+                    vote([*azimuth; 2], azimuths(station, name));
+                }
                 zero = azimuth
                     .map(|azimuth| [azimuth; 2])
                     .or(azimuths(station, name))

@@ -127,7 +127,8 @@ fn unstated_units(own: &Book, book: Units) -> Option<String> {
         own.live(Verb::Set)
             .any(|set| set < first && own.fields(set).get(key).is_some())
     };
-    let (default, kept) = (Units::default(), [book.length.name(), book.angle.name()]);
+    let default = Units::default();
+    let kept = [book.length.name(), book.angle.name()];
     let units = [Key::Length, Key::Angle]
         .into_iter()
         .zip([default.length.name(), default.angle.name()])
@@ -165,7 +166,7 @@ pub fn merge(
         });
     }
     let own = Book::new(source.entries.clone())?;
-    if let Some(key) = job.book.whole().conflict(own.whole()) {
+    if let Some(key) = job.book.book_settings().conflict(own.book_settings()) {
         return Err(ImportError::Conflict(key));
     }
     let clashes = clashes(job, &source, &own)?;
@@ -181,7 +182,7 @@ pub fn merge(
     let mut account = source.account;
     account.compare(&merged, &rename);
     if let Some(first) = clashes.first() {
-        let shown = clashes
+        let listed = clashes
             .iter()
             .take(12)
             .map(String::as_str)
@@ -196,7 +197,7 @@ pub fn merge(
         };
         account.warnings.push((
             0,
-            format!("the book has other points of the same name ({shown}); {outcome}"),
+            format!("the book has other points of the same name ({listed}); {outcome}"),
         ));
     }
     let moves: Vec<_> = job
@@ -221,10 +222,8 @@ pub fn merge(
     account
         .warnings
         .extend(unstated_units(&own, job.book.units()).map(|text| (0, text)));
-    let (first, last) = (
-        EntryNo::from_index(job.book.len()),
-        EntryNo(merged.book.len() as u32),
-    );
+    let first = EntryNo::from_index(job.book.len());
+    let last = EntryNo(merged.book.len() as u32);
     let record = ImportRecord {
         digest: source.digest,
         name: account.file.clone(),

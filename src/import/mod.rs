@@ -7,9 +7,9 @@ mod compose;
 mod decode;
 mod error;
 mod formats;
-mod ink;
 mod merge;
 mod transcript;
+mod writer;
 mod xml;
 
 pub use account::Account;
@@ -42,7 +42,7 @@ pub struct Source {
 
 /// What a file is read with.
 #[derive(Clone, Copy)]
-pub struct Reading<'a> {
+pub struct ReadOptions<'a> {
     pub supplied: &'a Supplied,
     /// Where geoid grids are looked for, after the file's own folder.
     pub geoids: Option<&'a Path>,
@@ -79,9 +79,9 @@ fn notes(text: &str) -> Result<Vec<Entry>, ImportError> {
 
 impl Source {
     /// Reads a file of any kind. It is never changed.
-    pub fn open(path: &Path, reading: Reading<'_>) -> Result<Self, ImportError> {
+    pub fn open(path: &Path, options: ReadOptions<'_>) -> Result<Self, ImportError> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let folders = geoid_folders(path, reading.geoids);
+        let folders = geoid_folders(path, options.geoids);
         let mut file = std::fs::File::open(path)?;
         let mut bytes = Vec::new();
         file.by_ref().take(16).read_to_end(&mut bytes)?;
@@ -96,7 +96,7 @@ impl Source {
             };
             return Ok(Self {
                 stamps: store.stamps()?,
-                ..Self::of(entries, GeoidShelf::new(folders, kept), account, reading)
+                ..Self::of(entries, GeoidShelf::new(folders, kept), account, options)
             });
         }
         let size = file.metadata()?.len();
@@ -107,7 +107,7 @@ impl Source {
         if size.max(bytes.len() as u64) > LARGEST_FILE << 20 {
             return Err(ImportError::TooLarge(LARGEST_FILE));
         }
-        Self::from_bytes(&name, bytes, GeoidShelf::new(folders, Vec::new()), reading)
+        Self::from_bytes(&name, bytes, GeoidShelf::new(folders, Vec::new()), options)
     }
 
     /// Reads the content of a notes file or a raw file.
@@ -115,9 +115,9 @@ impl Source {
         name: &str,
         bytes: Vec<u8>,
         shelf: GeoidShelf,
-        reading: Reading<'_>,
+        options: ReadOptions<'_>,
     ) -> Result<Self, ImportError> {
-        let decoded = decode::decode(bytes, reading.supplied.encoding)?;
+        let decoded = decode::decode(bytes, options.supplied.encoding)?;
         let format = formats::recognise(&decoded.text);
         let (entries, mut account) = match format {
             None => (
@@ -128,12 +128,12 @@ impl Source {
                 },
             ),
             Some(ref format) => {
-                let mut file = transcript::Transcript::new(reading.supplied);
+                let mut file = transcript::Transcript::new(options.supplied);
                 if !format.is_xml {
                     decode::check_lines(&decoded.text)?;
                 }
                 (format.read)(&decoded.text, &mut file).map_err(|problem| file.refusal(problem))?;
-                let (entries, account) = compose::compose(file, name, reading.joining)?;
+                let (entries, account) = compose::compose(file, name, options.joining)?;
                 (
                     entries,
                     Account {
@@ -160,7 +160,7 @@ impl Source {
         }));
         let source = Self {
             raw: format.is_some(),
-            ..Self::of(entries, shelf, account, reading)
+            ..Self::of(entries, shelf, account, options)
         };
         let found = &source.account;
         let starts = source
@@ -187,20 +187,16 @@ impl Source {
         mut entries: Vec<Entry>,
         shelf: GeoidShelf,
         mut account: Account,
-        reading: Reading<'_>,
+        options: ReadOptions<'_>,
     ) -> Self {
         let with =
             |wanted: fn(Verb) -> bool| entries.iter().filter(|entry| wanted(entry.verb())).count();
-        (account.setups, account.shots, account.struck) = (
-            with(|verb| verb == Verb::Setup),
-            with(Verb::is_pointing),
-            with(|verb| verb == Verb::Strike),
-        );
-        (account.vectors, account.points) = (
-            with(|verb| matches!(verb, Verb::Gnss | Verb::Leg)),
-            with(|verb| verb == Verb::Control),
-        );
-        let digest = match reading.joining {
+        account.setups = with(|verb| verb == Verb::Setup);
+        account.shots = with(Verb::is_pointing);
+        account.struck = with(|verb| verb == Verb::Strike);
+        account.vectors = with(|verb| matches!(verb, Verb::Gnss | Verb::Leg));
+        account.points = with(|verb| verb == Verb::Control);
+        let digest = match options.joining {
             Some(_) => entries
                 .iter()
                 .fold(Sha256::new(), |hash, entry| {
@@ -226,7 +222,7 @@ impl Source {
                 .iter()
                 .any(|claim| matches!(claim.position, Position::Plane { .. }))
         };
-        if let Some(crs) = reading
+        if let Some(crs) = options
             .supplied
             .crs
             .as_ref()

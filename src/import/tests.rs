@@ -5,7 +5,7 @@
 
 use super::*;
 use crate::reduce::simulate::{Dice, job};
-use crate::report::{Listing, Shown};
+use crate::report::{Listing, Reporter};
 
 pub fn fixtures(folder: &str) -> Vec<(String, Vec<u8>)> {
     let files = std::fs::read_dir(
@@ -37,7 +37,7 @@ fn source(
         "file",
         bytes.into(),
         GeoidShelf::default(),
-        Reading {
+        ReadOptions {
             supplied,
             geoids: None,
             joining,
@@ -103,7 +103,7 @@ fn every_total_station_format_gives_the_same_points() {
 fn files_as_people_save_them_give_the_same_points() {
     for (name, bytes) in fixtures("station") {
         let text = String::from_utf8(bytes).unwrap();
-        let utf16 = format!("\u{feff}{text}")
+        let utf16: Vec<u8> = format!("\u{feff}{text}")
             .encode_utf16()
             .flat_map(u16::to_be_bytes)
             .collect();
@@ -113,9 +113,9 @@ fn files_as_people_save_them_give_the_same_points() {
             text.replace('\n', "\n\n").into(),
             utf16,
         ];
-        saved
-            .into_iter()
-            .for_each(|bytes: Vec<u8>| assert_station_job(&name, &read(bytes).unwrap().0));
+        for bytes in saved {
+            assert_station_job(&name, &read(bytes).unwrap().0);
+        }
     }
 }
 
@@ -186,10 +186,8 @@ fn datasheets_and_opus_reports_are_control_with_their_accuracy() {
     let [sheet, opus] = <[_; 2]>::try_from(fixtures("control"))
         .unwrap()
         .map(|(_, bytes)| read(bytes).unwrap().0);
-    let (mark, solution) = (
-        sheet.view().point("ZZ0001").unwrap(),
-        opus.view().point("mark134a").unwrap(),
-    );
+    let mark = sheet.view().point("ZZ0001").unwrap();
+    let solution = opus.view().point("mark134a").unwrap();
     assert!(
         (mark.cov_enu.0 - crate::gsdm::symmetric([4e-6, -3e-6, 0.0, 9e-6, 0.0, 1e-4])).amax()
             < 1e-12
@@ -206,7 +204,7 @@ fn datasheets_and_opus_reports_are_control_with_their_accuracy() {
     );
     assert!(
         (solution.cov_xyz.sigmas()[0].metres() - 0.01).abs() < 1e-4
-            && opus.book.whole().datum.as_deref() == Some("NAD83(2011)")
+            && opus.book.book_settings().datum.as_deref() == Some("NAD83(2011)")
     );
 }
 
@@ -229,7 +227,7 @@ fn what_a_file_lacks_is_asked_for_and_marked_and_never_overrides() {
         ..Supplied::default()
     };
     let (job, _) = source(bare, &supplied, None).unwrap().reduce().unwrap();
-    let shots: Vec<_> = Shown::of(&job, None)
+    let shots: Vec<_> = Reporter::of(&job, None)
         .all_shots()
         .filter(|shot| shot.sd.is_some())
         .collect();
@@ -367,11 +365,12 @@ fn point_lists_in_every_dialect() {
     ];
     for list in lists {
         let (job, _) = source(list, &supplied, None).unwrap().reduce().unwrap();
-        let (shown, point) = (Shown::of(&job, None), job.view().point("007").unwrap());
+        let reporter = Reporter::of(&job, None);
+        let point = job.view().point("007").unwrap();
         let found =
-            [point.plane.n, point.plane.e, point.elev].map(|length| shown.units.len(length));
+            [point.plane.n, point.plane.e, point.elev].map(|length| reporter.units.len(length));
         assert_eq!(
-            (found, shown.description(point.id)),
+            (found, reporter.description(point.id)),
             (
                 ["1000.500", "-2000.250", "10.000"].map(String::from),
                 "IP bent".into()
@@ -487,7 +486,8 @@ pub fn mutate(bytes: &mut Vec<u8>, dice: &mut Dice) {
         "none",
     ];
     for _ in 0..=dice.below(4) {
-        let (from, length) = (dice.below(bytes.len()), [1, 1, 3, 12, 80][dice.below(5)]);
+        let from = dice.below(bytes.len());
+        let length = [1, 1, 3, 12, 80][dice.below(5)];
         let span = from..(from + length).min(bytes.len());
         let other = dice.below(bytes.len());
         let replacement = match dice.below(4) {
@@ -525,7 +525,8 @@ fn fuzz_every_reader() {
         .iter()
         .flat_map(|sample| (0..fuzz_runs()).map(move |seed| (sample, seed)))
     {
-        let (mut bytes, mut dice) = (bytes.clone(), Dice(seed * 1000 + bytes.len() as u64));
+        let mut dice = Dice(seed * 1000 + bytes.len() as u64);
+        let mut bytes = bytes.clone();
         mutate(&mut bytes, &mut dice);
         let attempt = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
             let (job, _) = source(bytes.clone(), &supplied, None)
@@ -534,12 +535,12 @@ fn fuzz_every_reader() {
             let adjustment = (seed % 10 == 0)
                 .then(|| crate::adjust::adjust(&job, &Default::default()).ok())
                 .flatten();
-            let shown = Shown::of(&job, adjustment.as_ref());
+            let reporter = Reporter::of(&job, adjustment.as_ref());
             let text = format!(
                 "{}{}{}{}",
-                shown.points(Listing::Plane, "").ok()?,
-                shown.closures(),
-                shown.sets(),
+                reporter.points(Listing::Plane, "").ok()?,
+                reporter.closures(),
+                reporter.sets(),
                 crate::report::history(&job.book, &[], None)
             );
             Some(!text.contains(|c: char| c.is_control() && c != '\n') && !text.contains("NaN"))

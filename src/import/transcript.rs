@@ -3,12 +3,12 @@
 use super::{Account, ImportError, Need, Problem, Supplied};
 use crate::book::{Accuracy, Draft, Key, Label, Position, Verb};
 use crate::datum::Plane;
-use crate::gsdm::Ecef;
+use crate::gsdm::DeltaXyz;
 use crate::units::{Angle, AngleUnit, Length, LengthUnit, UnitError, Units, number};
 
 /// A pointing as a file records it.
 #[derive(Debug, Clone)]
-pub(super) struct Shot {
+pub(super) struct RawShot {
     pub verb: Verb,
     pub name: String,
     pub ha: Angle,
@@ -22,10 +22,11 @@ pub(super) struct Shot {
     pub rejected: Option<&'static str>,
 }
 
-impl Shot {
+impl RawShot {
     /// A zero distance is no distance.
     pub fn new(name: &str, ha: Angle, za: Option<Angle>, sd: Option<Length>) -> Self {
-        let (name, sd) = (name.trim().to_owned(), sd.filter(|sd| *sd != Length::ZERO));
+        let name = name.trim().to_owned();
+        let sd = sd.filter(|sd| *sd != Length::ZERO);
         Self {
             verb: Verb::Ss,
             name,
@@ -41,7 +42,8 @@ impl Shot {
 
     /// From a level distance and a rise, both from the instrument to the prism.
     pub fn levelled(name: &str, ha: Angle, level: Length, rise: Length) -> Self {
-        let (level, rise) = (level.metres(), rise.metres());
+        let level = level.metres();
+        let rise = rise.metres();
         let slope = Some(level.hypot(rise)).filter(|slope| *slope > 0.0);
         Self::new(
             name,
@@ -121,7 +123,7 @@ impl Given {
 pub(super) struct Vector {
     pub from: String,
     pub to: String,
-    pub difference: Ecef,
+    pub difference: DeltaXyz,
     pub accuracy: Option<Accuracy>,
     /// What multiplies its horizontal and its vertical standard deviations.
     pub factor: Option<[f64; 2]>,
@@ -130,7 +132,7 @@ pub(super) struct Vector {
 }
 
 impl Vector {
-    pub fn new(from: &str, to: &str, difference: Ecef, accuracy: Option<Accuracy>) -> Self {
+    pub fn new(from: &str, to: &str, difference: DeltaXyz, accuracy: Option<Accuracy>) -> Self {
         Self {
             from: from.trim().to_owned(),
             to: to.trim().to_owned(),
@@ -170,7 +172,7 @@ pub(super) enum Event {
     /// HI and HR last until changed. None is unknown, which is not zero.
     Hi(Option<Length>),
     Hr(Option<Length>),
-    Shot(Box<Shot>),
+    Shot(Box<RawShot>),
     Point(Box<Given>),
     Vector(Box<Vector>),
     /// An entry that needs no more thought.
@@ -439,7 +441,7 @@ impl<'a> Transcript<'a> {
         Ok(())
     }
 
-    pub fn shot(&mut self, text: &str, read: impl FnOnce(&mut Self) -> Read<Shot>) -> Read {
+    pub fn shot(&mut self, text: &str, read: impl FnOnce(&mut Self) -> Read<RawShot>) -> Read {
         self.record(text, |out| Ok(Event::Shot(Box::new(read(out)?))))
     }
 
@@ -454,10 +456,8 @@ impl<'a> Transcript<'a> {
             return Ok(());
         }
         self.record(&[name, n, e, elev].join(","), |out| {
-            let (n, e) = (
-                needed(out.length(n), "the northing")?,
-                needed(out.length(e), "the easting")?,
-            );
+            let n = needed(out.length(n), "the northing")?;
+            let e = needed(out.length(e), "the easting")?;
             Ok(Event::Point(Box::new(
                 Given::plane(name, n, e, out.length(elev)?).labelled(label),
             )))

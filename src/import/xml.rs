@@ -32,7 +32,8 @@ impl<'a> Xml<'a> {
         let line_starts: Vec<usize> = std::iter::once(0)
             .chain(text.match_indices('\n').map(|(at, _)| at + 1))
             .collect();
-        let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0_usize);
+        let mut reader = quick_xml::Reader::from_str(text);
+        let mut depth = 0_usize;
         loop {
             let fault = match reader.read_event() {
                 Ok(Event::Eof) => break,

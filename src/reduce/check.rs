@@ -87,7 +87,7 @@ impl SightCheck {
 
 impl Survey {
     pub(super) fn observed(&self, book: &Book, check: &Check) -> Option<Observed> {
-        let ellipsoid = &self.coordinates.ground.ellipsoid;
+        let ellipsoid = &self.coordinates.system.ellipsoid;
         match check.source {
             Source::Sight(index, place) => {
                 let occupation = &self.occupations[index];
@@ -114,7 +114,7 @@ impl Survey {
 
     fn shot_from(&self, occupation: &Occupation, mean: &SightMean) -> Option<Observed> {
         let station = occupation.station.as_ref()?;
-        let shot = station.shoot(&self.coordinates.ground.ellipsoid, mean)?;
+        let shot = station.shoot(&self.coordinates.system.ellipsoid, mean)?;
         Some(Observed {
             xyz: shot.xyz,
             node: station.node,
@@ -126,7 +126,7 @@ impl Survey {
     /// Observed less established, and its covariance, in the established point's frame.
     pub(super) fn misclosure(&self, observed: &Observed, point: PointId) -> Option<(Enu, CovEnu)> {
         let fix = self.coordinates.fix(point)?;
-        let frame = self.coordinates.ground.ellipsoid.frame(fix.xyz);
+        let frame = self.coordinates.system.ellipsoid.frame(fix.xyz);
         let cov = self.coordinates.errors.variance(&[
             (observed.node, observed.partials),
             (fix.node, -Matrix3x4::identity()),
@@ -145,16 +145,12 @@ impl Survey {
         place: usize,
         target: PointId,
     ) -> Option<SightCheck> {
-        let (station, sight, ellipsoid) = (
-            occupation.station.as_ref()?,
-            &occupation.sights[place],
-            &self.coordinates.ground.ellipsoid,
-        );
-        let (mean, fix, mark) = (
-            occupation.mean(book, sight)?,
-            self.coordinates.fix(target)?,
-            self.coordinates.fix(occupation.setup.station)?,
-        );
+        let station = occupation.station.as_ref()?;
+        let sight = &occupation.sights[place];
+        let ellipsoid = &self.coordinates.system.ellipsoid;
+        let mean = occupation.mean(book, sight)?;
+        let fix = self.coordinates.fix(target)?;
+        let mark = self.coordinates.fix(occupation.setup.station)?;
         let line = station.line_to(ellipsoid, fix.xyz, mean.hr);
         let computed = Polar::from_enu(line);
         // The expected errors are those of a shot that lands on the point, whatever the blunder in

@@ -101,23 +101,23 @@ impl Survey {
         let (misclosure, cov) = self.misclosure(&observed, check.point)?;
         let (mut outward, back) = coordinates.routes(from, check.point);
         outward.reverse();
-        let ground = |from: PointId, to: Ecef| {
+        let ground_distance = |from: PointId, to: Ecef| {
             coordinates.fix(from).map(|fix| {
                 coordinates
-                    .ground
+                    .system
                     .ellipsoid
                     .frame(fix.xyz)
                     .to_enu(to - fix.xyz)
                     .horizontal()
             })
         };
-        let leg = |from: PointId, to: PointId| ground(from, coordinates.fix(to)?.xyz);
+        let leg = |from: PointId, to: PointId| ground_distance(from, coordinates.fix(to)?.xyz);
         let legs = outward
             .windows(2)
             .map(|pair| leg(pair[0], pair[1]))
             .chain(back.windows(2).map(|pair| leg(pair[1], pair[0])));
         let length = legs
-            .chain([ground(from, observed.xyz)])
+            .chain([ground_distance(from, observed.xyz)])
             .sum::<Option<Length>>()?;
         let angular = self.angular(book, check, &observed, from);
         Some(Closure {
@@ -193,7 +193,7 @@ impl Survey {
         observed: &Observed,
         points: [PointId; 3],
     ) -> Option<Miss<Angle>> {
-        let ellipsoid = &self.coordinates.ground.ellipsoid;
+        let ellipsoid = &self.coordinates.system.ellipsoid;
         let [Some(last), Some(closing), Some(known)] =
             points.map(|point| self.coordinates.fix(point))
         else {

@@ -1,6 +1,6 @@
 //! Control: the points that stand where the book says, wherever in it that comes.
 
-use super::{Basis, Coordinates, Fix, Ground, GroundError, ReduceError, Warning};
+use super::{Basis, CoordinateError, CoordinateSystem, Coordinates, Fix, ReduceError, Warning};
 use crate::book::{Book, Control, EntryNo, PointId, Position, Record};
 use crate::gsdm::{CovXyz, Ecef, Joint, Propagation, widen};
 use nalgebra::{DMatrix, Matrix3};
@@ -24,7 +24,8 @@ impl Joint for CorrelatedControl {
         let mut sum = DMatrix::zeros(rows, rows);
         for (a, left) in terms {
             for (b, right) in terms {
-                let ((group, i), (other, j)) = (self.1[*a], self.1[*b]);
+                let (group, i) = self.1[*a];
+                let (other, j) = self.1[*b];
                 if group == other {
                     sum += left.columns(0, 3)
                         * self.0[group].cov.view((3 * i, 3 * j), (3, 3))
@@ -58,7 +59,7 @@ pub fn correlated_groups(
             .iter()
             .any(|point| own(**point).is_none_or(|cov| cov.is_zero()))
         {
-            return refuse(GroundError::Correlation);
+            return refuse(CoordinateError::Correlation);
         }
         crosses.extend([((*a, *b), **cross), ((*b, *a), cross.transpose())]);
         let [keep, merge] = [*a, *b].map(|point| {
@@ -74,7 +75,7 @@ pub fn correlated_groups(
         }
         groups[keep].0 = number;
         if groups[keep].1.len() > MOST_CORRELATED {
-            return refuse(GroundError::TooManyCorrelated(MOST_CORRELATED));
+            return refuse(CoordinateError::TooManyCorrelated(MOST_CORRELATED));
         }
     }
     let assemble = |(number, points): (EntryNo, Vec<PointId>)| {
@@ -95,7 +96,7 @@ pub fn correlated_groups(
             Some(_) => Ok(Correlated { points, cov }),
             None => Err(ReduceError {
                 place: book.place(number),
-                cause: GroundError::Correlation,
+                cause: CoordinateError::Correlation,
             }),
         }
     };
@@ -135,17 +136,22 @@ pub(super) fn standing<'a>(
 }
 
 /// What is odd about where a control point has landed.
-fn oddity(ground: &Ground, number: EntryNo, control: &Control, xyz: Ecef) -> Option<String> {
-    let at = ground.ellipsoid.geodetic(xyz);
+fn oddity(
+    system: &CoordinateSystem,
+    number: EntryNo,
+    control: &Control,
+    xyz: Ecef,
+) -> Option<String> {
+    let at = system.ellipsoid.geodetic(xyz);
     if at.h.metres().abs() > 9000.0 {
         return Some(format!(
             "is {:.0} m from the ellipsoid; is the unit right?",
             at.h.metres()
         ));
     }
-    let grid = ground.grid.as_ref().filter(|grid| grid.is_off_area(at))?;
+    let grid = system.grid.as_ref().filter(|grid| grid.is_off_area(at))?;
     let slip = match control.position {
-        Position::Plane { plane, .. } => ground
+        Position::Plane { plane, .. } => system
             .grid_of(number)
             .and_then(|grid| grid.likely_slip(plane)),
         _ => None,
@@ -160,7 +166,7 @@ fn oddity(ground: &Ground, number: EntryNo, control: &Control, xyz: Ecef) -> Opt
 /// Coordinates that hold the book's control and nothing else.
 pub(super) fn place(
     book: &Book,
-    mut ground: Ground,
+    mut system: CoordinateSystem,
     warnings: &mut Vec<Warning>,
 ) -> Result<Coordinates, ReduceError> {
     let mut placed = Vec::new();
@@ -169,19 +175,19 @@ pub(super) fn place(
             place: book.place(number),
             cause,
         };
-        let Some(xyz) = ground.position(number, control.position).map_err(refuse)? else {
+        let Some(xyz) = system.position(number, control.position).map_err(refuse)? else {
             continue;
         };
-        ground.admit(xyz).map_err(refuse)?;
+        system.admit(xyz).map_err(refuse)?;
         let name = book.name(control.point);
         warnings.extend(
-            oddity(&ground, number, control, xyz)
+            oddity(&system, number, control, xyz)
                 .map(|text| Warning::at(number, format!("{name} {text}"))),
         );
-        ground.begin_at(name, xyz);
+        system.begin_at(name, xyz);
         let cov = control
             .accuracy
-            .map(|accuracy| accuracy.in_xyz(&ground.ellipsoid.frame(xyz)))
+            .map(|accuracy| accuracy.in_xyz(&system.ellipsoid.frame(xyz)))
             .unwrap_or_default();
         placed.push((control.point, number, xyz, cov));
     }
@@ -201,7 +207,7 @@ pub(super) fn place(
         .map(|(index, (group, place))| (groups[*group].points[*place], index))
         .collect();
     let mut coordinates = Coordinates::new(
-        ground,
+        system,
         Propagation::over(Arc::new(CorrelatedControl(groups, members))),
         Basis::Reduced,
     );

@@ -1,6 +1,6 @@
 //! Where every point stands and how well it is known, whether by reduction or by adjustment.
 
-use super::{Ground, GroundError};
+use super::{CoordinateError, CoordinateSystem};
 use crate::book::{EntryNo, PointId};
 use crate::datum::Plane;
 use crate::gsdm::{CovEnu, CovXyz, Ecef, Geodetic, NodeId, Propagation};
@@ -52,7 +52,7 @@ pub struct Point {
 /// The points of a survey, in the order in which they were fixed.
 #[derive(Clone)]
 pub struct Coordinates {
-    pub ground: Ground,
+    pub system: CoordinateSystem,
     pub errors: Propagation,
     pub basis: Basis,
     fixes: Vec<(PointId, Fix)>,
@@ -61,9 +61,9 @@ pub struct Coordinates {
 }
 
 impl Coordinates {
-    pub fn new(ground: Ground, errors: Propagation, basis: Basis) -> Self {
+    pub fn new(system: CoordinateSystem, errors: Propagation, basis: Basis) -> Self {
         Self {
-            ground,
+            system,
             errors,
             basis,
             fixes: Vec::new(),
@@ -115,8 +115,8 @@ impl Coordinates {
     pub fn whereabouts(&self) -> Option<Geodetic> {
         self.fixes
             .first()
-            .filter(|_| self.ground.placed)
-            .map(|(_, fix)| self.ground.ellipsoid.geodetic(fix.xyz))
+            .filter(|_| self.system.placed)
+            .map(|(_, fix)| self.system.ellipsoid.geodetic(fix.xyz))
     }
 
     /// Moves each point to where `to` says, keeping its errors.
@@ -134,7 +134,8 @@ impl Coordinates {
     /// The points from `a` and from `b` back to where their routes meet, or else to their two
     /// control points.
     pub fn routes(&self, a: PointId, b: PointId) -> (Vec<PointId>, Vec<PointId>) {
-        let (mut routes, mut ends) = ([vec![a], vec![b]], [a, b]);
+        let mut routes = [vec![a], vec![b]];
+        let mut ends = [a, b];
         while ends[0] != ends[1] {
             let later = usize::from(self.rank(ends[1]) > self.rank(ends[0]));
             let step = [later, 1 - later]
@@ -147,12 +148,13 @@ impl Coordinates {
         routes.into()
     }
 
-    pub fn derive(&self, id: PointId, fix: &Fix) -> Result<Point, GroundError> {
-        let (at, frame) = self.ground.ellipsoid.locate(fix.xyz);
+    pub fn derive(&self, id: PointId, fix: &Fix) -> Result<Point, CoordinateError> {
+        let (at, frame) = self.system.ellipsoid.locate(fix.xyz);
         let cov_xyz = self.errors.covariance(fix.node);
         let cov_enu = frame.cov_to_enu(cov_xyz);
-        let (plane, elev) = (self.ground.plane(fix.xyz, at)?, self.ground.elevation(at)?);
-        let sigma_elev = Length::from_variance(cov_enu.0.m33 + self.ground.elevation_variance());
+        let plane = self.system.plane(fix.xyz, at)?;
+        let elev = self.system.elevation(at)?;
+        let sigma_elev = Length::from_variance(cov_enu.0.m33 + self.system.elevation_variance());
         Ok(Point {
             id,
             xyz: fix.xyz,

@@ -56,14 +56,10 @@ impl Diagnosis {
                 booked,
                 should_be,
             } => {
-                let (name, way) = (
-                    key.name().to_uppercase(),
-                    if booked > should_be { "high" } else { "low" },
-                );
-                let (place, by) = (
-                    if key == Key::Hi { "at" } else { "on" },
-                    units.len((booked - should_be).abs()),
-                );
+                let name = key.name().to_uppercase();
+                let way = if booked > should_be { "high" } else { "low" };
+                let place = if key == Key::Hi { "at" } else { "on" };
+                let by = units.len((booked - should_be).abs());
                 format!(
                     "{name} {place} {} (#{entry}) is {by} too {way}: {} fits",
                     book.fields(entry).point(),
@@ -193,10 +189,8 @@ fn heights(
         .filter(|other| other.target != check.target)
         .filter_map(|other| other.height)
         .collect();
-    let (hr, hi) = (
-        wrong(check.entry, Key::Hr, check.mean.hr, miss),
-        wrong(occupation.entry, Key::Hi, occupation.setup.hi, -miss),
-    );
+    let hr = wrong(check.entry, Key::Hr, check.mean.hr, miss);
+    let hi = wrong(occupation.entry, Key::Hi, occupation.setup.hi, -miss);
     // The shot that fixed the station, or the point, may be the one at fault.
     let earlier = [(check.station, miss), (check.target, -miss)]
         .into_iter()
@@ -222,10 +216,8 @@ pub fn diagnose(book: &Book, survey: &Survey, check: &SightCheck) -> Vec<Diagnos
         return Vec::new();
     };
     let mut found = other_points(book, survey, occupation, check);
-    let (distance_fits, angle_fits) = (
-        check.distance.is_none_or(|miss| miss.fits(Length::ZERO)),
-        check.angle.is_none_or(|miss| miss.fits()),
-    );
+    let distance_fits = check.distance.is_none_or(|miss| miss.fits(Length::ZERO));
+    let angle_fits = check.angle.is_none_or(|miss| miss.fits());
     if let Some(height) = check
         .height
         .filter(|height| distance_fits && !height.fits(Length::ZERO))
@@ -234,7 +226,7 @@ pub fn diagnose(book: &Book, survey: &Survey, check: &SightCheck) -> Vec<Diagnos
             survey
                 .coordinates
                 .fix(point)
-                .map(|fix| survey.coordinates.ground.ellipsoid.geodetic(fix.xyz).h)
+                .map(|fix| survey.coordinates.system.ellipsoid.geodetic(fix.xyz).h)
         };
         if rise(check.target)
             .zip(rise(check.station))

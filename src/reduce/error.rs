@@ -6,7 +6,7 @@ use crate::datum::{GeoidError, GridError};
 
 /// Why a position cannot be had on the book's datum, grid or geoid.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
-pub enum GroundError {
+pub enum CoordinateError {
     #[error(transparent)]
     Grid(#[from] GridError),
     #[error(transparent)]
@@ -46,7 +46,7 @@ pub enum GroundError {
 #[error("{place}: {cause}")]
 pub struct ReduceError {
     pub place: Place,
-    pub cause: GroundError,
+    pub cause: CoordinateError,
 }
 
 /// Something the surveyor should know, though the book reduces.
@@ -73,7 +73,7 @@ pub enum QueryError {
     #[error("point {0:?} has no position yet; `points` lists what it waits for")]
     NoPosition(String),
     #[error("{0}: {1}")]
-    Ground(String, GroundError),
+    Coordinate(String, CoordinateError),
     #[error("name at least {0} different points")]
     TooFew(usize),
     #[error("{0} and {1} are in the same place; leave one out")]

@@ -1,7 +1,7 @@
 //! A book together with its survey, kept in step as entries are added.
 
 use super::{ReduceError, Start, Survey, View};
-use crate::book::{Book, BookError, Entry, Mark, Verb};
+use crate::book::{Book, BookError, Bookmark, Entry, Verb};
 use crate::datum::GeoidShelf;
 use crate::gsdm::Enu;
 
@@ -41,8 +41,8 @@ pub struct Job {
 
 /// What it takes to go back to a job as it was before some entries were added.
 pub enum Before {
-    Length(usize, Box<Mark>),
-    Whole(Box<Job>),
+    Length(usize, Box<Bookmark>),
+    Replayed(Box<Job>),
 }
 
 /// What a change to the book does to one point.
@@ -98,9 +98,10 @@ impl Job {
     pub fn add(&mut self, entries: &[Entry]) -> Result<Before, JobError> {
         if !entries.iter().all(|entry| self.is_quick(entry)) {
             let next = self.with(entries)?;
-            return Ok(Before::Whole(Box::new(std::mem::replace(self, next))));
+            return Ok(Before::Replayed(Box::new(std::mem::replace(self, next))));
         }
-        let (length, mark) = (self.book.len(), self.book.mark());
+        let length = self.book.len();
+        let mark = self.book.bookmark();
         if let Err(error) = entries
             .iter()
             .try_for_each(|entry| self.book.push(entry.clone()))
@@ -121,7 +122,7 @@ impl Job {
     /// Takes back the last addition.
     pub fn take_back(&mut self, before: Before) {
         match before {
-            Before::Whole(job) => *self = *job,
+            Before::Replayed(job) => *self = *job,
             Before::Length(length, mark) => {
                 self.book.rewind(*mark);
                 // These entries reduced a moment ago, from the same checkpoint and the same geoid
@@ -147,7 +148,8 @@ impl Job {
     /// The points that stand elsewhere in `after`, by a tenth of a millimetre or more: lost ones
     /// first, then by distance.
     pub fn moves(&self, after: &Self) -> Vec<(String, Moved)> {
-        let (old, new) = (self.view(), after.view());
+        let old = self.view();
+        let new = after.view();
         let counterpart = |id, from: View<'_>, to: View<'_>| {
             let same_number = (from.name(id) == to.name(id)).then_some(id);
             same_number
@@ -155,20 +157,20 @@ impl Job {
                 .and_then(|id| to.coordinates.fix(id))
                 .map(|fix| fix.xyz)
         };
-        let (before, now) = (&old.coordinates.ground, &new.coordinates.ground);
+        let before = &old.coordinates.system;
+        let now = &new.coordinates.system;
         let changes = old.coordinates.fixes().iter().filter_map(|(id, fix)| {
             let Some(xyz) = counterpart(*id, old, new) else {
                 return Some((*id, Moved::Lost));
             };
-            let ((from, frame), to) = (
-                before.ellipsoid.locate(fix.xyz),
-                now.ellipsoid.geodetic(xyz),
-            );
+            let (from, frame) = before.ellipsoid.locate(fix.xyz);
+            let to = now.ellipsoid.geodetic(xyz);
             let mut step = frame.to_enu(xyz - fix.xyz);
             if !before.placed || !now.placed {
                 // An unplaced book is at a nominal spot, so only northings and eastings can be
                 // compared.
-                let (from, to) = (before.plane(fix.xyz, from).ok()?, now.plane(xyz, to).ok()?);
+                let from = before.plane(fix.xyz, from).ok()?;
+                let to = now.plane(xyz, to).ok()?;
                 step = Enu::new(to.e - from.e, to.n - from.n, step.u());
             }
             step.0.z = (now.elevation(to).ok()? - before.elevation(from).ok()?).metres();

@@ -16,10 +16,8 @@ impl View<'_> {
     /// The first word of a point's code, and the words that may be commands: the rest of the code,
     /// or the one word after the code in a description that starts with it.
     fn coding(&self, point: PointId) -> (&str, impl Iterator<Item = &str>) {
-        let (mut words, mut described) = (
-            self.code(point).split_whitespace(),
-            self.desc(point).split_whitespace(),
-        );
+        let mut words = self.code(point).split_whitespace();
+        let mut described = self.desc(point).split_whitespace();
         let code = words.next().unwrap_or_default();
         let after = described
             .next()
@@ -62,7 +60,9 @@ pub fn linework(view: View<'_>, points: &[(PointId, Fix)]) -> Vec<Line> {
     let (mut open, mut lines): (Vec<Line>, Vec<Line>) = Default::default();
     for (_, point) in coded {
         let (code, commands) = view.coding(point);
-        let (mut begins, mut ends, mut closes) = (false, false, false);
+        let mut begins = false;
+        let mut ends = false;
+        let mut closes = false;
         for command in commands {
             let is = |names: &[&str]| names.iter().any(|name| command.eq_ignore_ascii_case(name));
             begins |= is(&["b", "beg", "begin"]);

@@ -1,11 +1,11 @@
 //! Legs and GNSS vectors, forward from their first point or back from their second.
 
 use crate::book::{Difference, Link};
-use crate::gsdm::{CovXyz, Ecef, Ellipsoid, Geodetic};
+use crate::gsdm::{CovXyz, DeltaXyz, Ecef, Ellipsoid, Geodetic};
 use nalgebra::Matrix3;
 
 /// A link as ΔX/ΔY/ΔZ with its covariance, given where it starts.
-pub fn span(ellipsoid: &Ellipsoid, link: &Link, start: Ecef) -> (Ecef, CovXyz) {
+pub fn span(ellipsoid: &Ellipsoid, link: &Link, start: Ecef) -> (DeltaXyz, CovXyz) {
     let frame = ellipsoid.frame(start);
     let difference = match link.difference {
         Difference::Geocentric(vector) => vector,

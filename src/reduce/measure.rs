@@ -106,7 +106,7 @@ impl<'a> View<'a> {
     pub fn derive(&self, id: PointId, fix: &Fix) -> Result<Point, QueryError> {
         self.coordinates
             .derive(id, fix)
-            .map_err(|cause| QueryError::Ground(self.name(id).to_owned(), cause))
+            .map_err(|cause| QueryError::Coordinate(self.name(id).to_owned(), cause))
     }
 
     pub fn point(&self, name: &str) -> Result<Point, QueryError> {
@@ -122,25 +122,24 @@ impl<'a> View<'a> {
     }
 
     pub fn course(&self, from: &str, to: &str) -> Result<Course, QueryError> {
-        let (ground, nodes) = (
-            &self.coordinates.ground,
-            (self.find(from)?.1.node, self.find(to)?.1.node),
-        );
-        let (from, to) = (self.point(from)?, self.point(to)?);
+        let system = &self.coordinates.system;
+        let nodes = (self.find(from)?.1.node, self.find(to)?.1.node);
+        let from = self.point(from)?;
+        let to = self.point(to)?;
         let local = Inverse::new(
-            &ground.ellipsoid,
+            &system.ellipsoid,
             from.xyz,
             to.xyz,
             self.coordinates.errors.difference(nodes.0, nodes.1),
         );
         let network = Inverse::new(
-            &ground.ellipsoid,
+            &system.ellipsoid,
             from.xyz,
             to.xyz,
             CovXyz(from.cov_xyz.0 + to.cov_xyz.0),
         );
         let up = |point: &Point| -> Matrix1x4<f64> {
-            ground
+            system
                 .ellipsoid
                 .frame(point.xyz)
                 .up()
@@ -152,11 +151,9 @@ impl<'a> View<'a> {
             .errors
             .variance(&[(nodes.0, -up(&from)), (nodes.1, up(&to))])
             .x;
-        let foot = |point: &Point| ground.ellipsoid.raised(point.xyz, -point.at.h);
-        let (chord, (meridian, prime)) = (
-            (foot(&to) - foot(&from)).length().metres(),
-            ground.ellipsoid.radii((from.at.lat + to.at.lat) * 0.5),
-        );
+        let foot = |point: &Point| system.ellipsoid.raised(point.xyz, -point.at.h);
+        let chord = (foot(&to) - foot(&from)).length().metres();
+        let (meridian, prime) = system.ellipsoid.radii((from.at.lat + to.at.lat) * 0.5);
         let (sin, cos) = local.line.azimuth.sin_cos();
         let radius = (cos * cos / meridian.metres() + sin * sin / prime.metres()).recip();
         let plane = Enu::new(
@@ -170,7 +167,7 @@ impl<'a> View<'a> {
             local,
             network,
             delev: to.elev - from.elev,
-            sigma_delev: Length::from_variance(rise + ground.difference_variance(local.hd)),
+            sigma_delev: Length::from_variance(rise + system.difference_variance(local.hd)),
             ellipsoid_distance: Length::from_metres(
                 2.0 * radius * (chord / (2.0 * radius)).min(1.0).asin(),
             ),
@@ -187,7 +184,7 @@ impl<'a> View<'a> {
             .iter()
             .map(|name| self.find(name))
             .collect::<Result<Vec<_>, _>>()?;
-        let ellipsoid = self.coordinates.ground.ellipsoid;
+        let ellipsoid = self.coordinates.system.ellipsoid;
         let origin = fixes
             .first()
             .filter(|_| fixes.len() >= 3)
@@ -247,14 +244,16 @@ impl<'a> View<'a> {
     /// The net volume between the elevation `base` and the points' Delaunay surface.
     pub fn volume(&self, points: &[String], base: Length) -> Result<Volume, QueryError> {
         let (mut places, sigma) = self.in_plan(points)?;
-        places.iter_mut().for_each(|place| place.z -= base.metres());
+        for place in places.iter_mut() {
+            place.z -= base.metres();
+        }
         let found = gsdm::net_volume(&places).map_err(|error| match error {
             VolumeError::NoSurface => QueryError::NoSurface,
             VolumeError::Coincide(a, b) => {
                 QueryError::Coincide(points[a].clone(), points[b].clone())
             }
         })?;
-        let geoid = found.plan_area * self.coordinates.ground.elevation_variance().sqrt();
+        let geoid = found.plan_area * self.coordinates.system.elevation_variance().sqrt();
         Ok(Volume {
             volume: found.volume,
             sigma_volume: sigma(&found.gradient).hypot(geoid),

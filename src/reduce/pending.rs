@@ -60,7 +60,7 @@ impl Survey {
             Task::Link(number) => {
                 let [from, to] = ends(book.record(number))?;
                 let global = matches!(book.record(number), Record::Link(link) if !matches!(link.difference, Difference::Local(_)));
-                match global && !self.coordinates.ground.placed {
+                match global && !self.coordinates.system.placed {
                     true => (to, UNTIED.to_owned()),
                     false if self.coordinates.fix(to).is_some() => {
                         (from, format!("a position for {}", book.name(from)))

@@ -1,7 +1,7 @@
 //! Resection: a setup on an unknown point, fixed from its backsights by weighted least squares.
 
 use super::station::Resection;
-use super::{Coordinates, Fix, GroundError, Occupation, SightMean, Station};
+use super::{CoordinateError, Coordinates, Fix, Occupation, SightMean, Station};
 use crate::book::{Book, Circle};
 use crate::gsdm::{CovEnu, Ecef, Enu, Frame, NodeId, Polar, refraction, widen};
 use crate::units::{Angle, Length};
@@ -32,14 +32,13 @@ fn first_guess(
         .iter()
         .map(|point| point.horizontal().metres())
         .fold(1.0, f64::max);
-    let (mut normal, mut right, mut equations) =
-        (Matrix4::<f64>::zeros(), Vector4::<f64>::zeros(), 0);
+    let mut normal = Matrix4::<f64>::zeros();
+    let mut right = Vector4::<f64>::zeros();
+    let mut equations = 0;
     let mut add = |row: Vector4<f64>, value: f64| {
-        (normal, right, equations) = (
-            normal + row * row.transpose(),
-            right + row * value,
-            equations + 1,
-        );
+        normal = normal + row * row.transpose();
+        right = right + row * value;
+        equations = equations + 1;
     };
     let rows = |point: &Enu| {
         (
@@ -48,13 +47,12 @@ fn first_guess(
         )
     };
     for (known, point) in known.iter().zip(&local) {
-        let ((x, y), (sin, cos)) = (rows(point), known.mean.ha.sin_cos());
+        let (x, y) = rows(point);
+        let (sin, cos) = known.mean.ha.sin_cos();
         add(x * cos - y * sin, 0.0);
-        known
-            .mean
-            .level()
-            .into_iter()
-            .for_each(|level| add(x * sin + y * cos, level.metres() / size));
+        if let Some(level) = known.mean.level() {
+            add(x * sin + y * cos, level.metres() / size);
+        }
     }
     if let Some((sin, cos)) = orientation.map(Angle::sin_cos) {
         add(Vector4::x(), cos);
@@ -65,7 +63,8 @@ fn first_guess(
     } else if right == Vector4::zeros() && equations >= 3 {
         let eigen = normal.try_symmetric_eigen(1e-14, 200)?;
         let line: Vector4<f64> = eigen.eigenvectors.column(eigen.eigenvalues.imin()).into();
-        let ((x, y), (sin, cos)) = (rows(&local[0]), known[0].mean.ha.sin_cos());
+        let (x, y) = rows(&local[0]);
+        let (sin, cos) = known[0].mean.ha.sin_cos();
         line * ((x * sin + y * cos).dot(&line).signum() / line.xy().norm())
     } else {
         return None;
@@ -94,7 +93,8 @@ type Equations = (Matrix3<f64>, Matrix3x4<f64>, Matrix3<f64>, Vector3<f64>);
 
 /// One backsight's equations. A reading that was not made has a row of zeros.
 fn equations(known: &Known, line: Enu, orientation: Angle, k: f64) -> Option<Equations> {
-    let (mean, computed) = (&known.mean, Polar::from_enu(line));
+    let mean = &known.mean;
+    let computed = Polar::from_enu(line);
     let owed = if mean.sd.is_none() {
         refraction(k, line.horizontal())
     } else {
@@ -132,18 +132,17 @@ pub(super) fn resect(
     occupation: &Occupation,
     coordinates: &mut Coordinates,
     any_sight: bool,
-) -> Result<Option<(Station, Fix)>, GroundError> {
-    let (ellipsoid, settings) = (coordinates.ground.ellipsoid, occupation.settings(book));
+) -> Result<Option<(Station, Fix)>, CoordinateError> {
+    let ellipsoid = coordinates.system.ellipsoid;
+    let settings = occupation.settings(book);
     let known = occupation
         .sights
         .iter()
         .enumerate()
         .filter(|(_, sight)| sight.backsight || any_sight)
         .filter_map(|(index, sight)| {
-            let (fix, mean) = (
-                coordinates.fix(sight.target)?,
-                occupation.mean(book, sight)?,
-            );
+            let fix = coordinates.fix(sight.target)?;
+            let mean = occupation.mean(book, sight)?;
             Some(Known {
                 sight: index,
                 mean,
@@ -171,7 +170,7 @@ pub(super) fn resect(
         return Ok(None);
     };
     for _ in 0..30 {
-        let frame = coordinates.ground.level_frame(instrument, settings)?;
+        let frame = coordinates.system.level_frame(instrument, settings)?;
         let each = known.iter().map(|known| {
             equations(
                 known,
@@ -196,7 +195,7 @@ pub(super) fn resect(
             normal.m44 += weight;
             right.w += weight
                 * (coordinates
-                    .ground
+                    .system
                     .levelled(occupation, instrument, &frame, az, None)
                     - ha
                     - orientation)
@@ -210,10 +209,8 @@ pub(super) fn resect(
         if !(0.0..1e5).contains(&step.norm()) {
             break;
         }
-        (instrument, orientation) = (
-            instrument + frame.to_ecef(Enu(step.xyz())),
-            orientation + Angle::from_radians(step.w),
-        );
+        instrument = instrument + frame.to_ecef(Enu(step.xyz()));
+        orientation = orientation + Angle::from_radians(step.w);
         if step.xyz().norm() > 1e-6 {
             continue;
         }

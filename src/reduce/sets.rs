@@ -88,10 +88,8 @@ pub fn summarize_sets(book: &Book, occupation: &Occupation) -> Vec<SetSummary> {
         .and_then(|sight| occupation.mean(book, sight))
         .map(|mean| mean.ha);
     let summarize = |sight: &Sight| {
-        let (mean, pairs) = (
-            occupation.mean(book, sight)?,
-            pairs(book, occupation, sight),
-        );
+        let mean = occupation.mean(book, sight)?;
+        let pairs = pairs(book, occupation, sight);
         let off = |reading: &Reading| (reading.ha - mean.ha).nearest_zero().radians();
         let zeniths = pairs
             .iter()

@@ -246,7 +246,9 @@ impl Occupation {
             self.sights[index].entries.push(number);
         }
         if self.rounds.len() > 1 {
-            (0..self.rounds.len()).for_each(|round| self.tie(book, round));
+            for round in 0..self.rounds.len() {
+                self.tie(book, round);
+            }
         }
     }
 
@@ -317,22 +319,24 @@ impl Occupation {
 
     fn ha_in(&self, book: &Book, sight: &Sight, round: usize) -> Mean {
         let mut mean = Mean::default();
-        self.in_round(book, sight, round)
-            .for_each(|(_, pointing, ha)| mean.add(ha.radians(), pointing.variances[0], true));
+        for (_, pointing, ha) in self.in_round(book, sight, round) {
+            mean.add(ha.radians(), pointing.variances[0], true);
+        }
         mean
     }
 
     /// The mean circle reading over the first `rounds` rounds, and what resting on only some of
     /// them adds to its variance.
     fn ha_over(&self, book: &Book, sight: &Sight, rounds: usize) -> (Mean, f64) {
-        let (mut mean, mut own, mut pooled) = (Mean::default(), 0.0, 0.0);
+        let mut mean = Mean::default();
+        let mut own = 0.0;
+        let mut pooled = 0.0;
         for (index, round) in self.rounds[..rounds].iter().enumerate() {
             let Some(shift) = round.shift else { continue };
             let before = mean.weight;
-            self.in_round(book, sight, index)
-                .for_each(|(_, pointing, ha)| {
-                    mean.add((ha - shift).radians(), pointing.variances[0], true)
-                });
+            for (_, pointing, ha) in self.in_round(book, sight, index) {
+                mean.add((ha - shift).radians(), pointing.variances[0], true);
+            }
             own += (mean.weight - before).powi(2) * round.variance;
             pooled += if round.variance > 0.0 {
                 round.variance.recip()
@@ -370,7 +374,8 @@ impl Occupation {
             .sd
             .zip(model.za)
             .map(|(sd, za)| sd * za.radians().sin());
-        let (mut za, mut sd) = (Mean::default(), Mean::default());
+        let mut za = Mean::default();
+        let mut sd = Mean::default();
         for (number, pointing) in pointings.clone() {
             let reading = pointing.face_one();
             let (Some(zenith), lower) =
@@ -398,16 +403,15 @@ impl Occupation {
                 else {
                     continue;
                 };
-                let (level, rise) = (
-                    length * zenith.sin() * (1.0 + lower / EARTH_RADIUS),
-                    length * zenith.cos() + lower,
-                );
-                (zenith, slope) = (level.atan2(rise), slope.map(|_| level.hypot(rise)));
+                let level = length * zenith.sin() * (1.0 + lower / EARTH_RADIUS);
+                let rise = length * zenith.cos() + lower;
+                zenith = level.atan2(rise);
+                slope = slope.map(|_| level.hypot(rise));
             }
             za.add(zenith, pointing.variances[1], false);
-            slope
-                .into_iter()
-                .for_each(|slope| sd.add(slope, pointing.variances[2], false));
+            if let Some(slope) = slope {
+                sd.add(slope, pointing.variances[2], false);
+            }
         }
         let wide = APART
             .radians()

@@ -4,7 +4,7 @@
 use super::Job;
 use crate::book::parse_notes;
 use crate::datum::GeoidShelf;
-use crate::gsdm::{Ecef, Ellipsoid, Enu};
+use crate::gsdm::{DeltaXyz, Ecef, Ellipsoid, Enu};
 use nalgebra::Vector3;
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -37,7 +37,7 @@ impl Dice {
 }
 
 /// A crew at work on known ground, with the default accuracies.
-pub struct Field {
+pub struct Crew {
     pub notes: String,
     pub truth: BTreeMap<String, Ecef>,
     /// 1 for the error model's errors, 0 for none.
@@ -49,12 +49,12 @@ pub struct Field {
     targets: BTreeMap<String, Vector3<f64>>,
 }
 
-impl Field {
+impl Crew {
     /// A to E lie round a loop of about a kilometre, R is a far mark, and P and Q are near the
     /// loop.
     pub fn new(seed: u64, noise: f64) -> Self {
         let origin = Ecef::new(-2490977.049, -4019738.188, 4267460.383);
-        let ground = [
+        let offsets = [
             ("A", 0., 0., 0.),
             ("R", -150., 260., 9.),
             ("B", 210., 40., 6.),
@@ -64,7 +64,7 @@ impl Field {
             ("P", 250., -60., 2.),
             ("Q", 150., -200., 1.),
         ];
-        let truth = ground
+        let truth = offsets
             .map(|(name, e, n, u)| {
                 (
                     name.to_owned(),
@@ -102,16 +102,16 @@ impl Field {
     }
 
     pub fn control(&mut self, name: &str, sigma: f64) -> &mut Self {
-        let [x, y, z] = (self.truth[name] + Ecef(self.error([sigma; 3]))).to_array();
+        let [x, y, z] = (self.truth[name] + DeltaXyz(self.error([sigma; 3]))).to_array();
         self.line(&format!(
             "control {name} x={x} y={y} z={z} sig-xyz={sigma},{sigma},{sigma}"
         ))
     }
 
     pub fn gnss(&mut self, from: &str, to: &str) -> &mut Self {
-        let [dx, dy, dz] = (self.truth[to] - self.truth[from]
-            + Ecef(self.error([0.003, 0.004, 0.005])))
-        .to_array();
+        let [dx, dy, dz] = (self.truth[to] + DeltaXyz(self.error([0.003, 0.004, 0.005]))
+            - self.truth[from])
+            .to_array();
         self.line(&format!(
             "gnss {from} {to} dx={dx} dy={dy} dz={dz} sig-xyz=0.003,0.004,0.005"
         ))
@@ -158,7 +158,8 @@ impl Field {
     pub fn shoot(&mut self, verb: &str, name: &str, keys: &str) -> &mut Self {
         let [mut ha, mut za, sd] = self.read(name, 1.8);
         if keys.contains('2') {
-            (ha, za) = ((ha + 180.0) % 360.0, 360.0 - za);
+            ha = (ha + 180.0) % 360.0;
+            za = 360.0 - za;
         }
         let rest = if keys.contains('h') {
             String::new()
@@ -203,9 +204,9 @@ impl Field {
 }
 
 /// Ways of fixing P and Q with nothing to spare, each leaning on another part of the error model.
-pub const PLANS: [fn(&mut Field); 6] = [
-    |field| {
-        _ = field
+pub const PLANS: [fn(&mut Crew); 6] = [
+    |crew| {
+        _ = crew
             .control("A", 0.01)
             .gnss("A", "R")
             .setup("A", "")
@@ -216,25 +217,24 @@ pub const PLANS: [fn(&mut Field); 6] = [
             .shoot("bs", "A", "h")
             .shoot("ss", "Q", "")
     },
-    |field| {
-        let [ha, za, sd] = field.control("A", 0.004).setup("A", "").read("P", 1.8);
-        let az = field.azimuth("A", "P");
-        field
-            .line(&format!(
-                "bs P hr=1.8 ha={ha:.9} za={za:.9} sd={sd} az={az:.9}"
-            ))
-            .shoot("ss", "Q", "");
+    |crew| {
+        let [ha, za, sd] = crew.control("A", 0.004).setup("A", "").read("P", 1.8);
+        let az = crew.azimuth("A", "P");
+        crew.line(&format!(
+            "bs P hr=1.8 ha={ha:.9} za={za:.9} sd={sd} az={az:.9}"
+        ))
+        .shoot("ss", "Q", "");
     },
-    |field| {
-        _ = field
+    |crew| {
+        _ = crew
             .control("B", 0.002)
             .setup("B", "circle=azimuth")
             .shoot("ss", "P", "")
             .setup("B", "circle=kept")
             .shoot("ss", "Q", "")
     },
-    |field| {
-        _ = field
+    |crew| {
+        _ = crew
             .control("B", 0.003)
             .control("C", 0.003)
             .control("E", 0.0)
@@ -244,8 +244,8 @@ pub const PLANS: [fn(&mut Field); 6] = [
             .shoot("bs", "E", "h")
             .shoot("ss", "Q", "")
     },
-    |field| {
-        _ = field
+    |crew| {
+        _ = crew
             .setup("B", "")
             .shoot("bs", "A", "h")
             .shoot("ss", "P", "")
@@ -253,8 +253,8 @@ pub const PLANS: [fn(&mut Field); 6] = [
             .gnss("A", "B")
             .control("A", 0.02)
     },
-    |field| {
-        _ = field
+    |crew| {
+        _ = crew
             .control("A", 0.003)
             .control("R", 0.005)
             .setup("A", "")

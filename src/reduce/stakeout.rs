@@ -1,6 +1,6 @@
 //! Stakeout: where to point, and how to steer the rod from where it is.
 
-use super::{Ground, GroundError, Occupation};
+use super::{CoordinateError, CoordinateSystem, Occupation};
 use crate::gsdm::{Ecef, Enu, Geodetic};
 use crate::units::{Angle, Length};
 
@@ -25,9 +25,9 @@ pub struct Steer {
 
 impl Occupation {
     /// None while the setup is pending.
-    pub fn aim(&self, ground: &Ground, target: Ecef) -> Option<Aim> {
+    pub fn aim(&self, system: &CoordinateSystem, target: Ecef) -> Option<Aim> {
         let station = self.station.as_ref()?;
-        let line = station.line_to(&ground.ellipsoid, target, Length::ZERO);
+        let line = station.line_to(&system.ellipsoid, target, Length::ZERO);
         Some(Aim {
             circle: (line.azimuth() - station.orientation + self.last_shift()).on_circle(),
             hd: line.horizontal(),
@@ -35,14 +35,14 @@ impl Occupation {
     }
 
     /// From a rod standing on `rod` to `target`.
-    pub fn steer(&self, ground: &Ground, rod: Ecef, target: Ecef) -> Option<Steer> {
+    pub fn steer(&self, system: &CoordinateSystem, rod: Ecef, target: Ecef) -> Option<Steer> {
         let station = self.station.as_ref()?;
         let (along, right) = station
             .frame
             .to_enu(rod - station.instrument)
             .along_and_right();
         let step = station.frame.to_enu(target - rod).0;
-        let elevation = |xyz| ground.elevation_of(xyz).ok();
+        let elevation = |xyz| system.elevation_of(xyz).ok();
         Some(Steer {
             go: Length::from_metres(step.dot(&along)),
             right: Length::from_metres(step.dot(&right)),
@@ -51,7 +51,7 @@ impl Occupation {
     }
 }
 
-impl Ground {
+impl CoordinateSystem {
     /// The point `along` the line from `start` toward `end` and `right` of it, on the line's own
     /// straight grade. None if the two are plumb.
     pub fn on_line(
@@ -60,7 +60,7 @@ impl Ground {
         end: Ecef,
         along: Length,
         right: Length,
-    ) -> Result<Option<Ecef>, GroundError> {
+    ) -> Result<Option<Ecef>, CoordinateError> {
         let (from, frame) = self.ellipsoid.locate(start);
         let line = frame.to_enu(end - start);
         if line.horizontal().metres() < 1e-3 {

@@ -1,7 +1,7 @@
 //! Judging a closure against the standard on the title page.
 
 use super::Closure;
-use crate::book::{Standard, Whole};
+use crate::book::{BookSettings, Standard};
 use crate::units::{Angle, Length};
 
 /// Chi-square at 95% with three degrees of freedom.
@@ -41,14 +41,14 @@ impl Closure {
             && self.misclosure.u().abs() > self.expected_in_height()
     }
 
-    pub fn verdict(&self, whole: &Whole) -> Verdict {
+    pub fn verdict(&self, settings: &BookSettings) -> Verdict {
         let chi_square = self
             .cov
             .0
             .cholesky()
             .map(|factor| self.misclosure.0.dot(&factor.solve(&self.misclosure.0)));
         let root_angles = (self.legs() as f64 + 1.0).sqrt();
-        let (limits, angle_limit) = match whole.standard {
+        let (limits, angle_limit) = match settings.standard {
             Standard::ChiSquare => {
                 let angle_limit = self.angular.map(|miss| miss.sigma * super::check::ALARM);
                 let angle_fits = self.angular.is_none_or(|miss| miss.fits());
@@ -70,10 +70,13 @@ impl Closure {
             }
             Standard::Own => (
                 [
-                    whole.limits.length,
-                    whole.limits.ratio.map(|ratio| self.length * ratio.recip()),
+                    settings.limits.length,
+                    settings
+                        .limits
+                        .ratio
+                        .map(|ratio| self.length * ratio.recip()),
                 ],
-                whole.limits.angle,
+                settings.limits.angle,
             ),
         };
         let limit = limits

@@ -1,6 +1,6 @@
 //! A levelled, oriented instrument, and the points that it shoots.
 
-use super::{Coordinates, GroundError, Occupation, Sight, SightMean};
+use super::{CoordinateError, Coordinates, Occupation, Sight, SightMean};
 use crate::book::{Book, Circle, EntryNo};
 use crate::gsdm::{CovEnu, CovXyz, Ecef, Ellipsoid, Enu, Frame, NodeId, Polar, widen};
 use crate::units::{Angle, Length};
@@ -64,7 +64,7 @@ fn turning(gradient: Vector3<f64>) -> Matrix4<f64> {
 }
 
 /// What one backsight says of the orientation.
-struct Opinion {
+struct BacksightOrientation {
     sight: usize,
     orientation: Angle,
     /// How the orientation turns as the target moves.
@@ -100,17 +100,15 @@ impl Station {
         before: Option<&Occupation>,
         coordinates: &mut Coordinates,
         any_sight: bool,
-    ) -> Result<Option<Self>, GroundError> {
+    ) -> Result<Option<Self>, CoordinateError> {
         let Some(&mark) = coordinates.fix(occupation.setup.station) else {
             return Ok(None);
         };
-        let ellipsoid = coordinates.ground.ellipsoid;
-        let (normal, frame) = (
-            ellipsoid.frame(mark.xyz),
-            coordinates
-                .ground
-                .level_frame(mark.xyz, occupation.settings(book))?,
-        );
+        let ellipsoid = coordinates.system.ellipsoid;
+        let normal = ellipsoid.frame(mark.xyz);
+        let frame = coordinates
+            .system
+            .level_frame(mark.xyz, occupation.settings(book))?;
         let instrument = ellipsoid.raised(mark.xyz, occupation.setup.hi);
         let opinion = |sight: usize| {
             let mean = occupation.mean(book, &occupation.sights[sight])?;
@@ -126,7 +124,7 @@ impl Station {
                     None => (
                         mark.node,
                         coordinates
-                            .ground
+                            .system
                             .levelled(occupation, mark.xyz, &frame, mean.az?, mean.za),
                         mean.level(),
                     ),
@@ -137,7 +135,7 @@ impl Station {
                     .filter(|level| level.metres() > NEAREST_BACKSIGHT)
                     .map_or(0.0, |level| level.metres().recip());
             let variance = mean.variances[0] + right.dot(&(mean.target.0 * right));
-            Some(Opinion {
+            Some(BacksightOrientation {
                 sight,
                 orientation: azimuth - mean.ha,
                 gradient: frame.0 * right,
@@ -150,7 +148,7 @@ impl Station {
                 .filter(move |sight| occupation.sights[*sight].backsight == backsight)
         };
         let circle = occupation.setup.circle;
-        let mut opinions: Vec<Opinion> = of_kind(true).filter_map(opinion).collect();
+        let mut opinions: Vec<BacksightOrientation> = of_kind(true).filter_map(opinion).collect();
         if opinions.is_empty() && any_sight && circle == Circle::Free {
             opinions.extend(of_kind(false).find_map(opinion));
         }
@@ -173,7 +171,7 @@ impl Station {
             }
             None if circle == Circle::Azimuth => {
                 coordinates
-                    .ground
+                    .system
                     .levelled(occupation, mark.xyz, &frame, Angle::ZERO, None)
             }
             None => match kept {
@@ -202,10 +200,8 @@ impl Station {
             .iter()
             .map(|opinion| opinion.variance * share * share)
             .sum::<f64>();
-        let (node, backsights) = (
-            coordinates.errors.derived(&parents, noise),
-            opinions.iter().map(|opinion| opinion.sight).collect(),
-        );
+        let node = coordinates.errors.derived(&parents, noise);
+        let backsights = opinions.iter().map(|opinion| opinion.sight).collect();
         let stated = opinions
             .iter()
             .filter(|opinion| opinion.node == mark.node)

@@ -1,5 +1,5 @@
 mod accuracy;
 mod blunders;
+mod coordinate_system;
 mod field_work;
-mod ground;
 pub(crate) mod replay;

@@ -1,21 +1,19 @@
 //! An adjustment's summary, suspects and residuals.
 
-use super::{Link, Report, Shown, Table, Tone};
+use super::{Jump, Report, Reporter, Table, Tone};
 use crate::adjust::{Accepted, Adjustment, Residual, Statistics};
 use crate::gsdm::Enu;
 use crate::units::{Angle, Length, count, fixed};
 
-impl Shown<'_> {
+impl Reporter<'_> {
     /// How far each freed control point lands from its stated position.
     pub fn freed<'b>(&self, adjustment: &'b Adjustment) -> Vec<(&'b str, Enu)> {
         let shift = |name: &'b String| {
-            let ((id, stated), ground) = (
-                self.job.view().find(name).ok()?,
-                &adjustment.coordinates.ground,
-            );
+            let (id, stated) = self.job.view().find(name).ok()?;
+            let system = &adjustment.coordinates.system;
             Some((
                 name.as_str(),
-                ground
+                system
                     .ellipsoid
                     .frame(stated.xyz)
                     .to_enu(adjustment.coordinates.fix(id)?.xyz - stated.xyz),
@@ -26,11 +24,9 @@ impl Shown<'_> {
 
     fn statistics(&self, found: &Statistics, report: &mut Report) {
         let book = &self.job.book;
-        let (observations, unknowns, iterations) = (
-            count(found.observations, "observation"),
-            count(found.unknowns, "unknown"),
-            count(found.iterations, "iteration"),
-        );
+        let observations = count(found.observations, "observation");
+        let unknowns = count(found.unknowns, "unknown");
+        let iterations = count(found.iterations, "iteration");
         report.say(format!(
             "{observations}, {unknowns}, {} degrees of freedom; {iterations}",
             found.dof
@@ -74,7 +70,7 @@ impl Shown<'_> {
                 suspect.describe(book),
                 fixed(suspect.standardized.unwrap_or_default().abs(), 1)
             );
-            report.linked(text, Tone::Alert, Some(Link::Entry(suspect.entry)));
+            report.linked(text, Tone::Alert, Some(Jump::Entry(suspect.entry)));
         }
         let mut table = Table::new(["Kind", ">Count", ">Redundancy", ">Variance factor"]);
         for family in &found.families {
@@ -124,14 +120,15 @@ impl Shown<'_> {
             table.linked(
                 names.into_iter().chain(figures),
                 Tone::Plain,
-                Some(Link::Entry(found.entry)),
+                Some(Jump::Entry(found.entry)),
             );
         }
         table
     }
 
     pub fn adjustment(&self, adjustment: &Adjustment, with_residuals: bool) -> Report {
-        let (units, options) = (self.units, &adjustment.options);
+        let units = self.units;
+        let options = &adjustment.options;
         let mut report = Report::new(if adjustment.statistics.is_some() {
             "Least-squares adjustment"
         } else {
@@ -184,18 +181,15 @@ impl Shown<'_> {
         if !options.hold.is_empty() {
             report.say(format!("Held fixed: {}", options.hold.join(", ")));
         }
-        self.freed(adjustment)
-            .into_iter()
-            .for_each(|(name, shift)| {
-                report.say(format!(
-                    "Freed: {name} lands {} from its control",
-                    parts(shift)
-                ))
-            });
-        adjustment
-            .statistics
-            .iter()
-            .for_each(|found| self.statistics(found, &mut report));
+        for (name, shift) in self.freed(adjustment) {
+            report.say(format!(
+                "Freed: {name} lands {} from its control",
+                parts(shift)
+            ));
+        }
+        if let Some(found) = &adjustment.statistics {
+            self.statistics(found, &mut report);
+        }
         report.gap();
         report.say(match (&adjustment.statistics, options.scale) {
             (None, _) => "The rule has no error model: sigmas are those of the reduction.",

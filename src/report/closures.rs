@@ -1,6 +1,6 @@
 //! Closures, backsight checks and resections.
 
-use super::{Link, Report, Shown, Table, Tone};
+use super::{Jump, Report, Reporter, Table, Tone};
 use crate::book::Book;
 use crate::reduce::{Closure, SightCheck, diagnose};
 use crate::units::{Length, Units, count, fixed, grouped};
@@ -57,21 +57,20 @@ fn route(book: &Book, closure: &Closure) -> String {
     )
 }
 
-impl Shown<'_> {
+impl Reporter<'_> {
     fn closure(&self, closure: &Closure, report: &mut Report) {
-        let (book, units, verdict) = (
-            &self.job.book,
-            self.units,
-            closure.verdict(self.job.book.whole()),
-        );
-        let (miss, [sigma_e, sigma_n, sigma_u]) = (closure.misclosure, closure.cov.sigmas());
+        let book = &self.job.book;
+        let units = self.units;
+        let verdict = closure.verdict(self.job.book.book_settings());
+        let miss = closure.misclosure;
+        let [sigma_e, sigma_n, sigma_u] = closure.cov.sigmas();
         let part =
             |name, value, sigma| format!("Δ{name} {} ±{}", units.signed(value), units.len(sigma));
         report.gap();
         report.linked(
             route(book, closure),
             Tone::Heading,
-            Some(Link::Entry(closure.entry)),
+            Some(Jump::Entry(closure.entry)),
         );
         report.say(format!(
             "  {}   {}   {}",
@@ -79,7 +78,8 @@ impl Shown<'_> {
             part('e', miss.e(), sigma_e),
             part('u', miss.u(), sigma_u)
         ));
-        let (level, length) = (units.len(miss.horizontal()), units.len(closure.length));
+        let level = units.len(miss.horizontal());
+        let length = units.len(closure.length);
         report.say(format!(
             "  {level} in {length} at ground, {}; expected within {} at 95%",
             ratio_text(closure),
@@ -96,7 +96,7 @@ impl Shown<'_> {
                 fixed(angular.sigma.seconds(), 1)
             ));
         }
-        let limit = match book.whole().standard {
+        let limit = match book.book_settings().standard {
             crate::book::Standard::ChiSquare => {
                 let part = if closure.fails_in_height_alone(&verdict) {
                     "; the height is what misses"
@@ -120,7 +120,7 @@ impl Shown<'_> {
             format!(
                 "  {} by {}{}",
                 verdict.word(),
-                book.whole().standard.title(),
+                book.book_settings().standard.title(),
                 limit.unwrap_or_default()
             ),
             tone,
@@ -129,7 +129,9 @@ impl Shown<'_> {
     }
 
     fn backsight_checks(&self, report: &mut Report) {
-        let (book, survey, units) = (&self.job.book, &self.job.survey, self.units);
+        let book = &self.job.book;
+        let survey = &self.job.survey;
+        let units = self.units;
         let mut table = Table::new([">#", "Station", "Backsight", ">ΔHD", ">ΔH", ">Δaz", "Check"]);
         let mut explained = Vec::new();
         for check in survey
@@ -163,7 +165,7 @@ impl Shown<'_> {
             table.linked(
                 names.into_iter().chain(figures),
                 tone,
-                Some(Link::Entry(check.entry)),
+                Some(Jump::Entry(check.entry)),
             );
             let causes: Vec<_> = diagnose(book, survey, check)
                 .iter()
@@ -176,13 +178,13 @@ impl Shown<'_> {
             report.table(table);
             report.gap();
         }
-        explained.into_iter().for_each(|(entry, causes)| {
+        for (entry, causes) in explained {
             report.linked(
                 format!("Entry {entry}: {causes}"),
                 Tone::Alert,
-                Some(Link::Entry(entry)),
-            )
-        });
+                Some(Jump::Entry(entry)),
+            );
+        }
         for (occupation, resection) in survey
             .occupations
             .iter()
@@ -193,16 +195,14 @@ impl Shown<'_> {
             } else {
                 ("", Tone::Plain)
             };
-            let (name, spare) = (
-                book.name(occupation.setup.station),
-                count(resection.redundancy, "reading"),
-            );
+            let name = book.name(occupation.setup.station);
+            let spare = count(resection.redundancy, "reading");
             let text = format!(
                 "{name} is resected to ±{}, with {spare} to spare; its backsight checks are the \
                  residuals.{weak}",
                 units.len(resection.sigma)
             );
-            report.linked(text, tone, Some(Link::Entry(occupation.entry)));
+            report.linked(text, tone, Some(Jump::Entry(occupation.entry)));
         }
     }
 
@@ -212,10 +212,9 @@ impl Shown<'_> {
             "Observed less established, in {}, before any adjustment.",
             self.units.length.long_name()
         ));
-        self.job
-            .survey
-            .closures(&self.job.book)
-            .for_each(|closure| self.closure(&closure, &mut report));
+        for closure in self.job.survey.closures(&self.job.book) {
+            self.closure(&closure, &mut report);
+        }
         if report.rows.len() == 1 {
             report.gap();
             report.say(

@@ -1,6 +1,6 @@
 //! The entries as they were written: all of them, or those of one point.
 
-use super::{Link, Listing, Report, Shown, Table, Tone};
+use super::{Jump, Listing, Report, Reporter, Table, Tone};
 use crate::book::{Book, EntryNo, Key, PointId, targets};
 use crate::reduce::QueryError;
 use crate::units::count;
@@ -69,7 +69,7 @@ fn table(book: &Book, numbers: impl Iterator<Item = EntryNo>, stamps: &[String])
                 fate + &entry.brief() + &source,
             ],
             tone,
-            Some(Link::Entry(number)),
+            Some(Jump::Entry(number)),
         );
     }
     table
@@ -90,11 +90,12 @@ pub fn history(book: &Book, stamps: &[String], point: Option<&str>) -> Report {
     report
 }
 
-impl Shown<'_> {
+impl Reporter<'_> {
     /// The points that would move if this one did: those reached from it, or from a setup that it
     /// orients.
     pub fn dependents(&self, point: PointId) -> Vec<PointId> {
-        let (book, survey) = (&self.job.book, &self.job.survey);
+        let book = &self.job.book;
+        let survey = &self.job.survey;
         let mut moving = FxHashSet::from_iter([point]);
         let mut found = Vec::new();
         for (id, fix) in survey
@@ -129,7 +130,8 @@ impl Shown<'_> {
 
     /// A point's own page: where it is, every observation of it, and everything that hangs on it.
     pub fn point_history(&self, name: &str, stamps: &[String]) -> Result<Report, QueryError> {
-        let (book, entries) = (&self.job.book, entries_of(&self.job.book, name));
+        let book = &self.job.book;
+        let entries = entries_of(&self.job.book, name);
         if entries.is_empty() {
             return Err(QueryError::NoSuchPoint(name.to_owned()));
         }
@@ -145,7 +147,9 @@ impl Shown<'_> {
                 {
                     report.table(table);
                 }
-                report.rows.iter_mut().for_each(|row| row.link = None);
+                for row in &mut report.rows {
+                    row.link = None;
+                }
                 report.gap();
                 report.say(format!(
                     "Fixed by entry {}{}.",
@@ -164,9 +168,9 @@ impl Shown<'_> {
             .map(|point| book.name(point))
             .collect();
         report.heading(format!("Hanging on it: {}", count(hanging.len(), "point")));
-        hanging
-            .chunks(200)
-            .for_each(|names| report.say(names.join(", ")));
+        for names in hanging.chunks(200) {
+            report.say(names.join(", "));
+        }
         Ok(report)
     }
 }

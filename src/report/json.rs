@@ -1,7 +1,7 @@
 //! The JSON of each command: metres and decimal degrees, with `_sec` fields in arc seconds. These
 //! fields are a promise.
 
-use super::Shown;
+use super::Reporter;
 use crate::adjust::{Adjustment, Residual};
 use crate::book::{Book, Key};
 use crate::datum::GridFactors;
@@ -44,12 +44,11 @@ pub struct WithPoints<'a> {
     points: Vec<PointJson<'a>>,
 }
 
-fn point<'a>(shown: &Shown<'a>, point: &Point) -> PointJson<'a> {
-    let (view, ground) = (shown.view, &shown.view.coordinates.ground);
-    let (global, ellipse) = (
-        Some(point).filter(|_| ground.placed),
-        point.cov_enu.ellipse(),
-    );
+fn point<'a>(reporter: &Reporter<'a>, point: &Point) -> PointJson<'a> {
+    let view = reporter.view;
+    let system = &reporter.view.coordinates.system;
+    let global = Some(point).filter(|_| system.placed);
+    let ellipse = point.cov_enu.ellipse();
     PointJson {
         id: view.name(point.id),
         code: view.code(point.id),
@@ -67,49 +66,48 @@ fn point<'a>(shown: &Shown<'a>, point: &Point) -> PointJson<'a> {
         cov_xyz: global.map(|point| point.cov_xyz.upper()),
         ellipse,
         circle95: ellipse.circle_95(),
-        grid: ground.grid.as_ref().and_then(|grid| grid.factors(point.at)),
+        grid: system.grid.as_ref().and_then(|grid| grid.factors(point.at)),
     }
 }
 
-fn with_points<'a>(shown: &Shown<'a>, mut rest: Value) -> Result<WithPoints<'a>, QueryError> {
-    let ground = &shown.view.coordinates.ground;
+fn with_points<'a>(reporter: &Reporter<'a>, mut rest: Value) -> Result<WithPoints<'a>, QueryError> {
+    let system = &reporter.view.coordinates.system;
     rest["frame"] = json!({
-        "placed": ground.placed,
-        "datum": ground.datum,
-        "plane": ground.describe_plane(),
-        "heights": ground.describe_heights(),
-        "coordinates": shown.view.coordinates.basis.describe(),
+        "placed": system.placed,
+        "datum": system.datum,
+        "plane": system.describe_plane(),
+        "heights": system.describe_heights(),
+        "coordinates": reporter.view.coordinates.basis.describe(),
     });
     Ok(WithPoints {
         rest,
-        points: shown
+        points: reporter
             .view
             .points()
-            .map(|found| Ok(point(shown, &found?)))
+            .map(|found| Ok(point(reporter, &found?)))
             .collect::<Result<_, QueryError>>()?,
     })
 }
 
-pub fn points<'a>(shown: &Shown<'a>) -> Result<WithPoints<'a>, QueryError> {
-    let book = &shown.job.book;
-    let pending = shown.pending().into_iter();
+pub fn points<'a>(reporter: &Reporter<'a>) -> Result<WithPoints<'a>, QueryError> {
+    let book = &reporter.job.book;
+    let pending = reporter.pending().into_iter();
     let pending = pending.map(|pending| json!({"entry": pending.entry, "verb": book.entry(pending.entry).verb().name(), "id": book.name(pending.point), "needs": pending.needs}));
-    with_points(shown, json!({"pending": pending.collect::<Vec<_>>()}))
+    with_points(reporter, json!({"pending": pending.collect::<Vec<_>>()}))
 }
 
-pub fn shots<'a>(shown: &Shown<'a>) -> impl Serialize + use<'a> {
-    std::collections::BTreeMap::from([("shots", shown.all_shots().collect::<Vec<_>>())])
+pub fn shots<'a>(reporter: &Reporter<'a>) -> impl Serialize + use<'a> {
+    std::collections::BTreeMap::from([("shots", reporter.all_shots().collect::<Vec<_>>())])
 }
 
-pub fn inverse(shown: &Shown<'_>, course: &Course) -> Value {
-    let (local, ground) = (&course.local, &shown.view.coordinates.ground);
-    let (global, on_grid) = (
-        Some(local).filter(|_| ground.placed),
-        Some(course).filter(|_| ground.grid.is_some()),
-    );
+pub fn inverse(reporter: &Reporter<'_>, course: &Course) -> Value {
+    let local = &course.local;
+    let system = &reporter.view.coordinates.system;
+    let global = Some(local).filter(|_| system.placed);
+    let on_grid = Some(course).filter(|_| system.grid.is_some());
     json!({
-        "from": point(shown, &course.from),
-        "to": point(shown, &course.to),
+        "from": point(reporter, &course.from),
+        "to": point(reporter, &course.to),
         "dxyz": global.map(|line| line.dxyz.to_array()),
         "denu": local.denu.lengths(),
         "sigma_dxyz": global.map(|line| line.cov_xyz.sigmas()),
@@ -133,10 +131,11 @@ pub fn inverse(shown: &Shown<'_>, course: &Course) -> Value {
     })
 }
 
-pub fn closures(shown: &Shown<'_>) -> Value {
-    let (book, survey) = (&shown.job.book, &shown.job.survey);
+pub fn closures(reporter: &Reporter<'_>) -> Value {
+    let book = &reporter.job.book;
+    let survey = &reporter.job.survey;
     let closure = |closure: Closure| {
-        let verdict = closure.verdict(book.whole());
+        let verdict = closure.verdict(book.book_settings());
         json!({
             "id": book.name(closure.point),
             "from": book.name(closure.from),
@@ -171,19 +170,24 @@ pub fn closures(shown: &Shown<'_>) -> Value {
         })
     };
     json!({
-        "standard": book.whole().standard.name(),
+        "standard": book.book_settings().standard.name(),
         "closures": survey.closures(book).map(closure).collect::<Vec<_>>(),
         "backsights": survey.backsights(book).iter().map(backsight).collect::<Vec<_>>(),
     })
 }
 
-pub fn sets(shown: &Shown<'_>) -> Value {
-    let book = &shown.job.book;
-    let all = shown.job.survey.occupations.iter().flat_map(|occupation| {
-        summarize_sets(book, occupation)
-            .into_iter()
-            .map(move |set| (occupation, set))
-    });
+pub fn sets(reporter: &Reporter<'_>) -> Value {
+    let book = &reporter.job.book;
+    let all = reporter
+        .job
+        .survey
+        .occupations
+        .iter()
+        .flat_map(|occupation| {
+            summarize_sets(book, occupation)
+                .into_iter()
+                .map(move |set| (occupation, set))
+        });
     let sets = all
         .filter(|(_, set)| set.pointings > 1)
         .map(|(occupation, set)| {
@@ -200,14 +204,14 @@ pub fn sets(shown: &Shown<'_>) -> Value {
                 "spread_sd": set.spread_sd,
                 "collimation_sec": set.collimation.map(Angle::seconds),
                 "index_sec": set.index.map(Angle::seconds),
-                "exceeded": set.exceeded(&book.whole().tolerances),
+                "exceeded": set.exceeded(&book.book_settings().tolerances),
             })
         });
     json!({"sets": sets.collect::<Vec<_>>()})
 }
 
-pub fn alta(shown: &Shown<'_>, sides: &[Precision]) -> Value {
-    let name = |point: &Point| shown.view.name(point.id);
+pub fn alta(reporter: &Reporter<'_>, sides: &[Precision]) -> Value {
+    let name = |point: &Point| reporter.view.name(point.id);
     let side = |side: &Precision| json!({"from": name(&side.course.from), "id": name(&side.course.to), "hd": side.course.local.hd, "rpp95": side.course.rpp95(), "allowed": side.allowed, "passes": side.passes()});
     let unchecked: Vec<_> = sides
         .iter()
@@ -218,11 +222,12 @@ pub fn alta(shown: &Shown<'_>, sides: &[Precision]) -> Value {
 }
 
 pub fn adjustment<'a>(
-    shown: &Shown<'a>,
+    reporter: &Reporter<'a>,
     adjustment: &Adjustment,
     with_residuals: bool,
 ) -> Result<WithPoints<'a>, QueryError> {
-    let (book, found) = (&shown.job.book, adjustment.statistics.as_ref());
+    let book = &reporter.job.book;
+    let found = adjustment.statistics.as_ref();
     let residual = |found: &Residual| {
         let (suffix, unit) = if found.kind.is_angle() {
             ("_sec", Angle::from_radians(1.0).seconds())
@@ -255,7 +260,7 @@ pub fn adjustment<'a>(
         "iterations": found.map(|found| found.iterations),
         "kinds": found.map_or(&[][..], |found| &found.families),
         "suspects": found.iter().flat_map(|found| found.suspects()).map(|found| suspect(&found)).collect::<Vec<_>>(),
-        "freed": shown.freed(adjustment).iter().map(|(id, shift)| json!({"id": id, "shift_enu": shift.lengths()})).collect::<Vec<_>>(),
+        "freed": reporter.freed(adjustment).iter().map(|(id, shift)| json!({"id": id, "shift_enu": shift.lengths()})).collect::<Vec<_>>(),
         "traverses": adjustment.traverses.iter().map(traverse).collect::<Vec<_>>(),
     });
     if with_residuals {
@@ -265,7 +270,7 @@ pub fn adjustment<'a>(
             .map(residual)
             .collect();
     }
-    with_points(shown, rest)
+    with_points(reporter, rest)
 }
 
 pub fn history(book: &Book, stamps: &[String], point: Option<&str>) -> Value {

@@ -1,22 +1,20 @@
 //! The inverse, area, volume, stakeout and ALTA/NSPS reports.
 
-use super::{Listing, Report, Shown, Table, Tone};
+use super::{Listing, Report, Reporter, Table, Tone};
 use crate::reduce::{Aim, Area, Course, Precision, QueryError, Volume};
 use crate::units::{Angle, Length, LengthUnit, fixed};
 
-impl Shown<'_> {
+impl Reporter<'_> {
     pub fn inverse(&self, course: &Course) -> Result<Report, QueryError> {
-        let (units, ground, local) = (self.units, &self.view.coordinates.ground, &course.local);
-        let (from, to, kind) = (
-            self.view.name(course.from.id),
-            self.view.name(course.to.id),
-            ground.plane_kind(),
-        );
+        let units = self.units;
+        let system = &self.view.coordinates.system;
+        let local = &course.local;
+        let from = self.view.name(course.from.id);
+        let to = self.view.name(course.to.id);
+        let kind = system.plane_kind();
         let mut report = self.framed(format!("Inverse from {from} to {to}"));
-        let (spread, seconds) = (
-            |sigma: Length| format!("±{}", units.len(sigma)),
-            |sigma: Angle| format!("±{}\"", fixed(sigma.seconds(), 1)),
-        );
+        let spread = |sigma: Length| format!("±{}", units.len(sigma));
+        let seconds = |sigma: Angle| format!("±{}\"", fixed(sigma.seconds(), 1));
         let mut table = Table::new(["", ">", ">Local", ">Network"]);
         let mut row = |name: &str, value: String, sigmas: &[String]| {
             table.row(
@@ -30,10 +28,10 @@ impl Shown<'_> {
             units.len(local.hd),
             &[local, &course.network].map(|line| spread(line.sigma_hd)),
         );
-        if ground.grid.is_some() {
+        if system.grid.is_some() {
             row("Grid distance", units.len(course.plane_distance), &[]);
         }
-        if ground.placed {
+        if system.placed {
             row(
                 "Ellipsoid distance",
                 units.len(course.ellipsoid_distance),
@@ -46,7 +44,7 @@ impl Shown<'_> {
             &[],
         );
         row(
-            if ground.placed {
+            if system.placed {
                 "True azimuth"
             } else {
                 "Azimuth (site north)"
@@ -55,7 +53,7 @@ impl Shown<'_> {
             &[local, &course.network].map(|line| seconds(line.sigma_azimuth)),
         );
         row("  as a bearing", local.line.azimuth.bearing(), &[]);
-        if ground.placed {
+        if system.placed {
             row(
                 &format!("{}{} azimuth", kind[..1].to_uppercase(), &kind[1..]),
                 units.dir(course.plane_azimuth),
@@ -104,23 +102,21 @@ impl Shown<'_> {
                     .into_iter()
                     .zip(course.network.cov_xyz.sigmas()),
             );
-        local_parts
-            .chain(global_parts.filter(|_| ground.placed))
-            .for_each(|((name, value), sigmas)| {
-                row(
-                    name,
-                    units.signed(value),
-                    &[spread(sigmas.0), spread(sigmas.1)],
-                )
-            });
+        for ((name, value), sigmas) in local_parts.chain(global_parts.filter(|_| system.placed)) {
+            row(
+                name,
+                units.signed(value),
+                &[spread(sigmas.0), spread(sigmas.1)],
+            );
+        }
         report.table(table);
         let listings = [
             (Listing::Plane, true),
-            (Listing::Geodetic, ground.placed),
-            (Listing::Geocentric, ground.placed),
-            (Listing::Factors, ground.grid.is_some()),
+            (Listing::Geodetic, system.placed),
+            (Listing::Geocentric, system.placed),
+            (Listing::Factors, system.grid.is_some()),
         ];
-        for (listing, _) in listings.into_iter().filter(|(_, shown)| *shown) {
+        for (listing, _) in listings.into_iter().filter(|(_, applies)| *applies) {
             report.gap();
             report.table(self.point_table(listing, |point| {
                 [course.from.id, course.to.id].contains(&point)
@@ -132,7 +128,8 @@ impl Shown<'_> {
     /// A quantity in metres to some power, in the book's unit and in the larger unit that surveyors
     /// quote it in.
     fn measure(&self, value: f64, sigma: f64, power: i32) -> String {
-        let (unit, mark) = (self.units.length, if power == 2 { '²' } else { '³' });
+        let unit = self.units.length;
+        let mark = if power == 2 { '²' } else { '³' };
         let [value, sigma] = [value, sigma].map(|figure| figure / unit.metres().powi(power));
         let larger = match (unit, power) {
             (LengthUnit::Metre, 2) => Some((1e4, 4, "hectares")),
@@ -207,10 +204,8 @@ impl Shown<'_> {
     }
 
     pub fn alta(&self, sides: &[Precision]) -> Report {
-        let (mut report, units) = (
-            self.framed("ALTA/NSPS relative positional precision"),
-            self.units,
-        );
+        let mut report = self.framed("ALTA/NSPS relative positional precision");
+        let units = self.units;
         let mut table = Table::new([
             "From",
             "To",

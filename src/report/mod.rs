@@ -17,7 +17,7 @@ pub use history::history;
 pub use notes::{NoteLine, note_lines, pages, reading_text, setup_heading};
 pub use plot::{Plot, Spot, Stroke, round_down};
 pub use points::Listing;
-pub use table::{Link, Report, Row, Table, Tone, fit, fold};
+pub use table::{Jump, Report, Row, Table, Tone, fit, fold};
 pub use title::crs_list;
 
 use crate::adjust::Adjustment;
@@ -26,14 +26,14 @@ use crate::units::Units;
 
 /// What a report is made from: a job, the coordinates on view, and the units to print in.
 #[derive(Clone, Copy)]
-pub struct Shown<'a> {
+pub struct Reporter<'a> {
     pub job: &'a Job,
     pub view: View<'a>,
     pub units: Units,
     pub adjustment: Option<&'a Adjustment>,
 }
 
-impl<'a> Shown<'a> {
+impl<'a> Reporter<'a> {
     /// A job with its adjusted coordinates, if there are any, and otherwise its reduced ones.
     pub fn of(job: &'a Job, adjustment: Option<&'a Adjustment>) -> Self {
         let coordinates = adjustment.map_or(&job.survey.coordinates, |adjustment| {
@@ -57,10 +57,8 @@ impl<'a> Shown<'a> {
 
     /// Which frame, foot and kind of height the figures are in.
     pub fn frame(&self) -> [String; 2] {
-        let (ground, basis) = (
-            &self.view.coordinates.ground,
-            self.view.coordinates.basis.describe(),
-        );
+        let system = &self.view.coordinates.system;
+        let basis = self.view.coordinates.basis.describe();
         let doubt = self
             .doubt()
             .map(|doubt| format!(", but {doubt}"))
@@ -68,12 +66,12 @@ impl<'a> Shown<'a> {
         [
             format!(
                 "N, E: {}; in {}",
-                ground.describe_plane(),
+                system.describe_plane(),
                 self.units.length.long_name()
             ),
             format!(
                 "Heights: {}. Coordinates: {basis}{doubt}",
-                ground.describe_heights()
+                system.describe_heights()
             ),
         ]
     }
@@ -81,7 +79,9 @@ impl<'a> Shown<'a> {
     /// A report that starts by saying what its figures are.
     fn framed(&self, title: impl AsRef<str>) -> Report {
         let mut report = Report::new(title);
-        self.frame().iter().for_each(|line| report.say(line));
+        for line in self.frame().iter() {
+            report.say(line);
+        }
         report.gap();
         report
     }

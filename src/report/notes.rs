@@ -7,7 +7,7 @@ use crate::units::{Angle, AngleUnit, Units, fixed};
 use std::ops::Range;
 
 /// The columns of a pointing: its point, HR, horizontal angle, zenith and slope distance.
-pub type Reading = [String; 5];
+pub type PointingCells = [String; 5];
 
 /// One ruled line.
 #[derive(Debug, Clone, PartialEq)]
@@ -17,7 +17,7 @@ pub struct NoteLine {
     pub number: EntryNo,
     /// BS, FS, SS, or a mark for some other kind of entry.
     pub kind: &'static str,
-    pub reading: Option<Reading>,
+    pub reading: Option<PointingCells>,
     /// A pointing's description, or the whole of any other entry.
     pub text: String,
     pub struck: bool,
@@ -66,8 +66,8 @@ pub fn pages(book: &Book) -> Vec<Range<usize>> {
 }
 
 /// A value in the book's units where it can be read, and otherwise as it was written.
-fn reading(fields: &Fields<'_>, units: Units) -> Reading {
-    let shown = |key, show: &dyn Fn(&Value<'_>) -> Option<String>| {
+fn reading(fields: &Fields<'_>, units: Units) -> PointingCells {
+    let cell = |key, show: &dyn Fn(&Value<'_>) -> Option<String>| {
         fields
             .get(key)
             .map(|value| show(value).unwrap_or_else(|| value.text.to_string()))
@@ -77,10 +77,10 @@ fn reading(fields: &Fields<'_>, units: Units) -> Reading {
     let angle = |value: &Value<'_>| value.angle().ok().map(|angle| reading_text(angle, units));
     [
         fields.point().to_owned(),
-        shown(Key::Hr, &length),
-        shown(Key::Ha, &angle),
-        shown(Key::Za, &angle),
-        shown(Key::Sd, &length),
+        cell(Key::Hr, &length),
+        cell(Key::Ha, &angle),
+        cell(Key::Za, &angle),
+        cell(Key::Sd, &length),
     ]
 }
 

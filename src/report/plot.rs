@@ -1,7 +1,7 @@
 //! What a plan of the survey shows, in metres of northing and easting. The terminal sketch, the SVG
 //! and the PDF draw it.
 
-use super::Shown;
+use super::Reporter;
 use crate::book::PointId;
 use crate::gsdm::Ellipse;
 use crate::reduce::{Fix, linework};
@@ -12,7 +12,7 @@ pub type Spot = [f64; 2];
 
 /// A point on the plan.
 #[derive(Debug, Clone)]
-pub struct Mark {
+pub struct PlottedPoint {
     pub id: PointId,
     pub at: Spot,
     pub ellipse: Ellipse,
@@ -31,7 +31,7 @@ pub enum Stroke {
 #[derive(Debug, Clone, Default)]
 pub struct Plot {
     /// Control and stations first, so that their labels win.
-    pub marks: Vec<Mark>,
+    pub marks: Vec<PlottedPoint>,
     pub lines: Vec<(Stroke, Vec<Spot>)>,
     pub low: Spot,
     pub high: Spot,
@@ -50,8 +50,9 @@ pub fn round_down(value: f64) -> f64 {
 impl Plot {
     /// The plan of the points with these ranks, and of the stations and backsights that they were
     /// shot from.
-    pub fn of(shown: &Shown<'_>, ranks: std::ops::Range<usize>, also: &[PointId]) -> Self {
-        let (coordinates, survey) = (shown.view.coordinates, &shown.job.survey);
+    pub fn of(reporter: &Reporter<'_>, ranks: std::ops::Range<usize>, also: &[PointId]) -> Self {
+        let coordinates = reporter.view.coordinates;
+        let survey = &reporter.job.survey;
         let own = coordinates.fixes().get(ranks).unwrap_or_default();
         let mut wanted: FxHashSet<PointId> = own.iter().map(|(id, _)| *id).collect();
         let parents: Vec<PointId> = own
@@ -62,8 +63,8 @@ impl Plot {
             .collect();
         let spot = |fix: &Fix| {
             coordinates
-                .ground
-                .plane(fix.xyz, coordinates.ground.ellipsoid.geodetic(fix.xyz))
+                .system
+                .plane(fix.xyz, coordinates.system.ellipsoid.geodetic(fix.xyz))
                 .ok()
                 .map(|plane| [plane.e.metres(), plane.n.metres()])
         };
@@ -81,10 +82,10 @@ impl Plot {
             high: [f64::MIN; 2],
             ..Self::default()
         };
-        let grid = coordinates.ground.grid.as_ref().zip(own.first());
+        let grid = coordinates.system.grid.as_ref().zip(own.first());
         let convergence = grid
             .and_then(|(grid, (_, fix))| {
-                grid.factors(coordinates.ground.ellipsoid.geodetic(fix.xyz))
+                grid.factors(coordinates.system.ellipsoid.geodetic(fix.xyz))
             })
             .map(|found| found.convergence)
             .unwrap_or_default();
@@ -96,19 +97,15 @@ impl Plot {
             let Ok(point) = coordinates.derive(id, fix) else {
                 continue;
             };
-            let (at, ellipse) = (
-                [point.plane.e.metres(), point.plane.n.metres()],
-                point.cov_enu.ellipse(),
-            );
-            (plot.low, plot.high) = (
-                [0, 1].map(|axis| plot.low[axis].min(at[axis])),
-                [0, 1].map(|axis| plot.high[axis].max(at[axis])),
-            );
+            let at = [point.plane.e.metres(), point.plane.n.metres()];
+            let ellipse = point.cov_enu.ellipse();
+            plot.low = [0, 1].map(|axis| plot.low[axis].min(at[axis]));
+            plot.high = [0, 1].map(|axis| plot.high[axis].max(at[axis]));
             let control = matches!(
-                shown.job.book.record(fix.entry),
+                reporter.job.book.record(fix.entry),
                 crate::book::Record::Control(_)
             );
-            plot.marks.push(Mark {
+            plot.marks.push(PlottedPoint {
                 id,
                 at,
                 ellipse: Ellipse {
@@ -128,7 +125,7 @@ impl Plot {
                 .map(|sight| (from.setup.station, sight.target))
         });
         let whole = own.len() == coordinates.len();
-        let linked = shown
+        let linked = reporter
             .job
             .book
             .records()
@@ -152,7 +149,7 @@ impl Plot {
         };
         plot.lines
             .extend(legs.filter_map(|(from, to)| Some((Stroke::Traverse, through(&[from, to])?))));
-        for mut line in linework(shown.view, own) {
+        for mut line in linework(reporter.view, own) {
             line.points
                 .extend(line.points.first().copied().filter(|_| line.closed));
             plot.lines
@@ -165,8 +162,8 @@ impl Plot {
         }
     }
 
-    pub fn whole(shown: &Shown<'_>) -> Self {
-        Self::of(shown, 0..shown.view.coordinates.len(), &[])
+    pub fn whole(reporter: &Reporter<'_>) -> Self {
+        Self::of(reporter, 0..reporter.view.coordinates.len(), &[])
     }
 
     pub fn centre(&self) -> Spot {
@@ -193,7 +190,7 @@ impl Plot {
     }
 }
 
-impl Mark {
+impl PlottedPoint {
     /// Its 95% ellipse, enlarged, as a closed line.
     pub fn outline(&self, enlargement: f64, steps: u32) -> Vec<Spot> {
         let mut spots: Vec<Spot> = self

@@ -1,8 +1,8 @@
 //! Point lists, and what waits for a position.
 
-use super::{Link, Report, Shown, Table, Tone};
+use super::{Jump, Report, Reporter, Table, Tone};
 use crate::book::{Label, PointId};
-use crate::reduce::{GroundError, Pending, Point, QueryError};
+use crate::reduce::{CoordinateError, Pending, Point, QueryError};
 use crate::units::{Axis, count, fixed};
 
 /// Which of a point's figures are listed.
@@ -33,7 +33,8 @@ impl Listing {
     }
 
     fn titles(self, kind: &str) -> Vec<String> {
-        let (north, east) = (format!(">North ({kind})"), format!(">East ({kind})"));
+        let north = format!(">North ({kind})");
+        let east = format!(">East ({kind})");
         let titles: &[&str] = match self {
             Self::Plane => &[
                 &north,
@@ -75,7 +76,7 @@ impl std::str::FromStr for Listing {
     }
 }
 
-impl Shown<'_> {
+impl Reporter<'_> {
     /// A point's code and description, without saying the code twice.
     pub fn description(&self, point: PointId) -> String {
         Label::joined(self.view.code(point), self.view.desc(point))
@@ -91,11 +92,10 @@ impl Shown<'_> {
     }
 
     fn cells(&self, listing: Listing, point: &Point) -> Vec<String> {
-        let (len, ground) = (
-            |length| self.units.len(length),
-            &self.view.coordinates.ground,
-        );
-        let ([sigma_e, sigma_n, _], ellipse) = (point.cov_enu.sigmas(), point.cov_enu.ellipse());
+        let len = |length| self.units.len(length);
+        let system = &self.view.coordinates.system;
+        let [sigma_e, sigma_n, _] = point.cov_enu.sigmas();
+        let ellipse = point.cov_enu.ellipse();
         let mut cells = vec![self.view.name(point.id).to_owned()];
         match listing {
             Listing::Plane => cells.extend(
@@ -141,7 +141,7 @@ impl Shown<'_> {
                     .map(len),
             ),
             Listing::Factors => {
-                match ground.grid.as_ref().and_then(|grid| grid.factors(point.at)) {
+                match system.grid.as_ref().and_then(|grid| grid.factors(point.at)) {
                     Some(found) => cells.extend(
                         [found.scale, found.elevation_factor, found.combined]
                             .map(|factor| fixed(factor, 8))
@@ -150,7 +150,7 @@ impl Shown<'_> {
                     ),
                     None => cells.extend([
                         "no grid".to_owned(),
-                        fixed(ground.ellipsoid.elevation_factor(point.at), 8),
+                        fixed(system.ellipsoid.elevation_factor(point.at), 8),
                     ]),
                 }
             }
@@ -164,14 +164,14 @@ impl Shown<'_> {
         listing: Listing,
         wanted: impl Fn(PointId) -> bool,
     ) -> Result<Table, QueryError> {
-        let ground = &self.view.coordinates.ground;
-        if !ground.placed && !matches!(listing, Listing::Plane | Listing::Accuracy) {
-            return Err(QueryError::Ground(
+        let system = &self.view.coordinates.system;
+        if !system.placed && !matches!(listing, Listing::Plane | Listing::Accuracy) {
+            return Err(QueryError::Coordinate(
                 "points".to_owned(),
-                GroundError::Unplaced("latitude, longitude, X/Y/Z or grid factors"),
+                CoordinateError::Unplaced("latitude, longitude, X/Y/Z or grid factors"),
             ));
         }
-        let mut table = Table::new(listing.titles(ground.plane_kind()));
+        let mut table = Table::new(listing.titles(system.plane_kind()));
         for (id, fix) in self
             .view
             .coordinates
@@ -182,7 +182,7 @@ impl Shown<'_> {
             table.linked(
                 self.cells(listing, &self.view.derive(*id, fix)?),
                 Tone::Plain,
-                Some(Link::Point(self.view.name(*id).to_owned())),
+                Some(Jump::Point(self.view.name(*id).to_owned())),
             );
         }
         Ok(table)
@@ -228,7 +228,7 @@ impl Shown<'_> {
                     self.view.name(run[0].point),
                     run[0].needs
                 );
-                report.linked(text, Tone::Alert, Some(Link::Entry(run[0].entry)));
+                report.linked(text, Tone::Alert, Some(Jump::Entry(run[0].entry)));
             }
         }
         Ok(report)

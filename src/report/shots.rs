@@ -1,6 +1,6 @@
 //! Pointings as they were read, and the summaries of sets.
 
-use super::{Link, Report, Shown, Table, Tone};
+use super::{Jump, Report, Reporter, Table, Tone};
 use crate::book::{EntryNo, Pointing, Setup};
 use crate::gsdm::{EARTH_RADIUS, Polar, refraction};
 use crate::reduce::{Occupation, summarize_sets};
@@ -8,7 +8,7 @@ use crate::units::{Angle, Length, fixed};
 
 /// A live pointing, with its own distance and elevation difference from mark to mark.
 #[derive(Debug, Clone, serde::Serialize)]
-pub struct Shot<'a> {
+pub struct ShotRow<'a> {
     pub entry: EntryNo,
     pub kind: &'static str,
     pub station: &'a str,
@@ -24,8 +24,10 @@ pub struct Shot<'a> {
 
 /// Distance and rise from mark to mark on a sphere, for a shot whose setup has no position yet.
 fn on_a_sphere(setup: &Setup, pointing: &Pointing, k: f64) -> Option<(Length, Length)> {
-    let (reading, hr) = (pointing.face_one(), pointing.hr?);
-    let (za, slope) = (reading.za?, reading.sd?);
+    let reading = pointing.face_one();
+    let hr = pointing.hr?;
+    let za = reading.za?;
+    let slope = reading.sd?;
     let line = Polar {
         azimuth: Angle::ZERO,
         zenith: za + refraction(k, slope * za.radians().sin()),
@@ -39,22 +41,21 @@ fn on_a_sphere(setup: &Setup, pointing: &Pointing, k: f64) -> Option<(Length, Le
     ))
 }
 
-impl<'a> Shown<'a> {
+impl<'a> Reporter<'a> {
     fn mark_to_mark(&self, occupation: &Occupation, number: EntryNo) -> Option<(Length, Length)> {
-        let (coordinates, book) = (&self.job.survey.coordinates, &self.job.book);
-        let (ground, from) = (
-            &coordinates.ground,
-            coordinates.fix(occupation.setup.station)?.xyz,
-        );
-        let to = occupation.mark_of(book, &ground.ellipsoid, number)?;
-        let elevation = |xyz| ground.elevation_of(xyz).ok();
+        let coordinates = &self.job.survey.coordinates;
+        let book = &self.job.book;
+        let system = &coordinates.system;
+        let from = coordinates.fix(occupation.setup.station)?.xyz;
+        let to = occupation.mark_of(book, &system.ellipsoid, number)?;
+        let elevation = |xyz| system.elevation_of(xyz).ok();
         Some((
-            ground.ellipsoid.frame(from).to_enu(to - from).horizontal(),
+            system.ellipsoid.frame(from).to_enu(to - from).horizontal(),
             elevation(to)? - elevation(from)?,
         ))
     }
 
-    pub fn shot(&self, entry: EntryNo) -> Option<Shot<'a>> {
+    pub fn shot(&self, entry: EntryNo) -> Option<ShotRow<'a>> {
         let book = &self.job.book;
         let pointing = book.pointing(entry)?;
         let occupation = self.job.survey.occupation(pointing.setup?)?;
@@ -68,12 +69,10 @@ impl<'a> Shown<'a> {
                 )
             })
             .unzip();
-        let (station, id, reading) = (
-            book.name(occupation.setup.station),
-            book.name(pointing.target),
-            pointing.reading,
-        );
-        Some(Shot {
+        let station = book.name(occupation.setup.station);
+        let id = book.name(pointing.target);
+        let reading = pointing.reading;
+        Some(ShotRow {
             entry,
             kind: book.entry(entry).verb().name(),
             station,
@@ -88,7 +87,7 @@ impl<'a> Shown<'a> {
         })
     }
 
-    pub fn all_shots(&self) -> impl Iterator<Item = Shot<'a>> {
+    pub fn all_shots(&self) -> impl Iterator<Item = ShotRow<'a>> {
         self.job
             .book
             .numbers()
@@ -96,7 +95,8 @@ impl<'a> Shown<'a> {
     }
 
     pub fn shots(&self) -> Report {
-        let (mut report, units) = (Report::new("Shots"), self.units);
+        let mut report = Report::new("Shots");
+        let units = self.units;
         report.say(format!(
             "In {}. HD is a ground distance, and it and Δelev run from mark to mark.",
             units.length.long_name()
@@ -106,10 +106,9 @@ impl<'a> Shown<'a> {
             ">#", "", "Station", "Point", ">HI", ">HR", ">H angle", ">Zenith", ">Slope", ">HD",
             ">Δelev",
         ]);
-        let (len, dir) = (
-            |length: Option<Length>| length.map(|length| units.len(length)).unwrap_or_default(),
-            |angle: Option<Angle>| angle.map(|angle| units.dir(angle)).unwrap_or_default(),
-        );
+        let len =
+            |length: Option<Length>| length.map(|length| units.len(length)).unwrap_or_default();
+        let dir = |angle: Option<Angle>| angle.map(|angle| units.dir(angle)).unwrap_or_default();
         for shot in self.all_shots() {
             let names = [
                 shot.entry.to_string(),
@@ -133,7 +132,8 @@ impl<'a> Shown<'a> {
 
     /// The targets of one setup that were pointed at more than once.
     pub fn set_table(&self, occupation: &Occupation) -> Table {
-        let (book, units) = (&self.job.book, self.units);
+        let book = &self.job.book;
+        let units = self.units;
         let mut table = Table::new([
             "Target",
             ">Sets",
@@ -154,7 +154,7 @@ impl<'a> Shown<'a> {
             .iter()
             .filter(|set| set.pointings > 1)
         {
-            let over = set.exceeded(&book.whole().tolerances);
+            let over = set.exceeded(&book.book_settings().tolerances);
             let (verdict, tone) = if over.is_empty() {
                 ("ok".to_owned(), Tone::Plain)
             } else {
@@ -177,7 +177,7 @@ impl<'a> Shown<'a> {
             table.linked(
                 cells.chain([seconds(set.collimation), seconds(set.index), verdict]),
                 tone,
-                Some(Link::Entry(occupation.entry)),
+                Some(Jump::Entry(occupation.entry)),
             );
         }
         table
@@ -185,7 +185,7 @@ impl<'a> Shown<'a> {
 
     /// The tolerances of sets, in words.
     pub fn tolerances(&self) -> String {
-        let limits = self.job.book.whole().tolerances;
+        let limits = self.job.book.book_settings().tolerances;
         let [ha, za, collimation, index] = [limits.ha, limits.za, limits.collimation, limits.index]
             .map(|angle| fixed(angle.seconds(), 0));
         format!(

@@ -20,7 +20,7 @@ pub enum Tone {
 
 /// What a line is about, for a page to jump to.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Link {
+pub enum Jump {
     Entry(EntryNo),
     Point(String),
     Crs(u32),
@@ -30,7 +30,7 @@ pub enum Link {
 pub struct Row {
     pub text: String,
     pub tone: Tone,
-    pub link: Option<Link>,
+    pub link: Option<Jump>,
     /// Whether it is a sentence that may be folded, and not a table row.
     pub prose: bool,
 }
@@ -81,7 +81,9 @@ pub fn fold(text: &str, width: usize, indent: &str) -> Vec<String> {
             {
                 lines.push(indent.to_owned());
             }
-            lines.last_mut().into_iter().for_each(|line| line.push(c));
+            if let Some(line) = lines.last_mut() {
+                line.push(c);
+            }
         }
     }
     lines
@@ -94,7 +96,7 @@ pub fn fold(text: &str, width: usize, indent: &str) -> Vec<String> {
 pub struct Table {
     /// Each title, and whether its column is set to the right.
     titles: Vec<(String, bool)>,
-    rows: Vec<(Vec<String>, Tone, Option<Link>)>,
+    rows: Vec<(Vec<String>, Tone, Option<Jump>)>,
 }
 
 impl Table {
@@ -122,7 +124,7 @@ impl Table {
         &mut self,
         cells: impl IntoIterator<Item = String>,
         tone: Tone,
-        link: Option<Link>,
+        link: Option<Jump>,
     ) {
         self.rows.push((cells.into_iter().collect(), tone, link));
     }
@@ -144,7 +146,7 @@ impl Report {
         self.linked(text, Tone::Plain, None);
     }
 
-    pub fn linked(&mut self, text: impl AsRef<str>, tone: Tone, link: Option<Link>) {
+    pub fn linked(&mut self, text: impl AsRef<str>, tone: Tone, link: Option<Jump>) {
         self.rows.push(Row {
             text: printable(text.as_ref()).into_owned(),
             tone,
@@ -162,7 +164,7 @@ impl Report {
         self.linked(
             place + &warning.text,
             Tone::Alert,
-            warning.entry.map(Link::Entry),
+            warning.entry.map(Jump::Entry),
         );
     }
 
@@ -185,10 +187,9 @@ impl Report {
             .map(|(title, _)| title.width())
             .collect();
         for (cells, ..) in &table.rows {
-            widths
-                .iter_mut()
-                .zip(cells)
-                .for_each(|(width, cell)| *width = cell.width().min(64).max(*width));
+            for (width, cell) in widths.iter_mut().zip(cells) {
+                *width = cell.width().min(64).max(*width);
+            }
         }
         let line = |cells: &[String]| {
             let mut text = String::new();
@@ -197,7 +198,8 @@ impl Report {
                 .zip(widths.iter().zip(&table.titles))
                 .enumerate()
             {
-                let (cell, last) = (printable(cell), index + 1 == widths.len());
+                let cell = printable(cell);
+                let last = index + 1 == widths.len();
                 let spare = width.saturating_sub(cell.width());
                 let (before, after) = if *right {
                     (spare, 2)

@@ -1,15 +1,17 @@
 //! The title page, the contents, and the list of coordinate systems.
 
-use super::{Link, Report, Shown, Table, Tone, pages};
+use super::{Jump, Report, Reporter, Table, Tone, pages};
 use crate::adjust::Accepted;
 use crate::book::{EntryNo, Key, Verb};
 use crate::datum::Listed;
 use crate::units::{Length, count, trimmed};
 
-impl Shown<'_> {
+impl Reporter<'_> {
     pub fn title_page(&self) -> Report {
-        let (book, ground) = (&self.job.book, &self.view.coordinates.ground);
-        let (settings, mut report) = (book.settings(), Report::new("Title page"));
+        let book = &self.job.book;
+        let system = &self.view.coordinates.system;
+        let settings = book.settings();
+        let mut report = Report::new("Title page");
         let mut item = |name: &str, text: String| {
             report.say(format!(
                 "{:<13}{text}",
@@ -21,9 +23,9 @@ impl Shown<'_> {
                     + " "
             ))
         };
-        book.title()
-            .into_iter()
-            .for_each(|(key, text)| item(&key, text));
+        for (key, text) in book.title() {
+            item(&key, text);
+        }
         let day = |number: EntryNo| {
             book.entry(number)
                 .get(Key::Time)
@@ -43,10 +45,8 @@ impl Shown<'_> {
                 },
             );
         }
-        let (mm, seconds) = (
-            |length: Length| trimmed(length.metres() * 1000.0, 2),
-            |angle: crate::units::Angle| trimmed(angle.seconds(), 2),
-        );
+        let mm = |length: Length| trimmed(length.metres() * 1000.0, 2);
+        let seconds = |angle: crate::units::Angle| trimmed(angle.seconds(), 2);
         item(
             "Units",
             format!(
@@ -55,17 +55,20 @@ impl Shown<'_> {
                 self.units.angle.name()
             ),
         );
-        item("Datum", ground.describe_datum());
-        item("North, east", ground.describe_plane());
-        item("Heights", ground.describe_heights());
+        item("Datum", system.describe_datum());
+        item("North, east", system.describe_plane());
+        item("Heights", system.describe_heights());
         item(
             "Coordinates",
             self.view.coordinates.basis.describe().to_owned(),
         );
-        Accepted::of(book)
-            .into_iter()
-            .for_each(|accepted| item("Adjustment", accepted.describe()));
-        item("Closures by", book.whole().standard.title().to_owned());
+        if let Some(accepted) = Accepted::of(book) {
+            item("Adjustment", accepted.describe());
+        }
+        item(
+            "Closures by",
+            book.book_settings().standard.title().to_owned(),
+        );
         item(
             "Readings",
             format!(
@@ -178,7 +181,7 @@ impl Shown<'_> {
                 shots().count().to_string(),
                 reach.unwrap_or_default(),
             ];
-            table.linked(cells, Tone::Plain, Some(Link::Entry(first)));
+            table.linked(cells, Tone::Plain, Some(Jump::Entry(first)));
         }
         table
     }
@@ -187,13 +190,13 @@ impl Shown<'_> {
 pub fn crs_list(found: &[Listed]) -> Report {
     let mut report = Report::new("Coordinate systems");
     let mut table = Table::new(["Code", "Name"]);
-    found.iter().for_each(|system| {
+    for system in found.iter() {
         table.linked(
             [format!("EPSG:{}", system.code), system.name.clone()],
             Tone::Plain,
-            Some(Link::Crs(system.code)),
-        )
-    });
+            Some(Jump::Crs(system.code)),
+        );
+    }
     if found.is_empty() {
         report.say("No conformal system matches; try fewer words.")
     } else {

@@ -24,7 +24,9 @@ pub struct Checked {
 fn check_chain(connection: &Connection, found: &mut Checked) -> Result<(), StoreError> {
     let mut query =
         connection.prepare("SELECT number, stored, text, hash FROM entries ORDER BY number")?;
-    let (mut rows, mut previous, mut broken) = (query.query([])?, Vec::new(), Vec::new());
+    let mut rows = query.query([])?;
+    let mut previous = Vec::new();
+    let mut broken = Vec::new();
     while let Some(row) = rows.next()? {
         let (number, hash): (_, Vec<u8>) = (EntryNo(row.get(0)?), row.get(3)?);
         if link(
@@ -36,7 +38,8 @@ fn check_chain(connection: &Connection, found: &mut Checked) -> Result<(), Store
         {
             broken.push(number);
         }
-        (previous, found.entries) = (hash, found.entries + 1);
+        previous = hash;
+        found.entries = found.entries + 1;
     }
     found.faults.extend(broken.iter().take(10).map(|number| {
         format!(
@@ -69,7 +72,8 @@ fn check_points(connection: &Connection, job: &Job, found: &mut Checked) -> Resu
         };
     let fixes = job.survey.coordinates.fixes();
     let mut query = connection.prepare("SELECT * FROM points ORDER BY number")?;
-    let (mut rows, mut wrong) = (query.query([])?, Vec::new());
+    let mut rows = query.query([])?;
+    let mut wrong = Vec::new();
     while let Some(row) = rows.next()? {
         let fresh = fixes
             .get(found.points)

@@ -54,7 +54,7 @@ pub(super) fn keep(connection: &Connection, job: &Job) -> Result<(), StoreError>
     let Some(model) = job
         .survey
         .coordinates
-        .ground
+        .system
         .geoid
         .as_ref()
         .map(|geoid| geoid.kept())

@@ -34,7 +34,7 @@ pub struct Batch<'a> {
     pub imports: &'a [ImportRecord],
     /// Whether a long rewrite of the points table may be left for [`Store::fill_points`] to
     /// finish.
-    pub hurried: bool,
+    pub defer_points: bool,
     /// Told how many rows are written so far.
     pub progress: Option<&'a dyn Fn(usize)>,
 }
@@ -170,11 +170,9 @@ impl Store {
         let mut rows = 0;
         let mut tick = || {
             rows += 1;
-            batch
-                .progress
-                .filter(|_| rows % 1024 == 0)
-                .into_iter()
-                .for_each(|progress| progress(rows));
+            if let Some(progress) = batch.progress.filter(|_| rows % 1024 == 0) {
+                progress(rows);
+            }
         };
         let mut insert =
             transaction.prepare_cached("INSERT INTO entries VALUES (?1, ?2, ?3, ?4, ?5)")?;
@@ -202,7 +200,7 @@ impl Store {
             )?;
         }
         points::forget_from(&transaction, job.survey.unchanged)?;
-        points::fill(&transaction, job, batch.hurried, &mut tick)?;
+        points::fill(&transaction, job, batch.defer_points, &mut tick)?;
         geoid::keep(&transaction, job)?;
         transaction.commit()?;
         self.known = job.book.len();
@@ -272,7 +270,8 @@ impl Drop for Store {
 
 fn entries(connection: &Connection) -> Result<Vec<Entry>, StoreError> {
     let mut query = connection.prepare("SELECT number, text FROM entries ORDER BY number")?;
-    let (mut rows, mut entries) = (query.query([])?, Vec::new());
+    let mut rows = query.query([])?;
+    let mut entries = Vec::new();
     while let Some(row) = rows.next()? {
         let number = EntryNo::from_index(entries.len());
         let refuse = |fault| BookError {

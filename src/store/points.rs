@@ -8,7 +8,7 @@ use rusqlite::Connection;
 use rusqlite::types::ValueRef;
 
 /// The most rows written while someone waits.
-const HURRIED_ROWS: usize = 2000;
+const ROWS_WHILE_WAITING: usize = 2000;
 
 pub(super) fn count(connection: &Connection) -> Result<usize, StoreError> {
     Ok(connection
@@ -43,7 +43,7 @@ pub(super) fn row<'a>(
         text(view.desc(*id)),
         ValueRef::Integer(fix.entry.0.into()),
     ]);
-    if view.coordinates.ground.placed {
+    if view.coordinates.system.placed {
         row[5..8].copy_from_slice(&point.xyz.to_array().map(ValueRef::Real));
         row[8..14].copy_from_slice(&point.cov_xyz.upper().map(ValueRef::Real));
     }
@@ -57,11 +57,16 @@ pub(super) fn row<'a>(
 pub(super) fn fill(
     connection: &Connection,
     job: &Job,
-    hurried: bool,
+    defer_points: bool,
     tick: &mut dyn FnMut(),
 ) -> Result<bool, StoreError> {
-    let (have, fixes) = (count(connection)?, job.survey.coordinates.fixes());
-    let most = if hurried { HURRIED_ROWS } else { fixes.len() };
+    let have = count(connection)?;
+    let fixes = job.survey.coordinates.fixes();
+    let most = if defer_points {
+        ROWS_WHILE_WAITING
+    } else {
+        fixes.len()
+    };
     let mut insert = connection
         .prepare_cached("INSERT INTO points VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)")?;
     for (rank, point) in fixes.iter().enumerate().skip(have).take(most) {

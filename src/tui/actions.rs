@@ -3,8 +3,8 @@
 use super::app::Message;
 use super::form::Form;
 use super::keys::Action;
-use super::list::Kind;
-use super::rows::{self, Lead};
+use super::list::ListKind;
+use super::rows::{self, RowGuide};
 use super::sketch::Sketch;
 use super::{App, forms, mending};
 use crate::book::Verb;
@@ -18,11 +18,12 @@ impl App {
         let station = occupation.map_or("", |occupation| job.book.name(occupation.setup.station));
         Ok(match action {
             Action::Enter(verb) if verb.is_pointing() => {
-                occupation.map(|_| rows::row(job, verb, Lead::Free))?
+                occupation.map(|_| rows::row(job, verb, RowGuide::Free))?
             }
             Action::Enter(verb) if verb.is_amendment() => {
                 let range = self.chosen().ok_or("Choose a line first, with ↑ and ↓")?;
-                let (first, alone) = (*range.start(), range.start() == range.end());
+                let first = *range.start();
+                let alone = range.start() == range.end();
                 if alone && !job.book.is_live(first) {
                     return Err(
                         "That line is already struck. To bring it back, strike its strike.",
@@ -110,14 +111,14 @@ impl App {
                     ""
                 });
             }
-            Action::Sketch => self.sketch = Some(Sketch::of(Plot::whole(&self.shown()))),
-            Action::Adjust => self.open(Kind::Adjustment),
-            Action::Points => self.open(Kind::Points(Listing::Plane, String::new(), None)),
-            Action::Closures => self.open(Kind::Closures),
-            Action::History => self.open(Kind::History),
-            Action::Contents => self.open(Kind::Contents),
-            Action::TitlePage => self.open(Kind::Title),
-            Action::Help => self.open(Kind::Fixed(super::keys::help())),
+            Action::Sketch => self.sketch = Some(Sketch::of(Plot::whole(&self.reporter()))),
+            Action::Adjust => self.open(ListKind::Adjustment),
+            Action::Points => self.open(ListKind::Points(Listing::Plane, String::new(), None)),
+            Action::Closures => self.open(ListKind::Closures),
+            Action::History => self.open(ListKind::History),
+            Action::Contents => self.open(ListKind::Contents),
+            Action::TitlePage => self.open(ListKind::Title),
+            Action::Help => self.open(ListKind::Fixed(super::keys::help())),
             _ => match self.form_for(action) {
                 Ok(form) => {
                     if matches!(

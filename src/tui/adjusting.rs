@@ -7,7 +7,7 @@ use super::submit::names;
 use super::{App, forms};
 use crate::adjust::{AdjustError, Adjustment, Options, adjust};
 use crate::book::Entry;
-use crate::report::{Report, Shown, Tone};
+use crate::report::{Report, Reporter, Tone};
 use crossterm::event::KeyCode;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 
@@ -38,7 +38,9 @@ impl Adjusting {
     /// Drops a result that the entries have outrun, and says whether it was on view.
     pub fn forget(&mut self) -> bool {
         let was_on_view = self.on_view().is_some();
-        (self.running, self.result, self.viewing) = (None, None, false);
+        self.running = None;
+        self.result = None;
+        self.viewing = false;
         was_on_view
     }
 }
@@ -59,8 +61,9 @@ impl App {
     /// The page as it stands, starting the work if it has not been done.
     pub(super) fn adjustment_report(&mut self) -> Report {
         if self.adjusting.result.is_none() && !self.adjusting.is_running() {
-            let ((sender, receiver), job, options) =
-                (channel(), self.session.job.clone(), self.options());
+            let (sender, receiver) = channel();
+            let job = self.session.job.clone();
+            let options = self.options();
             drop(
                 std::thread::Builder::new()
                     .spawn(move || drop(sender.send(adjust(&job, &options)))),
@@ -70,7 +73,7 @@ impl App {
         let mut report = Report::new("Adjustment");
         match &self.adjusting.result {
             Some(Ok(adjustment)) => {
-                report = Shown::of(&self.session.job, Some(adjustment))
+                report = Reporter::of(&self.session.job, Some(adjustment))
                     .adjustment(adjustment, self.adjusting.residuals)
             }
             Some(Err(error)) => report.linked(error, Tone::Alert, None),
@@ -96,10 +99,8 @@ impl App {
     }
 
     pub(super) fn adjust_with(&mut self, form: &Form) {
-        let (method, scale) = (
-            form.text("Method").parse().unwrap_or_default(),
-            form.text("Sigmas") == "scaled",
-        );
+        let method = form.text("Method").parse().unwrap_or_default();
+        let scale = form.text("Sigmas") == "scaled";
         self.adjusting.forget();
         self.adjusting.options = Some(Options {
             method,

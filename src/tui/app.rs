@@ -6,11 +6,11 @@ use super::keys::Action;
 use super::list::List;
 use super::panes::Panes;
 use super::question::Question;
-use super::rows::Lead;
+use super::rows::RowGuide;
 use super::sketch::Sketch;
 use super::{Look, Session};
 use crate::book::{EntryNo, Verb};
-use crate::report::{Plot, Shown};
+use crate::report::{Plot, Reporter};
 use crate::units::Units;
 use std::ops::{Range, RangeInclusive};
 
@@ -150,9 +150,10 @@ impl App {
                 let action = match &form.purpose {
                     Purpose::Entry(Verb::Ss) => Action::Offset,
                     Purpose::Entry(verb)
-                    | Purpose::Row(verb, Lead::Free | Lead::Sets(_) | Lead::Stake { .. }) => {
-                        Action::Enter(*verb)
-                    }
+                    | Purpose::Row(
+                        verb,
+                        RowGuide::Free | RowGuide::Sets(_) | RowGuide::Stake { .. },
+                    ) => Action::Enter(*verb),
                     Purpose::Line => Action::Line,
                     _ => return None,
                 };
@@ -180,8 +181,8 @@ impl App {
     }
 
     /// The job, with the coordinates that are on view.
-    pub(super) fn shown(&self) -> Shown<'_> {
-        Shown::of(&self.session.job, self.adjusting.on_view())
+    pub(super) fn reporter(&self) -> Reporter<'_> {
+        Reporter::of(&self.session.job, self.adjusting.on_view())
     }
 
     /// The entries of the open page, by index.
@@ -226,8 +227,10 @@ impl App {
 
     /// Puts away whatever lies over the notes, and turns to their end.
     pub(super) fn turn_to_end(&mut self) {
-        (self.page, self.cursor, self.mark, self.sketch) =
-            (self.session.pages.len().saturating_sub(1), None, None, None);
+        self.page = self.session.pages.len().saturating_sub(1);
+        self.cursor = None;
+        self.mark = None;
+        self.sketch = None;
         self.lists.clear();
     }
 

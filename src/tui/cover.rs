@@ -1,7 +1,7 @@
 //! The cover: recent books, a new one, or the demo.
 
 use super::app::Message;
-use super::form::{Field, Form, Outcome, Purpose};
+use super::form::{Field, Form, FormEvent, Purpose};
 use super::{Input, Look, Screen, view};
 use crossterm::event::KeyCode;
 use std::path::PathBuf;
@@ -79,10 +79,10 @@ impl Screen for Cover {
         self.message = Message::default();
         if let Some(mut form) = self.form.take() {
             match form.update(&input, crate::units::Units::default()) {
-                Outcome::Leave => return,
-                Outcome::Refused(objection) => self.message = Message::alert(objection),
-                Outcome::Submit => self.choose_file(&form),
-                Outcome::Stay => {}
+                FormEvent::Leave => return,
+                FormEvent::Refused(objection) => self.message = Message::alert(objection),
+                FormEvent::Submit => self.choose_file(&form),
+                FormEvent::Stay => {}
             }
             self.form = Some(form);
             return;

@@ -7,9 +7,9 @@ use super::question::{Answer, Question};
 use crate::datum::CrsSpec;
 use crate::export::{Destination, Export, ExportError, Format, save};
 use crate::import::{
-    ImportError, Joining, Merged, Need, Problem, Reading, Source, Supplied, merge,
+    ImportError, Joining, Merged, Need, Problem, ReadOptions, Source, Supplied, merge,
 };
-use crate::report::{Listing, Report, Shown, Tone};
+use crate::report::{Listing, Report, Reporter, Tone};
 use crate::units::{Units, count};
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -48,17 +48,20 @@ fn field_for(need: Need) -> &'static str {
 }
 
 fn preview(merged: &Merged, before: usize) -> Report {
-    let (account, shown) = (&merged.account, Shown::of(&merged.job, None));
+    let account = &merged.account;
+    let reporter = Reporter::of(&merged.job, None);
     let mut text = Report::new(format!("Preview of {}", account.file));
     text.say(account.tally());
-    account
-        .cautions()
-        .for_each(|caution| text.linked(caution, Tone::Alert, None));
-    account
-        .findings(shown.units)
+    for caution in account.cautions() {
+        text.linked(caution, Tone::Alert, None);
+    }
+    for line in account
+        .findings(reporter.units)
         .into_iter()
         .chain(account.omissions())
-        .for_each(|line| text.say(line));
+    {
+        text.say(line);
+    }
     let pending = merged.job.survey.pending(&merged.job.book);
     if let Some(first) = pending
         .iter()
@@ -85,10 +88,9 @@ fn preview(merged: &Merged, before: usize) -> Report {
         .take(100)
         .collect();
     text.gap();
-    shown
-        .point_table(Listing::Plane, |point| new.contains(&point))
-        .into_iter()
-        .for_each(|table| text.table(table));
+    if let Ok(table) = reporter.point_table(Listing::Plane, |point| new.contains(&point)) {
+        text.table(table);
+    }
     text
 }
 
@@ -115,13 +117,11 @@ impl App {
             crs: optional(form, "Grid")?,
             encoding: None,
         };
-        let (job, joining) = (
-            &self.session.job,
-            Joining {
-                prefix: optional(form, "Prefix")?,
-                again: false,
-            },
-        );
+        let job = &self.session.job;
+        let joining = Joining {
+            prefix: optional(form, "Prefix")?,
+            again: false,
+        };
         let path = path_of(form.text("File"));
         if self
             .session
@@ -133,7 +133,7 @@ impl App {
         }
         let source = Source::open(
             &path,
-            Reading {
+            ReadOptions {
                 supplied: &supplied,
                 geoids: self.session.geoids.as_deref(),
                 joining: Some(job),
@@ -152,9 +152,9 @@ impl App {
                 problem: Problem::Needs(needs),
             }) => {
                 let labels: Vec<_> = needs.into_iter().map(field_for).collect();
-                self.form
-                    .iter_mut()
-                    .for_each(|form| form.go_where(|field| labels.contains(&field.label)));
+                if let Some(form) = &mut self.form {
+                    form.go_where(|field| labels.contains(&field.label));
+                }
                 return Err(format!(
                     "At line {line} the file does not give its {}. Fill that in, then PgDn.",
                     labels.join(" or ")
@@ -167,11 +167,13 @@ impl App {
     }
 
     pub(super) fn store_import(&mut self, merged: Merged) {
-        let (tally, length) = (merged.account.tally(), self.session.job.book.len());
+        let tally = merged.account.tally();
+        let length = self.session.job.book.len();
         if let Err(error) = self.session.save_import(merged) {
             return self.not_saved(&error, length);
         }
-        (self.form, self.unsaved) = (None, false);
+        self.form = None;
+        self.unsaved = false;
         self.turn_to_end();
         self.entries_changed();
         self.message = Message::plain(format!("Imported {tally}"));
@@ -182,31 +184,32 @@ impl App {
         form: &Form,
         replace: bool,
     ) -> Result<Result<Vec<String>, ExportError>, Refusal> {
-        let (path, shown) = (path_of(form.text("File")), self.shown());
+        let path = path_of(form.text("File"));
+        let reporter = self.reporter();
         let format = Format::choose(
             Some(form.text("Format")).filter(|name| !name.is_empty()),
             &path,
         )?;
-        let mut coordinates = shown.view.coordinates.clone();
+        let mut coordinates = reporter.view.coordinates.clone();
         let crs = optional::<String>(form, "Grid")?
-            .map(|crs| CrsSpec::parse(&crs, shown.units))
+            .map(|crs| CrsSpec::parse(&crs, reporter.units))
             .transpose()?;
         let caution = crs
-            .map(|crs| coordinates.ground.show_on(&crs))
+            .map(|crs| coordinates.system.show_on(&crs))
             .transpose()?
             .flatten();
         let units = Units {
             length: optional(form, "Lengths")?.unwrap_or_default(),
-            ..shown.units
+            ..reporter.units
         };
         let export = Export {
-            shown: Shown {
+            reporter: Reporter {
                 view: crate::reduce::View {
                     coordinates: &coordinates,
-                    ..shown.view
+                    ..reporter.view
                 },
                 units,
-                ..shown
+                ..reporter
             },
             paper: optional(form, "Paper")?.unwrap_or_default(),
             only: &[],
@@ -231,20 +234,18 @@ impl App {
             Ok(Ok(cautions)) => {
                 let done = format!(
                     "Wrote {file}, {}",
-                    self.shown().view.coordinates.basis.describe()
+                    self.reporter().view.coordinates.basis.describe()
                 );
                 let cautions = [
                     cautions,
-                    Vec::from_iter(self.shown().doubt().map(str::to_owned)),
+                    Vec::from_iter(self.reporter().doubt().map(str::to_owned)),
                 ]
                 .concat();
-                (self.form, self.message) = (
-                    None,
-                    Message {
-                        alert: !cautions.is_empty(),
-                        text: [vec![done], cautions].concat().join("; "),
-                    },
-                );
+                self.form = None;
+                self.message = Message {
+                    alert: !cautions.is_empty(),
+                    text: [vec![done], cautions].concat().join("; "),
+                };
             }
             Ok(Err(ExportError::Exists)) => {
                 self.question = Some(Question::new(

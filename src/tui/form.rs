@@ -1,7 +1,7 @@
 //! A form: fields, the one in focus, and what each key does to them.
 
 use super::Input;
-use super::rows::Lead;
+use super::rows::RowGuide;
 use crate::book::{Draft, EntryNo, Key, Verb};
 use crate::units::{Angle, Axis, Length, UnitError, Units, printable};
 use crossterm::event::KeyCode;
@@ -16,7 +16,7 @@ pub enum Purpose {
     /// One entry, made of its fields.
     Entry(Verb),
     /// A pointing, typed on a ruled line.
-    Row(Verb, Lead),
+    Row(Verb, RowGuide),
     Line,
     Mend(Verb, RangeInclusive<EntryNo>),
     Sets,
@@ -165,13 +165,12 @@ impl Field {
     }
 
     fn choose(&mut self, step: usize, starting: Option<char>) {
-        let (count, now) = (
-            self.choices.len(),
-            self.choices
-                .iter()
-                .position(|choice| *choice == self.text())
-                .unwrap_or(0),
-        );
+        let count = self.choices.len();
+        let now = self
+            .choices
+            .iter()
+            .position(|choice| *choice == self.text())
+            .unwrap_or(0);
         let mut others = (1..=count).map(|turns| self.choices[(now + turns * step) % count]);
         if let Some(choice) = others
             .find(|choice| starting.is_none_or(|c| choice.starts_with(c.to_ascii_lowercase())))
@@ -215,7 +214,7 @@ impl Field {
 
 /// What a key did to a form.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Outcome {
+pub enum FormEvent {
     Stay,
     Refused(String),
     Submit,
@@ -250,19 +249,16 @@ impl Form {
 
     pub fn go_to(&mut self, index: usize) {
         self.focus = index.min(self.fields.len().saturating_sub(1));
-        self.fields
-            .get_mut(self.focus)
-            .into_iter()
-            .for_each(|field| field.fresh = true);
+        if let Some(field) = self.fields.get_mut(self.focus) {
+            field.fresh = true;
+        }
     }
 
     /// Puts the focus on the first field that `is` accepts, if there is one.
     pub fn go_where(&mut self, is: impl Fn(&Field) -> bool) {
-        self.fields
-            .iter()
-            .position(is)
-            .into_iter()
-            .for_each(|index| self.go_to(index));
+        if let Some(index) = self.fields.iter().position(is) {
+            self.go_to(index);
+        }
     }
 
     /// What keeps a field from being accepted.
@@ -277,10 +273,10 @@ impl Form {
         }
     }
 
-    pub fn update(&mut self, input: &Input, units: Units) -> Outcome {
+    pub fn update(&mut self, input: &Input, units: Units) -> FormEvent {
         let last = self.focus + 1 >= self.fields.len();
         match input {
-            Input::Key(KeyCode::Esc) | Input::Control('c') => return Outcome::Leave,
+            Input::Key(KeyCode::Esc) | Input::Control('c') => return FormEvent::Leave,
             Input::Key(KeyCode::Up | KeyCode::BackTab) => self.go_to(self.focus.saturating_sub(1)),
             Input::Key(KeyCode::Down | KeyCode::Tab) => self.go_to(self.focus + 1),
             Input::Key(key @ (KeyCode::Enter | KeyCode::PageDown)) => {
@@ -295,15 +291,15 @@ impl Form {
                     .find_map(|(index, field)| Some((index, Self::objection(field, units)?)))
                 {
                     self.go_to(index);
-                    return Outcome::Refused(objection);
+                    return FormEvent::Refused(objection);
                 }
                 if storing {
-                    return Outcome::Submit;
+                    return FormEvent::Submit;
                 }
                 self.go_to(self.focus + 1);
             }
             Input::Paste(text) if text.len() > LONGEST_PASTE => {
-                return Outcome::Refused(format!(
+                return FormEvent::Refused(format!(
                     "not pasted: it is over {LONGEST_PASTE} bytes; import long notes from a file"
                 ));
             }
@@ -313,7 +309,7 @@ impl Form {
                 .into_iter()
                 .for_each(|field| field.edit(input)),
         }
-        Outcome::Stay
+        FormEvent::Stay
     }
 
     /// An entry of the fields that `wanted` accepts.

@@ -166,14 +166,16 @@ pub fn help() -> Report {
             })
             .collect::<Vec<_>>()
     };
-    let (left, right) = (column(&GROUPS[..3]), column(&GROUPS[3..]));
-    let (mut report, mut table) = (Report::new("Help"), Table::new(["", ""]));
-    (0..left.len().max(right.len())).for_each(|row| {
+    let left = column(&GROUPS[..3]);
+    let right = column(&GROUPS[3..]);
+    let mut report = Report::new("Help");
+    let mut table = Table::new(["", ""]);
+    for row in 0..left.len().max(right.len()) {
         table.row(
             [&left, &right]
                 .map(|column| format!("{:<36}", column.get(row).map_or("", String::as_str))),
-        )
-    });
+        );
+    }
     report.table(table);
     report.heading("On a page of notes");
     report.say(

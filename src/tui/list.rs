@@ -5,12 +5,12 @@ use super::app::Message;
 use super::keys::Action;
 use crate::book::{Draft, Key, Verb};
 use crate::reduce::{QueryError, View};
-use crate::report::{Link, Listing, Report, Row, Shown, Tone, history};
+use crate::report::{Jump, Listing, Report, Reporter, Row, Tone, history};
 use crossterm::event::KeyCode;
 
 /// What a page shows, so that it can be made again when the book changes.
 #[derive(Debug, Clone)]
-pub enum Kind {
+pub enum ListKind {
     /// With the words searched for, and the point of beginning if one is chosen.
     Points(Listing, String, Option<String>),
     Point(String),
@@ -24,7 +24,7 @@ pub enum Kind {
 }
 
 pub struct List {
-    pub kind: Kind,
+    pub kind: ListKind,
     pub title: String,
     pub rows: Vec<Row>,
     /// The chosen row, the first row on the page, and how far the page is moved to the right.
@@ -36,24 +36,24 @@ pub struct List {
 }
 
 impl List {
-    pub fn link(&self) -> Option<&Link> {
+    pub fn link(&self) -> Option<&Jump> {
         self.rows.get(self.cursor)?.link.as_ref()
     }
 
     /// The page's own keys, for the key bar.
     pub fn keys(&self) -> &'static str {
         match (&self.kind, self.link()) {
-            (Kind::Adjustment, _) => {
+            (ListKind::Adjustment, _) => {
                 "Enter line  y accept  v view  o options  r residuals  Esc back"
             }
-            (Kind::Points(..), _) => {
+            (ListKind::Points(..), _) => {
                 "Enter history  Tab figures  o P.O.B. here  / search  Esc back"
             }
-            (Kind::Title, _) => "T job  S instrument, geoid  G grid  P place  Esc back",
-            (_, Some(Link::Entry(_))) => {
+            (ListKind::Title, _) => "T job  S instrument, geoid  G grid  P place  Esc back",
+            (_, Some(Jump::Entry(_))) => {
                 "↑↓ choose  Enter go to line  e correct  x strike  Esc back"
             }
-            (_, Some(Link::Crs(_))) => "↑↓ choose  Enter use it  Esc back",
+            (_, Some(Jump::Crs(_))) => "↑↓ choose  Enter use it  Esc back",
             _ => "↑↓ PgUp PgDn scroll  ←→ sideways  Esc back",
         }
     }
@@ -90,54 +90,55 @@ impl List {
 }
 
 impl App {
-    fn report(&mut self, kind: &Kind) -> Result<Report, QueryError> {
-        let (shown, stamps) = (self.shown(), || {
+    fn report(&mut self, kind: &ListKind) -> Result<Report, QueryError> {
+        let reporter = self.reporter();
+        let stamps = || {
             self.session
                 .store
                 .stamps()
                 .ok()
                 .filter(|_| self.session.fixed_time.is_none())
                 .unwrap_or_default()
-        });
+        };
         Ok(match kind {
-            Kind::Points(listing, words, None) => shown.points(*listing, words)?,
-            Kind::Points(listing, words, Some(beginning)) => {
-                let mut coordinates = shown.view.coordinates.clone();
+            ListKind::Points(listing, words, None) => reporter.points(*listing, words)?,
+            ListKind::Points(listing, words, Some(beginning)) => {
+                let mut coordinates = reporter.view.coordinates.clone();
                 coordinates
-                    .ground
-                    .show_from(beginning, shown.view.find(beginning)?.1.xyz);
-                Shown {
+                    .system
+                    .show_from(beginning, reporter.view.find(beginning)?.1.xyz);
+                Reporter {
                     view: View {
                         coordinates: &coordinates,
-                        ..shown.view
+                        ..reporter.view
                     },
-                    ..shown
+                    ..reporter
                 }
                 .points(*listing, words)?
             }
-            Kind::Point(name) => shown.point_history(name, &stamps())?,
-            Kind::Closures => {
-                let mut report = shown.closures();
-                let sets = shown.sets();
+            ListKind::Point(name) => reporter.point_history(name, &stamps())?,
+            ListKind::Closures => {
+                let mut report = reporter.closures();
+                let sets = reporter.sets();
                 if sets.rows.len() > 1 {
                     report.heading("Sets");
                     report.rows.extend(sets.rows);
                 }
                 report
             }
-            Kind::History => history(&shown.job.book, &stamps(), None),
-            Kind::Contents => {
+            ListKind::History => history(&reporter.job.book, &stamps(), None),
+            ListKind::Contents => {
                 let mut report = Report::new("Contents");
-                report.table(shown.contents(|page| page + 1));
+                report.table(reporter.contents(|page| page + 1));
                 report
             }
-            Kind::Title => shown.title_page(),
-            Kind::Adjustment => self.adjustment_report(),
-            Kind::Fixed(report) => report.clone(),
+            ListKind::Title => reporter.title_page(),
+            ListKind::Adjustment => self.adjustment_report(),
+            ListKind::Fixed(report) => report.clone(),
         })
     }
 
-    fn make(&mut self, kind: Kind) -> List {
+    fn make(&mut self, kind: ListKind) -> List {
         let report = self.report(&kind).unwrap_or_else(|error| {
             let mut report = Report::new("No answer");
             report.linked(error.to_string(), Tone::Alert, None);
@@ -164,12 +165,12 @@ impl App {
         usize::from(self.size.1).saturating_sub(5).max(1)
     }
 
-    pub(super) fn open(&mut self, kind: Kind) {
+    pub(super) fn open(&mut self, kind: ListKind) {
         self.sketch = None;
         self.lists
             .retain(|list| std::mem::discriminant(&list.kind) != std::mem::discriminant(&kind));
         let mut list = self.make(kind);
-        if matches!(list.kind, Kind::History) {
+        if matches!(list.kind, ListKind::History) {
             list.step(isize::MAX, self.list_height());
         }
         self.lists.push(list);
@@ -181,11 +182,12 @@ impl App {
         let length = self.session.job.book.len();
         for old in std::mem::take(&mut self.lists)
             .into_iter()
-            .filter(|old| !matches!(old.kind, Kind::Fixed(_)) || old.made_for.1 == length)
+            .filter(|old| !matches!(old.kind, ListKind::Fixed(_)) || old.made_for.1 == length)
         {
             let mut list = self.make(old.kind);
             if old.rows.len() > 1 && old.cursor < list.rows.len() {
-                (list.cursor, list.top) = (old.cursor, old.top);
+                list.cursor = old.cursor;
+                list.top = old.top;
             }
             self.lists.push(list);
         }
@@ -197,15 +199,15 @@ impl App {
         }
     }
 
-    fn follow(&mut self, link: Link, key: KeyCode) {
+    fn follow(&mut self, link: Jump, key: KeyCode) {
         match link {
-            Link::Point(name) if key == KeyCode::Enter => self.open(Kind::Point(name)),
-            Link::Crs(code) if key == KeyCode::Enter => self.confirm(vec![
+            Jump::Point(name) if key == KeyCode::Enter => self.open(ListKind::Point(name)),
+            Jump::Crs(code) if key == KeyCode::Enter => self.confirm(vec![
                 Draft::new(Verb::Set)
                     .with(Key::Crs, format!("EPSG:{code}"))
                     .entry(),
             ]),
-            Link::Entry(entry) => {
+            Jump::Entry(entry) => {
                 self.turn_to(entry);
                 self.mark = None;
                 match Action::of(key) {
@@ -222,14 +224,12 @@ impl App {
 
     /// Says whether the key was one of the page's own.
     pub(super) fn on_list(&mut self, key: KeyCode) -> bool {
-        let (height, placed) = (
-            self.list_height(),
-            self.session.job.survey.coordinates.ground.placed,
-        );
+        let height = self.list_height();
+        let placed = self.session.job.survey.coordinates.system.placed;
         if self
             .lists
             .last()
-            .is_some_and(|list| matches!(list.kind, Kind::Adjustment))
+            .is_some_and(|list| matches!(list.kind, ListKind::Adjustment))
             && self.on_adjustment(key)
         {
             return true;
@@ -247,12 +247,12 @@ impl App {
             (KeyCode::End, ..) => list.step(isize::MAX, height),
             (KeyCode::Left, ..) => list.shift = list.shift.saturating_sub(20),
             (KeyCode::Right, ..) => list.shift = (list.shift + 20).min(400),
-            (KeyCode::Tab, _, Kind::Points(listing, ..)) => {
+            (KeyCode::Tab, _, ListKind::Points(listing, ..)) => {
                 *listing = Listing::ALL
                     [(*listing as usize + 1) % if placed { Listing::ALL.len() } else { 2 }];
                 self.rebuild_lists();
             }
-            (KeyCode::Char('o'), Some(Link::Point(name)), Kind::Points(.., beginning)) => {
+            (KeyCode::Char('o'), Some(Jump::Point(name)), ListKind::Points(.., beginning)) => {
                 *beginning = Some(name).filter(|name| beginning.as_ref() != Some(name));
                 self.rebuild_lists();
             }

@@ -6,7 +6,7 @@ use super::form::{Field, Form, Purpose, Slot};
 use super::question::{Answer, Question};
 use crate::book::{Book, Draft, Entry, EntryNo, Key, Value, Verb, range_text};
 use crate::reduce::{Diagnosis, Job, Moved, SightCheck};
-use crate::report::{Report, Shown, Table, Tone};
+use crate::report::{Report, Reporter, Table, Tone};
 use crate::units::{Units, count};
 use std::ops::RangeInclusive;
 
@@ -32,7 +32,8 @@ fn offered(value: &Value<'_>, units: Units) -> String {
 
 /// The form that corrects or strikes some entries.
 pub fn form(book: &Book, verb: Verb, range: RangeInclusive<EntryNo>) -> Form {
-    let (alone, entry) = (range.start() == range.end(), book.fields(*range.start()));
+    let alone = range.start() == range.end();
+    let entry = book.fields(*range.start());
     let mut fields = Vec::new();
     if verb == Verb::Correct && alone {
         let names = [("From", Key::From), ("Point", Key::Point)];
@@ -189,11 +190,9 @@ pub fn summary(moves: &[(String, Moved)], units: Units) -> String {
             None
         }
     });
-    let (moved, lost, gained) = (
-        with(|moved| matches!(moved, Moved::By(_))),
-        with(|moved| *moved == Moved::Lost),
-        with(|moved| *moved == Moved::Gained),
-    );
+    let gained = with(|moved| *moved == Moved::Gained);
+    let lost = with(|moved| *moved == Moved::Lost);
+    let moved = with(|moved| matches!(moved, Moved::By(_)));
     let parts = [
         most.map(|most| {
             format!(
@@ -228,34 +227,35 @@ pub fn move_table(moves: &[(String, Moved)], units: Units) -> Table {
 impl App {
     /// Shows which points some entries would move, and asks whether to store them.
     pub(super) fn confirm(&mut self, entries: Vec<Entry>) {
-        let (job, units) = (&self.session.job, self.units());
+        let job = &self.session.job;
+        let units = self.units();
         let after = match job.with(&entries) {
             Ok(after) => after,
             Err(error) => return self.refuse(&error),
         };
-        let (moves, mut text) = (job.moves(&after), Report::new("Before it is stored"));
+        let moves = job.moves(&after);
+        let mut text = Report::new("Before it is stored");
         for entry in entries.iter().take(6) {
             text.say(entry.brief());
             let target = crate::book::targets(entry).filter(|range| {
                 range.start() == range.end() && range.start().index() < job.book.len()
             });
-            target.into_iter().for_each(|range| {
+            if let Some(range) = target {
                 text.say(format!(
                     "  entry {} is: {}",
                     range.start(),
                     job.book.entry(*range.start()).brief()
-                ))
-            });
+                ));
+            }
         }
         if entries.len() > 6 {
             text.say(format!("and {} more", entries.len() - 6));
         }
         text.gap();
-        let [now, then] = [job, &after].map(|job| Shown::of(job, None).frame());
-        then.iter()
-            .zip(&now)
-            .filter(|(then, now)| then != now)
-            .for_each(|(then, _)| text.say(format!("After it, {then}")));
+        let [now, then] = [job, &after].map(|job| Reporter::of(job, None).frame());
+        for (then, _) in then.iter().zip(&now).filter(|(then, now)| then != now) {
+            text.say(format!("After it, {then}"));
+        }
         text.linked(summary(&moves, units), Tone::Heading, None);
         if !moves.is_empty() {
             text.table(move_table(&moves, units));

@@ -4,11 +4,11 @@
 use super::app::WIDE;
 use super::form::{Form, Purpose, Slot};
 use super::look::Ink;
-use super::rows::{self, Lead};
+use super::rows::{self, RowGuide};
 use super::{App, forms, mending};
 use crate::book::{Entry, EntryNo, Key, PointId, Record};
 use crate::reduce::{Closure, Job, Resection, SightCheck, diagnose};
-use crate::report::{Plot, Report, Shown, Spot, Table, Tone, ratio_text, sight_check_text};
+use crate::report::{Plot, Report, Reporter, Spot, Table, Tone, ratio_text, sight_check_text};
 use crate::units::{Length, Units, count, fixed};
 
 /// Up to this many entries, a line that needs a full replay is still tried at every key.
@@ -25,7 +25,7 @@ pub struct Pane {
 #[derive(Debug, Clone, Default)]
 pub struct Panes {
     /// One pane takes the whole width, and two share it.
-    pub shown: Vec<Pane>,
+    pub visible: Vec<Pane>,
     /// The backsight's check, for the head of the page.
     pub check: Option<(Ink, String)>,
     /// The line being typed, for the sketch.
@@ -66,16 +66,14 @@ impl Pane {
     }
 }
 
-fn inverse(shown: &Shown<'_>, from: &str, to: &str) -> Pane {
-    let (title, units, ground) = (
-        format!("Inverse {from} → {to}"),
-        shown.units,
-        &shown.view.coordinates.ground,
-    );
-    let Ok(course) = shown.view.course(from, to) else {
+fn inverse(reporter: &Reporter<'_>, from: &str, to: &str) -> Pane {
+    let title = format!("Inverse {from} → {to}");
+    let units = reporter.units;
+    let system = &reporter.view.coordinates.system;
+    let Ok(course) = reporter.view.course(from, to) else {
         let lacking = [from, to]
             .into_iter()
-            .find(|name| shown.view.find(name).is_err())
+            .find(|name| reporter.view.find(name).is_err())
             .filter(|name| !name.is_empty());
         return Pane::new(title, []).and(
             Ink::Hint,
@@ -84,7 +82,8 @@ fn inverse(shown: &Shown<'_>, from: &str, to: &str) -> Pane {
             }),
         );
     };
-    let (line, north) = (course.local, if ground.placed { "true" } else { "site" });
+    let line = course.local;
+    let north = if system.placed { "true" } else { "site" };
     let lines = [
         format!(
             "Az  {:>13} {:<8} {north}",
@@ -103,13 +102,13 @@ fn inverse(shown: &Shown<'_>, from: &str, to: &str) -> Pane {
             "Elev{:>13} ±{:<7} {}",
             units.signed(course.delev),
             units.len(course.sigma_delev),
-            if ground.heights_are_ellipsoidal() {
+            if system.heights_are_ellipsoidal() {
                 "ellipsoid"
             } else {
                 ""
             }
         ),
-        match ground.grid {
+        match system.grid {
             Some(_) => format!(
                 "Grid{:>13}  {}",
                 units.dir(course.plane_azimuth),
@@ -122,7 +121,8 @@ fn inverse(shown: &Shown<'_>, from: &str, to: &str) -> Pane {
 }
 
 fn closure(job: &Job, closure: &Closure, units: Units) -> Pane {
-    let (miss, verdict) = (closure.misclosure, closure.verdict(job.book.whole()));
+    let miss = closure.misclosure;
+    let verdict = closure.verdict(job.book.book_settings());
     let angles = closure
         .angular
         .map_or("no closing angle yet".to_owned(), |angular| {
@@ -147,7 +147,7 @@ fn closure(job: &Job, closure: &Closure, units: Units) -> Pane {
         ),
         format!("{}; angles {angles}", count(closure.legs(), "leg")).replace("; angles no", "; no"),
     ];
-    let bound = match job.book.whole().standard {
+    let bound = match job.book.book_settings().standard {
         crate::book::Standard::ChiSquare if closure.fails_in_height_alone(&verdict) => {
             format!(
                 "in height; expected {}",
@@ -231,10 +231,8 @@ fn resection(job: &Job, found: Resection, checks: &[SightCheck], units: Units) -
         units.len(found.sigma),
         if found.is_weak() { " WEAK" } else { "" }
     );
-    let (mut report, mut table) = (
-        Report::new(title),
-        Table::new(["To", ">ΔHD", ">ΔH", ">Δaz"]),
-    );
+    let mut report = Report::new(title);
+    let mut table = Table::new(["To", ">ΔHD", ">ΔH", ">Δaz"]);
     let backsights: Vec<_> = checks.iter().filter(|check| check.backsight).collect();
     for check in &backsights[backsights.len().saturating_sub(3)..] {
         let lengths =
@@ -255,7 +253,8 @@ fn resection(job: &Job, found: Resection, checks: &[SightCheck], units: Units) -
 /// Where nothing closes yet: how far the traverse has come, and how well it should close from
 /// there.
 fn open_traverse(job: &Job, point: Option<PointId>, units: Units) -> Pane {
-    let (view, pane) = (job.view(), Pane::new("Closure", []));
+    let view = job.view();
+    let pane = Pane::new("Closure", []);
     let route: Vec<PointId> = point
         .into_iter()
         .flat_map(|point| view.coordinates.ancestry(point))
@@ -297,13 +296,14 @@ fn line_of(job: &Job, entry: EntryNo) -> Option<(PointId, PointId)> {
 }
 
 fn sets(job: &Job, title: String) -> Pane {
-    let (shown, mut report) = (Shown::of(job, None), Report::new(title));
+    let reporter = Reporter::of(job, None);
+    let mut report = Report::new(title);
     match rows::open_occupation(job)
-        .map(|occupation| shown.set_table(occupation))
+        .map(|occupation| reporter.set_table(occupation))
         .filter(|table| !table.is_empty())
     {
         Some(table) => report.table(table),
-        None => report.say(shown.tolerances()),
+        None => report.say(reporter.tolerances()),
     }
     Pane::of(report)
 }
@@ -314,12 +314,10 @@ fn stakeout(
     target: crate::gsdm::Ecef,
     typed: Option<EntryNo>,
 ) -> Option<Vec<Pane>> {
-    let (occupation, ground, units) = (
-        rows::open_occupation(job)?,
-        &job.survey.coordinates.ground,
-        job.book.units(),
-    );
-    let aim = occupation.aim(ground, target)?;
+    let occupation = rows::open_occupation(job)?;
+    let system = &job.survey.coordinates.system;
+    let units = job.book.units();
+    let aim = occupation.aim(system, target)?;
     let aim = Pane::new(
         format!("Stake {name}"),
         [
@@ -329,8 +327,8 @@ fn stakeout(
     );
     let steer = typed.and_then(|entry| {
         occupation.steer(
-            ground,
-            occupation.mark_of(&job.book, &ground.ellipsoid, entry)?,
+            system,
+            occupation.mark_of(&job.book, &system.ellipsoid, entry)?,
             target,
         )
     });
@@ -353,17 +351,18 @@ fn stakeout(
 
 /// The panes of a job as it stands, about one entry of one page.
 fn panes(job: &Job, page: std::ops::Range<usize>, about: Option<EntryNo>, typing: bool) -> Panes {
-    let (book, shown, units) = (&job.book, Shown::of(job, None), job.book.units());
-    let (first, last) = (EntryNo::from_index(page.start), EntryNo(page.end as u32));
+    let book = &job.book;
+    let reporter = Reporter::of(job, None);
+    let units = job.book.units();
+    let first = EntryNo::from_index(page.start);
+    let last = EntryNo(page.end as u32);
     let entry = about.or_else(|| {
         page.rev()
             .map(EntryNo::from_index)
             .find(|entry| line_of(job, *entry).is_some())
     });
-    let (line, checks) = (
-        entry.and_then(|entry| line_of(job, entry)),
-        job.survey.checks_from(book, first),
-    );
+    let line = entry.and_then(|entry| line_of(job, entry));
+    let checks = job.survey.checks_from(book, first);
     let own = checks.iter().find(|check| {
         entry
             .and_then(|entry| book.pointing(entry))
@@ -404,21 +403,21 @@ fn panes(job: &Job, page: std::ops::Range<usize>, about: Option<EntryNo>, typing
     };
     let left = line.map_or(
         Pane::new("Inverse", []).and(Ink::Hint, "i gives any two points"),
-        |(from, to)| inverse(&shown, book.name(from), book.name(to)),
+        |(from, to)| inverse(&reporter, book.name(from), book.name(to)),
     );
     let backsight = checks
         .iter()
         .filter(|check| check.backsight)
         .min_by_key(|check| check.passes());
     let spot = |point: PointId| {
-        shown
+        reporter
             .view
             .point(book.name(point))
             .ok()
             .map(|point| [point.plane.e.metres(), point.plane.n.metres()])
     };
     Panes {
-        shown: vec![left, right],
+        visible: vec![left, right],
         check: backsight.map(|check| {
             (
                 if check.passes() {
@@ -449,20 +448,18 @@ impl App {
             matches!(field.slot, Slot::Key(Key::Za | Key::Sd | Key::Az))
                 && matches!(field.understood(self.units()), Some(Err(_)))
         };
-        form.fields
-            .iter_mut()
-            .filter(unfinished)
-            .for_each(|field| field.input.reset());
+        for field in form.fields.iter_mut().filter(unfinished) {
+            field.input.reset();
+        }
         forms::entries_of(&form, &self.session.job.book).unwrap_or_default()
     }
 
     /// The panes with the form's entries tried on the book; none if they cannot be read yet.
     fn tried(&mut self, form: &Form) -> Option<Panes> {
-        let (entries, units) = (
-            Some(self.tentative(form)).filter(|entries| !entries.is_empty())?,
-            self.units(),
-        );
-        let (job, start) = (&mut self.session.job, self.session.pages.last()?.start);
+        let entries = Some(self.tentative(form)).filter(|entries| !entries.is_empty())?;
+        let units = self.units();
+        let job = &mut self.session.job;
+        let start = self.session.pages.last()?.start;
         if !entries.iter().all(|entry| job.is_quick(entry)) {
             let after = (job.book.len() <= LIVE_REPLAY).then(|| job.with(&entries).ok())??;
             if entries.iter().all(|entry| !entry.verb().is_pointing()) {
@@ -473,9 +470,9 @@ impl App {
                 });
                 let now = panes(&after, self.page_entries(), None, false);
                 return Some(Panes {
-                    shown: [Pane::of(report)]
+                    visible: [Pane::of(report)]
                         .into_iter()
-                        .chain(now.shown.into_iter().skip(1))
+                        .chain(now.visible.into_iter().skip(1))
                         .collect(),
                     ..now
                 });
@@ -494,17 +491,19 @@ impl App {
                 Some(last),
                 true,
             );
-            panes.shown = Self::led(job, form, Some(last)).unwrap_or(panes.shown);
+            panes.visible = Self::guided(job, form, Some(last)).unwrap_or(panes.visible);
             panes
         };
         job.trial(&entries, look).ok()
     }
 
     /// The panes of a line that is led through sets or a stakeout.
-    fn led(job: &Job, form: &Form, typed: Option<EntryNo>) -> Option<Vec<Pane>> {
+    fn guided(job: &Job, form: &Form, typed: Option<EntryNo>) -> Option<Vec<Pane>> {
         match &form.purpose {
-            Purpose::Row(_, Lead::Sets(rounds)) => Some(vec![sets(job, rounds.prompt())]),
-            Purpose::Row(_, Lead::Stake { name, target }) => stakeout(job, name, *target, typed),
+            Purpose::Row(_, RowGuide::Sets(rounds)) => Some(vec![sets(job, rounds.prompt())]),
+            Purpose::Row(_, RowGuide::Stake { name, target }) => {
+                stakeout(job, name, *target, typed)
+            }
             _ => None,
         }
     }
@@ -514,7 +513,8 @@ impl App {
         self.refold_lists();
         let form = self.form.clone();
         let tried = form.as_ref().and_then(|form| self.tried(form));
-        let (job, was_tried) = (&self.session.job, tried.is_some());
+        let job = &self.session.job;
+        let was_tried = tried.is_some();
         let mut found = tried.unwrap_or_else(|| {
             panes(
                 job,
@@ -542,18 +542,18 @@ impl App {
                 .map(|(from, to)| (from.as_str(), to.as_str())),
         };
         let follows = found
-            .shown
+            .visible
             .first()
             .is_some_and(|pane| pane.title.starts_with("Inverse"));
         if let Some((from, to)) = pair.filter(|_| follows) {
-            found.shown[0] = inverse(&self.shown(), from, to);
+            found.visible[0] = inverse(&self.reporter(), from, to);
         }
         match &form {
             Some(form) if !was_tried => {
-                found.shown = Self::led(job, form, None).unwrap_or(found.shown)
+                found.visible = Self::guided(job, form, None).unwrap_or(found.visible)
             }
             None if self.showing_sets => {
-                found.shown = vec![sets(job, "The sets are done".to_owned())]
+                found.visible = vec![sets(job, "The sets are done".to_owned())]
             }
             _ => {}
         }
@@ -563,15 +563,15 @@ impl App {
 
     /// Makes the right-hand page's plan again if the book or the page has changed.
     fn replan(&mut self) {
-        let (job, made_for) = (&self.session.job, (self.session.job.book.len(), self.page));
+        let job = &self.session.job;
+        let made_for = (self.session.job.book.len(), self.page);
         if self.size.0 < WIDE || self.plan.as_ref().is_some_and(|(old, _)| *old == made_for) {
             return;
         }
-        let (coordinates, occupation) = (
-            &job.survey.coordinates,
-            self.page_setup()
-                .and_then(|setup| job.survey.occupation(setup)),
-        );
+        let coordinates = &job.survey.coordinates;
+        let occupation = self
+            .page_setup()
+            .and_then(|setup| job.survey.occupation(setup));
         let near: Vec<PointId> = occupation
             .iter()
             .flat_map(|from| {
@@ -598,6 +598,6 @@ impl App {
         } else {
             own.min().unwrap_or(0).max(end.saturating_sub(SKETCHED))..end
         };
-        self.plan = Some((made_for, Plot::of(&Shown::of(job, None), ranks, &near)));
+        self.plan = Some((made_for, Plot::of(&Reporter::of(job, None), ranks, &near)));
     }
 }

@@ -99,7 +99,8 @@ impl App {
                 Verb::Fs | Verb::Ss | Verb::Gnss | Verb::Leg | Verb::Control
             ) && entry.get(Key::Round).is_none()
         })?;
-        let (job, name) = (&mut self.session.job, entry.words().last()?);
+        let job = &mut self.session.job;
+        let name = entry.words().last()?;
         let (point, fix) = job
             .view()
             .find(&name)
@@ -176,7 +177,8 @@ impl App {
     /// Explains the open page's check that misses: the one on `entry` if that is given, and
     /// otherwise its last.
     pub(super) fn explain(&self, entry: Option<crate::book::EntryNo>) -> Option<Question> {
-        let (job, units) = (&self.session.job, self.units());
+        let job = &self.session.job;
+        let units = self.units();
         let target = entry.map(|entry| job.book.pointing(entry).map(|pointing| pointing.target));
         let checks = job.survey.checks_from(&job.book, self.page_setup()?);
         let check = checks.iter().rfind(|check| {
@@ -235,14 +237,14 @@ impl App {
             },
             Answer::Mend(entries) => self.confirm(entries),
             Answer::Rename => {
-                self.form.iter_mut().for_each(|form| {
+                if let Some(form) = &mut self.form {
                     form.go_to(
                         form.fields
                             .iter()
                             .rposition(|field| field.slot == super::form::Slot::Word)
                             .unwrap_or(0),
-                    )
-                });
+                    );
+                }
                 self.message = Message::plain("Type the new name; PgDn stores the line");
             }
             Answer::Accept(acceptance) => self.accept(acceptance),

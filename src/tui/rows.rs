@@ -18,7 +18,7 @@ const STAKE: &str = "STAKE";
 
 /// What leads the surveyor from one row to the next.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Lead {
+pub enum RowGuide {
     Free,
     Sets(Rounds),
     Stake { name: String, target: Ecef },
@@ -38,7 +38,8 @@ pub struct Rounds {
 impl Rounds {
     /// The set, counted from 0; whether it is face 2; and the target's place.
     pub fn now(&self) -> (usize, bool, usize) {
-        let (count, step) = (self.targets.len(), self.done % (2 * self.targets.len()));
+        let count = self.targets.len();
+        let step = self.done % (2 * self.targets.len());
         (
             self.done / (2 * count),
             step >= count,
@@ -62,7 +63,7 @@ impl Rounds {
     }
 }
 
-impl Lead {
+impl RowGuide {
     pub fn stamp(&self, draft: Draft) -> Draft {
         if let Self::Sets(rounds) = self {
             draft.with(
@@ -104,16 +105,15 @@ pub fn pointings(book: &Book) -> impl Iterator<Item = (EntryNo, &Pointing)> {
 /// `101` is followed by `102`, `T9` by `T10` and `007` by `008`.
 fn following(name: &str) -> Option<String> {
     let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
-    let (number, width) = (
-        name[stem.len()..].parse::<u64>().ok()?.checked_add(1)?,
-        name.len() - stem.len(),
-    );
+    let number = name[stem.len()..].parse::<u64>().ok()?.checked_add(1)?;
+    let width = name.len() - stem.len();
     Some(format!("{stem}{number:0width$}"))
 }
 
 /// The first unused name after the last one that this verb fixed.
 pub fn next_name(job: &Job, verb: Verb) -> String {
-    let (book, fixes) = (&job.book, job.survey.coordinates.fixes());
+    let book = &job.book;
+    let fixes = job.survey.coordinates.fixes();
     let fixed = fixes
         .iter()
         .rev()
@@ -171,7 +171,7 @@ pub fn likely_backsight(job: &Job) -> &str {
         .map_or("", |point| job.book.name(point))
 }
 
-pub fn row(job: &Job, verb: Verb, lead: Lead) -> Form {
+pub fn row(job: &Job, verb: Verb, guide: RowGuide) -> Form {
     let book = &job.book;
     let last_code = || {
         let is_stake = |pointing: &Pointing| {
@@ -192,8 +192,8 @@ pub fn row(job: &Job, verb: Verb, lead: Lead) -> Form {
                     .map(str::to_owned)
             })
     };
-    let (point, hr, description) = match (&lead, verb) {
-        (Lead::Sets(rounds), _) => {
+    let (point, hr, description) = match (&guide, verb) {
+        (RowGuide::Sets(rounds), _) => {
             let target = &rounds.targets[rounds.now().2];
             (
                 target.clone(),
@@ -201,17 +201,17 @@ pub fn row(job: &Job, verb: Verb, lead: Lead) -> Form {
                 None,
             )
         }
-        (Lead::Stake { name, .. }, _) => (
+        (RowGuide::Stake { name, .. }, _) => (
             next_name(job, verb),
             carried_hr(book, |_| true),
             Some(format!("{STAKE} for {name}")),
         ),
-        (Lead::Free, Verb::Bs) => (
+        (RowGuide::Free, Verb::Bs) => (
             likely_backsight(job).to_owned(),
             carried_hr(book, |_| true),
             None,
         ),
-        (Lead::Free, _) => (
+        (RowGuide::Free, _) => (
             next_name(job, verb),
             carried_hr(book, |_| true),
             last_code(),
@@ -226,8 +226,8 @@ pub fn row(job: &Job, verb: Verb, lead: Lead) -> Form {
         Field::new("Description", Slot::Description).offering(description.unwrap_or_default()),
     ];
     // A foresight is seldom routine, so its name and HR are gone through.
-    let thorough = verb != Verb::Ss && lead == Lead::Free;
-    let mut form = Form::new(Purpose::Row(verb, lead), "", fields);
+    let thorough = verb != Verb::Ss && guide == RowGuide::Free;
+    let mut form = Form::new(Purpose::Row(verb, guide), "", fields);
     form.focus = [POINT, HR]
         .into_iter()
         .find(|place| thorough || form.fields[*place].text().is_empty())
@@ -272,13 +272,13 @@ impl App {
                 .fix(occupation.setup.station)
                 .is_none()
         });
-        let (verb, lead) = match purpose {
+        let (verb, guide) = match purpose {
             Purpose::Entry(Verb::Setup)
                 if occupation?.setup.circle == crate::book::Circle::Free || resecting =>
             {
-                (Verb::Bs, Lead::Free)
+                (Verb::Bs, RowGuide::Free)
             }
-            Purpose::Row(_, Lead::Sets(mut rounds)) => {
+            Purpose::Row(_, RowGuide::Sets(mut rounds)) => {
                 rounds.done += 1;
                 let (set, _, place) = rounds.now();
                 if set == rounds.sets {
@@ -287,13 +287,13 @@ impl App {
                 }
                 (
                     if place == 0 { Verb::Bs } else { Verb::Fs },
-                    Lead::Sets(rounds),
+                    RowGuide::Sets(rounds),
                 )
             }
-            Purpose::Row(Verb::Bs, _) if resecting => (Verb::Bs, Lead::Free),
-            Purpose::Row(Verb::Ss, Lead::Free) => (Verb::Ss, Lead::Free),
+            Purpose::Row(Verb::Bs, _) if resecting => (Verb::Bs, RowGuide::Free),
+            Purpose::Row(Verb::Ss, RowGuide::Free) => (Verb::Ss, RowGuide::Free),
             _ => return None,
         };
-        Some(row(job, verb, lead))
+        Some(row(job, verb, guide))
     }
 }

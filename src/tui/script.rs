@@ -93,9 +93,9 @@ fn text(backend: &TestBackend) -> String {
     let line = |cells: &[ratatui::buffer::Cell]| {
         let mut text = String::new();
         // A wide character covers the cell after it.
-        cells.iter().enumerate().for_each(|(column, cell)| {
-            text.extend((text.width() <= column).then(|| cell.symbol()))
-        });
+        for (column, cell) in cells.iter().enumerate() {
+            text.extend((text.width() <= column).then(|| cell.symbol()));
+        }
         text.trim_end().to_owned() + "\n"
     };
     backend
@@ -112,7 +112,8 @@ pub fn play(
     script: &str,
     (width, height): (u16, u16),
 ) -> Result<Played, ScriptError> {
-    let (keys, mut played) = (parse(script)?, Played::default());
+    let keys = parse(script)?;
+    let mut played = Played::default();
     let Ok(mut terminal) = ratatui::Terminal::new(TestBackend::new(width, height));
     screen.update(Input::Resize(width, height));
     for key in keys
@@ -120,7 +121,9 @@ pub fn play(
         .chain((keys.last() != Some(&None)).then_some(&None))
     {
         let begun = Instant::now();
-        key.iter().for_each(|key| screen.update(Input::Key(*key)));
+        for key in key.iter() {
+            screen.update(Input::Key(*key));
+        }
         let Ok(_) = terminal.draw(|frame| screen.view(frame));
         match key {
             Some(_) => played.latencies.push(begun.elapsed()),

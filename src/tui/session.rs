@@ -106,7 +106,9 @@ impl Session {
 
     fn index(&mut self) {
         let book = &self.job.book;
-        (self.pages, self.title, self.accepted) = (pages(book), book.title(), Accepted::of(book));
+        self.pages = pages(book);
+        self.title = book.title();
+        self.accepted = Accepted::of(book);
     }
 
     pub fn title_item(&self, key: &str) -> &str {
@@ -135,9 +137,9 @@ impl Session {
         {
             Some(page) => {
                 page.end = self.job.book.len();
-                self.accepted
-                    .iter_mut()
-                    .for_each(|accepted| accepted.stale = true);
+                if let Some(accepted) = &mut self.accepted {
+                    accepted.stale = true;
+                }
             }
             None => self.index(),
         }
@@ -146,8 +148,11 @@ impl Session {
     /// Stamps entries and stores them, all or none. If they are refused, the job is as the file has
     /// it.
     pub fn save(&mut self, entries: &[Entry]) -> Result<(), SessionError> {
-        let (now, length) = (self.now(), self.job.book.len());
-        self.path.iter().for_each(|path| self.store.regain(path));
+        let now = self.now();
+        let length = self.job.book.len();
+        if let Some(path) = &self.path {
+            self.store.regain(path);
+        }
         let before = self.job.add(
             &entries
                 .iter()
@@ -158,7 +163,7 @@ impl Session {
             &self.job,
             &now,
             &Batch {
-                hurried: true,
+                defer_points: true,
                 ..Batch::default()
             },
         ) {
@@ -181,7 +186,7 @@ impl Session {
             &self.now(),
             &Batch {
                 imports: &[merged.record],
-                hurried: true,
+                defer_points: true,
                 progress: None,
             },
         )?;

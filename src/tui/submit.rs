@@ -2,9 +2,9 @@
 
 use super::app::Message;
 use super::form::{Form, Purpose, Slot};
-use super::list::Kind;
+use super::list::ListKind;
 use super::panes::LIVE_REPLAY;
-use super::rows::{self, Lead, Rounds};
+use super::rows::{self, Rounds, RowGuide};
 use super::{App, SessionError, forms};
 use crate::book::{Draft, Entry, EntryNo, Key, Place, Verb};
 use crate::reduce::JobError;
@@ -48,10 +48,8 @@ impl App {
         };
         let done = match form.purpose {
             Purpose::Import | Purpose::Export => {
-                (self.deferred, self.message) = (
-                    true,
-                    Message::plain(format!("Working on {} ...", form.text("File"))),
-                );
+                self.deferred = true;
+                self.message = Message::plain(format!("Working on {} ...", form.text("File")));
                 return;
             }
             Purpose::Entry(_) | Purpose::Row(..) | Purpose::Line | Purpose::Mend(..) => {
@@ -66,11 +64,13 @@ impl App {
 
     fn submit_entries(&mut self, form: &Form) -> Result<(), Refusal> {
         let entries = forms::entries_of(form, &self.session.job.book)?;
-        if let Purpose::Row(_, lead) = &form.purpose
+        if let Purpose::Row(_, guide) = &form.purpose
             && let Some(objection) =
-                lead.objection(Angle::parse(form.text("Zenith"), self.units().angle).ok())
+                guide.objection(Angle::parse(form.text("Zenith"), self.units().angle).ok())
         {
-            self.form.iter_mut().for_each(|form| form.go_to(rows::HA));
+            if let Some(form) = &mut self.form {
+                form.go_to(rows::HA);
+            }
             return Err(objection.into());
         }
         let mends = entries.iter().any(|entry| entry.verb().is_amendment());
@@ -127,11 +127,14 @@ impl App {
             self.entries_changed();
             self.turn_to_end();
         }
-        (self.unsaved, self.message) = (true, Message::alert(format!("NOT SAVED: {error}")));
+        self.unsaved = true;
+        self.message = Message::alert(format!("NOT SAVED: {error}"));
     }
 
     fn stored(&mut self, entries: &[Entry], length: usize) {
-        (self.unsaved, self.mark, self.showing_sets) = (false, None, false);
+        self.unsaved = false;
+        self.mark = None;
+        self.showing_sets = false;
         self.kept_draft.clear();
         // A mend that a question led to leaves the waiting line where it is.
         let finished = self.form.take_if(|form| {
@@ -154,12 +157,11 @@ impl App {
             self.rebuild_lists();
         }
         let job = &self.session.job;
-        let (last, open) = (
-            EntryNo(job.book.len() as u32),
-            job.book
-                .open_setup()
-                .filter(|_| entries.iter().any(|entry| entry.verb().is_pointing())),
-        );
+        let last = EntryNo(job.book.len() as u32);
+        let open = job
+            .book
+            .open_setup()
+            .filter(|_| entries.iter().any(|entry| entry.verb().is_pointing()));
         let concerns = |entry: EntryNo| {
             entry.index() >= length
                 || open.is_some_and(|setup| {
@@ -193,7 +195,7 @@ impl App {
         let Some(finished) = finished else { return };
         if matches!(
             finished.purpose,
-            Purpose::Row(_, Lead::Free) | Purpose::Entry(Verb::Ss)
+            Purpose::Row(_, RowGuide::Free) | Purpose::Entry(Verb::Ss)
         ) {
             self.question = self.explain(Some(last));
         }
@@ -231,28 +233,31 @@ impl App {
             .map_err(|error| format!("{label} {text}: {error}"))?)
     }
 
-    fn stake(&self, form: &Form) -> Result<Lead, Refusal> {
-        let (view, units) = (self.session.job.view(), self.units());
-        let (point, toward) = (form.text("Point"), form.text("Line toward"));
+    fn stake(&self, form: &Form) -> Result<RowGuide, Refusal> {
+        let view = self.session.job.view();
+        let units = self.units();
+        let point = form.text("Point");
+        let toward = form.text("Line toward");
         let start = view.find(point)?.1.xyz;
         if toward.is_empty() {
             let stray = !form.text("Station").is_empty() || !form.text("Offset").is_empty();
             return if stray {
                 Err("A station and offset need a line; name the point that it runs toward".into())
             } else {
-                Ok(Lead::Stake {
+                Ok(RowGuide::Stake {
                     name: point.to_owned(),
                     target: start,
                 })
             };
         }
-        let (along, right) = (self.length(form, "Station")?, self.length(form, "Offset")?);
+        let along = self.length(form, "Station")?;
+        let right = self.length(form, "Offset")?;
         let target = view
             .coordinates
-            .ground
+            .system
             .on_line(start, view.find(toward)?.1.xyz, along, right)?
             .ok_or("The two points are plumb, and make no line")?;
-        Ok(Lead::Stake {
+        Ok(RowGuide::Stake {
             name: format!(
                 "{point}-{toward} at {} offset {}",
                 units.len(along),
@@ -263,16 +268,17 @@ impl App {
     }
 
     fn compute(&self, form: &Form) -> Result<Report, Refusal> {
-        let (shown, points) = (self.shown(), names(form.text("Points")));
+        let reporter = self.reporter();
+        let points = names(form.text("Points"));
         Ok(match form.text("Compute") {
-            "area" => shown.area(&points, &shown.view.area(&points)?)?,
+            "area" => reporter.area(&points, &reporter.view.area(&points)?)?,
             "volume" if form.text("Base elevation").is_empty() => {
                 return Err("A volume needs its base elevation".into());
             }
-            "volume" => self
-                .length(form, "Base elevation")
-                .and_then(|base| Ok(shown.volume(base, &shown.view.volume(&points, base)?)))?,
-            _ => shown.alta(&shown.view.precisions(&shown.job.survey, &points)?),
+            "volume" => self.length(form, "Base elevation").and_then(|base| {
+                Ok(reporter.volume(base, &reporter.view.volume(&points, base)?))
+            })?,
+            _ => reporter.alta(&reporter.view.precisions(&reporter.job.survey, &points)?),
         })
     }
 
@@ -303,18 +309,20 @@ impl App {
                     first_round,
                     done: 0,
                 };
-                next = Some(rows::row(job, Verb::Bs, Lead::Sets(rounds)));
+                next = Some(rows::row(job, Verb::Bs, RowGuide::Sets(rounds)));
             }
             Purpose::Stakeout => next = Some(rows::row(job, Verb::Ss, self.stake(form)?)),
             Purpose::Inverse if form.text("To").is_empty() => self.pinned = None,
             Purpose::Inverse => {
-                let (shown, from, to) = (self.shown(), form.text("From"), form.text("To"));
-                let report = shown.inverse(&shown.view.course(from, to)?)?;
+                let reporter = self.reporter();
+                let from = form.text("From");
+                let to = form.text("To");
+                let report = reporter.inverse(&reporter.view.course(from, to)?)?;
                 self.pinned = Some((from.to_owned(), to.to_owned()));
-                self.open(Kind::Fixed(report));
+                self.open(ListKind::Fixed(report));
             }
-            Purpose::Compute => self.open(Kind::Fixed(self.compute(form)?)),
-            Purpose::Search => self.open(Kind::Points(
+            Purpose::Compute => self.open(ListKind::Fixed(self.compute(form)?)),
+            Purpose::Search => self.open(ListKind::Points(
                 Listing::Plane,
                 form.text("Find").to_owned(),
                 None,
@@ -337,7 +345,7 @@ impl App {
                     .then_some(())
                     .or((!form.text("Words").is_empty()).then_some(()))
                     .ok_or("The job has no place on the globe yet, so give some words")?;
-                self.open(Kind::Fixed(crs_list(&crate::datum::search(
+                self.open(ListKind::Fixed(crs_list(&crate::datum::search(
                     form.text("Words"),
                     near,
                 ))));

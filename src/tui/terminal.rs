@@ -47,7 +47,8 @@ impl Terminal {
         ] {
             signal_hook::flag::register(signal, stopped.clone())?;
         }
-        let (report, own) = (std::panic::take_hook(), std::thread::current().id());
+        let report = std::panic::take_hook();
+        let own = std::thread::current().id();
         std::panic::set_hook(Box::new(move |panic| {
             if std::thread::current().id() == own {
                 restore();

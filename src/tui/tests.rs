@@ -31,13 +31,14 @@ fn last(app: &App) -> String {
 
 #[test]
 fn a_loop_typed_key_by_key_gives_the_points_of_its_notes() {
-    let (mut typed, notes) = (app(""), job(include_str!("../../fixtures/loop.notes")));
+    let mut typed = app("");
+    let notes = job(include_str!("../../fixtures/loop.notes"));
     assert!(
         keys(&mut typed, include_str!("../../fixtures/loop.keys")).contains("Closure on K-785")
     );
     let points = |job| {
         serde_json::to_string(
-            &crate::report::json::points(&crate::report::Shown::of(job, None)).unwrap(),
+            &crate::report::json::points(&crate::report::Reporter::of(job, None)).unwrap(),
         )
         .unwrap()
     };
@@ -121,7 +122,9 @@ fn a_full_disk_or_a_read_only_file_says_not_saved_and_keeps_the_line() {
         app.session.store.obstruct(obstacle);
         keys(&mut app, "d45<Enter>91<Enter>25.5<Enter>");
         // So long that the entry needs a new page of the file.
-        (0..3).for_each(|_| app.update(Input::Paste("long".repeat(400))));
+        for _ in 0..3 {
+            app.update(Input::Paste("long".repeat(400)));
+        }
         let screen = keys(&mut app, "<Enter>");
         assert!(
             screen.contains("NOT SAVED")
@@ -223,7 +226,7 @@ fn an_adjustment_with_a_blunder_says_so_on_whatever_is_made_from_it() {
             && app.session.accepted.is_none()
     );
     assert!(keys(&mut app, "a<Esc>ap<Enter>T1 T2 T3<PageDown>").contains("DO NOT CERTIFY"));
-    assert!(app.shown().frame()[1].contains("FAILS its test"));
+    assert!(app.reporter().frame()[1].contains("FAILS its test"));
     assert!(keys(&mut app, "<Esc>joc<PageDown>").contains("It FAILS its closure standard"));
 }
 
@@ -301,11 +304,10 @@ fn an_angle_offset_is_a_reading_and_a_stakes_code_is_not_carried() {
 
 #[test]
 fn the_import_page_asks_for_what_is_missing_and_the_export_page_asks_before_replacing() {
-    let (folder, mut app) = (tempfile::tempdir().unwrap(), app(SET_UP));
-    let (list, drawing) = (
-        folder.path().join("list.csv"),
-        folder.path().join("out.dxf"),
-    );
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = app(SET_UP);
+    let list = folder.path().join("list.csv");
+    let drawing = folder.path().join("out.dxf");
     std::fs::write(&list, "7,10,20,30,IP").unwrap();
     assert!(keys(&mut app, &format!("I{}<PageDown>", list.display())).contains("Order or Lengths"));
     assert!(
@@ -382,7 +384,8 @@ fn fuzz_the_pages_with_random_keys() {
     ];
     let mut stored = 0;
     for seed in 0..30.max(fuzz_runs() / 20) {
-        let (mut dice, mut app) = (Dice(seed), app([DEMO, SET_UP, ""][seed as usize % 3]));
+        let mut dice = Dice(seed);
+        let mut app = app([DEMO, SET_UP, ""][seed as usize % 3]);
         let before = app.session.job.book.len();
         for _ in 0..300 {
             app.update(Input::Key(if dice.below(2) == 0 {

@@ -1,9 +1,9 @@
 //! One input's effect on the state.
 
 use super::app::Message;
-use super::form::{Outcome, Purpose};
+use super::form::{FormEvent, Purpose};
 use super::keys::Action;
-use super::rows::{self, Lead};
+use super::rows::{self, RowGuide};
 use super::{App, Input, Screen, forms, view};
 use crate::book::{EntryNo, parse_notes};
 use crossterm::event::KeyCode;
@@ -80,9 +80,9 @@ impl App {
         match (input, &mut self.question) {
             (Input::Key(KeyCode::Esc) | Input::Control('c'), Some(_)) => {
                 self.question = None;
-                self.form.iter_mut().for_each(|form| {
-                    form.go_where(|field| matches!(field.label, "HI" | "HR") && field.is_changed())
-                });
+                if let Some(form) = &mut self.form {
+                    form.go_where(|field| matches!(field.label, "HI" | "HR") && field.is_changed());
+                }
             }
             (Input::Key(key @ (KeyCode::Up | KeyCode::Down)), Some(question)) => {
                 question.scroll = question
@@ -113,10 +113,9 @@ impl App {
                 } else {
                     self.on_list(key)
                 };
-                Action::of(key)
-                    .filter(|_| !taken)
-                    .into_iter()
-                    .for_each(|action| self.act(action));
+                if let Some(action) = Action::of(key).filter(|_| !taken) {
+                    self.act(action);
+                }
             }
             _ => {}
         }
@@ -168,25 +167,25 @@ impl App {
         }
         // A stakeout is tried again and again, so Enter goes round its readings and only PgDn
         // stores.
-        let trying = matches!(form.purpose, Purpose::Row(_, Lead::Stake { .. }))
+        let trying = matches!(form.purpose, Purpose::Row(_, RowGuide::Stake { .. }))
             && form.focus == rows::SLOPE;
         match form.update(input, units) {
-            Outcome::Stay if trying && *input == Input::Key(KeyCode::Enter) => form.go_to(rows::HA),
-            Outcome::Stay => {}
-            Outcome::Refused(objection) => self.message = Message::alert(objection),
-            Outcome::Submit => self.submit(),
-            Outcome::Leave => self.form = None,
+            FormEvent::Stay if trying && *input == Input::Key(KeyCode::Enter) => {
+                form.go_to(rows::HA)
+            }
+            FormEvent::Stay => {}
+            FormEvent::Refused(objection) => self.message = Message::alert(objection),
+            FormEvent::Submit => self.submit(),
+            FormEvent::Leave => self.form = None,
         }
         self.relabel();
     }
 
     /// Says whether the key was one of the page's own.
     fn on_notes(&mut self, key: KeyCode) -> bool {
-        let (entries, last_page, length) = (
-            self.page_entries(),
-            self.session.pages.len().saturating_sub(1),
-            self.session.job.book.len(),
-        );
+        let entries = self.page_entries();
+        let last_page = self.session.pages.len().saturating_sub(1);
+        let length = self.session.job.book.len();
         let turn =
             |app: &mut Self, page: usize| (app.page, app.cursor) = (page.min(last_page), None);
         self.showing_sets = false;
@@ -211,7 +210,7 @@ impl App {
             (KeyCode::Enter, Some(cursor))
                 if self.session.job.book.entry(cursor).verb().points() > 0 =>
             {
-                self.open(super::list::Kind::Point(
+                self.open(super::list::ListKind::Point(
                     self.session.job.book.fields(cursor).point().to_owned(),
                 ));
             }

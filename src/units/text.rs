@@ -10,12 +10,12 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(hidden) {
         return Cow::Borrowed(text);
     }
-    let shown = |c: char| match c {
+    let replace = |c: char| match c {
         '\n' | '\r' | '\t' => ' ',
         c if hidden(c) => char::REPLACEMENT_CHARACTER,
         c => c,
     };
-    Cow::Owned(text.chars().map(shown).collect())
+    Cow::Owned(text.chars().map(replace).collect())
 }
 
 /// "1 shot", "2 shots", "3 entries".

@@ -40,10 +40,8 @@ fn run(folder: &Path, runs: usize, words: &[&str]) -> Run {
             .stdout(output);
         let begun = Instant::now();
         let done = command.output().expect("GNU time is needed");
-        let (seconds, said) = (
-            begun.elapsed().as_secs_f64(),
-            String::from_utf8_lossy(&done.stderr).into_owned(),
-        );
+        let seconds = begun.elapsed().as_secs_f64();
+        let said = String::from_utf8_lossy(&done.stderr).into_owned();
         assert!(done.status.success(), "{words:?}: {said}");
         Run {
             seconds,
@@ -124,10 +122,8 @@ fn pages(folder: &Path) {
         let copy = format!("copy-{}.fieldbook", size.0);
         std::fs::copy(folder.join("large.fieldbook"), folder.join(&copy)).unwrap();
         let open = || {
-            let (begun, mut pty) = (
-                Instant::now(),
-                Pty::start(folder, &[FIELDBOOK, &copy], size),
-            );
+            let begun = Instant::now();
+            let mut pty = Pty::start(folder, &[FIELDBOOK, &copy], size);
             pty.wait_for("saved 101003");
             (begun.elapsed().as_secs_f64(), pty)
         };
@@ -135,8 +131,10 @@ fn pages(folder: &Path) {
         openings.sort_by(f64::total_cmp);
         println!("{}x{}: first page {:.3} s", size.0, size.1, openings[3]);
         let mut pty = open().1;
-        let (mut dice, mut latencies, mut typed, mut stores) =
-            (jobs::Dice(3), Vec::new(), Vec::new(), Vec::new());
+        let mut dice = jobs::Dice(3);
+        let mut latencies = Vec::new();
+        let mut typed = Vec::new();
+        let mut stores = Vec::new();
         pty.type_slowly("d");
         for _ in 0..40 {
             let shot = format!(
@@ -146,7 +144,8 @@ fn pages(folder: &Path) {
                 5.0 + dice.roll() * 80.0
             );
             for (index, key) in shot.char_indices() {
-                let (begun, before) = (Instant::now(), pty.received);
+                let begun = Instant::now();
+                let before = pty.received;
                 pty.send(&key.to_string());
                 pty.read(Duration::from_secs(5));
                 latencies.push(begun.elapsed().as_secs_f64() * 1e3);

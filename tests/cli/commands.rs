@@ -1,17 +1,17 @@
 //! Answers, exit statuses, help, and care for the user's files.
 
-use crate::{Desk, FIELDBOOK, jobs, near};
+use crate::{FIELDBOOK, Sandbox, jobs, near};
 use std::process::Stdio;
 
 #[test]
 fn burkholders_printed_answers() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     near(
-        &desk.point("oregon-tech.notes", "Pub")["xyz"],
+        &sandbox.point("oregon-tech.notes", "Pub")["xyz"],
         &[-2490534.8631, -4019658.1959, 4267850.8381],
         1.5e-4,
     );
-    let inverse = desk.json("inverse oregon-tech.notes Trimble Pub");
+    let inverse = sandbox.json("inverse oregon-tech.notes Trimble Pub");
     near(&inverse["denu"], &[259.5635, 318.4072, 35.3415], 1.5e-4);
     near(&inverse["hd"], &[410.7997], 1.5e-4);
     near(&inverse["delev_cr"], &[35.3529], 1.5e-4);
@@ -19,24 +19,24 @@ fn burkholders_printed_answers() {
 
 #[test]
 fn bad_input_is_status_1_with_its_place_and_bad_usage_is_2() {
-    let desk = Desk::new();
-    desk.write(
+    let sandbox = Sandbox::new();
+    sandbox.write(
         "bad.notes",
         "# a comment\ncontrol A n=0 e=0 elev=0\nsetup A\n",
     );
-    desk.refuses("points bad.notes", 1, "bad.notes: line 3: ");
-    desk.refuses("points absent.notes", 1, "absent.notes: ");
-    desk.refuses("inverse demo.notes T1 T9", 1, "T9");
-    desk.refuses("inverse demo.notes T1", 2, "<TO>");
-    desk.refuses("export demo.notes -o out.what", 2, "--format");
-    desk.refuses("new.fieldbook", 2, "needs a terminal");
-    assert!(!desk.path("new.fieldbook").exists());
+    sandbox.refuses("points bad.notes", 1, "bad.notes: line 3: ");
+    sandbox.refuses("points absent.notes", 1, "absent.notes: ");
+    sandbox.refuses("inverse demo.notes T1 T9", 1, "T9");
+    sandbox.refuses("inverse demo.notes T1", 2, "<TO>");
+    sandbox.refuses("export demo.notes -o out.what", 2, "--format");
+    sandbox.refuses("new.fieldbook", 2, "needs a terminal");
+    assert!(!sandbox.path("new.fieldbook").exists());
 }
 
 #[test]
 fn every_command_has_an_example_in_its_help_and_a_man_page() {
-    let desk = Desk::new();
-    let help = desk.run("--help");
+    let sandbox = Sandbox::new();
+    let help = sandbox.run("--help");
     let listed = help
         .lines()
         .skip_while(|line| *line != "Commands:")
@@ -47,15 +47,16 @@ fn every_command_has_an_example_in_its_help_and_a_man_page() {
         .filter(|name| *name != "help")
         .collect();
     assert!(commands.len() >= 13, "{help}");
-    let completions = desk.run("completions fish");
+    let completions = sandbox.run("completions fish");
     for command in commands {
         assert!(
-            desk.run(&format!("{command} --help"))
+            sandbox
+                .run(&format!("{command} --help"))
                 .contains(&format!("\n  fieldbook {command} ")),
             "{command}"
         );
         assert!(
-            desk.run(&format!("man {command}")).contains(".TH")
+            sandbox.run(&format!("man {command}")).contains(".TH")
                 && completions.contains(&format!("\"{command}\"")),
             "{command}"
         );
@@ -64,54 +65,59 @@ fn every_command_has_an_example_in_its_help_and_a_man_page() {
 
 #[test]
 fn an_import_is_all_or_nothing_and_a_second_one_is_noticed() {
-    let desk = Desk::with_book();
-    desk.write("good.notes", "remark one");
-    desk.write("bad.notes", "remark two\nss 9 ha=0");
-    desk.refuses(
+    let sandbox = Sandbox::with_book();
+    sandbox.write("good.notes", "remark one");
+    sandbox.write("bad.notes", "remark two\nss 9 ha=0");
+    sandbox.refuses(
         "import job.fieldbook good.notes bad.notes",
         1,
         "bad.notes: line 2: ",
     );
-    desk.refuses(
+    sandbox.refuses(
         "import other.fieldbook good.notes bad.notes",
         1,
         "bad.notes: line 2: ",
     );
-    desk.refuses("import job.fieldbook demo.notes", 1, "--again");
-    desk.refuses("import job.fieldbook ./job.fieldbook", 2, "into itself");
-    desk.run("import job.fieldbook good.notes --dry-run");
-    assert!(desk.entries("job.fieldbook").len() == 48 && !desk.path("other.fieldbook").exists());
+    sandbox.refuses("import job.fieldbook demo.notes", 1, "--again");
+    sandbox.refuses("import job.fieldbook ./job.fieldbook", 2, "into itself");
+    sandbox.run("import job.fieldbook good.notes --dry-run");
+    assert!(
+        sandbox.entries("job.fieldbook").len() == 48 && !sandbox.path("other.fieldbook").exists()
+    );
 }
 
 #[test]
 fn an_export_replaces_only_when_asked_and_never_a_source_or_a_book() {
-    let desk = Desk::with_book();
-    desk.write("out.csv", "precious");
-    desk.write("site.notes", "control A n=0 e=0 elev=0");
-    desk.refuses("export demo.notes -o out.csv", 1, "--force");
-    desk.refuses(
+    let sandbox = Sandbox::with_book();
+    sandbox.write("out.csv", "precious");
+    sandbox.write("site.notes", "control A n=0 e=0 elev=0");
+    sandbox.refuses("export demo.notes -o out.csv", 1, "--force");
+    sandbox.refuses(
         "export site.notes -o out.csv --format kml --force",
         1,
         "unplaced",
     );
-    desk.refuses("export site.notes -o ./site.notes --force", 1, "never");
-    desk.refuses(
+    sandbox.refuses("export site.notes -o ./site.notes --force", 1, "never");
+    sandbox.refuses(
         "export site.notes -o job.fieldbook --format notes --force",
         1,
         "never",
     );
     assert_eq!(
-        (desk.read("out.csv"), desk.entries("job.fieldbook").len()),
+        (
+            sandbox.read("out.csv"),
+            sandbox.entries("job.fieldbook").len()
+        ),
         (b"precious".to_vec(), 48)
     );
-    desk.run("export demo.notes -o out.csv --force");
+    sandbox.run("export demo.notes -o out.csv --force");
     assert!(
-        String::from_utf8(desk.read("out.csv"))
+        String::from_utf8(sandbox.read("out.csv"))
             .unwrap()
             .contains("\nK-785,0.0000,0.0000,1320.0000,")
     );
     assert!(
-        !std::fs::read_dir(desk.path("")).unwrap().any(|file| file
+        !std::fs::read_dir(sandbox.path("")).unwrap().any(|file| file
             .unwrap()
             .file_name()
             .to_string_lossy()
@@ -121,8 +127,8 @@ fn an_export_replaces_only_when_asked_and_never_a_source_or_a_book() {
 
 #[test]
 fn a_broken_pipe_is_quiet() {
-    let desk = Desk::new();
-    desk.write("large.notes", jobs::traverse(30, 100));
+    let sandbox = Sandbox::new();
+    sandbox.write("large.notes", jobs::traverse(30, 100));
     for words in [
         "points large.notes --csv",
         "points large.notes --json",
@@ -130,7 +136,7 @@ fn a_broken_pipe_is_quiet() {
         "export large.notes -o - --format dxf",
         "export large.notes -o - --format geojson",
     ] {
-        let mut child = desk
+        let mut child = sandbox
             .command(FIELDBOOK, words)
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
@@ -147,9 +153,9 @@ fn a_broken_pipe_is_quiet() {
 
 #[test]
 fn control_characters_in_names_never_reach_the_terminal() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     let name = r#""\u{1b}[2J\u{9b}\u{202e}""#;
-    desk.write(
+    sandbox.write(
         "odd.notes",
         format!(
             "job name={name}\n\
@@ -159,7 +165,7 @@ fn control_characters_in_names_never_reach_the_terminal() {
                  bs B hr=1 ha=0"
         ),
     );
-    desk.write("odd.keys", "<screen>p<screen>h<screen>t");
+    sandbox.write("odd.keys", "<screen>p<screen>h<screen>t");
     for words in [
         "points odd.notes",
         "shots odd.notes",
@@ -169,7 +175,7 @@ fn control_characters_in_names_never_reach_the_terminal() {
         "replay odd.notes --keys odd.keys",
         "import odd.fieldbook odd.notes",
     ] {
-        let done = desk.command(FIELDBOOK, words).output().unwrap();
+        let done = sandbox.command(FIELDBOOK, words).output().unwrap();
         let said = String::from_utf8([done.stdout, done.stderr].concat()).unwrap();
         assert!(
             said.contains("[2J") && !said.contains(['\u{1b}', '\u{9b}', '\u{202e}']),

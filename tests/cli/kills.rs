@@ -1,14 +1,15 @@
 //! kill -9 at random moments. `FIELDBOOK_KILLS` says how many; `.ci/soak` asks for 1,000.
 
 use crate::jobs::{self, Dice};
-use crate::{Desk, FIELDBOOK};
+use crate::{FIELDBOOK, Sandbox};
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
 /// Feeds keys and kills the book within `window`. Each batch stores one entry, which starts with
 /// the text beside it.
-fn typing(desk: &Desk, window: Duration, batch: impl Fn(usize) -> (String, String)) -> bool {
-    let (mut pty, mut wanted) = (desk.open(), Vec::new());
+fn typing(sandbox: &Sandbox, window: Duration, batch: impl Fn(usize) -> (String, String)) -> bool {
+    let mut pty = sandbox.open();
+    let mut wanted = Vec::new();
     let begun = Instant::now();
     while begun.elapsed() < window {
         if wanted.is_empty() || pty.text().contains(&format!("saved {}", 48 + wanted.len())) {
@@ -19,7 +20,7 @@ fn typing(desk: &Desk, window: Duration, batch: impl Fn(usize) -> (String, Strin
         pty.read(Duration::from_micros(200));
     }
     pty.kill_9();
-    let stored = desk.entries("job.fieldbook").split_off(48);
+    let stored = sandbox.entries("job.fieldbook").split_off(48);
     // Every batch but the last was shown as saved before the next was typed.
     assert!(
         (wanted.len().saturating_sub(1)..=wanted.len()).contains(&stored.len()),
@@ -40,8 +41,8 @@ fn typing(desk: &Desk, window: Duration, batch: impl Fn(usize) -> (String, Strin
     stored.len() == wanted.len()
 }
 
-fn importing(desk: &Desk, window: Duration, whole: usize) -> bool {
-    let mut child = desk
+fn importing(sandbox: &Sandbox, window: Duration, whole: usize) -> bool {
+    let mut child = sandbox
         .command(FIELDBOOK, "import job.fieldbook large.notes")
         .stdout(Stdio::null())
         .stderr(Stdio::null())
@@ -49,10 +50,8 @@ fn importing(desk: &Desk, window: Duration, whole: usize) -> bool {
         .unwrap();
     std::thread::sleep(window);
     child.kill().unwrap();
-    let (finished, count) = (
-        child.wait().unwrap().success(),
-        desk.entries("job.fieldbook").len(),
-    );
+    let finished = child.wait().unwrap().success();
+    let count = sandbox.entries("job.fieldbook").len();
     assert!(
         count == whole || (count == 48 && !finished),
         "{count} entries"
@@ -63,21 +62,24 @@ fn importing(desk: &Desk, window: Duration, whole: usize) -> bool {
 #[test]
 fn no_acknowledged_entry_is_lost_and_no_import_is_half_there() {
     let kills = std::env::var("FIELDBOOK_KILLS").map_or(12, |kills| kills.parse().unwrap());
-    let (desk, mut dice, mut landed) = (Desk::with_book(), Dice(9), [[0; 2]; 3]);
-    let fresh = desk.read("job.fieldbook");
-    desk.write("large.notes", jobs::traverse(20, 100).replace(" T", " U"));
+    let sandbox = Sandbox::with_book();
+    let mut dice = Dice(9);
+    let mut landed = [[0; 2]; 3];
+    let fresh = sandbox.read("job.fieldbook");
+    sandbox.write("large.notes", jobs::traverse(20, 100).replace(" T", " U"));
     let begun = Instant::now();
-    desk.run("import job.fieldbook large.notes");
-    let (import_time, whole) = (begun.elapsed(), desk.entries("job.fieldbook").len());
+    sandbox.run("import job.fieldbook large.notes");
+    let import_time = begun.elapsed();
+    let whole = sandbox.entries("job.fieldbook").len();
     for kill in 0..kills {
         for log in [
             "job.fieldbook-wal",
             "job.fieldbook-shm",
             "job.fieldbook-journal",
         ] {
-            let _ = std::fs::remove_file(desk.path(log));
+            let _ = std::fs::remove_file(sandbox.path(log));
         }
-        desk.write("job.fieldbook", &fresh);
+        sandbox.write("job.fieldbook", &fresh);
         let window = if kill % 3 == 2 {
             import_time.mul_f64(1.2)
         } else {
@@ -85,22 +87,22 @@ fn no_acknowledged_entry_is_lost_and_no_import_is_half_there() {
         }
         .mul_f64(dice.roll());
         let was_stored = match kill % 3 {
-            0 => typing(&desk, window, |n| {
+            0 => typing(&sandbox, window, |n| {
                 (
                     format!("{}10\r90\r{}\r\r", if n == 0 { "d" } else { "" }, n + 1),
                     format!("ss {} hr=1.8 ha=10 za=90 sd={} ", 112 + n, n + 1),
                 )
             }),
-            1 => typing(&desk, window, |n| {
+            1 => typing(&sandbox, window, |n| {
                 (
                     format!(":correct 6 hi=1.6{n} why=x\r\r"),
                     format!("correct 6 hi=1.6{n} "),
                 )
             }),
-            _ => importing(&desk, window, whole),
+            _ => importing(&sandbox, window, whole),
         };
         landed[kill % 3][usize::from(was_stored)] += 1;
-        desk.run("check job.fieldbook");
+        sandbox.run("check job.fieldbook");
     }
     println!("kills [before, after] the last commit, in entry, correction and import: {landed:?}");
 }

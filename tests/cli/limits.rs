@@ -1,23 +1,23 @@
 //! Input past a limit is refused, with the address space capped.
 
-use crate::{Desk, FIELDBOOK};
+use crate::{FIELDBOOK, Sandbox};
 
 #[test]
 fn past_each_limit_comes_a_refusal_under_a_cap_on_memory() {
-    let desk = Desk::new();
-    std::fs::File::create(desk.path("huge"))
+    let sandbox = Sandbox::new();
+    std::fs::File::create(sandbox.path("huge"))
         .unwrap()
         .set_len(8 << 30)
         .unwrap();
-    desk.write("long", format!("remark {}", "x".repeat(1 << 20)));
-    desk.write("deep", format!("<LandXML>{}", "<a>".repeat(1 << 20)));
-    desk.write("many", "job\n".repeat(5_000_001));
-    desk.write(
+    sandbox.write("long", format!("remark {}", "x".repeat(1 << 20)));
+    sandbox.write("deep", format!("<LandXML>{}", "<a>".repeat(1 << 20)));
+    sandbox.write("many", "job\n".repeat(5_000_001));
+    sandbox.write(
         "ranges",
         "job\n".repeat(100_000) + &"correct 1..100000 name=x\n".repeat(100_000),
     );
-    desk.write("range", "job\nstrike 1..4000000000");
-    desk.write(
+    sandbox.write("range", "job\nstrike 1..4000000000");
+    sandbox.write(
         "vast.gtx",
         [
             [42.0_f64, 238.0, 1e-9, 1e-9].map(f64::to_be_bytes).concat(),
@@ -25,7 +25,7 @@ fn past_each_limit_comes_a_refusal_under_a_cap_on_memory() {
         ]
         .concat(),
     );
-    desk.write("geoid", "set geoid=vast.gtx");
+    sandbox.write("geoid", "set geoid=vast.gtx");
     for (file, cause) in [
         ("huge", "256 MB"),
         ("/dev/zero", "256 MB"),
@@ -36,7 +36,7 @@ fn past_each_limit_comes_a_refusal_under_a_cap_on_memory() {
         ("ranges", "narrow them"),
         ("geoid", "vast.gtx"),
     ] {
-        let done = desk
+        let done = sandbox
             .command("sh", "-c")
             .arg(format!(
                 "ulimit -v 1000000 && exec '{FIELDBOOK}' points {file}"

@@ -28,30 +28,30 @@ use std::process::Command;
 const FIELDBOOK: &str = env!("CARGO_BIN_EXE_fieldbook");
 
 /// A scratch folder with a copy of the fixtures at the top of `fixtures/`, and a home of its own.
-struct Desk(tempfile::TempDir);
+struct Sandbox(tempfile::TempDir);
 
-impl Desk {
+impl Sandbox {
     fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
+        let sandbox = Self(tempfile::tempdir().unwrap());
         for file in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures"))
             .unwrap()
             .map(Result::unwrap)
         {
             if file.path().is_file() {
-                desk.write(
+                sandbox.write(
                     file.file_name().to_str().unwrap(),
                     std::fs::read(file.path()).unwrap(),
                 );
             }
         }
-        desk
+        sandbox
     }
 
     /// With the demo job in `job.fieldbook`: 48 entries, the last setup on K-785.
     fn with_book() -> Self {
-        let desk = Self::new();
-        desk.run("import job.fieldbook demo.notes");
-        desk
+        let sandbox = Self::new();
+        sandbox.run("import job.fieldbook demo.notes");
+        sandbox
     }
 
     fn path(&self, name: &str) -> PathBuf {

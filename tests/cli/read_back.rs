@@ -1,16 +1,14 @@
 //! Exports, as GDAL and Poppler read them.
 
-use crate::{Desk, near};
+use crate::{Sandbox, near};
 use serde_json::Value;
 
 const AWKWARD: &str = "=SUM(A1) <b> & \"q\" \\P %%d ^J Peña Ω";
 
 /// Three corners of a closed fence on UTM zone 10, in metres, and a struck shot.
-fn desk() -> Desk {
-    let (desk, quoted) = (
-        Desk::new(),
-        AWKWARD.replace('\\', "\\\\").replace('"', "\\\""),
-    );
+fn sandbox() -> Sandbox {
+    let sandbox = Sandbox::new();
+    let quoted = AWKWARD.replace('\\', "\\\\").replace('"', "\\\"");
     let notes = format!(
         r#"job name="Château Müller" crew="Łódź party"
         set crs=EPSG:26910
@@ -23,13 +21,13 @@ fn desk() -> Desk {
         ss Ghost hr=1.5 ha=10 za=90 sd=20
         strike 9 why="wrong prism""#
     );
-    desk.write("job.notes", notes);
-    desk
+    sandbox.write("job.notes", notes);
+    sandbox
 }
 
-fn features(desk: &Desk, file: &str, options: &str) -> Vec<Value> {
-    desk.run(&format!("export job.notes -o {file}"));
-    let read = desk.tool(
+fn features(sandbox: &Sandbox, file: &str, options: &str) -> Vec<Value> {
+    sandbox.run(&format!("export job.notes -o {file}"));
+    let read = sandbox.tool(
         "ogr2ogr",
         &format!("-f GeoJSON /vsistdout/ {file} {options}"),
     );
@@ -66,7 +64,7 @@ fn assert_the_fence(features: &[Value]) {
 #[test]
 #[ignore = "needs GDAL"]
 fn gdal_reads_the_dxf() {
-    let features = features(&desk(), "job.dxf", "");
+    let features = features(&sandbox(), "job.dxf", "");
     near(
         &having(&features, "Layer", "MON")["geometry"]["coordinates"],
         &[600050.0, 4678050.0, 1303.0],
@@ -90,7 +88,7 @@ fn gdal_reads_the_geojson_and_the_kml() {
         ("job.geojson", "name", "description"),
         ("job.kml", "Name", "text"),
     ] {
-        let features = features(&desk(), file, "-s_srs EPSG:4269 -t_srs EPSG:26910");
+        let features = features(&sandbox(), file, "-s_srs EPSG:4269 -t_srs EPSG:26910");
         let point = having(&features, name, "Ñ 1");
         near(
             &point["geometry"]["coordinates"],
@@ -105,13 +103,13 @@ fn gdal_reads_the_geojson_and_the_kml() {
 #[test]
 #[ignore = "needs Poppler"]
 fn poppler_reads_the_printed_book() {
-    let desk = desk();
+    let sandbox = sandbox();
     for (paper, size) in [("letter", "(letter)"), ("a4", "(A4)")] {
-        desk.run(&format!(
+        sandbox.run(&format!(
             "export job.notes -o job.pdf --force --paper {paper}"
         ));
-        assert!(desk.tool("pdfinfo", "job.pdf").contains(size));
-        let text = desk
+        assert!(sandbox.tool("pdfinfo", "job.pdf").contains(size));
+        let text = sandbox
             .tool("pdftotext", "-layout job.pdf -")
             .split_whitespace()
             .collect::<Vec<_>>()

@@ -1,13 +1,13 @@
 //! Whole screens, from key scripts and stored books. After a wanted change: `INSTA_UPDATE=always
 //! cargo test`.
 
-use crate::Desk;
+use crate::Sandbox;
 
 #[test]
 fn a_whole_day_with_a_wrong_rod_height() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     for size in ["80x24", "132x43"] {
-        let screens = desk.run(&format!(
+        let screens = sandbox.run(&format!(
             "replay demo.notes --until 0 --keys day.keys --size {size}"
         ));
         assert!(
@@ -20,14 +20,14 @@ fn a_whole_day_with_a_wrong_rod_height() {
 
 #[test]
 fn the_pages_of_a_stored_book() {
-    let desk = Desk::new();
-    desk.write(
+    let sandbox = Sandbox::new();
+    sandbox.write(
         "tour.keys",
         "<screen><Left><screen><Home><screen>C<screen><Esc>/\
          BLDG<Enter><screen><Esc>iT1<Enter>Pub<screen><Enter><screen><Esc>t<screen><Esc>?",
     );
     insta::assert_snapshot!(
         "stored-book",
-        desk.run("replay format-1.fieldbook --keys tour.keys")
+        sandbox.run("replay format-1.fieldbook --keys tour.keys")
     );
 }

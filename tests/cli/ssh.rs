@@ -3,7 +3,7 @@
 
 use crate::pty::Pty;
 use crate::terminal::SHOT;
-use crate::{Desk, FIELDBOOK};
+use crate::{FIELDBOOK, Sandbox};
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::process::Child;
 use std::time::Duration;
@@ -26,10 +26,11 @@ fn until(what: &str, holds: impl Fn() -> bool) {
     assert!(waited, "gave up waiting until {what}");
 }
 
-fn serve(desk: &Desk) -> (Server, u16) {
+fn serve(sandbox: &Sandbox) -> (Server, u16) {
     for key in ["host-key", "user-key"] {
         assert!(
-            desk.command("ssh-keygen", &format!("-q -t ed25519 -f {key} -N"))
+            sandbox
+                .command("ssh-keygen", &format!("-q -t ed25519 -f {key} -N"))
                 .arg("")
                 .status()
                 .unwrap()
@@ -41,8 +42,8 @@ fn serve(desk: &Desk) -> (Server, u16) {
         .local_addr()
         .unwrap()
         .port();
-    let folder = desk.0.path().display();
-    desk.write(
+    let folder = sandbox.0.path().display();
+    sandbox.write(
         "sshd_config",
         format!(
             "ListenAddress 127.0.0.1:{port}\n\
@@ -54,17 +55,18 @@ fn serve(desk: &Desk) -> (Server, u16) {
                  LogLevel ERROR\n"
         ),
     );
-    desk.write(
+    sandbox.write(
         "known_hosts",
         [
             format!("[127.0.0.1]:{port} ").into_bytes(),
-            desk.read("host-key.pub"),
+            sandbox.read("host-key.pub"),
         ]
         .concat(),
     );
     let server = Server(
-        desk.command("/usr/sbin/sshd", "-D -e -f")
-            .arg(desk.path("sshd_config"))
+        sandbox
+            .command("/usr/sbin/sshd", "-D -e -f")
+            .arg(sandbox.path("sshd_config"))
             .spawn()
             .unwrap(),
     );
@@ -77,19 +79,19 @@ fn serve(desk: &Desk) -> (Server, u16) {
 #[test]
 #[ignore = "needs OpenSSH's server and client"]
 fn a_dropped_link_keeps_every_saved_line_and_offers_back_the_half_typed_one() {
-    let desk = Desk::with_book();
-    let (_server, port) = serve(&desk);
+    let sandbox = Sandbox::with_book();
+    let (_server, port) = serve(&sandbox);
     let client = format!(
         "ssh -tt -F none -i user-key -o IdentitiesOnly=yes -o UserKnownHostsFile=known_hosts -p \
          {port} 127.0.0.1"
     );
     let remote = format!(
         "cd '{}' && exec env LC_ALL=C.UTF-8 FIELDBOOK_HOME=home '{FIELDBOOK}' job.fieldbook",
-        desk.0.path().display()
+        sandbox.0.path().display()
     );
     let connect = || {
         Pty::start(
-            desk.0.path(),
+            sandbox.0.path(),
             &client
                 .split(' ')
                 .chain([remote.as_str()])
@@ -104,7 +106,7 @@ fn a_dropped_link_keeps_every_saved_line_and_offers_back_the_half_typed_one() {
     link.wait_for("│88.3");
     link.kill_9();
     until("the far end has closed the book", || {
-        !desk.path("job.fieldbook-wal").exists()
+        !sandbox.path("job.fieldbook-wal").exists()
     });
 
     let mut link = connect();
@@ -112,14 +114,15 @@ fn a_dropped_link_keeps_every_saved_line_and_offers_back_the_half_typed_one() {
     assert!(
         ["half typed", "K-785  HI 1.571", "123°45'56\""]
             .iter()
-            .all(|shown| link.text().contains(shown)),
+            .all(|reporter| link.text().contains(reporter)),
         "{}",
         link.text()
     );
     link.send("0\r12\r\r");
     link.wait_for("saved 50");
     assert!(
-        desk.entries("job.fieldbook")[49].starts_with("ss 113 hr=1.8 ha=123.4556 za=88.30 sd=12 ")
+        sandbox.entries("job.fieldbook")[49]
+            .starts_with("ss 113 hr=1.8 ha=123.4556 za=88.30 sd=12 ")
     );
     link.send("\x1bq");
     assert!(link.child.wait().unwrap().success());

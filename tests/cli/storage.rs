@@ -1,10 +1,10 @@
 //! The book's file: what other programs see in it, what `check` finds, and what is refused.
 
-use crate::{Desk, near};
+use crate::{Sandbox, near};
 use rusqlite::Connection;
 
-fn sql(desk: &Desk, statements: &str) {
-    Connection::open(desk.path("job.fieldbook"))
+fn sql(sandbox: &Sandbox, statements: &str) {
+    Connection::open(sandbox.path("job.fieldbook"))
         .unwrap()
         .execute_batch(statements)
         .unwrap();
@@ -13,12 +13,10 @@ fn sql(desk: &Desk, statements: &str) {
 /// The fixture is never made again: every release must open it as it is.
 #[test]
 fn a_book_of_format_1_opens_whole_and_takes_more() {
-    let desk = Desk::new();
-    let before = desk.read("format-1.fieldbook");
-    let (checked, public) = (
-        desk.json("check format-1.fieldbook"),
-        desk.point("format-1.fieldbook", "Pub"),
-    );
+    let sandbox = Sandbox::new();
+    let before = sandbox.read("format-1.fieldbook");
+    let checked = sandbox.json("check format-1.fieldbook");
+    let public = sandbox.point("format-1.fieldbook", "Pub");
     assert_eq!(
         (&checked["entries"], &checked["points"]),
         (&52.into(), &18.into())
@@ -30,19 +28,19 @@ fn a_book_of_format_1_opens_whole_and_takes_more() {
         1.5e-4,
     );
     assert_eq!(
-        desk.read("format-1.fieldbook"),
+        sandbox.read("format-1.fieldbook"),
         before,
         "reading changes nothing"
     );
-    desk.write("more.notes", "leg Pub Later de=0 dn=0 du=1");
-    desk.run("import format-1.fieldbook more.notes");
-    assert_eq!(desk.json("check format-1.fieldbook")["points"], 19);
+    sandbox.write("more.notes", "leg Pub Later de=0 dn=0 du=1");
+    sandbox.run("import format-1.fieldbook more.notes");
+    assert_eq!(sandbox.json("check format-1.fieldbook")["points"], 19);
 }
 
 #[test]
 fn any_sqlite_client_reads_the_points_but_cannot_rewrite_an_entry() {
-    let desk = Desk::with_book();
-    let book = Connection::open(desk.path("job.fieldbook")).unwrap();
+    let sandbox = Sandbox::with_book();
+    let book = Connection::open(sandbox.path("job.fieldbook")).unwrap();
     let (x, cov_yy): (f64, f64) = book
         .query_row(
             "SELECT x, cov_yy FROM points WHERE id = 'Trimble'",
@@ -75,16 +73,16 @@ fn check_finds_what_was_done_behind_the_books_back() {
         ("UPDATE points SET z = z + 0.001 WHERE id = 'T2'", "\"T2\""),
     ];
     for (edit, found) in edits {
-        let desk = Desk::with_book();
-        desk.run("check job.fieldbook");
+        let sandbox = Sandbox::with_book();
+        sandbox.run("check job.fieldbook");
         sql(
-            &desk,
+            &sandbox,
             &format!(
                 "DROP TRIGGER entries_are_never_changed; DROP TRIGGER entries_are_never_erased; \
                  {edit}"
             ),
         );
-        desk.refuses("check job.fieldbook", 1, found);
+        sandbox.refuses("check job.fieldbook", 1, found);
     }
 }
 
@@ -97,28 +95,30 @@ fn a_newer_format_and_another_programs_database_are_refused_untouched() {
             "another program",
         ),
     ] {
-        let desk = Desk::with_book();
-        sql(&desk, edit);
-        let before = desk.read("job.fieldbook");
+        let sandbox = Sandbox::with_book();
+        sql(&sandbox, edit);
+        let before = sandbox.read("job.fieldbook");
         for words in [
             "points job.fieldbook",
             "check job.fieldbook",
             "import job.fieldbook loop.notes",
         ] {
-            desk.refuses(words, 1, cause);
+            sandbox.refuses(words, 1, cause);
         }
-        assert!(desk.read("job.fieldbook") == before && !desk.path("job.fieldbook-wal").exists());
+        assert!(
+            sandbox.read("job.fieldbook") == before && !sandbox.path("job.fieldbook-wal").exists()
+        );
     }
 }
 
 #[test]
 fn backups_rotate_and_a_damaged_book_is_led_to_them() {
-    let desk = Desk::with_book();
+    let sandbox = Sandbox::with_book();
     for day in 0..6 {
-        desk.write("day.notes", format!("leg T1 day-{day} de=1 dn=1 du=1"));
-        desk.run("import job.fieldbook day.notes");
+        sandbox.write("day.notes", format!("leg T1 day-{day} de=1 dn=1 du=1"));
+        sandbox.run("import job.fieldbook day.notes");
     }
-    let folder = std::fs::read_dir(desk.path("home/backups"))
+    let folder = std::fs::read_dir(sandbox.path("home/backups"))
         .unwrap()
         .next()
         .unwrap()
@@ -130,24 +130,24 @@ fn backups_rotate_and_a_damaged_book_is_led_to_them() {
         .collect();
     copies.sort();
     assert_eq!(copies.len(), 5);
-    desk.write("job.fieldbook", &desk.read("job.fieldbook")[..9000]);
-    desk.refuses(
+    sandbox.write("job.fieldbook", &sandbox.read("job.fieldbook")[..9000]);
+    sandbox.refuses(
         "check job.fieldbook",
         1,
         copies[4].file_name().unwrap().to_str().unwrap(),
     );
-    std::fs::copy(&copies[4], desk.path("job.fieldbook")).unwrap();
-    assert_eq!(desk.json("check job.fieldbook")["points"], 23);
+    std::fs::copy(&copies[4], sandbox.path("job.fieldbook")).unwrap();
+    assert_eq!(sandbox.json("check job.fieldbook")["points"], 23);
 }
 
 #[test]
 fn a_book_gives_the_same_elevations_without_its_geoid_file() {
-    let desk = Desk::new();
+    let sandbox = Sandbox::new();
     // A .gtx grid from 42 N, 122 W, a tenth of a degree apart, on which N is -22 m and rises 1 m a
     // degree northward.
     let head = [42.0_f64, 238.0, 0.1, 0.1].map(f64::to_be_bytes).concat();
     let nodes = (0..64).flat_map(|node| (-22.0 + 0.1 * (node / 8) as f32).to_be_bytes());
-    desk.write(
+    sandbox.write(
         "slope.gtx",
         [
             head,
@@ -156,12 +156,16 @@ fn a_book_gives_the_same_elevations_without_its_geoid_file() {
         ]
         .concat(),
     );
-    desk.write(
+    sandbox.write(
         "job.notes",
         "set angle=deg geoid=slope.gtx\ncontrol A lat=42.25 lon=-121.75 h=1000",
     );
-    desk.run("import job.fieldbook job.notes");
-    std::fs::remove_file(desk.path("slope.gtx")).unwrap();
-    near(&desk.point("job.fieldbook", "A")["elev"], &[1021.75], 1e-5);
-    desk.refuses("points job.notes", 1, "slope.gtx");
+    sandbox.run("import job.fieldbook job.notes");
+    std::fs::remove_file(sandbox.path("slope.gtx")).unwrap();
+    near(
+        &sandbox.point("job.fieldbook", "A")["elev"],
+        &[1021.75],
+        1e-5,
+    );
+    sandbox.refuses("points job.notes", 1, "slope.gtx");
 }

@@ -32,11 +32,9 @@ pub fn traverse(setups: usize, shots: usize) -> String {
             });
         writeln!(notes, "setup T{setup} hi=1.500\nbs {back}").unwrap();
         for shot in 2..shots {
-            let (ha, za, sd) = (
-                dice.roll() * 360.0,
-                85.0 + dice.roll() * 10.0,
-                5.0 + dice.roll() * 80.0,
-            );
+            let ha = dice.roll() * 360.0;
+            let za = 85.0 + dice.roll() * 10.0;
+            let sd = 5.0 + dice.roll() * 80.0;
             writeln!(
                 notes,
                 "ss {} hr=1.800 ha={ha:.5} za={za:.5} sd={sd:.3} code=GND",
@@ -58,7 +56,8 @@ pub fn traverse(setups: usize, shots: usize) -> String {
 /// A square of GNSS stations, each tied to three neighbours by vectors with a few millimetres of
 /// noise.
 pub fn gnss_grid(side: usize) -> String {
-    let (mut dice, steps) = (Dice(2), [[850.0, -527.0, 0.0], [354.0, 572.0, 740.0]]);
+    let mut dice = Dice(2);
+    let steps = [[850.0, -527.0, 0.0], [354.0, 572.0, 740.0]];
     let mut notes = String::from("control 0-0 x=-2490977.049 y=-4019738.188 z=4267460.383\n");
     for (row, column) in (0..side).flat_map(|row| (0..side).map(move |column| (row, column))) {
         for (down, across) in [(0, 1), (1, 0), (1, 1)]

@@ -95,10 +95,8 @@ fn describe(reader: &mut Reader, first: bool) -> Result<(Lattice, Coding, Option
         return Err(other_kind("a grid with interleaved samples"));
     }
     let (columns, rows) = reader.dimensions()?;
-    let (steps, tie) = (
-        reader.get_tag_f64_vec(Tag::ModelPixelScaleTag)?,
-        reader.get_tag_f64_vec(Tag::ModelTiepointTag)?,
-    );
+    let steps = reader.get_tag_f64_vec(Tag::ModelPixelScaleTag)?;
+    let tie = reader.get_tag_f64_vec(Tag::ModelTiepointTag)?;
     let (&[lon_step, lat_step, ..], &[column, row, _, lon, lat, ..]) = (&steps[..], &tie[..])
     else {
         return Err(FileFault::Unknown);
@@ -142,10 +140,8 @@ fn check_whole(reader: &mut Reader, found: u64) -> Result<(), FileFault> {
             .get_tag_u64_vec(tile)
             .or_else(|_| reader.get_tag_u64_vec(strip))
     };
-    let (starts, sizes) = (
-        either(Tag::TileOffsets, Tag::StripOffsets)?,
-        either(Tag::TileByteCounts, Tag::StripByteCounts)?,
-    );
+    let starts = either(Tag::TileOffsets, Tag::StripOffsets)?;
+    let sizes = either(Tag::TileByteCounts, Tag::StripByteCounts)?;
     let wanted = starts
         .iter()
         .zip(sizes)
@@ -162,7 +158,8 @@ fn check_whole(reader: &mut Reader, found: u64) -> Result<(), FileFault> {
 pub(super) fn open(file: File) -> Result<Opened, FileFault> {
     let size = file.metadata()?.len();
     let mut reader = Decoder::new(BufReader::new(file))?;
-    let (mut images, mut datum) = (Vec::new(), None);
+    let mut images = Vec::new();
+    let mut datum = None;
     loop {
         let (lattice, coding, system) = describe(&mut reader, images.is_empty())?;
         check_whole(&mut reader, size)?;

@@ -158,7 +158,9 @@ impl Geoid {
             ));
         };
         let mut nodes = self.nodes();
-        let (mut height, mut per_row, mut per_column) = (0.0, 0.0, 0.0);
+        let mut height = 0.0;
+        let mut per_row = 0.0;
+        let mut per_column = 0.0;
         for row in window.rows() {
             for column in window.columns() {
                 let node = (layer, row.index, column.index);

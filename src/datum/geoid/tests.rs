@@ -176,12 +176,14 @@ fn a_short_or_wrong_file_is_refused() {
 
 #[test]
 fn fuzz_every_grid_reader() {
-    let (folder, mut read) = (tempfile::tempdir().unwrap(), 0);
+    let folder = tempfile::tempdir().unwrap();
+    let mut read = 0;
     for (original, seed) in files()
         .iter()
         .flat_map(|bytes| (0..fuzz_runs()).map(move |seed| (bytes, seed)))
     {
-        let (mut bytes, mut dice) = (original.clone(), Dice(seed));
+        let mut bytes = original.clone();
+        let mut dice = Dice(seed);
         match seed % 4 {
             0 => mutate(&mut bytes, &mut dice),
             bytes_changed => (0..bytes_changed).for_each(|_| {

@@ -20,7 +20,8 @@ const IDENTITY: SystemInfo<'_> = SystemInfo {
 type Codes = BTreeMap<char, u16>;
 
 fn content(sheet: &Sheet, codes: &mut Codes) -> Vec<u8> {
-    let (mut content, mut current) = (Content::new(), None);
+    let mut content = Content::new();
+    let mut current = None;
     content.set_line_join(pdf_writer::types::LineJoinStyle::RoundJoin);
     for (pen @ Pen(colour, width), spots) in
         sheet.strokes.iter().filter(|(_, spots)| spots.len() > 1)
@@ -64,11 +65,9 @@ fn stream(pdf: &mut Pdf, id: Ref, bytes: &[u8]) {
 fn embed(pdf: &mut Pdf, id: Ref, next: &mut Ref, codes: &Codes) -> Result<String, ExportError> {
     let data = dejavu::sans_mono::regular();
     let face = ttf_parser::Face::parse(data, 0).map_err(|_| ExportError::Font)?;
-    let (mut kept, mut glyphs, mut unicode) = (
-        subsetter::GlyphRemapper::new(),
-        vec![[0; 2]; codes.len() + 1],
-        UnicodeCmap::new(Name(b"Custom"), IDENTITY),
-    );
+    let mut kept = subsetter::GlyphRemapper::new();
+    let mut glyphs = vec![[0; 2]; codes.len() + 1];
+    let mut unicode = UnicodeCmap::new(Name(b"Custom"), IDENTITY);
     for (c, code) in codes {
         glyphs[usize::from(*code)] = kept
             .remap(face.glyph_index(*c).map_or(0, |glyph| glyph.0))
@@ -122,7 +121,9 @@ pub(super) fn assemble(
     paper: Paper,
     title: &str,
 ) -> Result<(Vec<u8>, String), ExportError> {
-    let (mut pdf, mut next, mut codes) = (Pdf::new(), Ref::new(1), Codes::new());
+    let mut pdf = Pdf::new();
+    let mut next = Ref::new(1);
+    let mut codes = Codes::new();
     let [catalog, tree, font, info] = [(); 4].map(|()| next.bump());
     let pages: Vec<[Ref; 2]> = sheets.iter().map(|_| [next.bump(), next.bump()]).collect();
     let [width, height] = paper.size().map(|side| side as f32);

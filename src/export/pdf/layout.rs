@@ -3,7 +3,7 @@
 use super::super::sheet::{PITCH, Pen, Sheet};
 use super::Paper;
 use crate::book::{EntryNo, Verb};
-use crate::report::{NoteLine, Report, Shown, Tone, fit, fold, note_lines, setup_heading};
+use crate::report::{NoteLine, Report, Reporter, Tone, fit, fold, note_lines, setup_heading};
 
 const MARGIN: f64 = 48.0;
 const SIZE: f64 = 7.5;
@@ -94,7 +94,9 @@ impl Layout {
     /// Writes one line, ruled beneath with `under`, with upright rules before `rules` and struck
     /// through up to `struck`.
     fn line(&mut self, text: &str, under: Option<Pen>, rules: &[usize], struck: Option<usize>) {
-        let (mut drawn, top, right) = (Sheet::default(), self.y, self.size[0] - MARGIN);
+        let mut drawn = Sheet::default();
+        let top = self.y;
+        let right = self.size[0] - MARGIN;
         self.y -= LEADING;
         drawn.text([MARGIN, self.y + 3.2], SIZE, text.trim_end());
         drawn
@@ -138,9 +140,9 @@ impl Layout {
                     1
                 }) && row.tone != Tone::Titles
                 {
-                    titles
-                        .iter()
-                        .for_each(|titles: &String| self.line(titles, Some(Pen::INK), &[], None));
+                    for titles in titles.iter() {
+                        self.line(titles, Some(Pen::INK), &[], None);
+                    }
                 }
                 let under = [(Tone::Titles, Pen::INK), (Tone::Heading, RULE)]
                     .into_iter()
@@ -190,7 +192,8 @@ impl Layout {
             .zip(COLUMNS)
             .map(|(cell, (_, width, right))| fit(cell, width, right) + "  ")
             .collect();
-        let (indent, rules) = (ruled.chars().count(), Self::rules(cells.len()));
+        let indent = ruled.chars().count();
+        let rules = Self::rules(cells.len());
         for (index, text) in fold(&text, self.width() - indent, "").iter().enumerate() {
             if self.make_room(1) {
                 self.column_titles(&format!("{heading} (continued)"));
@@ -236,15 +239,16 @@ impl Layout {
     }
 
     /// Lays out one setup's notes, and returns the place of the sheet that they start on.
-    pub fn notes(&mut self, shown: &Shown<'_>, page: std::ops::Range<usize>) -> usize {
-        let (book, first) = (&shown.job.book, EntryNo::from_index(page.start));
+    pub fn notes(&mut self, reporter: &Reporter<'_>, page: std::ops::Range<usize>) -> usize {
+        let book = &reporter.job.book;
+        let first = EntryNo::from_index(page.start);
         if page.is_empty() {
             return self.len() - 1;
         }
         self.make_room(5);
         let place = self.len() - 1;
         let heading = if book.entry(first).verb() == Verb::Setup {
-            setup_heading(shown.job, first, shown.units).replace('⊼', "Setup on")
+            setup_heading(reporter.job, first, reporter.units).replace('⊼', "Setup on")
         } else {
             "Title and control".to_owned()
         };
@@ -253,17 +257,22 @@ impl Layout {
             .get(crate::book::Key::Time)
             .map(|time| format!("  {}", time.replace('T', " ")))
             .unwrap_or_default();
-        let heading = format!("{heading}  ({}){time}", shown.units.length.long_name());
+        let heading = format!("{heading}  ({}){time}", reporter.units.length.long_name());
         self.column_titles(&heading);
-        page.flat_map(|index| note_lines(book, EntryNo::from_index(index), shown.units))
-            .for_each(|line| self.note(&line, &heading));
+        for line in
+            page.flat_map(|index| note_lines(book, EntryNo::from_index(index), reporter.units))
+        {
+            self.note(&line, &heading);
+        }
         self.y -= LEADING;
         place
     }
 
     /// The sheets, each headed with its section, the job and its number.
     pub fn numbered(self, job: &str) -> Vec<Sheet> {
-        let (total, top, right) = (self.len(), self.size[1] - MARGIN, self.size[0] - MARGIN);
+        let total = self.len();
+        let top = self.size[1] - MARGIN;
+        let right = self.size[0] - MARGIN;
         let finish = |(index, (section, mut sheet)): (usize, (String, Sheet))| {
             let number = format!("{}  page {} of {total}", fit(job, 50, true), index + 1);
             sheet.text([MARGIN, top - 8.0], 11.0, &section);

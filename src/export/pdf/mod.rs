@@ -45,31 +45,31 @@ type Starts = (Vec<usize>, Vec<(String, usize)>);
 
 /// Everything after the contents.
 fn body(export: &Export<'_>, layout: &mut Layout) -> Result<Starts, super::ExportError> {
-    let shown = &export.shown;
+    let reporter = &export.reporter;
     let mut sections = vec![("Field notes".to_owned(), layout.begin("Field notes"))];
-    let notes = pages(&shown.job.book)
+    let notes = pages(&reporter.job.book)
         .into_iter()
-        .map(|page| layout.notes(shown, page))
+        .map(|page| layout.notes(reporter, page))
         .collect();
     sections.push(("Plot".to_owned(), layout.begin("Plot")));
     let (low, high) = layout.area();
     layout.overlay(Sheet::plot(export, low, high));
-    let mut reports = vec![shown.closures()];
+    let mut reports = vec![reporter.closures()];
     reports.extend(
-        shown
+        reporter
             .adjustment
-            .map(|adjustment| shown.adjustment(adjustment, false)),
+            .map(|adjustment| reporter.adjustment(adjustment, false)),
     );
-    let ground = &shown.view.coordinates.ground;
+    let system = &reporter.view.coordinates.system;
     for (listing, title) in [
         (Listing::Plane, "Coordinates"),
         (Listing::Accuracy, "Error ellipses"),
         (Listing::Geodetic, "Geodetic positions"),
     ] {
-        if ground.placed || listing != Listing::Geodetic {
+        if system.placed || listing != Listing::Geodetic {
             reports.push(Report {
                 title: title.to_owned(),
-                ..shown.points(listing, "")?
+                ..reporter.points(listing, "")?
             });
         }
     }
@@ -82,7 +82,8 @@ fn body(export: &Export<'_>, layout: &mut Layout) -> Result<Starts, super::Expor
 }
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let (shown, name) = (&export.shown, export.shown.job.book.title_item("name"));
+    let reporter = &export.reporter;
+    let name = export.reporter.job.book.title_item("name");
     let mut rest = Layout::new(export.paper);
     let (notes, sections) = body(export, &mut rest)?;
     // The contents give page numbers that depend on their own length, so they are laid out twice.
@@ -90,15 +91,16 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         let mut front = Layout::new(export.paper);
         front.title_page(
             if name.is_empty() { "Field book" } else { &name },
-            &shown.title_page(),
+            &reporter.title_page(),
         );
-        let (mut contents, mut table) = (Report::new("Contents"), Table::new([">Page", "Section"]));
-        sections.iter().for_each(|(title, sheet)| {
-            table.row([(before + sheet + 1).to_string(), title.clone()])
-        });
+        let mut contents = Report::new("Contents");
+        let mut table = Table::new([">Page", "Section"]);
+        for (title, sheet) in sections.iter() {
+            table.row([(before + sheet + 1).to_string(), title.clone()]);
+        }
         contents.table(table);
         contents.gap();
-        contents.table(shown.contents(|page| before + notes[page] + 1));
+        contents.table(reporter.contents(|page| before + notes[page] + 1));
         front.report(&contents);
         front
     };

@@ -4,8 +4,8 @@
 mod setups;
 
 use super::account::Claim;
-use super::ink::Ink;
-use super::transcript::{Event, Given, Orientation, Shot, Transcript, Vector};
+use super::transcript::{Event, Given, Orientation, RawShot, Transcript, Vector};
+use super::writer::EntryWriter;
 use super::{Account, ImportError, Need, Problem, Typed, axes};
 use crate::book::{Draft, Entry, Key, MOST_ENTRIES, Position, Verb};
 use crate::datum::same_datum;
@@ -28,7 +28,7 @@ struct Open {
 
 struct Composer<'a, 'b> {
     file: Transcript<'a>,
-    ink: Ink,
+    writer: EntryWriter,
     book: Option<&'b Job>,
     /// None before the file's first station.
     station: Option<String>,
@@ -102,7 +102,7 @@ impl Composer<'_, '_> {
                 supplied.map_or("0".to_owned(), |typed| typed.0.clone()),
                 true,
             ),
-            |height| (self.ink.length(height), false),
+            |height| (self.writer.length(height), false),
         )
     }
 
@@ -110,12 +110,12 @@ impl Composer<'_, '_> {
     /// whether it is live.
     fn write(&mut self, draft: Draft, rejected: Option<&str>) -> bool {
         let fault = self
-            .ink
+            .writer
             .write(self.file.line, draft)
             .err()
             .map(|fault| fault.to_string());
         if let Some(why) = rejected.or(fault.as_deref()) {
-            self.ink.strike(self.file.line, why);
+            self.writer.strike(self.file.line, why);
         }
         let live = rejected.is_none() && fault.is_none();
         self.impossible.extend(
@@ -126,7 +126,7 @@ impl Composer<'_, '_> {
         live
     }
 
-    fn shot(&mut self, shot: &Shot, ahead: &Events) -> Result<(), Problem> {
+    fn shot(&mut self, shot: &RawShot, ahead: &Events) -> Result<(), Problem> {
         if self
             .open
             .as_ref()
@@ -154,8 +154,11 @@ impl Composer<'_, '_> {
             (None, None) => ("none".to_owned(), false),
             _ => self.height(self.hr, self.file.supplied.hr.as_ref(), Need::Hr),
         };
-        let angle =
-            |angle: Option<Angle>| angle.map(|angle| self.ink.angle(angle)).unwrap_or_default();
+        let angle = |angle: Option<Angle>| {
+            angle
+                .map(|angle| self.writer.angle(angle))
+                .unwrap_or_default()
+        };
         let ha = if shot.ha.abs() <= Angle::FULL {
             shot.ha.on_circle()
         } else {
@@ -169,7 +172,7 @@ impl Composer<'_, '_> {
         let draft = draft
             .maybe(
                 Key::Sd,
-                shot.sd.map(|sd| self.ink.length(sd)).unwrap_or_default(),
+                shot.sd.map(|sd| self.writer.length(sd)).unwrap_or_default(),
             )
             .maybe(Key::Az, angle(azimuth.map(Angle::on_circle)));
         let draft = shot
@@ -178,7 +181,7 @@ impl Composer<'_, '_> {
             .filter(|(key, _)| verb.takes(*key))
             .fold(draft, |draft, (key, value)| draft.with(*key, value));
         let live = self.write(
-            Ink::labelled(draft, &shot.label)
+            EntryWriter::labelled(draft, &shot.label)
                 .maybe(Key::Supplied, if supplied { "hr" } else { "" }),
             shot.rejected,
         );
@@ -240,13 +243,13 @@ impl Composer<'_, '_> {
                     .skip("point with no elevation, which --elev supplies");
             }
         };
-        if self.write(self.ink.control(given, elev), None) && !given.approximate {
+        if self.write(self.writer.control(given, elev), None) && !given.approximate {
             self.control.insert(given.name.clone(), given.position);
         }
     }
 
     fn vector(&mut self, vector: &Vector) {
-        let draft = self.ink.lengths(
+        let draft = self.writer.lengths(
             Draft::new(Verb::Gnss).word(&vector.from).word(&vector.to),
             [Key::Dx, Key::Dy, Key::Dz],
             vector.difference.lengths(),
@@ -256,10 +259,10 @@ impl Composer<'_, '_> {
             .map(|[level, height]| format!("{level},{height}"))
             .unwrap_or_default();
         let draft = self
-            .ink
+            .writer
             .accuracy(draft, vector.accuracy)
             .maybe(Key::Factor, factor);
-        if self.write(Ink::labelled(draft, &vector.label), vector.rejected)
+        if self.write(EntryWriter::labelled(draft, &vector.label), vector.rejected)
             && !self.control.contains_key(&vector.to)
         {
             self.reached.insert(vector.to.clone());
@@ -272,7 +275,7 @@ impl Composer<'_, '_> {
         };
         self.file.line = *line;
         match event {
-            Event::Units(units) => self.ink.units = *units,
+            Event::Units(units) => self.writer.units = *units,
             Event::Station(name) => {
                 (self.station, self.orientation, self.open, self.circle_kept) =
                     (Some(name.clone()), Orientation::default(), None, false)
@@ -300,7 +303,7 @@ impl Composer<'_, '_> {
                 self.impossible.push((*line, why.clone()));
             }
         }
-        if self.ink.entries.len() > MOST_ENTRIES {
+        if self.writer.entries.len() > MOST_ENTRIES {
             return Err(Problem::Garbled(
                 crate::book::Fault::TooMany(MOST_ENTRIES).to_string(),
             ));
@@ -310,16 +313,16 @@ impl Composer<'_, '_> {
 
     /// Writes what the file says of the whole job, unless the book has already said it.
     fn declare(&mut self, events: &Events) {
-        let ground = self.book.map(|job| &job.survey.coordinates.ground);
+        let system = self.book.map(|job| &job.survey.coordinates.system);
         match (
             self.file.datum.clone(),
-            ground.and_then(|ground| ground.datum.as_deref()),
+            system.and_then(|system| system.datum.as_deref()),
         ) {
             (Some(own), Some(book)) if !same_datum(&own, book) => self.file.warn(format!(
                 "the file is on {own} and the book on {book}; nothing is shifted between them"
             )),
             (Some(own), None) => {
-                drop(self.write(Draft::new(Verb::Set).with(Key::Datum, own), None))
+                self.write(Draft::new(Verb::Set).with(Key::Datum, own), None);
             }
             _ => {}
         }
@@ -352,7 +355,8 @@ pub(super) fn compose(
 ) -> Result<(Vec<Entry>, Account), ImportError> {
     axes::settle(&mut file);
     let events = std::mem::take(&mut file.events);
-    let (mut in_use, mut has_coordinates) = (FxHashSet::default(), FxHashSet::default());
+    let mut in_use = FxHashSet::default();
+    let mut has_coordinates = FxHashSet::default();
     let mut shot_at = FxHashSet::default();
     for (_, event) in &events {
         match event {
@@ -373,11 +377,11 @@ pub(super) fn compose(
             _ => false,
         };
     }
-    let mut ink = Ink::new(name, &file.units_supplied);
+    let mut writer = EntryWriter::new(name, &file.units_supplied);
     let leading = events.iter().take_while(|(_, event)| {
         !matches!(event, Event::Shot(_) | Event::Point(_) | Event::Vector(_))
     });
-    ink.units = leading
+    writer.units = leading
         .filter_map(|(_, event)| {
             if let Event::Units(units) = event {
                 Some(*units)
@@ -387,7 +391,7 @@ pub(super) fn compose(
         })
         .last()
         .unwrap_or_default();
-    let first_units = ink.units;
+    let first_units = writer.units;
     let settled = events
         .iter()
         .position(|(_, event)| matches!(event, Event::Units(units) if *units == first_units))
@@ -395,7 +399,7 @@ pub(super) fn compose(
     file.line = 1;
     let mut composer = Composer {
         file,
-        ink,
+        writer,
         book,
         station: None,
         orientation: Orientation::default(),
@@ -422,7 +426,7 @@ pub(super) fn compose(
     }
     let Composer {
         mut file,
-        ink,
+        writer,
         needs,
         impossible,
         ..
@@ -461,5 +465,5 @@ pub(super) fn compose(
             .map(|(line, why)| (line, format!("kept as struck: {why}"))),
     );
     file.account.warnings.sort_by_key(|(line, _)| *line);
-    Ok((ink.entries, file.account))
+    Ok((writer.entries, file.account))
 }

@@ -3,7 +3,7 @@
 use super::{Composer, Events, Open};
 use crate::book::{Draft, Key, Position, Verb};
 use crate::gsdm::Polar;
-use crate::import::transcript::{Event, Given, Orientation, Shot};
+use crate::import::transcript::{Event, Given, Orientation, RawShot};
 use crate::import::{Need, Problem, Typed};
 use crate::units::{Angle, Length};
 
@@ -15,7 +15,7 @@ pub(super) type Backsight = (String, Option<Angle>);
 const ON_THE_BACKSIGHT: Angle = Angle::from_seconds(600.0);
 
 /// The shots up to the next station or orientation.
-fn shots_ahead(events: &Events) -> impl Iterator<Item = &Shot> + Clone {
+fn shots_ahead(events: &Events) -> impl Iterator<Item = &RawShot> + Clone {
     let own = events
         .iter()
         .take_while(|(_, event)| !matches!(event, Event::Station(_) | Event::Orient(_)));
@@ -56,12 +56,10 @@ impl Composer<'_, '_> {
                 }
                 .to_enu();
                 let supplied = |typed: &Option<Typed>| {
-                    Length::parse(&typed.as_ref()?.0, self.ink.units.length).ok()
+                    Length::parse(&typed.as_ref()?.0, self.writer.units.length).ok()
                 };
-                let (hi, hr) = (
-                    self.hi.or(supplied(&self.file.supplied.hi))?,
-                    self.hr.or(supplied(&self.file.supplied.hr))?,
-                );
+                let hi = self.hi.or(supplied(&self.file.supplied.hi))?;
+                let hr = self.hr.or(supplied(&self.file.supplied.hr))?;
                 Some((
                     Given::plane(
                         name,
@@ -90,7 +88,7 @@ impl Composer<'_, '_> {
                 "the file gives no position for {name}; it is {how}"
             ));
             self.write(
-                self.ink
+                self.writer
                     .control(&given, None)
                     .with(Key::Supplied, "n,e,elev"),
                 None,
@@ -118,7 +116,7 @@ impl Composer<'_, '_> {
         let others = shots
             .clone()
             .filter(|shot| shot.name != station && !shot.name.is_empty());
-        let chosen = |shot: Option<&Shot>| {
+        let chosen = |shot: Option<&RawShot>| {
             shot.map(|shot| (shot.name.clone(), stated(&shot.name)))
                 .into_iter()
                 .collect::<Vec<_>>()
@@ -130,7 +128,7 @@ impl Composer<'_, '_> {
                 circle,
             } => {
                 let azimuth = azimuth.or(stated(&name));
-                let on_it = |shot: &Shot| {
+                let on_it = |shot: &RawShot| {
                     shot.name == name
                         && (shot.verb == Verb::Bs
                             || ((shot.ha - circle) * 2.0).nearest_zero().abs()
@@ -222,13 +220,11 @@ impl Composer<'_, '_> {
         };
         // An azimuth is wanted only where the two positions cannot give one.
         let positioned = |name: &str| self.has_position(name);
-        backsights
-            .iter_mut()
-            .filter(|(name, _)| {
-                positioned(name)
-                    && (positioned(&station) || self.has_coordinates.contains(&station))
-            })
-            .for_each(|(_, azimuth)| *azimuth = None);
+        for (_, azimuth) in backsights.iter_mut().filter(|(name, _)| {
+            positioned(name) && (positioned(&station) || self.has_coordinates.contains(&station))
+        }) {
+            *azimuth = None;
+        }
         let (hi, supplied) = self.height(self.hi, self.file.supplied.hi.as_ref(), Need::Hi);
         let circle = if azimuths {
             "azimuth"
@@ -250,7 +246,7 @@ impl Composer<'_, '_> {
         let refuse = |fault: crate::book::Fault| {
             Problem::Garbled(format!("the setup on {station:?} cannot be read: {fault}"))
         };
-        self.ink
+        self.writer
             .write(
                 self.file.line,
                 setup.maybe(Key::Supplied, if supplied { "hi" } else { "" }),
@@ -259,27 +255,25 @@ impl Composer<'_, '_> {
         if let Some((circle, (name, azimuth))) = direction.zip(backsights.first_mut()) {
             let azimuth = azimuth
                 .take()
-                .map(|azimuth| self.ink.angle(azimuth.on_circle()))
+                .map(|azimuth| self.writer.angle(azimuth.on_circle()))
                 .unwrap_or_default();
             self.write(
                 Draft::new(Verb::Bs)
                     .word(name)
                     .with(Key::Hr, "none")
-                    .with(Key::Ha, self.ink.angle(circle.on_circle()))
+                    .with(Key::Ha, self.writer.angle(circle.on_circle()))
                     .maybe(Key::Az, azimuth),
                 None,
             );
             backsights.remove(0);
         }
         self.occupied.insert(station.clone());
-        (self.station, self.circle_kept, self.open) = (
-            Some(station),
-            !for_azimuths,
-            Some(Open {
-                for_azimuths,
-                backsights,
-            }),
-        );
+        self.station = Some(station);
+        self.circle_kept = !for_azimuths;
+        self.open = Some(Open {
+            for_azimuths,
+            backsights,
+        });
         Ok(())
     }
 }

@@ -82,7 +82,8 @@ impl Mark {
         match words[..] {
             ["DESIGNATION"] => self.designation = value.trim().to_owned(),
             [ref datum @ .., "POSITION"] if current => {
-                (self.datum, self.position) = (datum.concat(), Some(position(value)?));
+                self.datum = datum.concat();
+                self.position = Some(position(value)?);
                 self.rough = value.contains("SCALED") || value.contains("HD_HELD");
             }
             [.., "ELLIP", "HT"] if current => self.h = leading(value)?.map(Length::from_metres),
@@ -173,6 +174,8 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         }
         marks.last_mut().map_or(Ok(()), |mark| mark.take(rest))
     })?;
-    marks.into_iter().for_each(|mark| mark.write(out));
+    for mark in marks {
+        mark.write(out);
+    }
     Ok(())
 }

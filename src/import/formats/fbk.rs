@@ -2,7 +2,7 @@
 //! two angles.
 
 use super::super::Problem;
-use super::super::transcript::{Event, Read, Shot, Transcript, needed};
+use super::super::transcript::{Event, RawShot, Read, Transcript, needed};
 use super::nth;
 use crate::book::{Label, Verb};
 use crate::units::{Angle, AngleUnit, LengthUnit};
@@ -86,14 +86,15 @@ fn shot(
     quoted: &str,
     state: &mut State,
     out: &mut Transcript<'_>,
-) -> Read<Shot> {
+) -> Read<RawShot> {
     let form = nth(words, 0).to_ascii_uppercase();
     if form != "VA" && form != "VD" {
         return Err(Problem::Garbled(
             "the shot has no VA or VD, and so no height".to_owned(),
         ));
     }
-    let (words, values) = (&words[1..], 3 + usize::from(command == "BD"));
+    let words = &words[1..];
+    let values = 3 + usize::from(command == "BD");
     let numbered = words.len() > values
         && (words[0].parse::<f64>().is_err() || words[values].parse::<f64>().is_ok());
     state.number = if numbered {
@@ -114,12 +115,10 @@ fn shot(
         _ if state.turns_left => (-turned).on_circle(),
         _ => turned,
     };
-    let (distance, vertical) = (
-        needed(out.length(nth(words, values - 2)), "the distance")?,
-        nth(words, values - 1),
-    );
+    let distance = needed(out.length(nth(words, values - 2)), "the distance")?;
+    let vertical = nth(words, values - 1);
     let shot = match form.as_str() {
-        "VD" => Shot::levelled(
+        "VD" => RawShot::levelled(
             &name,
             ha,
             distance,
@@ -127,7 +126,7 @@ fn shot(
         ),
         _ => {
             let angle = needed(out.angle(vertical), "the vertical angle")?;
-            Shot::new(
+            RawShot::new(
                 &name,
                 ha,
                 Some(
@@ -143,7 +142,7 @@ fn shot(
         "{} {quoted}",
         words.get(values..).unwrap_or_default().join(" ")
     ));
-    Ok(Shot {
+    Ok(RawShot {
         verb: if command == "F2" { Verb::Fs } else { Verb::Ss },
         is_azimuth: matches!(command, "BD" | "ZD"),
         ..shot.labelled(label)
@@ -156,7 +155,8 @@ fn command(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
         out.skip("comment");
         return Ok(());
     };
-    let (command, word) = (command.to_ascii_uppercase(), |index| nth(words, index));
+    let command = command.to_ascii_uppercase();
+    let word = |index| nth(words, index);
     let label = |from: usize| {
         Label::described(&format!(
             "{} {quoted}",

@@ -3,7 +3,7 @@
 
 use super::super::transcript::{Event, Read, Transcript, Vector, columns, numeral};
 use super::gvx::from_correlations;
-use crate::gsdm::Ecef;
+use crate::gsdm::DeltaXyz;
 use crate::units::LengthUnit;
 use rustc_hash::FxHashMap;
 
@@ -58,13 +58,12 @@ impl Reader {
 
     fn vector(&mut self, line: &str, number: u32) -> Read {
         let width = if line.starts_with('C') { 11 } else { 13 };
-        let (mut difference, mut errors) = ([0.0; 3], [0.0; 6]);
+        let mut difference = [0.0; 3];
+        let mut errors = [0.0; 6];
         for axis in 0..3 {
             let from = 9 + axis * (width + 5);
-            (difference[axis], errors[axis]) = (
-                implied(line, from, width, 4)?,
-                implied(line, from + width, 5, 4)?,
-            );
+            difference[axis] = implied(line, from, width, 4)?;
+            errors[axis] = implied(line, from + width, 5, 4)?;
         }
         let letters = |from: usize| {
             if width == 11 {
@@ -73,17 +72,15 @@ impl Reader {
                 ""
             }
         };
-        let (from, to) = (
-            self.name(columns(line, 1, 5), letters(64)),
-            self.name(columns(line, 5, 9), letters(74)),
-        );
+        let from = self.name(columns(line, 1, 5), letters(64));
+        let to = self.name(columns(line, 5, 9), letters(74));
         let rejected = (columns(line, 24 + 3 * width, 25 + 3 * width) == "R")
             .then_some("rejected in the file");
         self.group.push((
             number,
             Vector {
                 rejected,
-                ..Vector::new(&from, &to, Ecef(difference.into()), None)
+                ..Vector::new(&from, &to, DeltaXyz(difference.into()), None)
             },
             errors,
         ));
@@ -100,10 +97,8 @@ impl Reader {
             .step_by(6 + width)
             .take(if width == 9 { 5 } else { 4 })
         {
-            let (row, column) = (
-                implied(line, from, 3, 0)? as usize,
-                implied(line, from + 3, 3, 0)? as usize,
-            );
+            let row = implied(line, from, 3, 0)? as usize;
+            let column = implied(line, from + 3, 3, 0)? as usize;
             let Some((i, j)) = row
                 .min(column)
                 .checked_sub(1)

@@ -1,7 +1,7 @@
 //! The GSDM's own exchange form: X/Y/Z with covariance and cross-covariance, as `export` writes it.
 
-use super::super::ink::scientific;
 use super::super::transcript::{Event, Given, Read, Transcript, numerals};
+use super::super::writer::scientific;
 use super::nth;
 use super::points::{declared, rows, unguarded};
 use crate::book::{Accuracy, Draft, Key, Label, Position, Verb};

@@ -2,7 +2,7 @@
 
 use super::super::Problem;
 use super::super::transcript::{
-    Event, Given, Orientation, Read, Shot, Transcript, angle_in, code, needed, numeral,
+    Event, Given, Orientation, RawShot, Read, Transcript, angle_in, code, needed, numeral,
 };
 use crate::book::Label;
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
@@ -141,16 +141,14 @@ impl<'a> Line<'a> {
         Ok(plane.map(|(n, e)| Given::plane(name, n, e, elev).labelled(label)))
     }
 
-    fn shot(&self, label: Label, out: &mut Transcript<'_>) -> Read<Shot> {
-        let (name, ha, za) = (
-            self.text("11"),
-            needed(self.angle("21", out), "word 21")?,
-            self.angle("22", out)?,
-        );
+    fn shot(&self, label: Label, out: &mut Transcript<'_>) -> Read<RawShot> {
+        let name = self.text("11");
+        let ha = needed(self.angle("21", out), "word 21")?;
+        let za = self.angle("22", out)?;
         let shot = match (za, self.length("31", out)?, self.length("32", out)?) {
-            (Some(za), None, Some(level)) => Shot::sloped(name, ha, za, level),
+            (Some(za), None, Some(level)) => RawShot::sloped(name, ha, za, level),
             (None, None, Some(_)) => return Err(Problem::missing("word 22, the zenith,")),
-            (za, sd, _) => Shot::new(name, ha, za, sd),
+            (za, sd, _) => RawShot::new(name, ha, za, sd),
         };
         Ok(shot.labelled(label))
     }
@@ -192,7 +190,8 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
                 .then(|| orient(out));
             return Ok(());
         }
-        let (name, is_shot) = (line.text("11"), line.get("21").is_some());
+        let name = line.text("11");
+        let is_shot = line.get("21").is_some();
         let label = code(
             Some(line.text("71"))
                 .filter(|code| *code != "0")
@@ -205,7 +204,9 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
             && (standing.is_some() || (line.get("88").is_some() && line.get("81").is_none()))
         {
             station = standing.as_ref().map(|given| given.position);
-            standing.into_iter().for_each(|given| out.point(given));
+            if let Some(given) = standing {
+                out.point(given);
+            }
             out.station(name);
             orient(out);
         } else if let Some(given) = standing.filter(|given| station != Some(given.position)) {
@@ -222,12 +223,12 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
             out.station(&name);
             orient(out);
         }
-        line.length("88", out)?
-            .into_iter()
-            .for_each(|hi| out.push(Event::Hi(Some(hi))));
-        line.length("87", out)?
-            .into_iter()
-            .for_each(|hr| out.push(Event::Hr(Some(hr))));
+        if let Some(hi) = line.length("88", out)? {
+            out.push(Event::Hi(Some(hi)));
+        }
+        if let Some(hr) = line.length("87", out)? {
+            out.push(Event::Hr(Some(hr)));
+        }
         if is_shot {
             out.shot(text, |out| line.shot(label.clone(), out))?;
         }

@@ -2,7 +2,7 @@
 //! on the next.
 
 use super::super::Problem;
-use super::super::transcript::{Event, Read, Shot, Transcript, code, needed};
+use super::super::transcript::{Event, RawShot, Read, Transcript, code, needed};
 use super::nth;
 use crate::book::{Key, Label, Verb};
 use crate::units::{AngleUnit, LengthUnit};
@@ -28,7 +28,9 @@ pub(super) fn recognise(lines: &[&str]) -> bool {
 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     // The point that the next measurement or XYZ belongs to.
-    let (mut verb, mut name, mut label) = (None, String::new(), Label::default());
+    let mut verb = None;
+    let mut name = String::new();
+    let mut label = Label::default();
     out.doubtful_order = Some(true);
     out.each_line(text, |out, line| {
         let (keyword, fields) = split(line);
@@ -61,33 +63,38 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
             }
             "STN" => {
                 out.setup(field(0), field(1))?;
-                (verb, name, label) = (None, field(0).to_owned(), code(field(2)));
+                verb = None;
+                name = field(0).to_owned();
+                label = code(field(2));
             }
             "BKB" => {
-                let (azimuth, circle) = (out.angle(field(1))?, out.angle(field(2))?);
+                let azimuth = out.angle(field(1))?;
+                let circle = out.angle(field(2))?;
                 out.backsight(field(0), azimuth, circle.map(|circle| circle.on_circle()));
-                (verb, name, label) = (None, field(0).to_owned(), Label::default());
+                verb = None;
+                name = field(0).to_owned();
+                label = Label::default();
             }
             "BS" | "FS" | "SS" => {
                 out.hr(field(1))?;
-                (verb, name, label) = (Verb::parse(keyword), field(0).to_owned(), code(field(2)));
+                verb = Verb::parse(keyword);
+                name = field(0).to_owned();
+                label = code(field(2));
             }
             "XYZ" => out.coordinates(&name, [field(0), field(1), field(2)], label.clone())?,
             "SD" | "HV" | "HD" => out.shot(line, |out| {
-                let (verb, ha) = (
-                    verb.ok_or(Problem::missing("the BS, FS or SS line before it"))?,
-                    needed(out.angle(field(0)), "the horizontal angle")?,
-                );
+                let verb = verb.ok_or(Problem::missing("the BS, FS or SS line before it"))?;
+                let ha = needed(out.angle(field(0)), "the horizontal angle")?;
                 let shot = match keyword {
-                    "HD" => Shot::levelled(
+                    "HD" => RawShot::levelled(
                         &name,
                         ha,
                         needed(out.length(field(1)), "the distance")?,
                         needed(out.length(field(2)), "the height difference")?,
                     ),
-                    _ => Shot::new(&name, ha, out.angle(field(1))?, out.length(field(2))?),
+                    _ => RawShot::new(&name, ha, out.angle(field(1))?, out.length(field(2))?),
                 };
-                Ok(Shot {
+                Ok(RawShot {
                     verb,
                     ..shot.labelled(label.clone())
                 })

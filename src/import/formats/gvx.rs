@@ -4,7 +4,7 @@ use super::super::Problem;
 use super::super::transcript::{Event, Given, Read, Transcript, Vector, code, numerals};
 use super::super::xml::{Xml, child, text};
 use crate::book::{Accuracy, Position};
-use crate::gsdm::{CovXyz, Ecef, Geodetic, symmetric};
+use crate::gsdm::{CovXyz, DeltaXyz, Ecef, Geodetic, symmetric};
 use crate::units::{Angle, Length, LengthUnit};
 use roxmltree::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -96,11 +96,9 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
         for point in xml.all("POINT") {
             xml.visit(point, out);
             let own = name(text(point, "ID")).filter(|name| starts.contains(name) == starting);
-            own.zip(position(point)?)
-                .into_iter()
-                .for_each(|(name, position)| {
-                    out.point(Given::new(name, position).labelled(code(text(point, "CODE"))))
-                });
+            if let Some((name, position)) = own.zip(position(point)?) {
+                out.point(Given::new(name, position).labelled(code(text(point, "CODE"))));
+            }
         }
         Ok::<(), Problem>(())
     };
@@ -125,7 +123,7 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
             Ok(Event::Vector(Box::new(Vector::new(
                 from?,
                 to?,
-                Ecef(deltas.into()),
+                DeltaXyz(deltas.into()),
                 errors.map(from_correlations),
             ))))
         })?;

@@ -2,12 +2,12 @@
 //! refer to each other by ID.
 
 use super::super::transcript::{
-    Event, Given, Read, Shot, Transcript, Vector, code, needed, numerals,
+    Event, Given, RawShot, Read, Transcript, Vector, code, needed, numerals,
 };
 use super::super::xml::{Xml, attribute, child, text, value};
 use super::super::{Need, Problem};
 use crate::book::{Accuracy, Key, Position, Verb};
-use crate::gsdm::{CovEnu, CovXyz, Ecef, Ellipsoid, Geodetic, symmetric};
+use crate::gsdm::{CovEnu, CovXyz, DeltaXyz, Ecef, Ellipsoid, Geodetic, symmetric};
 use crate::units::{Angle, AngleUnit, Length, LengthUnit, trimmed};
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
@@ -80,9 +80,14 @@ impl<'a, 'b> Job<'a, 'b> {
 
     /// The distance is raw: the entry carries the ppm and the prism constant that are still to be
     /// applied.
-    fn shot(&self, point: Node<'a, 'b>, station: Node<'a, 'b>, circle: Node<'a, 'b>) -> Read<Shot> {
+    fn shot(
+        &self,
+        point: Node<'a, 'b>,
+        station: Node<'a, 'b>,
+        circle: Node<'a, 'b>,
+    ) -> Read<RawShot> {
         let ha = needed(degrees(circle, "HorizontalCircle"), "the horizontal circle")?;
-        let mut shot = Shot::new(
+        let mut shot = RawShot::new(
             text(point, "Name"),
             ha,
             degrees(circle, "VerticalCircle")?,
@@ -108,7 +113,7 @@ impl<'a, 'b> Job<'a, 'b> {
         } else {
             Verb::Ss
         };
-        Ok(Shot {
+        Ok(RawShot {
             verb,
             rejected: (text(point, "Deleted") == "true").then_some("deleted on the controller"),
             ..shot.labelled(code(text(point, "Code")))
@@ -175,7 +180,7 @@ impl<'a, 'b> Job<'a, 'b> {
             .get(base)
             .ok_or(Problem::missing("the base's position"))?;
         let antenna = EARTH.raised(mark, self.antenna_height(reference, Need::Hi, out)?)
-            + Ecef(three(deltas, ["DeltaX", "DeltaY", "DeltaZ"])?.into());
+            + DeltaXyz(three(deltas, ["DeltaX", "DeltaY", "DeltaZ"])?.into());
         let difference = EARTH.raised(antenna, -self.antenna_height(point, Need::Hr, out)?) - mark;
         let rejected = (text(point, "Deleted") == "true")
             .then_some("deleted on the controller")
@@ -228,7 +233,8 @@ impl<'a, 'b> Job<'a, 'b> {
     }
 
     fn point(&mut self, point: Node<'a, 'b>, out: &mut Transcript<'_>) -> Read {
-        let (name, deleted) = (text(point, "Name"), text(point, "Deleted") == "true");
+        let name = text(point, "Name");
+        let deleted = text(point, "Deleted") == "true";
         if let Some(circle) = child(point, "Circle") {
             let station = self.stand(point, out)?;
             out.push(Event::Hr(
@@ -239,9 +245,9 @@ impl<'a, 'b> Job<'a, 'b> {
             ));
             out.shot(name, |_| self.shot(point, station, circle))?;
         } else if let Some(deltas) = child(point, "ECEFDeltas") {
-            tilt(point)
-                .into_iter()
-                .for_each(|why| out.warn(format!("kept as struck: {why}")));
+            if let Some(why) = tilt(point) {
+                out.warn(format!("kept as struck: {why}"));
+            }
             out.record(name, |out| {
                 Ok(Event::Vector(Box::new(self.vector(point, deltas, out)?)))
             })?;

@@ -1,7 +1,7 @@
 //! LandXML: survey observations and `CgPoint` coordinates.
 
 use super::super::Problem;
-use super::super::transcript::{Event, Read, Shot, Transcript, angle_in, code, needed, numeral};
+use super::super::transcript::{Event, RawShot, Read, Transcript, angle_in, code, needed, numeral};
 use super::super::xml::{Xml, attribute, child};
 use super::nth;
 use crate::book::{Label, Verb};
@@ -138,15 +138,14 @@ impl<'a, 'b> Reader<'a, 'b> {
 
     fn observation(&mut self, node: Node<'a, 'b>, out: &mut Transcript<'_>) -> Read {
         self.stand(node, out)?;
-        let (point, get) = (child(node, "TargetPoint"), |key| attribute(node, key));
+        let point = child(node, "TargetPoint");
+        let get = |key| attribute(node, key);
         let target = point.map(name).unwrap_or_default();
         let hr = out.length(get("targetHeight"))?;
         out.push(Event::Hr(hr));
         out.shot(target, |out| {
-            let (turned, za) = (
-                angle(get("horizAngle"), self.angles)?,
-                angle(get("zenithAngle"), self.angles)?,
-            );
+            let turned = angle(get("horizAngle"), self.angles)?;
+            let za = angle(get("zenithAngle"), self.angles)?;
             let ha = needed(
                 Ok(turned.or(angle(get("azimuth"), self.directions)?)),
                 "horizAngle",
@@ -156,14 +155,14 @@ impl<'a, 'b> Reader<'a, 'b> {
                 out.length(get("slopeDistance"))?,
                 out.length(get("horizDistance"))?,
             ) {
-                (Some(za), None, Some(level)) => Shot::sloped(target, ha, za, level),
-                (None, None, Some(level)) => Shot::levelled(
+                (Some(za), None, Some(level)) => RawShot::sloped(target, ha, za, level),
+                (None, None, Some(level)) => RawShot::levelled(
                     target,
                     ha,
                     level,
                     needed(out.length(get("vertDistance")), "zenithAngle")?,
                 ),
-                (za, sd, _) => Shot::new(target, ha, za, sd),
+                (za, sd, _) => RawShot::new(target, ha, za, sd),
             };
             let verb = if get("purpose") == "backsight" {
                 Verb::Bs
@@ -171,7 +170,7 @@ impl<'a, 'b> Reader<'a, 'b> {
                 Verb::Ss
             };
             let rejected = (get("status") == "deleted").then_some("deleted in the file");
-            Ok(Shot {
+            Ok(RawShot {
                 verb,
                 rejected,
                 is_azimuth: turned.is_none(),
@@ -193,7 +192,9 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
     let xml = Xml::parse(source, out)?;
     let units = xml.all("Metric").chain(xml.all("Imperial")).next();
     let unit = |key| units.map_or("", |units| attribute(units, key));
-    units.into_iter().for_each(|units| xml.visit(units, out));
+    if let Some(units) = units {
+        xml.visit(units, out);
+    }
     let length = match unit("linearUnit") {
         "meter" => Some(LengthUnit::Metre),
         "foot" => Some(LengthUnit::Foot),

@@ -1,7 +1,7 @@
 //! Zeiss and Trimble M5: an information block, then three labelled values, each with its unit.
 
 use super::super::transcript::{
-    Event, Given, Orientation, Read, Shot, Transcript, angle_in, code, columns, needed, numeral,
+    Event, Given, Orientation, RawShot, Read, Transcript, angle_in, code, columns, needed, numeral,
 };
 use super::super::{Need, Order, Problem};
 use super::nth;
@@ -54,23 +54,21 @@ impl Values<'_> {
         angle_in(value, unit)
     }
 
-    fn shot(&self, name: &str, out: &mut Transcript<'_>) -> Read<Shot> {
-        let (ha, za, sd) = (
-            needed(self.angle("Hz", out), "Hz")?,
-            self.angle("V1", out)?,
-            self.length("SD", out)?,
-        );
+    fn shot(&self, name: &str, out: &mut Transcript<'_>) -> Read<RawShot> {
+        let ha = needed(self.angle("Hz", out), "Hz")?;
+        let za = self.angle("V1", out)?;
+        let sd = self.length("SD", out)?;
         match (za, self.get("SD").or(self.get("HD"))) {
             (None, Some(_)) => Err(Problem::Garbled(
                 "the shot has no zenith (V1); record SD, Hz and V1".to_owned(),
             )),
-            (Some(za), Some(["HD", ..])) => Ok(Shot::sloped(
+            (Some(za), Some(["HD", ..])) => Ok(RawShot::sloped(
                 name,
                 ha,
                 za,
                 needed(self.length("HD", out), "HD")?,
             )),
-            _ => Ok(Shot::new(name, ha, za, sd)),
+            _ => Ok(RawShot::new(name, ha, za, sd)),
         }
     }
 
@@ -84,10 +82,8 @@ impl Values<'_> {
             ["X", "Y"] => ["X", "Y"],
             _ => return Ok(None),
         };
-        let (n, e) = (
-            needed(self.length(labels[0], out), "a coordinate")?,
-            needed(self.length(labels[1], out), "a coordinate")?,
-        );
+        let n = needed(self.length(labels[0], out), "a coordinate")?;
+        let e = needed(self.length(labels[1], out), "a coordinate")?;
         Ok(Some(Given::plane(name, n, e, self.length("Z", out)?)))
     }
 }
@@ -124,14 +120,12 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
                 .collect(),
         );
         let before = out.events.len();
-        values
-            .length("ih", out)?
-            .into_iter()
-            .for_each(|hi| out.push(Event::Hi(Some(hi))));
-        values
-            .length("th", out)?
-            .into_iter()
-            .for_each(|hr| out.push(Event::Hr(Some(hr))));
+        if let Some(hi) = values.length("ih", out)? {
+            out.push(Event::Hi(Some(hi)));
+        }
+        if let Some(hr) = values.length("th", out)? {
+            out.push(Event::Hr(Some(hr)));
+        }
         if !block.starts_with("PI") {
             setting_up |= block.contains("STAT") || block.contains("OR.COOR");
             if values.get("Tv").is_some() {

@@ -1,7 +1,7 @@
 //! Nikon RAW, also written by Trimble M3 and Spectra instruments. Settings, and sometimes HI, are
 //! in comments.
 
-use super::super::transcript::{Event, Orientation, Read, Shot, Transcript, code, needed};
+use super::super::transcript::{Event, Orientation, RawShot, Read, Transcript, code, needed};
 use super::super::{Need, Order, Problem};
 use super::nth;
 use crate::book::Verb;
@@ -78,7 +78,7 @@ impl State {
         out.hr(after("th"))
     }
 
-    fn shot(&self, fields: &[&str], out: &mut Transcript<'_>) -> Read<Shot> {
+    fn shot(&self, fields: &[&str], out: &mut Transcript<'_>) -> Read<RawShot> {
         let field = |index| nth(fields, index);
         let za = out.angle(field(4))?.map(|angle| {
             if self.from_horizon {
@@ -96,7 +96,7 @@ impl State {
         let timed = field(5).contains(':') || (field(5).is_empty() && fields.len() > 6);
         let ha = if self.south { ha.on_circle() } else { ha };
         Ok(
-            Shot::new(field(0), ha, za, out.length(field(2))?).labelled(code(
+            RawShot::new(field(0), ha, za, out.length(field(2))?).labelled(code(
                 &fields
                     .get(5 + usize::from(timed)..)
                     .unwrap_or_default()
@@ -119,8 +119,10 @@ impl State {
             }
             "ST" => {
                 out.setup(nth(&fields, 0), nth(&fields, 4))?;
-                (self.backsight, self.orienting) = (nth(&fields, 2).to_owned(), true);
-                let (azimuth, circle) = (out.angle(nth(&fields, 5))?, out.angle(nth(&fields, 6))?);
+                self.backsight = nth(&fields, 2).to_owned();
+                self.orienting = true;
+                let azimuth = out.angle(nth(&fields, 5))?;
+                let circle = out.angle(nth(&fields, 6))?;
                 match self.azimuths {
                     true => out.push(Event::Orient(Orientation::Azimuths)),
                     false => out.backsight(
@@ -167,7 +169,8 @@ impl State {
                 if self.azimuths && self.orienting && !orients {
                     out.push(Event::Orient(Orientation::Azimuths));
                 }
-                (self.orienting, self.used) = (orients, true);
+                self.orienting = orients;
+                self.used = true;
                 out.hr(nth(&fields, 1))?;
                 out.shot(line, |out| {
                     let shot = self.shot(&fields, out)?;
@@ -176,7 +179,7 @@ impl State {
                     } else {
                         (Verb::Ss, shot.name.clone())
                     };
-                    Ok(Shot {
+                    Ok(RawShot {
                         verb,
                         name,
                         rejected: superseded.then_some("superseded on the instrument"),

@@ -29,7 +29,8 @@ fn write(
     elevation: &str,
     out: &mut Transcript<'_>,
 ) -> Read {
-    let (mut xyz, mut sigmas) = (Vector3::zeros(), Vector3::zeros());
+    let mut xyz = Vector3::zeros();
+    let mut sigmas = Vector3::zeros();
     for (axis, (value, accuracy)) in axes.into_iter().enumerate() {
         xyz[axis] = needed(numeral(value), "one of X, Y and Z")?;
         sigmas[axis] = needed(numeral(accuracy), "an accuracy")?

@@ -205,10 +205,8 @@ impl Columns {
             "point", "id", "name", "pt", "p", "station", "number", "no", "pointid",
         ])
         .or(Some(0).filter(|first| !plan.contains(first) && height != Some(0)));
-        let (code, desc) = (
-            find(&["code"]),
-            find(&["description", "desc", "d", "comment", "note", "remark"]),
-        );
+        let code = find(&["code"]);
+        let desc = find(&["description", "desc", "d", "comment", "note", "remark"]);
         Some(Self {
             name,
             plan,
@@ -235,7 +233,7 @@ impl Columns {
             value(Some(self.plan[1])),
             value(self.height),
         )
-        .length()
+        .radius()
         .metres();
         let on_surface = (6.35e6..6.39e6).contains(&radius) && value(self.height).abs() > 10_000.0;
         if self.kind.is_none() {
@@ -306,7 +304,9 @@ impl Columns {
                     [(first, Axis::Latitude), (second, Axis::Longitude)].map(|(text, axis)| {
                         angle(text, axis).map_err(|error| Problem::unreadable(text, error))
                     });
-                let (lat, lon, h) = (lat?, lon?, height.unwrap_or(Length::ZERO));
+                let lat = lat?;
+                let lon = lon?;
+                let h = height.unwrap_or(Length::ZERO);
                 let position = if self.ellipsoidal {
                     Position::Geodetic(Geodetic { lat, lon, h })
                 } else {
@@ -344,7 +344,9 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         declared(text, "length").and_then(|unit| unit.parse().ok()),
         None,
     );
-    let (mut columns, mut count, mut headed) = (None::<Columns>, 0, false);
+    let mut columns = None::<Columns>;
+    let mut count = 0;
+    let mut headed = false;
     for (line, mut row) in rows(text, delimiter) {
         out.line = line;
         if !is_data(&row)

@@ -151,7 +151,8 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
             .map_or("", |(_, value)| value)
     };
     let heading = header().find(|line| is_heading(line)).unwrap_or_default();
-    let (geocentric, baseline) = (heading.contains("x-ecef"), heading.contains("baseline"));
+    let geocentric = heading.contains("x-ecef");
+    let baseline = heading.contains("baseline");
     let base: Vec<&str> = item("ref pos")
         .split([' ', ','])
         .filter(|word| !word.is_empty())
@@ -175,8 +176,9 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         base: base.map(|base| EARTH.ecef(base)),
     };
     out.set_units(Some(LengthUnit::Metre), None);
-    base.into_iter()
-        .for_each(|base| out.point(Given::new("BASE", Position::Geodetic(base))));
+    if let Some(base) = base {
+        out.point(Given::new("BASE", Position::Geodetic(base)));
+    }
     if item("antenna1")
         .trim_end_matches([')', ' '])
         .rsplit([' ', '('])

@@ -1,7 +1,7 @@
 //! Carlson RW5 and TDS RAW: a record type, then fields that each start with a two-character tag.
 
 use super::super::Problem;
-use super::super::transcript::{Event, Read, Shot, Transcript, needed};
+use super::super::transcript::{Event, RawShot, Read, Transcript, needed};
 use super::rw5_gnss::Gnss;
 use crate::book::{Label, Verb};
 use crate::units::{Angle, AngleUnit, LengthUnit};
@@ -124,7 +124,7 @@ fn mode(record: &Record<'_>, state: &mut State, out: &mut Transcript<'_>) -> Rea
     Ok(())
 }
 
-fn shot(record: &Record<'_>, state: &State, out: &mut Transcript<'_>) -> Read<Shot> {
+fn shot(record: &Record<'_>, state: &State, out: &mut Transcript<'_>) -> Read<RawShot> {
     let name = if record.kind == "RB" {
         record.get("BP")
     } else {
@@ -153,25 +153,25 @@ fn shot(record: &Record<'_>, state: &State, out: &mut Transcript<'_>) -> Read<Sh
     ) {
         // With no distance, a zenith of exactly 90° is the collector's placeholder.
         (Some(Angle::RIGHT), _, Some(sd), _) if sd.metres() == 0.0 => {
-            Shot::new(name, ha, None, None)
+            RawShot::new(name, ha, None, None)
         }
-        (Some(za), _, None, Some(level)) => Shot::sloped(name, ha, za, level),
-        (None, Some(rise), None, Some(level)) => Shot::levelled(name, ha, level, rise),
-        (None, Some(rise), Some(sd), _) if rise.abs() <= sd => Shot::levelled(
+        (Some(za), _, None, Some(level)) => RawShot::sloped(name, ha, za, level),
+        (None, Some(rise), None, Some(level)) => RawShot::levelled(name, ha, level, rise),
+        (None, Some(rise), Some(sd), _) if rise.abs() <= sd => RawShot::levelled(
             name,
             ha,
             crate::units::Length::from_variance(sd.squared() - rise.squared()),
             rise,
         ),
         (None, _, _, Some(_)) => return Err(Problem::missing("the zenith or height change")),
-        (za, _, sd, _) => Shot::new(name, ha, za, sd),
+        (za, _, sd, _) => RawShot::new(name, ha, za, sd),
     };
     let verb = match record.kind {
         "BD" | "BR" | "RB" => Verb::Bs,
         "SS" => Verb::Ss,
         _ => Verb::Fs,
     };
-    Ok(Shot {
+    Ok(RawShot {
         verb,
         is_azimuth: matches!(tag, "AZ" | "BR"),
         ..shot.labelled(record.label.clone())
@@ -234,10 +234,10 @@ fn record(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
                 out.station(&state.station);
             }
             if record.kind == "BK" {
-                let (azimuth, circle) =
-                    (out.angle(record.get("BS"))?, out.angle(record.get("BC"))?);
-                (state.backsight, state.circle) =
-                    (record.get("BP").to_owned(), circle.unwrap_or_default());
+                let azimuth = out.angle(record.get("BS"))?;
+                let circle = out.angle(record.get("BC"))?;
+                state.backsight = record.get("BP").to_owned();
+                state.circle = circle.unwrap_or_default();
                 out.backsight(
                     &state.backsight,
                     azimuth.map(|azimuth| (azimuth + state.south).on_circle()),
@@ -262,10 +262,10 @@ fn record(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
                 } else {
                     mean.label.clone()
                 };
-                out.push(Event::Shot(Box::new(Shot {
+                out.push(Event::Shot(Box::new(RawShot {
                     verb,
                     label,
-                    ..Shot::new(name, ha, za, mean.sd.filter(|_| za.is_some()))
+                    ..RawShot::new(name, ha, za, mean.sd.filter(|_| za.is_some()))
                 })));
             }
         }

@@ -7,7 +7,7 @@ use super::super::transcript::{
 use super::super::{Need, Problem};
 use super::rw5::Record;
 use crate::book::{Accuracy, Label, Position};
-use crate::gsdm::{CovXyz, Ecef, Ellipsoid, Geodetic, symmetric};
+use crate::gsdm::{CovXyz, DeltaXyz, Ecef, Ellipsoid, Geodetic, symmetric};
 use crate::units::{AngleUnit, Length, LengthUnit};
 
 /// A rover's records, gathered until the next point begins.
@@ -16,7 +16,7 @@ struct Rover {
     name: String,
     label: Label,
     antenna: Option<Ecef>,
-    vector: Option<(String, Ecef)>,
+    vector: Option<(String, DeltaXyz)>,
     pole: Option<Length>,
     cov: [f64; 6],
     /// Whether the vector starts at the base antenna's reference point, and not its phase centre.
@@ -85,14 +85,12 @@ impl Gnss {
         {
             self.finish(out)?;
         }
-        let (label, pole) = (
-            record.label.clone(),
-            if record.kind == "BL" {
-                self.heights[1]
-            } else {
-                self.pole
-            },
-        );
+        let label = record.label.clone();
+        let pole = if record.kind == "BL" {
+            self.heights[1]
+        } else {
+            self.pole
+        };
         Ok(self.rover.get_or_insert_with(|| Rover {
             line: out.line,
             name: name.to_owned(),
@@ -135,10 +133,8 @@ impl Gnss {
                     .or(self.heights[0])
                     .or(supplied)
                     .ok_or(Need::Hi)?;
-                let (offset, given) = (
-                    Length::from_metres(offset?.unwrap_or_default()),
-                    position(record)?,
-                );
+                let offset = Length::from_metres(offset?.unwrap_or_default());
+                let given = position(record)?;
                 let antenna = if record.get("AT") == "ARP" {
                     EARTH.raised(given, offset)
                 } else {
@@ -167,13 +163,11 @@ impl Gnss {
                     .filter(|name| !name.is_empty())
                     .or(self.base.as_ref().map(|base| base.name.as_str()))
                     .unwrap_or_default();
-                let vector = (base.to_owned(), Ecef(three(["DX", "DY", "DZ"])?.into()));
-                let (rover, deleted) = (
-                    self.rover(record, out)?,
-                    matches!(record.get("CL").parse(), Ok(6..=10)),
-                );
-                (rover.vector, rover.rejected) =
-                    (Some(vector), deleted.then_some("deleted on the collector"));
+                let vector = (base.to_owned(), DeltaXyz(three(["DX", "DY", "DZ"])?.into()));
+                let rover = self.rover(record, out)?;
+                let deleted = matches!(record.get("CL").parse(), Ok(6..=10));
+                rover.vector = Some(vector);
+                rover.rejected = deleted.then_some("deleted on the collector");
             }
             ("G4", Some(rover)) => {
                 rover.from_reference = record.get("BV") == "ARP";

@@ -1,7 +1,7 @@
 //! Sokkia SDR33 and SDR2x: fixed columns, with decimal angles.
 
 use super::super::Problem;
-use super::super::transcript::{Event, Read, Shot, Transcript, columns, needed, numeral};
+use super::super::transcript::{Event, RawShot, Read, Transcript, columns, needed, numeral};
 use crate::book::{Label, Verb};
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
 
@@ -90,7 +90,8 @@ impl Layout {
             }
         };
         out.set_units(Some(length), Some(unit));
-        (self.circle, self.east_first) = (circle, flag(4) == "2");
+        self.circle = circle;
+        self.east_first = flag(4) == "2";
         Ok(())
     }
 
@@ -112,7 +113,8 @@ impl Layout {
                     Label::described(description),
                 )?;
                 out.setup(name, hi)?;
-                (self.station, self.heights[0]) = (name.to_owned(), out.length(hi)?);
+                self.station = name.to_owned();
+                self.heights[0] = out.length(hi)?;
             }
             "03" => {
                 let [hr, _] = self.split(line, 0);
@@ -146,13 +148,13 @@ impl Layout {
                             angle
                         }
                     });
-                    let shot = Shot::new(
+                    let shot = RawShot::new(
                         name,
                         needed(self.angle(hz), "the horizontal angle")?,
                         za,
                         out.length(sd)?,
                     );
-                    Ok(Shot {
+                    Ok(RawShot {
                         rejected,
                         is_azimuth: corrected,
                         ..shot.labelled(Label::described(description))
@@ -168,10 +170,10 @@ impl Layout {
                 ) {
                     (Some(azimuth), Some((level, rise))) => {
                         self.stand_on(station, out);
-                        let shot = Shot {
+                        let shot = RawShot {
                             verb: Verb::Fs,
                             is_azimuth: true,
-                            ..Shot::levelled(name, azimuth, level, rise)
+                            ..RawShot::levelled(name, azimuth, level, rise)
                                 .labelled(Label::described(description))
                         };
                         self.observed(line, true, out, |_| Ok(shot))?;
@@ -201,7 +203,7 @@ impl Layout {
         line: &str,
         reduced: bool,
         out: &mut Transcript<'_>,
-        read: impl FnOnce(&mut Transcript<'_>) -> Read<Shot>,
+        read: impl FnOnce(&mut Transcript<'_>) -> Read<RawShot>,
     ) -> Read {
         let heights = |[hi, hr]: [Option<Length>; 2], out: &mut Transcript<'_>| {
             reduced.then(|| [Event::Hi(hi), Event::Hr(hr)].map(|event| out.push(event)))

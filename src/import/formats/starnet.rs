@@ -3,7 +3,7 @@
 
 use super::super::Problem;
 use super::super::transcript::{
-    Event, Orientation, Read, Shot, Transcript, angle_in, needed, numeral,
+    Event, Orientation, RawShot, Read, Transcript, angle_in, needed, numeral,
 };
 use super::nth;
 use super::starnet_positions::Positions;
@@ -104,7 +104,8 @@ impl State {
                 "FEETUS" if is(".UNITS") => out.set_units(Some(LengthUnit::UsFoot), None),
                 "FEETINT" if is(".UNITS") => out.set_units(Some(LengthUnit::Foot), None),
                 "FEET" if is(".UNITS") => {
-                    drop(Some(out.some_foot()).map(|foot| out.set_units(Some(foot), None)))
+                    let foot = out.some_foot();
+                    out.set_units(Some(foot), None);
                 }
                 "DMS" if is(".UNITS") => out.set_units(None, Some(AngleUnit::Dms)),
                 "GONS" | "GON" if is(".UNITS") => out.set_units(None, Some(AngleUnit::Gon)),
@@ -146,17 +147,17 @@ impl State {
         full: bool,
         line: &Line<'_>,
         out: &mut Transcript<'_>,
-    ) -> Read<Shot> {
+    ) -> Read<RawShot> {
         let ha = needed(out.angle(nth(words, 0)), "the angle")?;
         let mut shot = match (full, self.delta) {
-            (false, _) => Shot::new(name, ha, None, None),
-            (true, true) => Shot::levelled(
+            (false, _) => RawShot::new(name, ha, None, None),
+            (true, true) => RawShot::levelled(
                 name,
                 ha,
                 needed(out.length(nth(words, 1)), "the distance")?,
                 needed(out.length(nth(words, 2)), "the height difference")?,
             ),
-            (true, false) => Shot::new(
+            (true, false) => RawShot::new(
                 name,
                 ha,
                 Some(needed(out.angle(nth(words, 2)), "the zenith")?),
@@ -192,7 +193,7 @@ impl State {
             shot.more
                 .push((key, crate::units::trimmed(sigma * scale, 9)));
         }
-        Ok(Shot {
+        Ok(RawShot {
             verb: if line.code == "SS" {
                 Verb::Ss
             } else {
@@ -265,9 +266,9 @@ impl State {
                     .rev()
                     .map(|(_, event)| event)
                     .take_while(|event| !matches!(event, Event::Hr(_) | Event::Station(_)));
-                opening
-                    .filter(|event| matches!(event, Event::Hi(_)))
-                    .for_each(|event| *event = Event::Hi(hi));
+                for event in opening.filter(|event| matches!(event, Event::Hi(_))) {
+                    *event = Event::Hi(hi);
+                }
                 Self::heights(&line, out)?;
                 out.shot(text, |out| self.shot(first, rest, true, &line, out))?;
             }
@@ -295,7 +296,8 @@ impl State {
                     .take()
                     .ok_or(Problem::missing("the TB line before it"))?;
                 if let Some((number, earlier)) = waiting {
-                    let (leg, now) = (Line::of(&earlier), std::mem::replace(&mut out.line, number));
+                    let leg = Line::of(&earlier);
+                    let now = std::mem::replace(&mut out.line, number);
                     self.turned(
                         [nth(&leg.words, 0), &behind, first],
                         leg.words.get(1..).unwrap_or_default(),
@@ -303,7 +305,8 @@ impl State {
                         &leg,
                         out,
                     )?;
-                    (behind, out.line) = (nth(&leg.words, 0).to_owned(), now);
+                    behind = nth(&leg.words, 0).to_owned();
+                    out.line = now;
                 }
                 if line.code == "T" {
                     self.traverse = Some((behind, Some((out.line, text.to_owned()))));

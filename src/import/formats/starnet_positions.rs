@@ -7,7 +7,7 @@ use super::super::{Order, Problem};
 use super::nth;
 use super::starnet::Line;
 use crate::book::{Accuracy, Draft, Key, Position, Verb};
-use crate::gsdm::{CovEnu, CovXyz, Ecef, Geodetic, symmetric};
+use crate::gsdm::{CovEnu, CovXyz, DeltaXyz, Geodetic, symmetric};
 use crate::units::{AngleUnit, Length};
 use nalgebra::{Matrix3, Vector3};
 
@@ -49,7 +49,7 @@ impl Positions {
                 "not two stations, From-To",
             ));
         };
-        let difference = Ecef(
+        let difference = DeltaXyz(
             numerals(
                 [1, 2, 3].map(|index| nth(&line.words, index)),
                 "a component",
@@ -88,10 +88,8 @@ impl Positions {
     fn position(&self, line: &Line<'_>, out: &mut Transcript<'_>) -> Read<Event> {
         let word = |index| nth(&line.words, index);
         let has_height = !matches!(word(3), "" | "!" | "*");
-        let (height, errors) = (
-            out.length(if has_height { word(3) } else { "" })?,
-            3 + usize::from(has_height),
-        );
+        let height = out.length(if has_height { word(3) } else { "" })?;
+        let errors = 3 + usize::from(has_height);
         let east_first = line.code.starts_with('C')
             && self
                 .east_first
@@ -125,11 +123,9 @@ impl Positions {
                 );
                 true
             });
-            let (lat, lon, h) = (
-                lat?,
-                lon? * if west_positive { -1.0 } else { 1.0 },
-                height.unwrap_or_default(),
-            );
+            let lat = lat?;
+            let lon = lon? * if west_positive { -1.0 } else { 1.0 };
+            let h = height.unwrap_or_default();
             if line.code == "PH" {
                 Position::Geodetic(Geodetic { lat, lon, h })
             } else {

@@ -44,11 +44,11 @@ impl Survey {
             let Some(fix) = coordinates.fix(point) else {
                 continue;
             };
-            let at = coordinates.ground.ellipsoid.geodetic(fix.xyz);
+            let at = coordinates.system.ellipsoid.geodetic(fix.xyz);
             misfits.push(
                 at.h - elev
                     - coordinates
-                        .ground
+                        .system
                         .model_height(at)
                         .map_err(|cause| ReduceError {
                             place: book.place(number),
@@ -63,15 +63,16 @@ impl Survey {
     /// Fits N to the bench marks again, for coordinates that an adjustment has moved.
     pub fn refit(&self, book: &Book, coordinates: &mut Coordinates) -> Result<(), ReduceError> {
         let shift = self.misfit_in(book, coordinates, |_| true)?;
-        coordinates.ground.shift_by(shift);
+        coordinates.system.shift_by(shift);
         Ok(())
     }
 
     /// Everything that the surveyor should know, in book order.
     pub fn warnings(&self, book: &Book) -> Vec<Warning> {
         let mut warnings = self.warnings.clone();
-        let (ground, units) = (&self.coordinates.ground, book.units());
-        let elevation = |point: PointId| ground.elevation_of(self.coordinates.fix(point)?.xyz).ok();
+        let system = &self.coordinates.system;
+        let units = book.units();
+        let elevation = |point: PointId| system.elevation_of(self.coordinates.fix(point)?.xyz).ok();
         let mut differs = |number: EntryNo, point: PointId, stated: Length, why: &str| {
             if let Some(now) = elevation(point).filter(|now| (*now - stated).metres().abs() > 0.001)
             {

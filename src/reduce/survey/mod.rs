@@ -8,7 +8,7 @@ mod benchmarks;
 mod tasks;
 
 use super::check::Check;
-use super::{Coordinates, Fix, Ground, Occupation, ReduceError, Warning, control};
+use super::{CoordinateSystem, Coordinates, Fix, Occupation, ReduceError, Warning, control};
 use crate::book::{Book, EntryNo, PointId, Record};
 use crate::datum::GeoidShelf;
 use crate::gsdm::{CovXyz, Ecef};
@@ -104,8 +104,8 @@ impl Survey {
         shift: Option<Length>,
     ) -> Result<Self, ReduceError> {
         let mut warnings = Vec::new();
-        let ground = Ground::of(book, shelf, shift, &mut warnings)?;
-        let mut coordinates = control::place(book, ground, &mut warnings)?;
+        let system = CoordinateSystem::of(book, shelf, shift, &mut warnings)?;
+        let mut coordinates = control::place(book, system, &mut warnings)?;
         coordinates.reserve(book.names().len());
         for (point, xyz) in &start.held {
             if coordinates.fix(*point).is_none() {
@@ -182,7 +182,7 @@ impl Survey {
             }
         }
         let shift = self.misfit(book, |_| true)?;
-        self.unchanged = if self.coordinates.ground.shift_by(shift) == shift {
+        self.unchanged = if self.coordinates.system.shift_by(shift) == shift {
             from.points
         } else {
             0
@@ -240,7 +240,8 @@ impl Survey {
     /// Lists the tasks of the entries from index `from` on. A sight is taken where its first
     /// pointing stands.
     fn plan(&mut self, book: &Book, from: usize) {
-        let (mut pointings, mut links) = (Vec::new(), Vec::new());
+        let mut pointings = Vec::new();
+        let mut links = Vec::new();
         let mut open: Option<Occupation> = None;
         for number in (from..=book.len()).map(EntryNo::from_index) {
             let record = book.record(number);

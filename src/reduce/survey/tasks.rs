@@ -5,12 +5,12 @@ use super::{Survey, Task, ends};
 use crate::book::{Book, Difference, EntryNo, Link, PointId, Record};
 use crate::gsdm::{Ecef, widen};
 use crate::reduce::check::{Check, Source};
-use crate::reduce::{Fix, GroundError, Station, Warning, link, resect};
+use crate::reduce::{CoordinateError, Fix, Station, Warning, link, resect};
 use nalgebra::{Matrix3, Matrix4};
 
 impl Survey {
-    fn place(&mut self, point: PointId, fix: Fix) -> Result<(), GroundError> {
-        self.coordinates.ground.admit(fix.xyz)?;
+    fn place(&mut self, point: PointId, fix: Fix) -> Result<(), CoordinateError> {
+        self.coordinates.system.admit(fix.xyz)?;
         self.coordinates.place(point, fix);
         if let Some(waiting) = self.waiting.get(&point) {
             self.woken.extend(waiting);
@@ -32,12 +32,10 @@ impl Survey {
         book: &Book,
         index: usize,
         task: usize,
-    ) -> Result<bool, GroundError> {
+    ) -> Result<bool, CoordinateError> {
         let occupation = &self.occupations[index];
-        let (mark, name) = (
-            occupation.setup.station,
-            book.name(occupation.setup.station),
-        );
+        let mark = occupation.setup.station;
+        let name = book.name(occupation.setup.station);
         let (station, fix) = match self.coordinates.fix(mark) {
             Some(_) => (
                 Station::orient(
@@ -57,7 +55,8 @@ impl Survey {
             return Ok(false);
         };
         if let Some(weak) = station.resection.filter(|resection| resection.is_weak()) {
-            let (sigma, times) = (book.units().named(weak.sigma), weak.dilution);
+            let sigma = book.units().named(weak.sigma);
+            let times = weak.dilution;
             let text = format!(
                 "the resection of {name} is weak: ±{sigma}, {times:.0} times a single shot; add a \
                  backsight well to the side"
@@ -92,14 +91,13 @@ impl Survey {
         book: &Book,
         index: usize,
         place: usize,
-    ) -> Result<bool, GroundError> {
+    ) -> Result<bool, CoordinateError> {
         let occupation = &self.occupations[index];
-        let (sight, from, ellipsoid) = (
-            &occupation.sights[place],
-            occupation.setup.station,
-            self.coordinates.ground.ellipsoid,
-        );
-        let (target, entry) = (sight.target, sight.first());
+        let sight = &occupation.sights[place];
+        let from = occupation.setup.station;
+        let ellipsoid = self.coordinates.system.ellipsoid;
+        let target = sight.target;
+        let entry = sight.first();
         if target == from {
             self.warnings.push(Warning::at(
                 entry,
@@ -117,10 +115,8 @@ impl Survey {
         else {
             return Ok(false);
         };
-        let (known, orients) = (
-            self.coordinates.fix(target).is_some(),
-            station.backsights.contains(&place),
-        );
+        let known = self.coordinates.fix(target).is_some();
+        let orients = station.backsights.contains(&place);
         if mean.discordant && (known || mean.sd.is_some()) {
             let text = format!(
                 "the pointings to {} disagree, yet are meaned; strike the wrong one, or rename it \
@@ -140,7 +136,7 @@ impl Survey {
         if let Some((az, mark)) = stated {
             mean.ha =
                 self.coordinates
-                    .ground
+                    .system
                     .levelled(occupation, mark.xyz, &station.frame, az, mean.za)
                     - station.orientation;
         }
@@ -156,10 +152,8 @@ impl Survey {
                 // The stated azimuth runs from mark to mark, so sideways the point moves with the
                 // station's mark alone.
                 let right = shot.swing.try_normalize(0.0).unwrap_or_default();
-                let (across, rest) = (
-                    right * right.transpose(),
-                    Matrix3::identity() - right * right.transpose(),
-                );
+                let across = right * right.transpose();
+                let rest = Matrix3::identity() - right * right.transpose();
                 self.coordinates.errors.derived(
                     &[(mark.node, widen(across)), (station.node, widen(rest))],
                     widen(rest * shot.noise.0 * rest),
@@ -184,8 +178,9 @@ impl Survey {
         .map(|()| true)
     }
 
-    pub(super) fn link(&mut self, book: &Book, entry: EntryNo) -> Result<bool, GroundError> {
-        let (record, ellipsoid) = (book.record(entry), self.coordinates.ground.ellipsoid);
+    pub(super) fn link(&mut self, book: &Book, entry: EntryNo) -> Result<bool, CoordinateError> {
+        let record = book.record(entry);
+        let ellipsoid = self.coordinates.system.ellipsoid;
         let Some([from, to]) = ends(record) else {
             return Ok(true);
         };
@@ -194,7 +189,7 @@ impl Survey {
         } else {
             None
         };
-        if !self.coordinates.ground.placed
+        if !self.coordinates.system.placed
             && link.is_some_and(|link| !matches!(link.difference, Difference::Local(_)))
         {
             return Ok(false);

@@ -1,6 +1,6 @@
 //! Propagated sigmas against the scatter of many simulated jobs.
 
-use crate::reduce::simulate::{Field, PLANS};
+use crate::reduce::simulate::{Crew, PLANS};
 
 const RUNS: u64 = 2000;
 
@@ -8,13 +8,13 @@ const RUNS: u64 = 2000;
 /// 1.6%.
 fn scatter_agrees(
     name: &str,
-    plan: impl Fn(&mut Field),
-    figures: impl Fn(&Field) -> Vec<(f64, f64)>,
+    plan: impl Fn(&mut Crew),
+    figures: impl Fn(&Crew) -> Vec<(f64, f64)>,
 ) {
     let run = |seed, noise| {
-        let mut field = Field::new(seed, noise);
-        plan(&mut field);
-        figures(&field)
+        let mut crew = Crew::new(seed, noise);
+        plan(&mut crew);
+        figures(&crew)
     };
     let (exact, runs): (_, Vec<_>) = (run(0, 0.0), (1..=RUNS).map(|seed| run(seed, 1.0)).collect());
     for (index, (value, sigma)) in exact.iter().enumerate() {
@@ -31,8 +31,8 @@ fn scatter_agrees(
     }
 }
 
-fn point_and_line(field: &Field) -> Vec<(f64, f64)> {
-    let course = field.job().view().course("P", "Q").unwrap();
+fn point_and_line(crew: &Crew) -> Vec<(f64, f64)> {
+    let course = crew.job().view().course("P", "Q").unwrap();
     let point = course
         .from
         .xyz
@@ -56,11 +56,11 @@ fn point_and_line(field: &Field) -> Vec<(f64, f64)> {
 #[test]
 fn errorless_readings_give_the_true_positions() {
     for (index, plan) in PLANS.iter().enumerate() {
-        let mut field = Field::new(1, 0.0);
-        plan(&mut field);
-        let job = field.job();
+        let mut crew = Crew::new(1, 0.0);
+        plan(&mut crew);
+        let job = crew.job();
         assert!(
-            field.miss(job.view(), "P").max(field.miss(job.view(), "Q")) < 2e-5,
+            crew.miss(job.view(), "P").max(crew.miss(job.view(), "Q")) < 2e-5,
             "plan {index}"
         );
     }
@@ -68,23 +68,20 @@ fn errorless_readings_give_the_true_positions() {
 
 #[test]
 fn monte_carlo_points_and_inverses() {
-    PLANS
-        .iter()
-        .enumerate()
-        .for_each(|(index, plan)| scatter_agrees(&format!("plan {index}"), plan, point_and_line));
+    for (index, plan) in PLANS.iter().enumerate() {
+        scatter_agrees(&format!("plan {index}"), plan, point_and_line);
+    }
 }
 
 #[test]
 fn monte_carlo_sets_with_two_backsights_and_a_resection() {
-    let plan = |field: &mut Field| {
-        field
-            .control("A", 0.003)
+    let plan = |crew: &mut Crew| {
+        crew.control("A", 0.003)
             .control("R", 0.003)
             .control("E", 0.003)
             .setup("A", "");
         for _ in 0..2 {
-            field
-                .shoot("bs", "R", "")
+            crew.shoot("bs", "R", "")
                 .shoot("bs", "E", "")
                 .shoot("fs", "B", "")
                 .shoot("fs", "B", "2")
@@ -92,9 +89,8 @@ fn monte_carlo_sets_with_two_backsights_and_a_resection() {
                 .shoot("bs", "R", "2")
                 .zero += 1.5;
         }
-        field.zero -= 1.5;
-        field
-            .shoot("ss", "P", "")
+        crew.zero -= 1.5;
+        crew.shoot("ss", "P", "")
             .setup("Q", "")
             .shoot("bs", "B", "")
             .shoot("bs", "E", "")
@@ -105,10 +101,12 @@ fn monte_carlo_sets_with_two_backsights_and_a_resection() {
 
 #[test]
 fn monte_carlo_closure_area_and_volume() {
-    let figures = |field: &Field| {
-        let (job, corners) = (field.job(), ["A", "B", "C", "D", "E"].map(String::from));
+    let figures = |crew: &Crew| {
+        let job = crew.job();
+        let corners = ["A", "B", "C", "D", "E"].map(String::from);
         let closure = job.survey.closures(&job.book).next().unwrap();
-        let (angular, area) = (closure.angular.unwrap(), job.view().area(&corners).unwrap());
+        let angular = closure.angular.unwrap();
+        let area = job.view().area(&corners).unwrap();
         let volume = job
             .view()
             .volume(&corners, crate::units::Length::from_metres(1250.0))
@@ -129,8 +127,8 @@ fn monte_carlo_closure_area_and_volume() {
     };
     scatter_agrees(
         "loop",
-        |field| {
-            _ = field
+        |crew| {
+            _ = crew
                 .control("A", 0.01)
                 .gnss("A", "R")
                 .traverse("R A B C D E A R")

@@ -1,7 +1,7 @@
 //! Each diagnosis on a planted blunder, and how often a clean job raises one.
 
 use crate::book::{EntryNo, Key};
-use crate::reduce::simulate::Field;
+use crate::reduce::simulate::Crew;
 use crate::reduce::{Diagnosis, diagnose, implausible_height};
 use crate::units::LengthUnit;
 
@@ -14,12 +14,12 @@ fn planted(
     hr: f64,
     distance: impl Fn(f64) -> f64,
 ) -> Vec<Diagnosis> {
-    let mut field = Field::new(seed, 1.0);
-    ["A", "R", "B", "C"]
-        .iter()
-        .for_each(|name| _ = field.control(name, 0.0));
-    let booked = field.notes.clone();
-    let [ha, za, sd] = field.setup(station, "").read(target, 1.8);
+    let mut crew = Crew::new(seed, 1.0);
+    for name in ["A", "R", "B", "C"].iter() {
+        _ = crew.control(name, 0.0);
+    }
+    let booked = crew.notes.clone();
+    let [ha, za, sd] = crew.setup(station, "").read(target, 1.8);
     let job = crate::reduce::simulate::job(&format!(
         "{booked}setup A hi={hi}\nbs R hr={hr} ha={ha} za={za} sd={}",
         distance(sd)
@@ -106,15 +106,15 @@ fn wrong_names_are_a_swap_or_another_point() {
 #[test]
 fn a_second_check_tells_hi_from_hr() {
     for (hi, hr, key, entry) in [("hi=1.7", 1.8, Key::Hi, 5), ("hi=1.5", 2.0, Key::Hr, 7)] {
-        let mut field = Field::new(3, 1.0);
-        let [ha, za, sd] = field
+        let mut crew = Crew::new(3, 1.0);
+        let [ha, za, sd] = crew
             .control("A", 0.0)
             .control("R", 0.0)
             .control("B", 0.0)
             .setup("A", hi)
             .shoot("bs", "R", "")
             .read("B", 1.8);
-        let job = field
+        let job = crew
             .line(&format!("ss B hr={hr} ha={ha} za={za} sd={sd}"))
             .job();
         let causes = diagnose(
@@ -133,9 +133,10 @@ fn a_second_check_tells_hi_from_hr() {
 /// that.
 #[test]
 fn clean_jobs_seldom_raise_one() {
-    let (mut checks, mut raised) = (0, 0);
+    let mut checks = 0;
+    let mut raised = 0;
     for seed in 0..2000 {
-        let job = Field::new(seed, 1.0)
+        let job = Crew::new(seed, 1.0)
             .control("A", 0.0)
             .control("R", 0.0)
             .traverse("R A B C D E")
@@ -143,10 +144,8 @@ fn clean_jobs_seldom_raise_one() {
             .traverse("D E A")
             .job();
         for check in job.survey.backsights(&job.book) {
-            (checks, raised) = (
-                checks + 1,
-                raised + usize::from(!diagnose(&job.book, &job.survey, &check).is_empty()),
-            );
+            checks = checks + 1;
+            raised = raised + usize::from(!diagnose(&job.book, &job.survey, &check).is_empty());
         }
     }
     println!("{raised} of {checks} clean backsights raise a diagnosis");
@@ -155,14 +154,14 @@ fn clean_jobs_seldom_raise_one() {
 
 #[test]
 fn a_misread_foresight_distance_is_not_blamed_on_scale() {
-    let mut field = Field::new(1, 0.0);
-    let [ha, za, sd] = field
+    let mut crew = Crew::new(1, 0.0);
+    let [ha, za, sd] = crew
         .control("A", 0.0)
         .control("R", 0.0)
         .setup("A", "")
         .shoot("bs", "R", "")
         .read("B", 1.8);
-    let job = field
+    let job = crew
         .line(&format!("fs B hr=1.8 ha={ha} za={za} sd={}", sd + 0.09))
         .setup("B", "")
         .shoot("bs", "A", "")

@@ -1,6 +1,6 @@
 //! Sets, resection, stakeout, standards and linework, against plane arithmetic.
 
-use crate::reduce::simulate::{Field, job};
+use crate::reduce::simulate::{Crew, job};
 use crate::reduce::{QueryError, linework, summarize_sets};
 use crate::units::Length;
 
@@ -30,7 +30,7 @@ fn sets_show_their_spread_collimation_and_index_error() {
         (
             set.sets,
             seconds,
-            set.exceeded(&job.book.whole().tolerances)
+            set.exceeded(&job.book.book_settings().tolerances)
         ),
         (2, [180_010.0, 20.0, 10.0, 4.0], vec!["H"])
     );
@@ -43,24 +43,26 @@ fn sets_show_their_spread_collimation_and_index_error() {
 
 #[test]
 fn pointings_with_different_rods_are_meaned_on_the_mark() {
-    let mut field = Field::new(1, 0.0);
-    let [ha, za, sd] = field
+    let mut crew = Crew::new(1, 0.0);
+    let [ha, za, sd] = crew
         .control("A", 0.0)
         .setup("A", "circle=azimuth")
         .shoot("ss", "C", "")
         .read("C", 3.6);
-    let job = field
+    let job = crew
         .line(&format!("ss C hr=3.6 ha={ha} za={za} sd={sd}"))
         .job();
-    assert!(field.miss(job.view(), "C") < 1e-5 && job.survey.warnings(&job.book).is_empty());
+    assert!(crew.miss(job.view(), "C") < 1e-5 && job.survey.warnings(&job.book).is_empty());
 }
 
 #[test]
 fn a_resection_near_the_danger_circle_is_called_weak() {
     let resect = |points: [&str; 3]| {
-        let mut field = Field::new(1, 0.0);
-        points.iter().for_each(|name| _ = field.control(name, 0.0));
-        let job = field
+        let mut crew = Crew::new(1, 0.0);
+        for name in points.iter() {
+            _ = crew.control(name, 0.0);
+        }
+        let job = crew
             .setup("D", "")
             .shoot("bs", points[0], "z")
             .shoot("bs", points[1], "z")
@@ -79,13 +81,11 @@ fn stakeout_to_a_station_and_offset() {
     let job = job(&format!(
         "{SITE}bs B hr=none ha=10\nss ROD hr=0 ha=10 za=90 sd=28"
     ));
-    let (view, occupation, ground) = (
-        job.view(),
-        &job.survey.occupations[0],
-        &job.survey.coordinates.ground,
-    );
+    let view = job.view();
+    let occupation = &job.survey.occupations[0];
+    let system = &job.survey.coordinates.system;
     let at = |name| view.point(name).unwrap().xyz;
-    let target = ground
+    let target = system
         .on_line(
             at("A"),
             at("B"),
@@ -94,10 +94,8 @@ fn stakeout_to_a_station_and_offset() {
         )
         .unwrap()
         .unwrap();
-    let (aim, steer) = (
-        occupation.aim(ground, target).unwrap(),
-        occupation.steer(ground, at("ROD"), target).unwrap(),
-    );
+    let aim = occupation.aim(system, target).unwrap();
+    let steer = occupation.steer(system, at("ROD"), target).unwrap();
     assert!((aim.circle.degrees() - 325.0).abs() < 1e-3 && near(aim.hd, 1800_f64.sqrt()));
     assert!(
         near(steer.go, 2.0) && near(steer.right, -30.0) && near(steer.fill, 3.0),
@@ -124,7 +122,7 @@ fn a_closure_is_judged_by_the_chosen_standard() {
             .closures(&job.book)
             .next()
             .unwrap()
-            .verdict(job.book.whole());
+            .verdict(job.book.book_settings());
         assert!(
             near(verdict.limit.unwrap(), limit) && verdict.passes == Some(passes),
             "{standard}: {verdict:?}"
@@ -134,8 +132,8 @@ fn a_closure_is_judged_by_the_chosen_standard() {
 
 #[test]
 fn a_gnss_loop_closes_round_both_its_branches() {
-    let mut field = Field::new(1, 0.0);
-    let job = field
+    let mut crew = Crew::new(1, 0.0);
+    let job = crew
         .control("R", 0.01)
         .gnss("R", "A")
         .gnss("A", "B")
@@ -155,7 +153,7 @@ fn a_gnss_loop_closes_round_both_its_branches() {
 
 #[test]
 fn alta_flags_sideshots_and_a_crossed_boundary_is_refused_by_name() {
-    let job = Field::new(1, 1.0)
+    let job = Crew::new(1, 1.0)
         .control("A", 0.0)
         .control("R", 0.0)
         .traverse("R A B C")

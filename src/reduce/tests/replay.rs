@@ -4,7 +4,7 @@ use crate::book::Entry;
 use crate::datum::GeoidShelf;
 use crate::reduce::Job;
 use crate::reduce::simulate::Dice;
-use crate::report::{Shown, json};
+use crate::report::{Reporter, json};
 
 /// A line about a few points, with no regard for sense, so that much is pending, reused or refused.
 pub fn any_line(dice: &mut Dice, entries: usize) -> String {
@@ -36,11 +36,11 @@ pub fn any_line(dice: &mut Dice, entries: usize) -> String {
 }
 
 fn everything(job: &Job) -> String {
-    let shown = Shown::of(job, None);
+    let reporter = Reporter::of(job, None);
     format!(
         "{} {} {:?}",
-        serde_json::to_string(&json::points(&shown).unwrap()).unwrap(),
-        json::closures(&shown),
+        serde_json::to_string(&json::points(&reporter).unwrap()).unwrap(),
+        json::closures(&reporter),
         job.survey.warnings(&job.book)
     )
 }
@@ -49,16 +49,12 @@ fn everything(job: &Job) -> String {
 fn appending_and_taking_back_equal_a_full_replay() {
     let mut fixed = 0;
     for seed in 0..120 {
-        let (mut dice, mut job) = (
-            Dice(seed),
-            Job::new(Vec::new(), GeoidShelf::default()).unwrap(),
-        );
+        let mut dice = Dice(seed);
+        let mut job = Job::new(Vec::new(), GeoidShelf::default()).unwrap();
         for step in 0..40 {
             let mut next = || Entry::parse(&any_line(&mut dice, step)).unwrap().unwrap();
-            let (before, kept) = (
-                job.survey.coordinates.fixes().to_vec(),
-                job.trial(&[next()], |_| ()).is_ok(),
-            );
+            let before = job.survey.coordinates.fixes().to_vec();
+            let kept = job.trial(&[next()], |_| ()).is_ok();
             if job.add(&[next()]).is_ok() {
                 let same = |(old, new): (&(_, crate::reduce::Fix), &(_, crate::reduce::Fix))| {
                     old.0 == new.0 && old.1.xyz == new.1.xyz

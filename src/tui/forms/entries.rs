@@ -90,9 +90,9 @@ pub fn setup(station: &str) -> Form {
 }
 
 pub fn control(job: &Job) -> Form {
-    let ground = &job.survey.coordinates.ground;
-    let global = ground.placed
-        && ground.grid.is_none()
+    let system = &job.survey.coordinates.system;
+    let global = system.placed
+        && system.grid.is_none()
         && job.survey.coordinates.len() > 0
         && job.book.live(Verb::Origin).next().is_none();
     let given = Field::own("Given as")
@@ -110,7 +110,7 @@ pub fn control(job: &Job) -> Form {
         Purpose::Entry(Verb::Control),
         format!(
             "Control (north and east are {} coordinates)",
-            ground.plane_kind()
+            system.plane_kind()
         ),
         fields,
     );
@@ -124,10 +124,9 @@ pub fn relabel(form: &mut Form) {
         .iter()
         .position(|given| *given == form.text("Given as"))
     {
-        form.fields[2..]
-            .iter_mut()
-            .zip(COORDINATES[given])
-            .for_each(|(field, (label, key))| (field.label, field.slot) = (label, Slot::Key(key)));
+        for (field, (label, key)) in form.fields[2..].iter_mut().zip(COORDINATES[given]) {
+            (field.label, field.slot) = (label, Slot::Key(key));
+        }
     }
 }
 

@@ -29,7 +29,7 @@ pub fn entries_of(form: &Form, book: &Book) -> Result<Vec<Entry>, Fault> {
                 .entry(),
             ]
         }
-        Purpose::Row(verb, lead) => vec![lead.stamp(form.draft(*verb, |_| true)).entry()],
+        Purpose::Row(verb, guide) => vec![guide.stamp(form.draft(*verb, |_| true)).entry()],
         Purpose::Mend(verb, range) => Vec::from_iter(super::mending::entry(form, *verb, range)),
         _ => Vec::new(),
     })

@@ -9,7 +9,8 @@ const JOB: [&str; 4] = ["Name", "Crew", "Weather", "Instrument"];
 const NEW_SIG_REFRACTION: &str = "0.05";
 
 pub fn title(book: &Book) -> Form {
-    let (units, whole) = (book.units(), book.whole());
+    let units = book.units();
+    let book_settings = book.book_settings();
     let mut fields: Vec<Field> = JOB
         .iter()
         .map(|label| Field::own(label).offering(book.title_item(&label.to_lowercase())))
@@ -34,11 +35,11 @@ pub fn title(book: &Book) -> Form {
             .hint("Space changes it"),
         Field::key("Closures by", Key::Standard)
             .among(standards)
-            .offering(whole.standard.name())
+            .offering(book_settings.standard.name())
             .hint("Space: the book's own accuracies, an FGCC order and class, or own limits"),
         Field::key("Own ratio", Key::LimitRatio)
             .offering(
-                whole
+                book_settings
                     .limits
                     .ratio
                     .map(|ratio| trimmed(ratio, 0))
@@ -47,7 +48,7 @@ pub fn title(book: &Book) -> Form {
             .hint("for own limits: 10000 is 1:10,000"),
         Field::key("Own angle", Key::LimitAngle)
             .offering(
-                whole
+                book_settings
                     .limits
                     .angle
                     .map(|angle| trimmed(angle.seconds(), 2))
@@ -59,7 +60,8 @@ pub fn title(book: &Book) -> Form {
 }
 
 pub fn instrument(book: &Book) -> Form {
-    let (written, whole) = (book.settings().written(), book.whole());
+    let written = book.settings().written();
+    let book_settings = book.book_settings();
     let setting = |label, key, hint| {
         Field::key(label, key).hint(hint).offering(
             written
@@ -117,7 +119,7 @@ pub fn instrument(book: &Book) -> Form {
             "a .bin, .gtx or .tif beside the book; none removes it",
         )
         .offering(
-            whole
+            book_settings
                 .geoid
                 .as_ref()
                 .map(|(_, name)| name.clone())
@@ -128,21 +130,21 @@ pub fn instrument(book: &Book) -> Form {
             Key::GeoidHeight,
             "N, where there is no file",
         )
-        .offering(whole.geoid_height.map(metres).unwrap_or_default()),
+        .offering(book_settings.geoid_height.map(metres).unwrap_or_default()),
         setting(
             "σ geoid",
             Key::SigGeoid,
             "goes into the sigmas of elevations",
         )
-        .offering(metres(whole.sig_geoid)),
+        .offering(metres(book_settings.sig_geoid)),
         setting(
             "σ geoid ppm",
             Key::SigGeoidPpm,
             "goes into the sigmas of elevation differences",
         )
-        .offering(trimmed(whole.sig_geoid_ppm, 3)),
+        .offering(trimmed(book_settings.sig_geoid_ppm, 3)),
         setting("Datum", Key::Datum, "such as NAD83(2011)")
-            .offering(whole.datum.clone().unwrap_or_default()),
+            .offering(book_settings.datum.clone().unwrap_or_default()),
     ];
     Form::new(
         Purpose::Entry(Verb::Set),

@@ -9,7 +9,8 @@ use ratatui::layout::Rect;
 const MARGIN: u16 = 17;
 
 pub fn draw(page: &mut Page<'_>, area: Rect, form: &Form, units: Units) {
-    let (room, rule) = (usize::from(area.height) - 3, [area.x + MARGIN]);
+    let room = usize::from(area.height) - 3;
+    let rule = [area.x + MARGIN];
     let first = form.focus / room * room;
     let count = if form.fields.len() > room {
         format!("{} of {}", form.focus + 1, form.fields.len())
@@ -23,7 +24,8 @@ pub fn draw(page: &mut Page<'_>, area: Rect, form: &Form, units: Units) {
         let Some(field) = form.fields.get(index) else {
             continue;
         };
-        let (at, width) = ((rule[0] + 2, y), usize::from(area.width - MARGIN) - 3);
+        let at = (rule[0] + 2, y);
+        let width = usize::from(area.width - MARGIN) - 3;
         page.put(
             (area.x, y),
             usize::from(MARGIN) - 1,

@@ -6,18 +6,16 @@ use super::super::form::{Form, Purpose};
 use super::super::keys::Action;
 use super::super::look::Ink;
 use super::super::panes::Pane;
-use super::super::rows::{self, Lead};
+use super::super::rows::{self, RowGuide};
 use super::page::Page;
 use crate::book::{Key, Verb};
 use crate::report::fold;
 use ratatui::layout::Rect;
 
 pub fn heading(page: &mut Page<'_>, area: Rect, app: &App) {
-    let (session, units, ground) = (
-        &app.session,
-        app.units(),
-        &app.session.job.survey.coordinates.ground,
-    );
+    let session = &app.session;
+    let units = app.units();
+    let system = &app.session.job.survey.coordinates.system;
     let file = session
         .path
         .as_ref()
@@ -44,7 +42,7 @@ pub fn heading(page: &mut Page<'_>, area: Rect, app: &App) {
     let facts = [
         units.length.name(),
         &units.angle.name().to_uppercase(),
-        if ground.placed { "" } else { "unplaced" },
+        if system.placed { "" } else { "unplaced" },
         basis,
         &format!("page {}/{}", app.page + 1, session.pages.len()),
     ]
@@ -84,9 +82,9 @@ pub fn panes(page: &mut Page<'_>, area: Rect, panes: &[Pane]) {
                 .into_iter()
                 .map(move |line| (*ink, line))
         });
-        (0..)
-            .zip(lines)
-            .for_each(|(y, (ink, line))| page.line(inside, y, &line, ink));
+        for (y, (ink, line)) in (0..).zip(lines) {
+            page.line(inside, y, &line, ink);
+        }
     }
 }
 
@@ -103,9 +101,9 @@ pub fn message(page: &mut Page<'_>, area: Rect, message: &Message, hint: &str) {
     };
     let lines = fold(text, usize::from(area.width) - 2, "");
     let count = lines.len().min(if message.text.is_empty() { 2 } else { 6 }) as u16;
-    (0..count).zip(&lines).for_each(|(y, line)| {
-        page.line(area, area.height - 1 - count + y, &format!(" {line}"), ink)
-    });
+    for (y, line) in (0..count).zip(&lines) {
+        page.line(area, area.height - 1 - count + y, &format!(" {line}"), ink);
+    }
 }
 
 /// What the field in focus holds, as it is understood; or else its hint.
@@ -151,12 +149,10 @@ fn keys(app: &App) -> String {
                 form.purpose,
                 Purpose::Entry(_) | Purpose::Row(..) | Purpose::Line
             );
-            let (finish, last) = (
-                if stores { "store" } else { "go on" },
-                form.focus + 1 == form.fields.len(),
-            );
+            let finish = if stores { "store" } else { "go on" };
+            let last = form.focus + 1 == form.fields.len();
             return match form.purpose {
-                Purpose::Row(_, Lead::Stake { .. }) => {
+                Purpose::Row(_, RowGuide::Stake { .. }) => {
                     "Enter next, and again  PgDn store as staked  Esc leave".to_owned()
                 }
                 _ if last => format!(

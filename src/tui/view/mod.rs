@@ -33,17 +33,17 @@ fn within(frame: &mut Frame<'_>, look: Look, draw: impl FnOnce(&mut Page<'_>, Re
              quits.",
             area.width, area.height, SMALLEST.0, SMALLEST.1
         );
-        (0..)
-            .zip(crate::report::fold(&text, area.width.into(), ""))
-            .for_each(|(y, line)| page.line(area, y, &line, Ink::Text));
+        for (y, line) in (0..).zip(crate::report::fold(&text, area.width.into(), "")) {
+            page.line(area, y, &line, Ink::Text);
+        }
     } else {
         draw(&mut page, area);
     }
     let cursor = page.cursor;
     look.finish(frame.buffer_mut());
-    cursor
-        .into_iter()
-        .for_each(|position| frame.set_cursor_position(position));
+    if let Some(position) = cursor {
+        frame.set_cursor_position(position);
+    }
 }
 
 pub fn book(app: &App, frame: &mut Frame<'_>) {
@@ -76,7 +76,7 @@ pub fn book(app: &App, frame: &mut Frame<'_>) {
             (None, None, Some(sketch), _) => plan::draw(
                 page,
                 body,
-                &app.shown(),
+                &app.reporter(),
                 &sketch.plot,
                 plan::Window::of(sketch),
                 None,
@@ -96,7 +96,7 @@ pub fn book(app: &App, frame: &mut Frame<'_>) {
                             height: PANES,
                             ..left
                         },
-                        &app.panes.shown,
+                        &app.panes.visible,
                     );
                 }
                 if left.width < area.width {
@@ -161,10 +161,8 @@ pub fn cover(cover: &Cover, frame: &mut Frame<'_>) {
             );
             page.rule(below, 1, &[], '─');
             for (index, path) in cover.recent.iter().enumerate() {
-                let (name, folder) = (
-                    path.file_stem().unwrap_or_default().to_string_lossy(),
-                    path.parent().unwrap_or(path).display(),
-                );
+                let name = path.file_stem().unwrap_or_default().to_string_lossy();
+                let folder = path.parent().unwrap_or(path).display();
                 let (mark, ink) = if index == cover.cursor {
                     ('▸', Ink::Focus)
                 } else {

@@ -25,7 +25,8 @@ const WIDEST: usize = 14;
 /// The lines that fit: those about the chosen one, or else the last. Also says whether there are
 /// more above and below.
 fn visible(app: &App, room: usize) -> (Vec<NoteLine>, bool, bool) {
-    let (entries, book) = (app.page_entries(), &app.session.job.book);
+    let entries = app.page_entries();
+    let book = &app.session.job.book;
     let lines_of = |index| note_lines(book, EntryNo::from_index(index), book.units());
     let chosen = app
         .cursor
@@ -124,7 +125,7 @@ impl Ruling {
     }
 
     fn typed(&self, page: &mut Page<'_>, y: u16, form: &Form, kind: &str, app: &App) {
-        let shown = |field: &super::super::form::Field| {
+        let cell = |field: &super::super::form::Field| {
             field
                 .understood(app.units())
                 .and_then(Result::ok)
@@ -132,7 +133,7 @@ impl Ruling {
         };
         let cells: Vec<String> = ["▸".to_owned(), kind.to_owned()]
             .into_iter()
-            .chain(form.fields.iter().map(shown))
+            .chain(form.fields.iter().map(cell))
             .collect();
         self.row(
             page,

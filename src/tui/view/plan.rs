@@ -5,7 +5,7 @@ use super::super::sketch::Sketch;
 use super::super::{App, Look};
 use super::page::Page;
 use crate::book::{EntryNo, Verb};
-use crate::report::{Plot, Shown, Spot, Stroke, fold, round_down};
+use crate::report::{Plot, Reporter, Spot, Stroke, fold, round_down};
 use crate::units::{grouped, trimmed};
 use ratatui::layout::Rect;
 use ratatui::style::Color;
@@ -37,7 +37,7 @@ impl Window {
 pub fn draw(
     page: &mut Page<'_>,
     area: Rect,
-    shown: &Shown<'_>,
+    reporter: &Reporter<'_>,
     plot: &Plot,
     window: Window,
     typed: Option<[Spot; 2]>,
@@ -50,10 +50,8 @@ pub fn draw(
     let per_column = plot.scale_for([size[0] - 12.0, (size[1] - 3.0) * 2.0]) / window.zoom;
     let half = [size[0] * per_column / 2.0, size[1] * per_column];
     let cell = |at: Spot| {
-        let (x, y) = (
-            (at[0] - window.centre[0] + half[0]) / per_column,
-            (window.centre[1] + half[1] - at[1]) / per_column / 2.0,
-        );
+        let x = (at[0] - window.centre[0] + half[0]) / per_column;
+        let y = (window.centre[1] + half[1] - at[1]) / per_column / 2.0;
         ((0.0..=size[0]).contains(&x) && (0.0..=size[1]).contains(&y))
             .then(|| (field.x + x.round() as u16, field.y + y.round() as u16))
     };
@@ -91,15 +89,15 @@ pub fn draw(
         .y_bounds(bounds(1))
         .paint(|canvas| {
             for (stroke, spots) in outlines.iter().chain(&plot.lines).chain(&live) {
-                spots.windows(2).for_each(|ends| {
+                for ends in spots.windows(2) {
                     canvas.draw(&Line::new(
                         ends[0][0],
                         ends[0][1],
                         ends[1][0],
                         ends[1][1],
                         colours[*stroke as usize],
-                    ))
-                });
+                    ));
+                }
             }
         })
         .render(field, page.buffer);
@@ -112,7 +110,7 @@ pub fn draw(
             ("+", Ink::Text)
         };
         page.put((x, y), 1, symbol, false, ink);
-        let name = shown.view.name(mark.id);
+        let name = reporter.view.name(mark.id);
         let width = name.width().min(12) as u16;
         let fits = |start: &u16| {
             *start >= field.x
@@ -136,7 +134,7 @@ pub fn draw(
         false,
         Ink::Heading,
     );
-    let unit = shown.units.length;
+    let unit = reporter.units.length;
     let bar = round_down(per_column * 12.0 / unit.metres());
     let ellipses = enlargement
         .filter(|_| !outlines.is_empty())
@@ -156,7 +154,7 @@ pub fn draw(
         "─".repeat(((bar * unit.metres() / per_column).round() as usize).saturating_sub(1)),
         trimmed(bar, 3),
         unit.name(),
-        shown.view.coordinates.ground.plane_kind()
+        reporter.view.coordinates.system.plane_kind()
     );
     page.ends(
         area,
@@ -171,14 +169,12 @@ pub fn right_page(page: &mut Page<'_>, area: Rect, app: &App) {
     for y in area.y..area.bottom() {
         page.put((area.x, y), 1, "┃", false, Ink::Rule);
     }
-    let (area, book) = (
-        Rect {
-            x: area.x + 1,
-            width: area.width - 1,
-            ..area
-        },
-        &app.session.job.book,
-    );
+    let area = Rect {
+        x: area.x + 1,
+        width: area.width - 1,
+        ..area
+    };
+    let book = &app.session.job.book;
     if let Some((_, plot)) = app.plan.as_ref().filter(|(_, plot)| !plot.marks.is_empty()) {
         let window = Window {
             centre: plot.centre(),
@@ -191,7 +187,7 @@ pub fn right_page(page: &mut Page<'_>, area: Rect, app: &App) {
                 height: area.height - REMARKS,
                 ..area
             },
-            &Shown::of(&app.session.job, None),
+            &Reporter::of(&app.session.job, None),
             plot,
             window,
             app.panes.typed,
@@ -224,7 +220,7 @@ pub fn right_page(page: &mut Page<'_>, area: Rect, app: &App) {
     let latest = &remarks[remarks
         .len()
         .saturating_sub(usize::from(REMARKS) - 1 - facts.len())..];
-    (1..)
-        .zip(facts.iter().chain(latest))
-        .for_each(|(y, line)| page.line(below, y, &format!(" {line}"), Ink::Text));
+    for (y, line) in (1..).zip(facts.iter().chain(latest)) {
+        page.line(below, y, &format!(" {line}"), Ink::Text);
+    }
 }

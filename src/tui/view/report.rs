@@ -73,7 +73,7 @@ pub fn question(page: &mut Page<'_>, area: Rect, question: &Question) {
         .scroll
         .min(rows.len().saturating_sub(usize::from(area.height) - 2));
     let below = titled(page, area, &question.text.title, top, rows.len());
-    (0..below.height)
-        .zip(&rows[top..])
-        .for_each(|(y, row)| page.line(below, y, &format!(" {}", row.text), ink(row)));
+    for (y, row) in (0..below.height).zip(&rows[top..]) {
+        page.line(below, y, &format!(" {}", row.text), ink(row));
+    }
 }

@@ -113,7 +113,8 @@ pub struct Tolerances {
 
 impl Default for Tolerances {
     fn default() -> Self {
-        let (spread, error) = (Angle::from_seconds(15.0), Angle::from_seconds(30.0));
+        let spread = Angle::from_seconds(15.0);
+        let error = Angle::from_seconds(30.0);
         Self {
             ha: spread,
             za: spread,
@@ -126,7 +127,7 @@ impl Default for Tolerances {
 
 /// The book's datum, grid, geoid and standards.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Whole {
+pub struct BookSettings {
     pub ellipsoid: Option<Ellipsoid>,
     pub datum: Option<String>,
     pub crs: Option<(EntryNo, CrsSpec)>,
@@ -147,19 +148,19 @@ fn optional<'a, T>(
     move |value| (!value.is_word("none")).then(|| read(value)).transpose()
 }
 
-impl Whole {
+impl BookSettings {
     /// These settings after `set` line `number`.
     pub(super) fn after(&self, number: EntryNo, fields: &Fields<'_>) -> Result<Self, Fault> {
-        let mut whole = self.clone();
+        let mut settings = self.clone();
         let refuse = |value: &Value<'_>, rule| value.fault(Cause::Rule(rule));
-        fields.update(Key::Ellipsoid, &mut whole.ellipsoid, |value| {
+        fields.update(Key::Ellipsoid, &mut settings.ellipsoid, |value| {
             Ellipsoid::named(&value.text)
                 .map(Some)
                 .ok_or_else(|| refuse(value, "use GRS80 or WGS84"))
         })?;
         fields.update(
             Key::Datum,
-            &mut whole.datum,
+            &mut settings.datum,
             optional(|value| Ok(value.text.to_string())),
         )?;
         let crs = |value: &Value<'_>| {
@@ -168,22 +169,22 @@ impl Whole {
                 CrsSpec::parse(&value.text, value.units).map_err(|error| value.fault(error))?,
             ))
         };
-        fields.update(Key::Crs, &mut whole.crs, optional(crs))?;
+        fields.update(Key::Crs, &mut settings.crs, optional(crs))?;
         fields.update(
             Key::Geoid,
-            &mut whole.geoid,
+            &mut settings.geoid,
             optional(|value| Ok((number, value.text.to_string()))),
         )?;
         fields.update(
             Key::GeoidHeight,
-            &mut whole.geoid_height,
+            &mut settings.geoid_height,
             optional(Value::length),
         )?;
         match (
-            fields.get(Key::Geoid).filter(|_| whole.geoid.is_some()),
+            fields.get(Key::Geoid).filter(|_| settings.geoid.is_some()),
             fields
                 .get(Key::GeoidHeight)
-                .filter(|_| whole.geoid_height.is_some()),
+                .filter(|_| settings.geoid_height.is_some()),
         ) {
             (Some(_), Some(value)) => {
                 return Err(refuse(
@@ -191,22 +192,22 @@ impl Whole {
                     "give a geoid grid or a constant height, not both",
                 ));
             }
-            (Some(_), None) => whole.geoid_height = None,
-            (None, Some(_)) => whole.geoid = None,
+            (Some(_), None) => settings.geoid_height = None,
+            (None, Some(_)) => settings.geoid = None,
             (None, None) => {}
         }
         fields.update(
             Key::GeoidInterpolation,
-            &mut whole.interpolation,
+            &mut settings.interpolation,
             |value| match value.text.to_ascii_lowercase().as_str() {
                 "biquadratic" => Ok(Interpolation::Biquadratic),
                 "bilinear" => Ok(Interpolation::Bilinear),
                 _ => Err(refuse(value, "use biquadratic or bilinear")),
             },
         )?;
-        fields.update(Key::SigGeoid, &mut whole.sig_geoid, Value::sigma)?;
-        fields.update(Key::SigGeoidPpm, &mut whole.sig_geoid_ppm, Value::size)?;
-        fields.update(Key::Standard, &mut whole.standard, |value| {
+        fields.update(Key::SigGeoid, &mut settings.sig_geoid, Value::sigma)?;
+        fields.update(Key::SigGeoidPpm, &mut settings.sig_geoid_ppm, Value::size)?;
+        fields.update(Key::Standard, &mut settings.standard, |value| {
             Standard::parse(&value.text).ok_or_else(|| {
                 refuse(
                     value,
@@ -215,36 +216,40 @@ impl Whole {
             })
         })?;
         let ratio = |value: &Value<'_>| value.within(1.0..=1e9, "for 1:10,000 write 10000");
-        fields.update(Key::LimitRatio, &mut whole.limits.ratio, optional(ratio))?;
+        fields.update(Key::LimitRatio, &mut settings.limits.ratio, optional(ratio))?;
         fields.update(
             Key::LimitLength,
-            &mut whole.limits.length,
+            &mut settings.limits.length,
             optional(Value::sigma),
         )?;
         fields.update(
             Key::LimitAngle,
-            &mut whole.limits.angle,
+            &mut settings.limits.angle,
             optional(Value::seconds),
         )?;
         if let Some(value) = fields
             .get(Key::Standard)
-            .filter(|_| whole.standard == Standard::Own)
+            .filter(|_| settings.standard == Standard::Own)
         {
             value.require(
-                whole.limits != Limits::default(),
+                settings.limits != Limits::default(),
                 "needs limit-ratio=, limit-length= or limit-angle=",
             )?;
         }
-        fields.update(Key::TolHa, &mut whole.tolerances.ha, Value::seconds)?;
-        fields.update(Key::TolZa, &mut whole.tolerances.za, Value::seconds)?;
-        fields.update(Key::TolSd, &mut whole.tolerances.sd, Value::sigma)?;
+        fields.update(Key::TolHa, &mut settings.tolerances.ha, Value::seconds)?;
+        fields.update(Key::TolZa, &mut settings.tolerances.za, Value::seconds)?;
+        fields.update(Key::TolSd, &mut settings.tolerances.sd, Value::sigma)?;
         fields.update(
             Key::TolCollimation,
-            &mut whole.tolerances.collimation,
+            &mut settings.tolerances.collimation,
             Value::seconds,
         )?;
-        fields.update(Key::TolIndex, &mut whole.tolerances.index, Value::seconds)?;
-        Ok(whole)
+        fields.update(
+            Key::TolIndex,
+            &mut settings.tolerances.index,
+            Value::seconds,
+        )?;
+        Ok(settings)
     }
 
     /// The setting that `other` states differently, of those that decide what coordinates mean.
@@ -252,15 +257,15 @@ impl Whole {
         fn differ<T: PartialEq>(a: Option<T>, b: Option<T>) -> bool {
             a.zip(b).is_some_and(|(a, b)| a != b)
         }
-        let geoid = |whole: &Self| {
-            let file = whole.geoid.as_ref().and_then(|(_, name)| {
+        let geoid = |settings: &Self| {
+            let file = settings.geoid.as_ref().and_then(|(_, name)| {
                 std::path::Path::new(name)
                     .file_name()
                     .map(ToOwned::to_owned)
             });
-            Some((file, whole.geoid_height)).filter(|model| *model != (None, None))
+            Some((file, settings.geoid_height)).filter(|model| *model != (None, None))
         };
-        let crs = |whole: &Self| whole.crs.clone().map(|(_, crs)| crs);
+        let crs = |settings: &Self| settings.crs.clone().map(|(_, crs)| crs);
         let datums = self.datum.as_ref().zip(other.datum.as_ref());
         let conflicts = [
             (Key::Crs, differ(crs(self), crs(other))),

@@ -21,7 +21,7 @@ fn warnings(job: &Job) -> String {
 #[test]
 fn placing_a_book_keeps_its_observations() {
     let unplaced = job(SITE);
-    assert!(!unplaced.survey.coordinates.ground.placed);
+    assert!(!unplaced.survey.coordinates.system.placed);
     for placing in [
         "origin lat=42 lon=-121 n=130000 e=1468000 elev=100",
         "set crs=EPSG:6560",
@@ -30,7 +30,7 @@ fn placing_a_book_keeps_its_observations() {
         let placed = job(&format!("{SITE}{placing}"));
         let [before, after] = [&unplaced, &placed].map(|job| job.view().course("A", "C").unwrap());
         assert!(
-            placed.survey.coordinates.ground.placed
+            placed.survey.coordinates.system.placed
                 && (after.local.hd - before.local.hd).metres().abs() < 1e-6
                 && (after.delev - before.delev).metres().abs() < 2e-4
         );
@@ -53,7 +53,8 @@ fn grid_north_is_turned_by_the_convergence_and_no_distance_is_distorted() {
         .course("A", "C")
         .unwrap()
     };
-    let (true_north, grid_north) = (course("hi=0"), course("hi=0 north=grid"));
+    let true_north = course("hi=0");
+    let grid_north = course("hi=0 north=grid");
     assert!(
         (true_north.local.line.azimuth.degrees() - 90.0).abs() < 1e-6
             && (grid_north.plane_azimuth.degrees() - 90.0).abs() < 2e-4

@@ -6,7 +6,7 @@ use crate::book::{Accuracy, Book, Draft, Entry, Fault, Key, Label, Position, Ver
 use crate::units::{Angle, AngleUnit, Length, Units, trimmed};
 
 /// The entries so far.
-pub(super) struct Ink {
+pub(super) struct EntryWriter {
     pub entries: Vec<Entry>,
     pub units: Units,
     file: String,
@@ -17,7 +17,7 @@ pub(super) struct Ink {
     trial: Book,
 }
 
-impl Ink {
+impl EntryWriter {
     pub fn new(file: &str, supplied: &[Key]) -> Self {
         let supplied = supplied
             .iter()
@@ -129,7 +129,8 @@ impl Ink {
                 .with(Key::Angle, self.units.angle.name());
             self.write(line, set.maybe(Key::Supplied, &self.supplied))?;
         }
-        let (entry, mark) = (self.push(line, draft), self.trial.mark());
+        let entry = self.push(line, draft);
+        let mark = self.trial.bookmark();
         let stays = matches!(entry.verb(), Verb::Set | Verb::Setup);
         let tried = Entry::parse(entry.text())
             .and_then(|_| self.trial.push(entry).map_err(|error| error.fault));

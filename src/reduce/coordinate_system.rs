@@ -1,9 +1,9 @@
 //! What a book stands on: its ellipsoid, its grid or site plane, and its geoid.
 
-use super::{GroundError, Occupation, ReduceError, Warning};
+use super::{CoordinateError, Occupation, ReduceError, Warning};
 use crate::book::{Book, EntryNo, Origin, Position, Record, Settings};
 use crate::datum::{CrsSpec, Geoid, GeoidShelf, Grid, Interpolation, Plane, same_datum};
-use crate::gsdm::{Ecef, Ellipsoid, Enu, Frame, Geodetic, Polar};
+use crate::gsdm::{DeltaXyz, Ecef, Ellipsoid, Enu, Frame, Geodetic, Polar};
 use crate::units::{Angle, Length};
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ struct Site {
 
 /// Turns stated positions into X/Y/Z, and X/Y/Z into northing, easting and elevation.
 #[derive(Clone)]
-pub struct Ground {
+pub struct CoordinateSystem {
     pub ellipsoid: Ellipsoid,
     pub datum: Option<String>,
     pub grid: Option<Arc<Grid>>,
@@ -69,7 +69,7 @@ fn first_position(book: &Book) -> Option<(&str, Position)> {
     Some((book.name(first.point), first.position))
 }
 
-impl Ground {
+impl CoordinateSystem {
     /// `shift` is what bench marks are already known to add to N.
     pub(super) fn of(
         book: &Book,
@@ -77,9 +77,9 @@ impl Ground {
         shift: Option<Length>,
         warnings: &mut Vec<Warning>,
     ) -> Result<Self, ReduceError> {
-        let whole = book.whole();
+        let settings = book.book_settings();
         let refuse = |number: EntryNo| {
-            move |cause: GroundError| ReduceError {
+            move |cause: CoordinateError| ReduceError {
                 place: book.place(number),
                 cause,
             }
@@ -93,58 +93,58 @@ impl Ground {
         });
         let first = first_position(book);
         let on_plane = matches!(first, Some((_, Position::Plane { .. })));
-        let mut ground = Self {
-            ellipsoid: whole.ellipsoid.unwrap_or(Ellipsoid::GRS80),
-            datum: whole.datum.clone(),
+        let mut system = Self {
+            ellipsoid: settings.ellipsoid.unwrap_or(Ellipsoid::GRS80),
+            datum: settings.datum.clone(),
             grid: None,
             geoid: None,
-            placed: origin.is_some() || whole.crs.is_some() || !on_plane,
+            placed: origin.is_some() || settings.crs.is_some() || !on_plane,
             site: None,
-            interpolation: whole.interpolation,
-            constant: whole.geoid_height,
+            interpolation: settings.interpolation,
+            constant: settings.geoid_height,
             shift,
             site_until: origin
-                .zip(whole.crs.as_ref())
+                .zip(settings.crs.as_ref())
                 .filter(|((origin, _), (crs, _))| origin < crs)
                 .map(|(_, (crs, _))| *crs),
-            takes_plane: origin.is_some() || whole.crs.is_some() || on_plane,
+            takes_plane: origin.is_some() || settings.crs.is_some() || on_plane,
             by_elevation: first.is_some_and(|(_, position)| position.elevation().is_some()),
-            sig_geoid: whole.sig_geoid,
-            sig_geoid_ppm: whole.sig_geoid_ppm,
+            sig_geoid: settings.sig_geoid,
+            sig_geoid_ppm: settings.sig_geoid_ppm,
         };
-        if let Some((number, spec)) = &whole.crs {
-            let grid = Grid::new(spec, ground.ellipsoid)
-                .map_err(GroundError::from)
+        if let Some((number, spec)) = &settings.crs {
+            let grid = Grid::new(spec, system.ellipsoid)
+                .map_err(CoordinateError::from)
                 .map_err(refuse(*number))?;
-            if whole.ellipsoid.is_none() && !grid.ellipsoid.is_like(&ground.ellipsoid) {
-                ground.ellipsoid = grid.ellipsoid;
+            if settings.ellipsoid.is_none() && !grid.ellipsoid.is_like(&system.ellipsoid) {
+                system.ellipsoid = grid.ellipsoid;
                 let text = "is not on GRS80 or WGS84; latitudes, longitudes and X/Y/Z are read on \
                             its own datum, and GNSS positions would be far off";
                 warnings.push(Warning::at(*number, format!("{} {text}", grid.name)));
             }
             warnings.extend(
-                ground
+                system
                     .adopt(grid)
                     .map_err(refuse(*number))?
                     .map(|text| Warning::at(*number, text)),
             );
         }
-        match &whole.geoid {
-            Some((number, _)) if !ground.placed => warnings.push(Warning::at(
+        match &settings.geoid {
+            Some((number, _)) if !system.placed => warnings.push(Warning::at(
                 *number,
                 "the geoid is not used until the book is placed by an origin or a crs",
             )),
             Some((number, name)) => {
                 let geoid = shelf
                     .open(name)
-                    .map_err(GroundError::from)
+                    .map_err(CoordinateError::from)
                     .map_err(refuse(*number))?;
                 warnings.extend(
-                    ground
+                    system
                         .foreign(name, geoid.datum.as_deref())
                         .map(|text| Warning::at(*number, text)),
                 );
-                ground.geoid = Some(geoid);
+                system.geoid = Some(geoid);
             }
             None => {}
         }
@@ -156,21 +156,21 @@ impl Ground {
         };
         let (number, name, origin) = match (origin, first) {
             (Some((number, origin)), _) => (number, "the origin", origin),
-            (None, Some((name, Position::Plane { plane, elev }))) if !ground.placed => {
+            (None, Some((name, Position::Plane { plane, elev }))) if !system.placed => {
                 (EntryNo(1), name, nominal(plane, elev))
             }
-            _ => return Ok(ground),
+            _ => return Ok(system),
         };
-        let xyz = ground
+        let xyz = system
             .at_elevation(origin.lat, origin.lon, origin.elev)
             .map_err(refuse(number))?;
-        ground.site = Some(Site {
+        system.site = Some(Site {
             name: name.to_owned(),
             xyz,
-            frame: ground.ellipsoid.frame(xyz),
+            frame: system.ellipsoid.frame(xyz),
             plane: origin.plane,
         });
-        Ok(ground)
+        Ok(system)
     }
 
     /// The warning that is due where something belongs to another datum than the book's.
@@ -185,9 +185,9 @@ impl Ground {
         ))
     }
 
-    fn adopt(&mut self, grid: Grid) -> Result<Option<String>, GroundError> {
+    fn adopt(&mut self, grid: Grid) -> Result<Option<String>, CoordinateError> {
         if !grid.ellipsoid.is_like(&self.ellipsoid) {
-            return Err(GroundError::OtherEllipsoid {
+            return Err(CoordinateError::OtherEllipsoid {
                 grid: grid.name,
                 ellipsoid: self.ellipsoid.name,
             });
@@ -199,9 +199,9 @@ impl Ground {
     }
 
     /// Shows northings and eastings on another grid. Returns a warning if it is on another datum.
-    pub fn show_on(&mut self, spec: &CrsSpec) -> Result<Option<String>, GroundError> {
+    pub fn show_on(&mut self, spec: &CrsSpec) -> Result<Option<String>, CoordinateError> {
         if !self.placed {
-            return Err(GroundError::Unplaced("grid coordinates"));
+            return Err(CoordinateError::Unplaced("grid coordinates"));
         }
         self.adopt(Grid::new(spec, self.ellipsoid)?)
     }
@@ -231,7 +231,7 @@ impl Ground {
     }
 
     /// N before bench marks shift it.
-    pub(super) fn model_height(&self, at: Geodetic) -> Result<Length, GroundError> {
+    pub(super) fn model_height(&self, at: Geodetic) -> Result<Length, CoordinateError> {
         match &self.geoid {
             Some(geoid) => Ok(geoid.at(at, self.interpolation)?.height),
             None => Ok(self.constant.unwrap_or_default()),
@@ -239,11 +239,11 @@ impl Ground {
     }
 
     /// H = h − N.
-    pub fn elevation(&self, at: Geodetic) -> Result<Length, GroundError> {
+    pub fn elevation(&self, at: Geodetic) -> Result<Length, CoordinateError> {
         Ok(at.h - self.model_height(at)? - self.shift.unwrap_or_default())
     }
 
-    pub fn elevation_of(&self, xyz: Ecef) -> Result<Length, GroundError> {
+    pub fn elevation_of(&self, xyz: Ecef) -> Result<Length, CoordinateError> {
         self.elevation(self.ellipsoid.geodetic(xyz))
     }
 
@@ -257,7 +257,7 @@ impl Ground {
         (distance * (self.sig_geoid_ppm * 1e-6)).squared()
     }
 
-    fn at_elevation(&self, lat: Angle, lon: Angle, elev: Length) -> Result<Ecef, GroundError> {
+    fn at_elevation(&self, lat: Angle, lon: Angle, elev: Length) -> Result<Ecef, CoordinateError> {
         let at = Geodetic {
             lat,
             lon,
@@ -270,10 +270,10 @@ impl Ground {
     }
 
     /// The point with these site coordinates whose elevation is `elev`.
-    fn on_site(&self, site: &Site, plane: Plane, elev: Length) -> Result<Ecef, GroundError> {
+    fn on_site(&self, site: &Site, plane: Plane, elev: Length) -> Result<Ecef, CoordinateError> {
         let mut local = Enu::new(plane.e - site.plane.e, plane.n - site.plane.n, Length::ZERO);
         if local.horizontal().metres() > 500_000.0 {
-            return Err(GroundError::FarFromSite);
+            return Err(CoordinateError::FarFromSite);
         }
         for _ in 0..8 {
             let error = elev - self.elevation_of(site.xyz + site.frame.to_ecef(local))?;
@@ -298,12 +298,12 @@ impl Ground {
         &self,
         number: EntryNo,
         position: Position,
-    ) -> Result<Option<Ecef>, GroundError> {
+    ) -> Result<Option<Ecef>, CoordinateError> {
         Ok(match position {
             Position::Plane { plane, elev } => match (self.grid_of(number), &self.site) {
                 (Some(grid), _) => grid
                     .unproject(plane)
-                    .map_err(GroundError::from)
+                    .map_err(CoordinateError::from)
                     .and_then(|at| self.at_elevation(at.lat, at.lon, elev))
                     .map(Some)?,
                 (None, Some(site)) if self.takes_plane => Some(self.on_site(site, plane, elev)?),
@@ -317,7 +317,7 @@ impl Ground {
     }
 
     /// Refuses a point that is off the geoid or far outside the grid's area.
-    pub(super) fn admit(&self, xyz: Ecef) -> Result<(), GroundError> {
+    pub(super) fn admit(&self, xyz: Ecef) -> Result<(), CoordinateError> {
         if self.geoid.is_none() && self.grid.is_none() {
             return Ok(());
         }
@@ -331,7 +331,7 @@ impl Ground {
     }
 
     /// Northing and easting, on the grid or else the site plane. `at` is the same point as `xyz`.
-    pub fn plane(&self, xyz: Ecef, at: Geodetic) -> Result<Plane, GroundError> {
+    pub fn plane(&self, xyz: Ecef, at: Geodetic) -> Result<Plane, CoordinateError> {
         match (&self.grid, &self.site) {
             (Some(grid), _) => Ok(grid.project(at)?),
             (None, Some(site)) => {
@@ -346,7 +346,7 @@ impl Ground {
     }
 
     /// The frame of an instrument levelled to gravity.
-    pub fn level_frame(&self, xyz: Ecef, settings: &Settings) -> Result<Frame, GroundError> {
+    pub fn level_frame(&self, xyz: Ecef, settings: &Settings) -> Result<Frame, CoordinateError> {
         let at = self.ellipsoid.geodetic(xyz);
         let slope = self
             .geoid
@@ -376,9 +376,9 @@ impl Ground {
                 .factors(at)
                 .map(|factors| factors.convergence)
                 .unwrap_or_default(),
-            (None, Some(site)) if self.takes_plane => {
-                frame.to_enu(Ecef(site.frame.0.column(1).into())).azimuth()
-            }
+            (None, Some(site)) if self.takes_plane => frame
+                .to_enu(DeltaXyz(site.frame.0.column(1).into()))
+                .azimuth(),
             (None, _) => Angle::ZERO,
         }
     }
