@@ -17,6 +17,8 @@ mod datum;
 
 mod book;
 
+mod observe;
+
 mod reduce;
 
 mod adjust;

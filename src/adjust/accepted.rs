@@ -2,8 +2,9 @@
 //! follow from the entries.
 
 use super::{Adjustment, Options};
-use crate::book::{Book, Draft, Entry, EntryNo, Key, Verb, targets};
+use crate::book::{Book, Draft, Effect, Entry, EntryNo, Key, Verb, targets};
 use crate::units::fixed;
+use itertools::Itertools;
 
 /// The last live `accept` entry.
 #[derive(Debug, Clone)]
@@ -14,33 +15,49 @@ pub struct Accepted {
     pub stale: bool,
 }
 
+/// Names with commas between. One that holds a comma or starts with a quote is quoted, as in CSV.
+fn write_names(names: &[String]) -> String {
+    let quoted = |name: &String| {
+        if name.contains(',') || name.starts_with('"') {
+            format!("\"{}\"", name.replace('"', "\"\""))
+        } else {
+            name.clone()
+        }
+    };
+    names.iter().map(quoted).join(",")
+}
+
+fn read_names(text: &str) -> Vec<String> {
+    let reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .from_reader(text.as_bytes());
+    let record = reader.into_records().flatten().next().unwrap_or_default();
+    record
+        .iter()
+        .filter(|name| !name.is_empty())
+        .map(str::to_owned)
+        .collect()
+}
+
 impl Accepted {
     pub fn of(book: &Book) -> Option<Self> {
         let entry = book.live(Verb::Accept).next_back()?;
         let fields = book.fields(entry);
-        let names = |key| {
-            fields
-                .text(key)
-                .split(',')
-                .filter(|name| !name.is_empty())
-                .map(str::to_owned)
-                .collect()
-        };
         let options = Options {
             method: fields.text(Key::Method).parse().unwrap_or_default(),
-            scale: false,
-            hold: names(Key::Hold),
-            free: names(Key::Free),
+            scale: fields
+                .get(Key::Sigmas)
+                .is_some_and(|value| value.is_word("scaled")),
+            hold: read_names(fields.text(Key::Hold)),
+            free: read_names(fields.text(Key::Free)),
         };
         // What was added since and has been struck again changes nothing.
         let changes = |later: &Entry| match targets(later) {
             Some(range) => *range.start() < entry,
-            None => !matches!(later.verb(), Verb::Job | Verb::Remark | Verb::Accept),
+            None => later.verb().effect() != Effect::Nothing,
         };
-        let stale = book
-            .numbers()
-            .skip(entry.index())
-            .any(|later| book.is_live(later) && changes(book.entry(later)));
+        let mut since = book.numbers().skip(entry.index());
+        let stale = since.any(|later| book.is_live(later) && changes(book.entry(later)));
         Some(Self {
             entry,
             options,
@@ -49,16 +66,18 @@ impl Accepted {
     }
 
     pub fn describe(&self) -> String {
+        let method = self.options.method.name();
+        let scaled = if self.options.scale {
+            ", with scaled sigmas,"
+        } else {
+            ""
+        };
         let state = if self.stale {
             "; STALE, for entries have changed since"
         } else {
             ""
         };
-        format!(
-            "{} accepted at entry {}{state}",
-            self.options.method.name(),
-            self.entry
-        )
+        format!("{method}{scaled} accepted at entry {}{state}", self.entry)
     }
 }
 
@@ -66,22 +85,19 @@ impl Adjustment {
     /// The entry that accepts it.
     pub fn acceptance(&self) -> Entry {
         let options = &self.options;
-        let statistics = self.statistics.as_ref();
-        let draft = Draft::new(Verb::Accept)
+        let mut draft = Draft::new(Verb::Accept)
             .with(Key::Method, options.method.name())
-            .maybe(Key::Hold, options.hold.join(","))
-            .maybe(Key::Free, options.free.join(","));
-        let factor = statistics
-            .and_then(|found| found.variance_factor)
-            .map(|factor| fixed(factor, 4));
-        draft
-            .maybe(
-                Key::Dof,
-                statistics
-                    .map(|found| found.dof.to_string())
-                    .unwrap_or_default(),
-            )
-            .maybe(Key::VarianceFactor, factor.unwrap_or_default())
-            .entry()
+            .maybe(Key::Hold, write_names(&options.hold))
+            .maybe(Key::Free, write_names(&options.free));
+        if options.scale {
+            draft = draft.with(Key::Sigmas, "scaled");
+        }
+        if let Some(statistics) = &self.statistics {
+            draft = draft.with(Key::Dof, statistics.dof.to_string());
+            if let Some(factor) = statistics.variance_factor {
+                draft = draft.with(Key::VarianceFactor, fixed(factor, 4));
+            }
+        }
+        draft.entry()
     }
 }

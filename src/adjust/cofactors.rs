@@ -1,16 +1,18 @@
-//! The inverse of the normal matrix, where it is wanted. Takahashi's recurrence gives every element
+//! The inverse of the normal matrix, where it is wanted. Takahashi's recurrence (Takahashi, Fagan
+//! and Chen, 1973) gives every element
 //! on the pattern of the factor, which takes in each point's own block and each observation's; any
 //! other costs a solve.
 
 use super::normal::Normal;
 use super::unknowns::Column;
-use crate::gsdm::Joint;
+
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_inverse::invert_lower_triangular;
 use faer::sparse::linalg::cholesky::SymbolicCholeskyRaw;
 use faer::sparse::linalg::cholesky::supernodal::SymbolicSupernodalCholesky;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
-use nalgebra::{DMatrix, Vector4};
+use nalgebra::DMatrix;
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 type Supernodes = SymbolicSupernodalCholesky<u32>;
@@ -24,18 +26,40 @@ pub(super) struct Cofactors {
     owners: Vec<u32>,
     /// Whole columns solved for lately. A list of cross-covariances asks for the same few again
     /// and again.
-    solved: Mutex<Vec<(Column, Vec<f64>)>>,
+    solved: Mutex<Vec<SolvedColumn>>,
 }
 
-/// A supernode's columns, the rows below them, and where its values start.
-fn shape(supernodes: &Supernodes, node: usize) -> (std::ops::Range<usize>, &[u32], usize) {
-    let columns =
-        supernodes.supernode_begin()[node] as usize..supernodes.supernode_end()[node] as usize;
-    (
-        columns,
-        supernodes.supernode(node).pattern(),
-        supernodes.col_ptr_for_val()[node] as usize,
-    )
+const COLUMNS_KEPT: usize = 16;
+
+struct SolvedColumn {
+    column: Column,
+    values: Vec<f64>,
+}
+
+/// A run of the factor's columns that is stored as one dense block.
+struct Supernode<'a> {
+    columns: Range<usize>,
+    /// The rows under those columns that hold anything.
+    below: &'a [u32],
+    /// Where its values start.
+    start: usize,
+}
+
+impl<'a> Supernode<'a> {
+    fn at(supernodes: &'a Supernodes, node: usize) -> Self {
+        let first = supernodes.supernode_begin()[node] as usize;
+        let end = supernodes.supernode_end()[node] as usize;
+        Self {
+            columns: first..end,
+            below: supernodes.supernode(node).pattern(),
+            start: supernodes.col_ptr_for_val()[node] as usize,
+        }
+    }
+
+    /// Where the values of its column `place`, counted from its first, start.
+    fn column_start(&self, place: usize) -> usize {
+        self.start + place * (self.columns.len() + self.below.len())
+    }
 }
 
 /// Copies the inverse's elements among `rows`, all of which belong to later supernodes, into a full
@@ -50,24 +74,25 @@ fn gather(
     let mut first = 0;
     let mut places = Vec::new();
     while first < rows.len() {
-        let (columns, below, start) = shape(supernodes, owners[rows[first] as usize] as usize);
-        let own = rows[first..].partition_point(|row| (*row as usize) < columns.end);
-        let mut cursor = 0;
+        let owner = Supernode::at(supernodes, owners[rows[first] as usize] as usize);
+        let own = rows[first..].partition_point(|row| (*row as usize) < owner.columns.end);
+        let (own_rows, later_rows) = rows[first..].split_at(own);
         places.clear();
         places.extend(
-            rows[first..first + own]
+            own_rows
                 .iter()
-                .map(|row| *row as usize - columns.start),
+                .map(|row| *row as usize - owner.columns.start),
         );
-        places.extend(rows[first + own..].iter().map(|row| {
-            cursor += below[cursor..]
+        let mut cursor = 0;
+        for row in later_rows {
+            cursor += owner.below[cursor..]
                 .iter()
                 .take_while(|other| *other < row)
                 .count();
-            columns.len() + cursor
-        }));
+            places.push(owner.columns.len() + cursor);
+        }
         for j in 0..own {
-            let column = &selected[start + places[j] * (columns.len() + below.len())..];
+            let column = &selected[owner.column_start(places[j])..];
             for (i, place) in places.iter().enumerate().skip(j) {
                 into[(first + i, first + j)] = column[*place];
                 into[(first + j, first + i)] = column[*place];
@@ -82,7 +107,11 @@ fn takahashi(supernodes: &Supernodes, owners: &[u32], factor: &[f64]) -> Vec<f64
     let mut selected = vec![0.0; factor.len()];
     let mut scratch = Vec::new();
     for node in (0..supernodes.n_supernodes()).rev() {
-        let (columns, below, start) = shape(supernodes, node);
+        let Supernode {
+            columns,
+            below,
+            start,
+        } = Supernode::at(supernodes, node);
         let width = columns.len();
         let depth = below.len();
         let values = start..start + width * (width + depth);
@@ -131,10 +160,9 @@ impl Cofactors {
         let mut owners = Vec::new();
         let mut selected = Vec::new();
         if let SymbolicCholeskyRaw::Supernodal(supernodes) = normal.symbolic.raw() {
-            owners.extend(
-                (0..supernodes.n_supernodes())
-                    .flat_map(|node| shape(supernodes, node).0.map(move |_| node as u32)),
-            );
+            for node in 0..supernodes.n_supernodes() {
+                owners.resize(Supernode::at(supernodes, node).columns.end, node as u32);
+            }
             selected = takahashi(supernodes, &owners, &normal.factor);
         }
         Self {
@@ -154,34 +182,42 @@ impl Cofactors {
         let b = self.places[b as usize];
         let row = a.max(b);
         let column = a.min(b) as usize;
-        let (columns, below, start) = shape(supernodes, self.owners[column] as usize);
-        let place = if (row as usize) < columns.end {
-            row as usize - columns.start
+        let owner = Supernode::at(supernodes, self.owners[column] as usize);
+        let place = if (row as usize) < owner.columns.end {
+            row as usize - owner.columns.start
         } else {
-            columns.len() + below.binary_search(&row).ok()?
+            owner.columns.len() + owner.below.binary_search(&row).ok()?
         };
-        Some(
-            self.selected[start + (column - columns.start) * (columns.len() + below.len()) + place],
-        )
+        Some(self.selected[owner.column_start(column - owner.columns.start) + place])
     }
 
     fn by_solving(&self, a: Column, b: Column) -> f64 {
-        let mut solved = self.solved.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(value) = solved.iter().find_map(|(column, values)| {
-            [(a, b), (b, a)]
-                .into_iter()
-                .find(|pair| pair.0 == *column)
-                .map(|pair| values[pair.1 as usize])
-        }) {
-            return value;
+        let mut recent = self.solved.lock().unwrap_or_else(PoisonError::into_inner);
+        for solved in recent.iter() {
+            if solved.column == a {
+                return solved.values[b as usize];
+            }
+            if solved.column == b {
+                return solved.values[a as usize];
+            }
         }
         let mut values = vec![0.0; self.normal.size()];
         values[a as usize] = 1.0;
         self.normal.solve(&mut values);
         let value = values[b as usize];
-        solved.truncate(15);
-        solved.insert(0, (a, values));
+        recent.truncate(COLUMNS_KEPT - 1);
+        recent.insert(0, SolvedColumn { column: a, values });
         value
+    }
+
+    /// Q·`right`.
+    pub fn times(&self, mut right: Vec<f64>) -> Vec<f64> {
+        self.normal.solve(&mut right);
+        right
+    }
+
+    pub fn size(&self) -> usize {
+        self.normal.size()
     }
 
     /// The cofactors among some unknowns.
@@ -216,38 +252,5 @@ impl Cofactors {
         let mut solved = right.clone();
         self.normal.solve(solved.as_mut_slice());
         right.tr_mul(&solved)
-    }
-}
-
-/// How a point or a setup moves with each of the unknowns that it depends on.
-pub(super) type Member = Vec<(Column, Vector4<f64>)>;
-
-/// The adjusted points and setups, as one joint distribution.
-pub(super) struct Adjusted {
-    pub cofactors: Cofactors,
-    pub members: Vec<Member>,
-    /// The variance of unit weight.
-    pub scale: f64,
-}
-
-impl Joint for Adjusted {
-    fn variance(&self, rows: usize, terms: &[(usize, DMatrix<f64>)]) -> DMatrix<f64> {
-        // Lowest first, so that the point that stays the same through a list of pairs is the one
-        // whose columns are kept.
-        let each = || {
-            terms.iter().rev().flat_map(|(member, weights)| {
-                self.members[*member]
-                    .iter()
-                    .map(move |(column, partial)| (*column, weights, partial))
-            })
-        };
-        let columns: Vec<Column> = each().map(|(column, ..)| column).collect();
-        let partials = each().flat_map(|(_, weights, partial)| {
-            (0..rows).map(move |row| (0..4).map(|at| weights[(row, at)] * partial[at]).sum())
-        });
-        self.cofactors.propagate(
-            &columns,
-            &DMatrix::from_iterator(rows, columns.len(), partials),
-        ) * self.scale
     }
 }

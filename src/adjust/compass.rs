@@ -1,112 +1,210 @@
-//! The compass (Bowditch) rule, after the angles are balanced.
+//! The compass rule (Bowditch, 1808), after the angles are balanced: each course takes a share of
+//! the misclosure in proportion to its length.
 
-use super::AdjustError;
-use crate::book::{BookSettings, PointId};
+use super::{AdjustError, Defect, Lack, Options};
+use crate::book::PointId;
 use crate::gsdm::{DeltaXyz, Ecef, Enu};
-use crate::reduce::{Basis, Closure, Coordinates, Job, Start, Survey};
+use crate::reduce::{
+    Basis, Closure, Coordinates, Held, Job, Start, Survey, Traverse, TurnedAngle, Warning,
+};
 use crate::units::{Angle, Length};
 
 /// The most traverses that are adjusted one after another. A net of more wants least squares.
 const MOST_TRAVERSES: usize = 100;
 
-/// A traverse that the rule has closed.
-#[derive(Debug, Clone)]
-pub struct Balanced {
+/// One leg of a closed traverse.
+#[derive(Debug, Clone, Copy)]
+pub struct ClosedCourse {
     pub from: PointId,
     pub to: PointId,
-    pub legs: usize,
+    /// On its balanced azimuth, in the frame of `from`.
+    pub line: Enu,
+    pub correction: Enu,
+    /// Where `to` stood by the observations as they were, and where it stands now.
+    pub before: Ecef,
+    pub after: Ecef,
+}
+
+impl ClosedCourse {
+    /// The line with its correction.
+    pub fn closed(&self) -> Enu {
+        Enu(self.line.0 + self.correction.0)
+    }
+}
+
+/// A traverse that the rule has closed.
+#[derive(Debug, Clone)]
+pub struct ClosedTraverse {
+    pub from: PointId,
+    pub to: PointId,
     pub length: Length,
-    /// What was added to each angle; none where there was no closing angle.
-    pub per_angle: Option<Angle>,
+    /// Empty where there was no closing angle.
+    pub angles: Vec<TurnedAngle>,
+    pub courses: Vec<ClosedCourse>,
     /// What was left after the angles, and was spread in proportion to distance.
     pub misclosure: Enu,
     /// Whether it failed the book's standard before it was closed.
     pub fails: bool,
 }
 
-/// The traverse's own stations, moved so that it closes.
-fn balance(
-    coordinates: &Coordinates,
-    closure: &Closure,
-    settings: &BookSettings,
-) -> Option<(Balanced, Vec<(PointId, Ecef)>)> {
-    let ellipsoid = coordinates.system.ellipsoid;
-    let end = coordinates.fix(closure.point)?.xyz;
-    let mut observed = closure
-        .outward
-        .iter()
-        .map(|point| coordinates.fix(*point).map(|fix| fix.xyz))
-        .collect::<Option<Vec<_>>>()?;
-    observed.push(end + ellipsoid.frame(end).to_ecef(closure.misclosure));
-    let per_angle = closure
-        .angular
-        .map(|miss| -miss.value * (observed.len() as f64).recip());
-    let mut run = vec![(*observed.first()?, Length::ZERO)];
-    for (angles, leg) in (1_u32..).zip(observed.windows(2)) {
-        let frame = ellipsoid.frame(leg[0]);
-        let (sin, cos) = (per_angle.unwrap_or_default() * f64::from(angles)).sin_cos();
-        let line = frame.to_enu(leg[1] - leg[0]);
-        let (at, so_far) = *run.last()?;
-        let turned = Enu::new(
-            line.e() * cos + line.n() * sin,
-            line.n() * cos - line.e() * sin,
-            line.u(),
-        );
-        run.push((at + frame.to_ecef(turned), so_far + line.horizontal()));
+impl ClosedTraverse {
+    /// What was added to the closing angle, and to each that carried the azimuth to it.
+    pub fn per_angle(&self) -> Option<Angle> {
+        Some(self.angles.last()?.correction)
     }
-    let (reached, length) = *run.last().filter(|(_, length)| *length > Length::ZERO)?;
-    let closed = run.iter().map(|(at, so_far)| {
-        *at - DeltaXyz((reached - end).0 * (so_far.metres() / length.metres()))
-    });
-    let moved = closure
-        .outward
+}
+
+/// The rule's result.
+pub(super) struct Closed {
+    pub coordinates: Coordinates,
+    pub traverses: Vec<ClosedTraverse>,
+    pub warnings: Vec<Warning>,
+}
+
+fn close(job: &Job, closure: &Closure) -> Option<ClosedTraverse> {
+    let coordinates = &job.survey.coordinates;
+    let ellipsoid = coordinates.system.ellipsoid;
+    let Traverse {
+        start,
+        angles,
+        legs,
+        gap,
+        misclosure,
+    } = job.survey.traverse(&job.book, closure)?;
+    let length: Length = legs.iter().map(|leg| leg.line.horizontal()).sum();
+    if length <= Length::ZERO {
+        return None;
+    }
+    let mut courses = Vec::new();
+    let mut at = start;
+    for (index, leg) in legs.iter().enumerate() {
+        let correction = DeltaXyz(gap.0 * -(leg.line.horizontal().metres() / length.metres()));
+        let mut before = coordinates.fix(leg.to)?.xyz;
+        if index + 1 == closure.outward.len() {
+            before = before + ellipsoid.frame(before).to_ecef(closure.misclosure);
+        }
+        let after = at + leg.difference + correction;
+        let correction = ellipsoid.frame(at).to_enu(correction);
+        courses.push(ClosedCourse {
+            from: leg.from,
+            to: leg.to,
+            line: leg.line,
+            correction,
+            before,
+            after,
+        });
+        at = after;
+    }
+    Some(ClosedTraverse {
+        from: legs.first()?.from,
+        to: legs.last()?.to,
+        length,
+        angles,
+        courses,
+        misclosure,
+        fails: closure.verdict(job).passes == Some(false),
+    })
+}
+
+/// The closure to take next. One that starts on a fixed point comes before one that hangs on a
+/// station that may yet move; then one with a closing angle; then the one with the most legs.
+fn longest(job: &Job) -> Option<Closure> {
+    let is_fixed = |point: &PointId| {
+        let fix = job.survey.coordinates.fix(*point);
+        fix.is_some_and(|fix| fix.from().is_none())
+    };
+    let closures = job.survey.closures(&job.book);
+    closures
+        .filter(|closure| closure.legs() > 1)
+        .max_by_key(|closure| {
+            let starts_fixed = closure.outward.first().is_some_and(is_fixed);
+            (starts_fixed, closure.angular.is_some(), closure.legs())
+        })
+}
+
+/// The job as it reduces with some points held, and some control left out.
+fn reduced_from(job: &Job, start: &Start) -> Result<Survey, AdjustError> {
+    let survey = Survey::of(&job.book, &job.shelf, start)?;
+    let lost = start
+        .freed
         .iter()
-        .copied()
-        .chain(closure.alias)
-        .zip(closed)
-        .skip(1)
-        .collect();
-    let misclosure = ellipsoid.frame(end).to_enu(reached - end);
-    Some((
-        Balanced {
-            from: closure.outward[0],
-            to: closure.point,
-            legs: closure.outward.len(),
-            length,
-            per_angle,
-            misclosure,
-            fails: closure.verdict(settings).passes == Some(false),
-        },
-        moved,
-    ))
+        .filter(|point| survey.coordinates.fix(**point).is_none());
+    let points: Vec<String> = lost.map(|point| job.book.name(*point).to_owned()).collect();
+    if points.is_empty() {
+        return Ok(survey);
+    }
+    Err(AdjustError::Unsolvable(vec![Defect {
+        lack: Lack::Tie,
+        points,
+    }]))
+}
+
+fn hold(start: &mut Start, coordinates: &Coordinates, point: PointId, xyz: Ecef) {
+    if let Some(fix) = coordinates.fix(point) {
+        start.held.push(Held {
+            point,
+            xyz,
+            entry: fix.entry,
+        });
+    }
 }
 
 /// Closes the longest traverse, holds its stations, and goes on to the next. Sideshots follow their
 /// setups. The rule has no error model, so the covariances stay those of the reduction.
-pub(super) fn adjust(job: &Job) -> Result<(Coordinates, Vec<Balanced>), AdjustError> {
-    let mut start = Start::default();
+pub(super) fn adjust(job: &Job, options: &Options) -> Result<Closed, AdjustError> {
+    if options.scale {
+        return Err(AdjustError::NoErrorModel);
+    }
+    let mut start = Start {
+        freed: options.freed(job)?,
+        ..Start::default()
+    };
+    for name in &options.hold {
+        let (point, fix) = job.view().find(name)?;
+        hold(&mut start, &job.survey.coordinates, point, fix.xyz);
+    }
+    let mut stage = job.clone();
+    stage.survey = reduced_from(job, &start)?;
+    let mut coordinates = stage.survey.coordinates.clone();
     let mut traverses = Vec::new();
-    let mut survey = job.survey.clone();
-    while traverses.len() < MOST_TRAVERSES {
-        let longest = survey
-            .closures(&job.book)
-            .filter(|closure| closure.outward.len() > 1)
-            .max_by_key(|closure| (closure.angular.is_some(), closure.outward.len()));
-        let Some((traverse, moved)) = longest
-            .and_then(|closure| balance(&survey.coordinates, &closure, job.book.book_settings()))
-        else {
+    let mut warnings = Vec::new();
+    while let Some(closure) = longest(&stage) {
+        if traverses.len() == MOST_TRAVERSES {
+            let text = format!(
+                "only the {MOST_TRAVERSES} longest traverses are closed, and this one is not; \
+                 least squares closes them all"
+            );
+            warnings.push(Warning::at(closure.entry, text));
+            break;
+        }
+        let Some(traverse) = close(&stage, &closure) else {
             break;
         };
+        for course in &traverse.courses {
+            let alias = closure.alias.filter(|_| course.to == closure.point);
+            for point in alias.into_iter().chain([course.to]) {
+                hold(&mut start, &coordinates, point, course.after);
+            }
+        }
         traverses.push(traverse);
-        start.held.extend(moved);
-        survey = Survey::of(&job.book, &job.shelf, &start)?;
+        stage.survey = reduced_from(job, &start)?;
     }
     if traverses.is_empty() {
-        return Err(AdjustError::NoClosure);
+        if options.hold.is_empty() || longest(job).is_none() {
+            return Err(AdjustError::NoClosure);
+        }
+        let text = "the held points leave no station free to move, so no misclosure is spread";
+        warnings.push(Warning {
+            entry: None,
+            text: text.to_owned(),
+        });
     }
-    let mut coordinates = Coordinates::clone(&job.survey.coordinates);
     coordinates.basis = Basis::Compass;
-    coordinates.relocate(|point| survey.coordinates.fix(point).map(|fix| fix.xyz));
+    coordinates.relocate(|point| Some(stage.survey.coordinates.fix(point)?.xyz));
     job.survey.refit(&job.book, &mut coordinates)?;
-    Ok((coordinates, traverses))
+    Ok(Closed {
+        coordinates,
+        traverses,
+        warnings,
+    })
 }

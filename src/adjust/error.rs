@@ -30,24 +30,19 @@ pub struct Defect {
 
 impl std::fmt::Display for Defect {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        const SHOWN: usize = 12;
-        let more = if self.points.len() > SHOWN {
-            format!(" and {} more", self.points.len() - SHOWN)
-        } else {
-            String::new()
-        };
-        write!(
-            out,
-            "{}{more}: {}",
-            self.points[..self.points.len().min(SHOWN)].join(", "),
-            self.lack
-        )
+        const MOST_NAMED: usize = 12;
+        let named = self.points.len().min(MOST_NAMED);
+        write!(out, "{}", self.points[..named].join(", "))?;
+        if named < self.points.len() {
+            write!(out, " and {} more", self.points.len() - named)?;
+        }
+        write!(out, ": {}", self.lack)
     }
 }
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum AdjustError {
-    #[error("the network cannot be solved. {}", .0.iter().map(Defect::to_string).collect::<Vec<_>>().join(". "))]
+    #[error("the network cannot be solved. {}", itertools::join(.0, ". "))]
     Unsolvable(Vec<Defect>),
     #[error(
         "the adjustment does not converge, and {0} moves most; look for a wrong point name or a \
@@ -63,8 +58,12 @@ pub enum AdjustError {
     NoClosure,
     #[error("{0} is not control, so it cannot be freed")]
     NotControl(String),
+    #[error("{0} is both held and freed; choose one")]
+    HeldAndFreed(String),
     #[error("there is no redundancy, and so no variance factor to scale by")]
     NothingToScale,
+    #[error("the compass rule has no variance factor to scale by; leave out --scale")]
+    NoErrorModel,
     #[error("the network is too large for this machine's memory")]
     TooLarge,
     #[error(transparent)]

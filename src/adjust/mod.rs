@@ -6,6 +6,8 @@ mod cofactors;
 mod compass;
 mod equations;
 mod error;
+mod joint;
+mod kind;
 mod network;
 mod normal;
 mod result;
@@ -16,14 +18,14 @@ mod suspects;
 mod unknowns;
 
 pub use accepted::Accepted;
-pub use compass::Balanced;
-pub use equations::weighted_span;
+pub use compass::{ClosedCourse, ClosedTraverse};
 pub use error::{AdjustError, Defect, Lack};
-pub use statistics::{Kind, Residual, Statistics};
+pub use kind::{Axis, Kind};
+pub use statistics::{Residual, Statistics};
 
+use crate::book::PointId;
 use crate::reduce::{Coordinates, Job, Warning};
-use crate::units::count;
-use network::{Network, Role};
+use network::Network;
 use std::time::Duration;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -66,6 +68,23 @@ pub struct Options {
     pub free: Vec<String>,
 }
 
+impl Options {
+    /// The control that is left out.
+    fn freed(&self, job: &Job) -> Result<Vec<PointId>, AdjustError> {
+        let control = |name: &String| {
+            let (point, fix) = job.view().find(name)?;
+            if self.hold.contains(name) {
+                return Err(AdjustError::HeldAndFreed(name.clone()));
+            }
+            if !fix.is_control() {
+                return Err(AdjustError::NotControl(name.clone()));
+            }
+            Ok(point)
+        };
+        self.free.iter().map(control).collect()
+    }
+}
+
 /// An adjustment's result.
 #[derive(Clone)]
 pub struct Adjustment {
@@ -74,7 +93,7 @@ pub struct Adjustment {
     /// Only least squares has them.
     pub statistics: Option<Statistics>,
     /// Only the compass rule has them.
-    pub traverses: Vec<Balanced>,
+    pub traverses: Vec<ClosedTraverse>,
     pub warnings: Vec<Warning>,
     /// Why its coordinates should not be trusted, if there is a sign that they should not.
     pub doubt: Option<String>,
@@ -82,74 +101,30 @@ pub struct Adjustment {
     pub factorization: Duration,
 }
 
-fn warnings(network: &Network<'_>) -> Vec<Warning> {
-    let book = &network.job.book;
-    let mut warnings = network.warnings.clone();
-    let ellipsoid = network.job.survey.coordinates.system.ellipsoid;
-    let bare = |link: &crate::book::Link| {
-        link.accuracy.is_none_or(|accuracy| {
-            accuracy
-                .in_xyz(&ellipsoid.frame(Default::default()))
-                .is_zero()
-        })
-    };
-    let unweighted: Vec<_> = network
-        .links
-        .iter()
-        .filter(|(_, link)| bare(link))
-        .collect();
-    if let Some((first, _)) = unweighted.first() {
-        let text = format!(
-            "{} with no accuracy, from this one on, weighted at 5 mm + 1 ppm in each component; \
-             add sig-enu=",
-            count(unweighted.len(), "vector or leg")
-        );
-        warnings.push(Warning::at(
-            *first,
-            text.replace("vector or legs", "vectors or legs"),
-        ));
-    }
-    let stated = |point| {
-        book.records().any(|(_, record)| matches!(record, crate::book::Record::Pointing(pointing) if pointing.target == point && pointing.az().is_some()))
-    };
-    let left: Vec<&str> = network
-        .with_role(|role| role == Role::Unfixable)
-        .take(200)
-        .filter(|point| !stated(*point))
-        .map(|point| book.name(point))
-        .collect();
-    if !left.is_empty() {
-        let text = format!(
-            "left out, being sighted from one mark by angles only: {}{}",
-            left[..left.len().min(8)].join(", "),
-            if left.len() > 8 { ", ..." } else { "" }
-        );
-        warnings.push(Warning { entry: None, text });
-    }
-    warnings
-}
-
 /// Adjusts a job.
 pub fn adjust(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {
-    if options.method == Method::Compass {
-        let (coordinates, traverses) = compass::adjust(job)?;
-        let failed = traverses.iter().find(|traverse| traverse.fails);
-        let doubt = failed.map(|traverse| {
-            format!(
-                "the closure on {} FAILS its standard",
-                job.book.name(traverse.to)
-            )
-        });
-        return Ok(Adjustment {
-            options: options.clone(),
-            coordinates,
-            statistics: None,
-            traverses,
-            warnings: Vec::new(),
-            doubt,
-            factorization: Duration::ZERO,
-        });
+    match options.method {
+        Method::Compass => by_compass_rule(job, options),
+        Method::LeastSquares => by_least_squares(job, options),
     }
+}
+
+fn by_compass_rule(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {
+    let closed = compass::adjust(job, options)?;
+    let failed = closed.traverses.iter().find(|traverse| traverse.fails);
+    let failed_on = failed.map(|traverse| job.book.name(traverse.to));
+    Ok(Adjustment {
+        options: options.clone(),
+        coordinates: closed.coordinates,
+        statistics: None,
+        traverses: closed.traverses,
+        warnings: closed.warnings,
+        doubt: failed_on.map(|name| format!("the closure on {name} FAILS its standard")),
+        factorization: Duration::ZERO,
+    })
+}
+
+fn by_least_squares(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {
     let network = Network::of(job, options)?;
     network.check_datum()?;
     let mut unknowns = unknowns::Unknowns::new(&network, start::positions(&network)?)?;
@@ -158,7 +133,7 @@ pub fn adjust(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {
         normal,
         iterations,
     } = unknowns.solve()?;
-    let factorization = normal.bare;
+    let factorization = normal.first_factorization;
     let cofactors = cofactors::Cofactors::new(normal);
     let statistics = Statistics::of(&groups, &cofactors, unknowns.values.len(), iterations);
     drop(groups);
@@ -169,14 +144,13 @@ pub fn adjust(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {
     } else {
         1.0
     };
-    let coordinates = unknowns.coordinates(cofactors, scale)?;
     Ok(Adjustment {
         options: options.clone(),
-        coordinates,
+        coordinates: unknowns.coordinates(cofactors, scale)?,
         doubt: statistics.doubt(),
         statistics: Some(statistics),
         traverses: Vec::new(),
-        warnings: warnings(&network),
+        warnings: network.warnings(),
         factorization,
     })
 }

@@ -1,34 +1,12 @@
-//! The shape of a network: which names are one point, which points are held, and which observations
-//! take part.
+//! The shape of a network: which points are held, and which observations take part.
 
 use super::{AdjustError, Defect, Lack, Options};
-use crate::book::{Book, Circle, Difference, EntryNo, Link, PointId, Record};
+use crate::book::{EntryNo, PerReading, PointId, Pointing};
 use crate::gsdm::{CovXyz, Ecef};
-use crate::reduce::{Job, Occupation, Sight, Warning};
-use rustc_hash::FxHashMap;
-
-/// Sets of points that are joined together.
-struct Joined(Vec<PointId>);
-
-impl Joined {
-    fn new(book: &Book) -> Self {
-        Self(book.names().ids().collect())
-    }
-
-    fn root(&mut self, mut point: PointId) -> PointId {
-        while self.0[point.index()] != point {
-            self.0[point.index()] = self.0[self.0[point.index()].index()];
-            point = self.0[point.index()];
-        }
-        point
-    }
-
-    fn join(&mut self, point: PointId, to: PointId) {
-        let point = self.root(point);
-        let to = self.root(to);
-        self.0[point.index()] = to;
-    }
-}
+use crate::observe::{LinkObservation, Listed, ListedSetup, OrientationGroup, PointSets};
+use crate::reduce::{CoordinateSystem, Job, Warning};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What the adjustment does with a point.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -45,7 +23,7 @@ pub(super) enum Role {
 }
 
 /// A control point that is an observation of its position.
-pub(super) struct Weighted {
+pub(super) struct WeightedControl {
     pub entry: EntryNo,
     pub point: PointId,
     pub xyz: Ecef,
@@ -54,12 +32,12 @@ pub(super) struct Weighted {
 
 pub(super) struct Network<'a> {
     pub job: &'a Job,
-    /// The point that each name stands for.
-    principals: Vec<PointId>,
+    /// By principal point.
     pub roles: Vec<Role>,
-    pub weighted: Vec<Weighted>,
-    pub links: Vec<(EntryNo, &'a Link)>,
-    pub warnings: Vec<Warning>,
+    pub weighted: Vec<WeightedControl>,
+    pub links: Vec<LinkObservation<'a>>,
+    pub setups: Vec<ListedSetup<'a>>,
+    control_warnings: Vec<Warning>,
 }
 
 /// What the observations say of one point.
@@ -75,181 +53,169 @@ struct Mentions {
     partly_free: bool,
 }
 
+impl Mentions {
+    fn role(self) -> Role {
+        if self.firm || self.crossed {
+            Role::Unknown
+        } else if self.pointings == 0 {
+            Role::Absent
+        } else if self.distances == 0 {
+            Role::Unfixable
+        } else if self.pointings == 1 && !self.partly_free {
+            Role::Sideshot
+        } else {
+            Role::Unknown
+        }
+    }
+}
+
 impl<'a> Network<'a> {
     pub fn of(job: &'a Job, options: &Options) -> Result<Self, AdjustError> {
-        let book = &job.book;
-        let coordinates = &job.survey.coordinates;
-        let mut same = Joined::new(book);
-        let mut links = Vec::new();
-        for (number, record) in book.records() {
-            match record {
-                Record::Same { alias, point } => same.join(*alias, *point),
-                Record::Link(link)
-                    if coordinates.system.placed
-                        || matches!(link.difference, Difference::Local(_)) =>
-                {
-                    links.push((number, &**link))
-                }
-                _ => {}
-            }
-        }
-        let principals: Vec<PointId> = book.names().ids().map(|point| same.root(point)).collect();
-        links.retain(|(_, link)| principals[link.from.index()] != principals[link.to.index()]);
         let mut network = Self {
             job,
-            roles: vec![Role::Absent; principals.len()],
-            principals,
+            roles: vec![Role::Absent; job.book.names().len()],
             weighted: Vec::new(),
-            links,
-            warnings: Vec::new(),
+            links: Vec::new(),
+            setups: Vec::new(),
+            control_warnings: Vec::new(),
         };
-        network.take_control(options)?;
+        let freed = options.freed(job)?;
+        for name in &options.hold {
+            let (point, fix) = job.view().find(name)?;
+            let principal = network.principal(point);
+            network.roles[principal.index()] = Role::Fixed(fix.xyz);
+        }
+        for listed in job.survey.observations.list(&job.book) {
+            match listed {
+                Listed::Link(link) if job.survey.is_untied(&job.book, link.entry) => {}
+                Listed::Link(link) => network.links.push(link),
+                Listed::Control(control) if freed.contains(&control.value.point) => {}
+                Listed::Control(control) => network.take_control(control.value.point),
+                Listed::Setup(setup) => network.setups.push(setup),
+            }
+        }
         network.assign_roles();
         Ok(network)
     }
 
+    pub fn system(&self) -> &'a CoordinateSystem {
+        &self.job.survey.coordinates.system
+    }
+
     pub fn principal(&self, point: PointId) -> PointId {
-        self.principals[point.index()]
+        self.job.survey.observations.aliases.principal(point)
     }
 
     pub fn role(&self, point: PointId) -> Role {
         self.roles[self.principal(point).index()]
     }
 
-    fn take_control(&mut self, options: &Options) -> Result<(), AdjustError> {
-        let view = self.job.view();
+    fn take_control(&mut self, point: PointId) {
         let coordinates = &self.job.survey.coordinates;
-        let mut freed = Vec::new();
-        for name in &options.free {
-            let (point, fix) = view.find(name)?;
-            freed.push(
-                fix.from
-                    .is_none()
-                    .then_some(point)
-                    .ok_or_else(|| AdjustError::NotControl(name.clone()))?,
-            );
-        }
-        for name in &options.hold {
-            let (point, fix) = view.find(name)?;
-            self.roles[self.principals[point.index()].index()] = Role::Fixed(fix.xyz);
-        }
-        for (point, fix) in coordinates
-            .fixes()
-            .iter()
-            .take_while(|(_, fix)| fix.from.is_none())
-            .filter(|(point, _)| !freed.contains(point))
-        {
-            let cov = coordinates.errors.covariance(fix.node);
-            let role = &mut self.roles[self.principals[point.index()].index()];
-            match *role {
-                Role::Fixed(held) if held == fix.xyz => {}
-                _ if !cov.is_zero() => self.weighted.push(Weighted {
+        let Some(fix) = coordinates.fix(point).filter(|fix| fix.is_control()) else {
+            return;
+        };
+        let cov = coordinates.errors.covariance(fix.node);
+        let principal = self.principal(point);
+        match self.roles[principal.index()] {
+            Role::Fixed(held) if held == fix.xyz => {}
+            _ if !cov.is_zero() => {
+                self.weighted.push(WeightedControl {
                     entry: fix.entry,
-                    point: *point,
+                    point,
                     xyz: fix.xyz,
                     cov,
-                }),
-                Role::Fixed(_) => self.warnings.push(Warning::at(
-                    fix.entry,
-                    format!(
-                        "{} is the same as another fixed point, whose position is held",
-                        view.name(*point)
-                    ),
-                )),
-                _ => *role = Role::Fixed(fix.xyz),
+                });
             }
+            Role::Fixed(_) => {
+                let name = self.job.book.name(point);
+                let text =
+                    format!("{name} is the same as another fixed point, whose position is held");
+                self.control_warnings.push(Warning::at(fix.entry, text));
+            }
+            _ => self.roles[principal.index()] = Role::Fixed(fix.xyz),
         }
-        Ok(())
-    }
-
-    /// A setup's sights of other marks than its own.
-    pub fn sights(
-        &self,
-        occupation: &'a Occupation,
-    ) -> impl Iterator<Item = (usize, &'a Sight)> + Clone {
-        let station = self.principal(occupation.setup.station);
-        occupation
-            .sights
-            .iter()
-            .enumerate()
-            .filter(move |(_, sight)| self.principal(sight.target) != station)
-    }
-
-    /// The azimuth stated for a sight, where it counts: where the reduction used it, or could not
-    /// reduce the setup.
-    pub fn stated(&self, occupation: &Occupation, place: usize) -> Option<crate::units::Angle> {
-        let counts = occupation.sights[place].backsight
-            && occupation
-                .station
-                .as_ref()
-                .is_none_or(|station| station.stated.contains(&place));
-        counts.then(|| {
-            occupation.sights[place]
-                .pointings(&self.job.book)
-                .find_map(|(_, pointing)| pointing.az())
-        })?
-    }
-
-    /// Whether a setup's circle reads azimuths, with no backsight to overrule it.
-    pub fn reads_azimuths(&self, occupation: &Occupation) -> bool {
-        occupation.setup.circle == Circle::Azimuth
-            && occupation
-                .station
-                .as_ref()
-                .is_none_or(|station| station.backsights.is_empty() || station.resection.is_some())
     }
 
     fn assign_roles(&mut self) {
-        let book = &self.job.book;
         let mut mentions = vec![Mentions::default(); self.roles.len()];
-        let ends = self.links.iter().flat_map(|(_, link)| [link.from, link.to]);
+        let ends = self
+            .links
+            .iter()
+            .flat_map(|own| [own.link.from, own.link.to]);
         for point in ends.chain(self.weighted.iter().map(|control| control.point)) {
             mentions[self.principal(point).index()].firm = true;
         }
-        for occupation in &self.job.survey.occupations {
-            let station = self.principal(occupation.setup.station);
-            for (place, sight) in self.sights(occupation) {
+        for setup in &self.setups {
+            let station = setup.station();
+            for (place, sight) in setup.sights() {
                 mentions[station.index()].firm = true;
                 let target = &mut mentions[self.principal(sight.target).index()];
                 target.crossed |= *target.from.get_or_insert(station) != station;
-                for (_, pointing) in sight.pointings(book) {
+                target.partly_free |= setup.occupation.orientation.stated.contains(&place);
+                for pointing in sight.pointings(&self.job.book) {
                     target.pointings += 1;
                     target.distances += usize::from(pointing.reading.sd.is_some());
-                    target.partly_free |=
-                        pointing.free() != [false; 3] || self.stated(occupation, place).is_some();
+                    target.partly_free |= pointing.free() != PerReading::default();
                 }
             }
         }
-        for (role, mentions) in self
-            .roles
-            .iter_mut()
-            .zip(mentions)
-            .filter(|(role, _)| **role == Role::Absent)
-        {
-            *role = match (
-                mentions.firm || mentions.crossed,
-                mentions.pointings,
-                mentions.distances,
-            ) {
-                (false, 0, _) => Role::Absent,
-                (false, _, 0) => Role::Unfixable,
-                (false, 1, _) if !mentions.partly_free => Role::Sideshot,
-                _ => Role::Unknown,
-            };
+        for (role, mentions) in self.roles.iter_mut().zip(mentions) {
+            if *role == Role::Absent {
+                *role = mentions.role();
+            }
         }
     }
 
     /// The principal points with a role.
     pub fn with_role(&self, wanted: impl Fn(Role) -> bool) -> impl Iterator<Item = PointId> {
-        self.job
-            .book
-            .names()
-            .ids()
-            .filter(move |point| wanted(self.roles[point.index()]))
+        let points = self.job.book.names().ids();
+        points.filter(move |point| wanted(self.roles[point.index()]))
     }
 
-    /// Gathers points by what they lack.
-    pub fn refusal(
+    /// What the surveyor should know of how the network was taken.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let mut warnings = self.control_warnings.clone();
+        warnings.extend(self.links_with_no_accuracy());
+        warnings.extend(self.points_left_out());
+        warnings
+    }
+
+    fn links_with_no_accuracy(&self) -> Option<Warning> {
+        let mut bare = self.links.iter().filter(|link| !link.has_accuracy());
+        let first = bare.next()?;
+        let subject = match bare.count() {
+            0 => "1 vector or leg".to_owned(),
+            more => format!("{} vectors or legs", more + 1),
+        };
+        let text = format!(
+            "{subject} with no accuracy, from this one on, weighted at 5 mm + 1 ppm in each \
+             component; add sig-enu="
+        );
+        Some(Warning::at(first.entry, text))
+    }
+
+    fn points_left_out(&self) -> Option<Warning> {
+        const MOST_NAMED: usize = 8;
+        let book = &self.job.book;
+        let pointings = book.numbers().filter_map(|entry| book.pointing(entry));
+        let has_azimuth = |pointing: &&Pointing| pointing.az().is_some();
+        let marks: FxHashSet<_> = pointings
+            .filter(has_azimuth)
+            .map(|pointing| pointing.target)
+            .collect();
+        let unfixable = self.with_role(|role| role == Role::Unfixable);
+        let mut names = unfixable
+            .filter(|point| !marks.contains(point))
+            .map(|point| book.name(point));
+        let named = names.by_ref().take(MOST_NAMED).join(", ");
+        let more = if names.next().is_some() { ", ..." } else { "" };
+        let text = format!("left out, being sighted from one mark by angles only: {named}{more}");
+        (!named.is_empty()).then_some(Warning { entry: None, text })
+    }
+
+    /// Refuses the network if any point lacks something.
+    pub fn refuse(
         &self,
         lacking: impl IntoIterator<Item = (PointId, Lack)>,
     ) -> Result<(), AdjustError> {
@@ -275,52 +241,51 @@ impl<'a> Network<'a> {
     /// Refuses each island that has no control, or that can turn about its one control point. The
     /// solver cannot be left to find these: it may accept a singular matrix.
     pub fn check_datum(&self) -> Result<(), AdjustError> {
-        let mut islands = Joined::new(&self.job.book);
+        let mut islands = PointSets::default();
         let mut oriented: Vec<PointId> = Vec::new();
-        for (_, link) in &self.links {
+        for LinkObservation { link, .. } in &self.links {
             islands.join(self.principal(link.from), self.principal(link.to));
-            oriented.push(link.from);
+            oriented.push(self.principal(link.from));
         }
-        for occupation in &self.job.survey.occupations {
-            for (_, sight) in self
-                .sights(occupation)
-                .filter(|(_, sight)| self.role(sight.target) != Role::Unfixable)
-            {
-                islands.join(
-                    self.principal(sight.target),
-                    self.principal(occupation.setup.station),
-                );
+        for setup in &self.setups {
+            for (place, sight) in setup.sights() {
+                if self.role(sight.target) != Role::Unfixable {
+                    islands.join(self.principal(sight.target), setup.station());
+                }
+                if setup.occupation.orientation.stated.contains(&place) {
+                    oriented.push(setup.station());
+                }
             }
-            let stated = self
-                .sights(occupation)
-                .any(|(place, _)| self.stated(occupation, place).is_some());
-            oriented.extend(
-                (stated || self.reads_azimuths(occupation)).then_some(occupation.setup.station),
-            );
+            if setup.groups.contains(&OrientationGroup::Azimuths) {
+                oriented.push(setup.station());
+            }
         }
-        let mut holds: FxHashMap<PointId, (usize, bool)> = FxHashMap::default();
-        let anchors = self.with_role(|role| matches!(role, Role::Fixed(_))).chain(
-            self.weighted
-                .iter()
-                .map(|control| self.principal(control.point)),
-        );
-        let anchors: Vec<PointId> = anchors.collect();
-        for point in anchors.iter() {
-            holds.entry(islands.root(*point)).or_default().0 += 1;
+        let oriented: FxHashSet<_> = oriented
+            .into_iter()
+            .map(|point| islands.root(point))
+            .collect();
+        let weighted = self
+            .weighted
+            .iter()
+            .map(|control| self.principal(control.point));
+        let anchors: FxHashSet<_> = self
+            .with_role(|role| matches!(role, Role::Fixed(_)))
+            .chain(weighted)
+            .collect();
+        let mut anchors_of: FxHashMap<PointId, usize> = FxHashMap::default();
+        for anchor in &anchors {
+            *anchors_of.entry(islands.root(*anchor)).or_default() += 1;
         }
-        for point in oriented.iter() {
-            holds
-                .entry(islands.root(self.principal(*point)))
-                .or_default()
-                .1 = true;
-        }
-        let floating = self
-            .with_role(|role| matches!(role, Role::Unknown | Role::Sideshot))
-            .filter_map(|point| match holds.get(&islands.root(point)) {
-                None | Some((0, _)) => Some((point, Lack::Tie)),
-                Some((1, false)) if !anchors.contains(&point) => Some((point, Lack::Orientation)),
+        let movable = self.with_role(|role| matches!(role, Role::Unknown | Role::Sideshot));
+        self.refuse(movable.filter_map(|point| {
+            let island = islands.root(point);
+            match anchors_of.get(&island) {
+                None => Some((point, Lack::Tie)),
+                Some(1) if !oriented.contains(&island) && !anchors.contains(&point) => {
+                    Some((point, Lack::Orientation))
+                }
                 Some(_) => None,
-            });
-        self.refusal(floating)
+            }
+        }))
     }
 }

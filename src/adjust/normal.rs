@@ -20,7 +20,7 @@ pub(super) struct Normal {
     pub symbolic: SymbolicCholesky<u32>,
     pub factor: Vec<f64>,
     /// What faer took to order and factor it, the first time.
-    pub bare: Duration,
+    pub first_factorization: Duration,
 }
 
 /// Each pair of a group's columns once, as their places in the group with the lower column first.
@@ -65,7 +65,7 @@ impl Normal {
             rows,
             symbolic,
             factor: Vec::new(),
-            bare: begun.elapsed(),
+            first_factorization: begun.elapsed(),
         })
     }
 
@@ -141,11 +141,9 @@ impl Normal {
                 Default::default(),
             )
             .is_ok();
-        self.bare += if first {
-            begun.elapsed()
-        } else {
-            Duration::ZERO
-        };
+        if first {
+            self.first_factorization += begun.elapsed();
+        }
         Ok(done)
     }
 

@@ -2,42 +2,34 @@
 //! adjusted setups.
 
 use super::AdjustError;
-use super::cofactors::{Adjusted, Cofactors, Member};
+use super::cofactors::Cofactors;
+use super::joint::{Adjusted, Dependence};
 use super::network::Role;
 use super::unknowns::Unknowns;
-use crate::book::{EntryNo, PointId, Record};
+use crate::book::{PointId, Record};
 use crate::gsdm::{CovXyz, Ecef, Joint, NodeId, Propagation};
-use crate::reduce::{Basis, Coordinates, Fix, Station};
-use nalgebra::{DMatrix, Vector4};
+use crate::reduce::{Basis, Coordinates, Fix, Provenance, Station};
+use nalgebra::DMatrix;
 use std::sync::Arc;
 
 impl Unknowns<'_> {
-    /// The unknown points, then each round of each setup that has sideshots.
-    fn members(&self) -> Result<Vec<Member>, AdjustError> {
-        let moves = |point, off| {
-            self.partials(point, off)
-                .map(|(column, partial)| (column, partial.push(0.0)))
-        };
-        let mut members: Vec<Member> = self
-            .network
-            .with_role(|role| role == Role::Unknown)
-            .map(|point| moves(point, None).collect())
-            .collect();
-        for stand in &self.stands {
-            let frame = self.instrument(stand)?.0;
-            for round in 0..stand.rounds.len() {
-                let turns = self
-                    .orientation(stand, round, &frame)
-                    .1
-                    .map(|column| (column, Vector4::w()));
+    /// The unknown points, then each round of each setup.
+    fn members(&self) -> Vec<Vec<Dependence>> {
+        let of_point = |point| self.partials(point).map(Dependence::of_position);
+        let points = self.network.with_role(|role| role == Role::Unknown);
+        let mut members: Vec<Vec<_>> = points.map(|point| of_point(point).collect()).collect();
+        for setup in &self.setups {
+            for orientation in &setup.orientations {
+                let centring = setup.centring.partials().map(Dependence::of_position);
+                let instrument = of_point(setup.listed.station()).chain(centring);
                 members.push(
-                    moves(stand.occupation.setup.station, Some(&stand.centring))
-                        .chain(turns)
+                    instrument
+                        .chain(orientation.map(Dependence::of_orientation))
                         .collect(),
                 );
             }
         }
-        Ok(members)
+        members
     }
 
     /// Each principal point's position and node.
@@ -57,30 +49,25 @@ impl Unknowns<'_> {
             _ => None,
         };
         let mut places: Vec<_> = book.names().ids().zip(&network.roles).map(place).collect();
-        for stand in &self.stands {
-            let (frame, instrument) = self.instrument(stand)?;
-            let station = |(round, node)| {
-                let orientation = self.orientation(stand, round, &frame).0;
-                Station {
-                    instrument,
-                    frame,
-                    orientation,
-                    node,
-                    backsights: Vec::new(),
-                    stated: Vec::new(),
-                    resection: None,
-                }
+        for setup in &self.setups {
+            let occupation = setup.listed.occupation;
+            let instrument = self.instrument(setup)?;
+            let station = |(round, node)| Station {
+                instrument: instrument.xyz,
+                frame: instrument.frame,
+                orientation: self.orientation(setup, round, &instrument.frame),
+                node,
+                resection: None,
             };
-            let stations: Vec<Station> = (0..stand.rounds.len())
+            let stations: Vec<Station> = (0..occupation.rounds.len())
                 .zip(&mut members)
                 .map(station)
                 .collect();
-            for (_, sight) in network
-                .sights(stand.occupation)
-                .filter(|(_, sight)| network.role(sight.target) == Role::Sideshot)
-            {
-                let Some((mut mean, pointing)) = stand
-                    .occupation
+            for (_, sight) in setup.listed.sights() {
+                if network.role(sight.target) != Role::Sideshot {
+                    continue;
+                }
+                let Some((mut mean, pointing)) = occupation
                     .mean(book, sight)
                     .zip(book.pointing(sight.first()))
                 else {
@@ -89,14 +76,11 @@ impl Unknowns<'_> {
                 // Its own round has its own orientation, so the reading is taken as it stands.
                 mean.ha = pointing.face_one().ha;
                 mean.variances = pointing.variances;
-                let station = &stations[stand.occupation.round_of(sight.first())];
-                let shot = station.shoot(&network.job.survey.coordinates.system.ellipsoid, &mean);
-                places[network.principal(sight.target).index()] = shot.map(|shot| {
-                    (
-                        shot.xyz,
-                        errors.shot(station.node, shot.swing, CovXyz(shot.noise.0 * scale)),
-                    )
-                });
+                let station = &stations[occupation.round_of(sight.first())];
+                if let Some(shot) = station.shoot(&network.system().ellipsoid, &mean) {
+                    let node = errors.shot(station.node, shot.swing, CovXyz(shot.noise.0 * scale));
+                    places[network.principal(sight.target).index()] = Some((shot.xyz, node));
+                }
             }
         }
         Ok(places)
@@ -112,7 +96,7 @@ impl Unknowns<'_> {
         let job = self.network.job;
         let adjusted = Arc::new(Adjusted {
             cofactors,
-            members: self.members()?,
+            members: self.members(),
             scale,
         });
         let mut errors = Propagation::over(adjusted.clone());
@@ -132,25 +116,23 @@ impl Unknowns<'_> {
             Basis::LeastSquares,
         );
         coordinates.reserve(job.book.names().len());
-        let reduced = job
-            .survey
-            .coordinates
-            .fixes()
-            .iter()
-            .map(|(point, fix)| (*point, fix.entry, fix.from));
-        let named = |(entry, record): (EntryNo, &Record)| match record {
-            Record::Pointing(pointing) => {
-                [Some(pointing.target), None].map(|point| Some((point?, entry, None)))
-            }
-            Record::Setup(setup) => {
-                [Some(setup.station), None].map(|point| Some((point?, entry, None)))
-            }
-            Record::Link(link) => [link.from, link.to].map(|point| Some((point, entry, None))),
-            _ => [None; 2],
-        };
-        for (point, entry, from) in reduced.chain(job.book.records().flat_map(named).flatten()) {
+        let reduced = job.survey.coordinates.fixes().iter();
+        let reduced = reduced.map(|(point, fix)| (*point, fix.entry, fix.provenance));
+        let observing = job.book.records().filter(|(_, record)| {
+            matches!(
+                record,
+                Record::Pointing(_) | Record::Setup(_) | Record::Link(_)
+            )
+        });
+        let named = observing.flat_map(|(entry, record)| {
+            record
+                .points()
+                .into_iter()
+                .map(move |point| (point, entry, Provenance::Adjusted))
+        });
+        for (point, entry, provenance) in reduced.chain(named) {
             if let Some((xyz, node)) = places[network.principal(point).index()]
-                .filter(|_| coordinates.fix(point).is_none())
+                && coordinates.fix(point).is_none()
             {
                 coordinates.place(
                     point,
@@ -158,7 +140,7 @@ impl Unknowns<'_> {
                         xyz,
                         node,
                         entry,
-                        from,
+                        provenance,
                     },
                 );
             }

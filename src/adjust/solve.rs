@@ -3,7 +3,7 @@
 use super::equations::Group;
 use super::network::Role;
 use super::normal::{Normal, add_right_side};
-use super::unknowns::{Orientation, Unknowns};
+use super::unknowns::Unknowns;
 use super::{AdjustError, Lack};
 use crate::book::PointId;
 use nalgebra::DVector;
@@ -62,10 +62,19 @@ impl Unknowns<'_> {
         };
         let ellipsoid = self.network.job.survey.coordinates.system.ellipsoid;
         let mut loose: Vec<(PointId, Lack)> = Vec::new();
-        for stand in &self.stands {
-            if stand.rounds.iter().any(|round| matches!(round, Orientation::Unknown(column) if beyond(LOOSE_ORIENTATION, &|probe| probe[*column as usize]))) {
-                let targets = self.network.sights(stand.occupation).map(|(_, sight)| self.network.principal(sight.target));
-                loose.extend(targets.chain([stand.occupation.setup.station]).filter(|point| self.network.role(*point) != Role::Unfixable).map(|point| (point, Lack::Orientation)));
+        for setup in &self.setups {
+            let can_turn =
+                |column: &u32| beyond(LOOSE_ORIENTATION, &|probe| probe[*column as usize]);
+            if setup.orientations.iter().flatten().any(can_turn) {
+                let targets = setup
+                    .listed
+                    .sights()
+                    .map(|(_, sight)| self.network.principal(sight.target));
+                for point in targets.chain([setup.listed.station()]) {
+                    if self.network.role(point) != Role::Unfixable {
+                        loose.push((point, Lack::Orientation));
+                    }
+                }
             }
         }
         for point in self
@@ -73,14 +82,14 @@ impl Unknowns<'_> {
             .with_role(|role| role == Role::Unknown)
             .filter(|point| {
                 beyond(LOOSE_POINT, &|probe| {
-                    self.part(*point, probe).length().metres()
+                    self.shift(*point, probe).length().metres()
                 })
             })
         {
             let local = |probe: &[f64]| {
                 ellipsoid
                     .frame(self.position(point))
-                    .to_enu(self.part(point, probe))
+                    .to_enu(self.shift(point, probe))
             };
             let upright = probes
                 .chunks(normal.size())
@@ -119,8 +128,8 @@ impl Unknowns<'_> {
             }
         }
         // Vectors and legs alone are sound once each island has its control.
-        if first && (!definite || !self.stands.is_empty()) {
-            self.network.refusal(self.loose(groups, normal))?;
+        if first && (!definite || !self.setups.is_empty()) {
+            self.network.refuse(self.loose(groups, normal))?;
         }
         Ok(definite)
     }
@@ -128,21 +137,21 @@ impl Unknowns<'_> {
     /// Iterates to the least-squares solution.
     pub fn solve(&mut self) -> Result<Solution, AdjustError> {
         let mut groups = self.equations()?;
-        if groups.iter().all(|group| group.rows.is_empty()) && self.stands.is_empty() {
+        if groups.iter().all(|group| group.rows.is_empty()) && self.setups.is_empty() {
             return Err(AdjustError::Empty);
         }
         let mut normal = Normal::new(self.values.len(), &groups)?;
         let mut restless = None;
         for iteration in 1..=MOST_ITERATIONS {
             // With no angles or distances the matrix never changes.
-            if (iteration == 1 || !self.stands.is_empty())
+            if (iteration == 1 || !self.setups.is_empty())
                 && !self.factor(&groups, &mut normal, iteration == 1)?
             {
                 break;
             }
             let mut step = vec![0.0; self.values.len()];
             for group in groups.iter() {
-                add_right_side(&mut step, group, &group.misses);
+                add_right_side(&mut step, group, &group.misclosures);
             }
             normal.solve(&mut step);
             for (value, step) in self.values.iter_mut().zip(&step) {
@@ -151,11 +160,11 @@ impl Unknowns<'_> {
             let moves = self
                 .network
                 .with_role(|role| role == Role::Unknown)
-                .map(|point| (point, self.part(point, &step).length().metres()));
+                .map(|point| (point, self.shift(point, &step).length().metres()));
             restless = moves.max_by(|a, b| a.1.total_cmp(&b.1));
             if step.iter().all(|step| step.abs() < SETTLED) {
                 for group in &mut groups {
-                    group.misses -= group.effect(&step);
+                    group.misclosures -= group.effect(&step);
                 }
                 return Ok(Solution {
                     groups,

@@ -3,9 +3,9 @@
 
 use super::network::{Network, Role};
 use super::{AdjustError, Lack};
-use crate::book::{PointId, Record};
+use crate::book::{EntryNo, PointId};
 use crate::gsdm::{DeltaXyz, Ecef, Polar};
-use crate::reduce::{Start, Survey};
+use crate::reduce::{Held, Start, Survey};
 use crate::units::{Angle, Length};
 use nalgebra::{Matrix3, Vector3};
 use rustc_hash::FxHashMap;
@@ -19,9 +19,9 @@ fn intersections(
     let mut sums: FxHashMap<PointId, (Ecef, Matrix3<f64>, Vector3<f64>, Length)> =
         FxHashMap::default();
     for (occupation, station) in survey
-        .occupations
+        .occupations()
         .iter()
-        .filter_map(|occupation| Some((occupation, occupation.station.as_ref()?)))
+        .filter_map(|occupation| Some((occupation, survey.station(occupation)?)))
     {
         for sight in occupation
             .sights
@@ -33,7 +33,7 @@ fn intersections(
             };
             let line = Polar {
                 azimuth: mean.ha + station.orientation,
-                zenith: mean.za.unwrap_or(Angle::RIGHT),
+                zenith: mean.za().unwrap_or(Angle::RIGHT),
                 slope: Length::from_metres(1.0),
             };
             let across = station.frame.0 * line.with_partials().1;
@@ -45,7 +45,7 @@ fn intersections(
             ));
             for normal in across
                 .column_iter()
-                .take(1 + usize::from(mean.za.is_some()))
+                .take(1 + usize::from(mean.za().is_some()))
             {
                 sum.1 += normal * normal.transpose();
                 sum.2 += normal * normal.dot(&(station.instrument - sum.0).0);
@@ -72,7 +72,7 @@ fn lack(network: &Network<'_>, survey: &Survey, point: PointId) -> Lack {
     let book = &network.job.book;
     let touching = || {
         survey
-            .occupations
+            .occupations()
             .iter()
             .flat_map(|occupation| {
                 occupation
@@ -85,16 +85,16 @@ fn lack(network: &Network<'_>, survey: &Survey, point: PointId) -> Lack {
     let linked = network
         .links
         .iter()
-        .any(|(_, link)| is(link.from) || is(link.to));
+        .any(|own| is(own.link.from) || is(own.link.to));
     if !linked
         && touching()
             .flat_map(|(_, sight)| sight.pointings(book))
-            .all(|(_, pointing)| pointing.reading.za.is_none())
+            .all(|pointing| pointing.reading.za.is_none())
     {
         return Lack::Height;
     }
-    let unoriented =
-        touching().any(|(occupation, sight)| occupation.station.is_none() && is(sight.target));
+    let unoriented = touching()
+        .any(|(occupation, sight)| survey.station(occupation).is_none() && is(sight.target));
     if unoriented {
         Lack::Orientation
     } else {
@@ -130,17 +130,17 @@ pub(super) fn positions(network: &Network<'_>) -> Result<Vec<Ecef>, AdjustError>
     for (point, fix) in job.survey.coordinates.fixes() {
         learn(&mut places, *point, fix.xyz);
     }
-    for (number, record) in job.book.records().rev() {
-        if let Record::Approx(approx) = record {
-            let place = system.position(number, approx.position).map_err(|cause| {
-                crate::reduce::ReduceError {
-                    place: job.book.place(number),
-                    cause,
-                }
-            })?;
-            if let Some(xyz) = place {
-                learn(&mut places, approx.point, xyz);
-            }
+    for approx in job
+        .survey
+        .observations
+        .control
+        .approximations(&job.book)
+        .into_iter()
+        .rev()
+    {
+        let place = system.position(approx.entry, approx.value.position);
+        if let Some(xyz) = place.map_err(|cause| cause.at(&job.book, approx.entry))? {
+            learn(&mut places, approx.value.point, xyz);
         }
     }
     while !missing(&places).is_empty() {
@@ -148,7 +148,13 @@ pub(super) fn positions(network: &Network<'_>) -> Result<Vec<Ecef>, AdjustError>
             .book
             .names()
             .ids()
-            .filter_map(|point| Some((point, places[network.principal(point).index()]?)))
+            .filter_map(|point| {
+                Some(Held {
+                    point,
+                    xyz: places[network.principal(point).index()]?,
+                    entry: EntryNo(0),
+                })
+            })
             .collect();
         let survey = Survey::of(
             &job.book,
@@ -156,6 +162,7 @@ pub(super) fn positions(network: &Network<'_>) -> Result<Vec<Ecef>, AdjustError>
             &Start {
                 held,
                 any_sight: true,
+                freed: Vec::new(),
             },
         )?;
         let mut found = survey
@@ -169,7 +176,7 @@ pub(super) fn positions(network: &Network<'_>) -> Result<Vec<Ecef>, AdjustError>
             .filter(|(point, xyz)| learn(&mut places, *point, *xyz))
             .count();
         if found == 0 {
-            network.refusal(
+            network.refuse(
                 missing(&places)
                     .into_iter()
                     .take(500)

@@ -1,58 +1,12 @@
-//! Residuals, redundancy numbers, variance factors and the chi-square test.
+//! Residuals, redundancy numbers, variance factors and the chi-square test (Baarda, A Testing
+//! Procedure for Use in Geodetic Networks, 1968).
 
+use super::Kind;
 use super::cofactors::Cofactors;
-use super::equations::{Group, Observed};
+use super::equations::{Group, Subject};
 use crate::book::{EntryNo, PointId};
 use nalgebra::DMatrix;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
-
-/// What was observed. The numbers are axes: east, north and up, but for a target along the sight,
-/// right and up.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Direction,
-    Zenith,
-    Distance,
-    Azimuth,
-    Vector(usize),
-    Leg(usize),
-    Control(usize),
-    Instrument(usize),
-    Target(usize),
-}
-
-impl Kind {
-    pub fn is_angle(self) -> bool {
-        matches!(self, Self::Direction | Self::Zenith | Self::Azimuth)
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Direction => "ha",
-            Self::Zenith => "za",
-            Self::Distance => "sd",
-            Self::Azimuth => "az",
-            Self::Vector(axis) | Self::Leg(axis) => ["de", "dn", "du"][axis],
-            Self::Control(axis) => ["e", "n", "u"][axis],
-            Self::Instrument(axis) => ["centre-e", "centre-n", "hi"][axis],
-            Self::Target(axis) => ["target-along", "target-right", "hr"][axis],
-        }
-    }
-
-    /// The family that shares a variance factor.
-    fn family(self) -> &'static str {
-        match self {
-            Self::Direction | Self::Azimuth => "directions",
-            Self::Zenith => "zeniths",
-            Self::Distance => "distances",
-            Self::Vector(_) => "GNSS vectors",
-            Self::Leg(_) => "legs",
-            Self::Control(_) => "control",
-            Self::Instrument(2) | Self::Target(2) => "HI and HR",
-            Self::Instrument(_) | Self::Target(_) => "centring",
-        }
-    }
-}
 
 /// How one observation fares. Sizes are in metres or radians.
 #[derive(Debug, Clone, Copy)]
@@ -72,7 +26,7 @@ pub struct Residual {
 }
 
 /// One family of observations.
-#[derive(Debug, Clone, serde::Serialize)]
+#[derive(Debug, Clone, Default, serde::Serialize)]
 pub struct Family {
     pub kind: &'static str,
     pub count: usize,
@@ -108,46 +62,37 @@ const UNCHECKED: f64 = 1e-4;
 fn residuals(group: &Group, cofactors: &Cofactors) -> impl Iterator<Item = Residual> {
     let size = group.rows.len();
     let whitening = &group.whitening;
-    let leftover = DMatrix::identity(size, size)
-        - &group.design * cofactors.block(&group.columns) * group.design.transpose();
-    let residual_map = leftover * whitening;
-    let plain = whitening
-        .solve_lower_triangular(&group.misses)
-        .unwrap_or_else(|| group.misses.clone());
-    let shares = whitening
-        .solve_lower_triangular(&residual_map)
-        .unwrap_or_else(|| residual_map.clone());
-    group.rows.iter().enumerate().map(
-        move |(
-            row,
-            &Observed {
-                entry,
-                from,
-                to,
-                kind,
-            },
-        )| {
-            let error = whitening.column(row);
-            let evidence = error.dot(&group.misses);
-            let weight = error.dot(&residual_map.column(row));
-            let checked = weight > UNCHECKED * error.norm_squared();
-            let (standardized, blunder) = if checked {
-                (Some(-evidence / weight.sqrt()), evidence / weight)
-            } else {
-                (None, 0.0)
-            };
-            Residual {
-                entry,
-                from,
-                to,
-                kind,
-                residual: -plain[row],
-                redundancy: shares[(row, row)],
-                standardized,
-                blunder,
-            }
-        },
-    )
+    let absorbed = &group.design * cofactors.block(&group.columns) * group.design.transpose();
+    // Column j is what an error of one in observation j leaves in the whitened residuals.
+    let left_by_errors = (DMatrix::identity(size, size) - absorbed) * whitening;
+    let misclosures = whitening
+        .solve_lower_triangular(&group.misclosures)
+        .unwrap_or_else(|| group.misclosures.clone());
+    let redundancies = whitening
+        .solve_lower_triangular(&left_by_errors)
+        .unwrap_or_else(|| left_by_errors.clone());
+    group.rows.iter().enumerate().map(move |(row, subject)| {
+        let Subject {
+            entry,
+            from,
+            to,
+            kind,
+        } = *subject;
+        let error = whitening.column(row);
+        let evidence = error.dot(&group.misclosures);
+        let weight = error.dot(&left_by_errors.column(row));
+        let is_checked = weight > UNCHECKED * error.norm_squared();
+        Residual {
+            entry,
+            from,
+            to,
+            kind,
+            residual: -misclosures[row],
+            redundancy: redundancies[(row, row)],
+            standardized: is_checked.then(|| -evidence / weight.sqrt()),
+            blunder: if is_checked { evidence / weight } else { 0.0 },
+        }
+    })
 }
 
 impl Statistics {
@@ -158,7 +103,7 @@ impl Statistics {
         iterations: usize,
     ) -> Self {
         let observations = groups.iter().map(|group| group.rows.len()).sum();
-        let mut found = Self {
+        let mut statistics = Self {
             observations,
             unknowns,
             dof: observations.saturating_sub(unknowns),
@@ -167,49 +112,53 @@ impl Statistics {
             ..Self::default()
         };
         for group in groups.iter().filter(|group| !group.rows.is_empty()) {
-            for (residual, miss) in residuals(group, cofactors).zip(&group.misses) {
-                let kind = residual.kind.family();
-                let place = found
-                    .families
-                    .iter()
-                    .position(|family| family.kind == kind)
-                    .unwrap_or_else(|| {
-                        found.families.push(Family {
-                            kind,
-                            count: 0,
-                            redundancy: 0.0,
-                            variance_factor: None,
-                            squares: 0.0,
-                        });
-                        found.families.len() - 1
-                    });
-                let family = &mut found.families[place];
-                family.count = family.count + 1;
-                family.redundancy = family.redundancy + residual.redundancy;
-                family.squares = family.squares + miss * miss;
-                found.residuals.push(residual);
+            for (residual, whitened) in residuals(group, cofactors).zip(&group.misclosures) {
+                let family = statistics.family_mut(residual.kind.family());
+                family.count += 1;
+                family.redundancy += residual.redundancy;
+                family.squares += whitened * whitened;
+                statistics.residuals.push(residual);
             }
         }
-        for family in &mut found.families {
-            family.variance_factor =
-                (family.redundancy > 0.01).then(|| family.squares / family.redundancy);
+        for family in &mut statistics.families {
+            let is_checked = family.redundancy > 0.01;
+            family.variance_factor = is_checked.then(|| family.squares / family.redundancy);
         }
-        let dof = found.dof as f64;
-        if let Ok(distribution) = ChiSquared::new(dof) {
-            let factor = found
-                .families
-                .iter()
-                .map(|family| family.squares)
-                .sum::<f64>()
-                / dof;
-            let [lower, upper] = [0.025, 0.975].map(|share| distribution.inverse_cdf(share) / dof);
-            found.variance_factor = Some(factor);
-            found.test = Some(ChiSquareTest {
-                lower,
-                upper,
-                passes: (lower..=upper).contains(&factor),
+        statistics.test_the_variance_factor();
+        statistics
+    }
+
+    fn family_mut(&mut self, kind: &'static str) -> &mut Family {
+        let known = self.families.iter().position(|family| family.kind == kind);
+        let place = known.unwrap_or(self.families.len());
+        if known.is_none() {
+            self.families.push(Family {
+                kind,
+                ..Family::default()
             });
         }
-        found
+        &mut self.families[place]
+    }
+
+    fn test_the_variance_factor(&mut self) {
+        let dof = self.dof as f64;
+        let Ok(distribution) = ChiSquared::new(dof) else {
+            return;
+        };
+        let factor = self
+            .families
+            .iter()
+            .map(|family| family.squares)
+            .sum::<f64>()
+            / dof;
+        let lower = distribution.inverse_cdf(0.025) / dof;
+        let upper = distribution.inverse_cdf(0.975) / dof;
+        let passes = (lower..=upper).contains(&factor);
+        self.variance_factor = Some(factor);
+        self.test = Some(ChiSquareTest {
+            lower,
+            upper,
+            passes,
+        });
     }
 }

@@ -1,3 +1,5 @@
+mod compass;
+
 use super::*;
 use crate::reduce::View;
 use crate::reduce::simulate::{Crew, Dice, PLANS, job};
@@ -336,36 +338,61 @@ fn nonsense_is_refused_or_solved_and_never_a_panic() {
 }
 
 #[test]
-fn the_compass_rule_balances_the_angles_and_then_spreads_by_distance() {
-    let setup = |at: &str, back: &str, ahead: &str, ha: &str, sd: f64| {
-        format!("setup {at} hi=0\nbs {back} hr=0 ha=0\nfs {ahead} hr=0 ha={ha} za=90 sd={sd}\n")
+fn under_a_bench_mark_an_elevations_sigma_runs_from_it() {
+    // The legs' height sigmas are 3, 4 and 12 mm, and the control's own does not count.
+    let notes = "control A lat=42 lon=-121 h=1000 sig-enu=0.01,0.01,0.05\n\
+                 leg A B de=100 dn=0 du=0 sig-enu=0.001,0.001,0.003\n\
+                 leg B BM de=100 dn=0 du=0 sig-enu=0.001,0.001,0.004\n\
+                 leg A C de=0 dn=100 du=0 sig-enu=0.001,0.001,0.012\n\
+                 benchmark BM elev=1020\n";
+    let by_elevation = "control E lat=42.01d lon=-121 elev=1030 sig-enu=0.01,0.01,0.007";
+    for (more, wanted) in [
+        ("", [("BM", 0.0), ("B", 0.004), ("A", 0.005), ("C", 0.013)]),
+        (
+            "benchmark B elev=1020",
+            [
+                ("BM", 0.002),
+                ("B", 0.002),
+                ("A", 13e-6_f64.sqrt()),
+                ("C", 157e-6_f64.sqrt()),
+            ],
+        ),
+        (
+            by_elevation,
+            [("BM", 0.0), ("E", 0.007), ("A", 0.005), ("C", 0.013)],
+        ),
+    ] {
+        let job = job(&format!("{notes}{more}"));
+        let adjustment = least_squares(&job);
+        for view in [job.view(), view(&job, &adjustment)] {
+            for (name, sigma) in wanted {
+                let found = view.point(name).unwrap().sigma_elev.metres();
+                assert!((found - sigma).abs() < 2e-5, "{more}: {name} has {found}");
+            }
+        }
+    }
+    // A base elevation is measured from the bench mark too: a third of 5,000 m² under each corner.
+    let job = job(notes);
+    let corners = ["A", "B", "C"].map(String::from);
+    let volume = job
+        .view()
+        .volume(&corners, crate::units::Length::from_metres(1020.0))
+        .unwrap();
+    let by_legs = (2.0 * 0.003_f64).hypot(3.0 * 0.004).hypot(0.012) * 5000.0 / 3.0;
+    assert!((volume.sigma_volume - by_legs).abs() < 0.1, "{volume:?}");
+}
+
+#[test]
+fn an_acceptance_keeps_every_option() {
+    let mut crew = braced(1, 1.0);
+    let mut job = crew.line("same \"R, far\" R").control("D", 0.0).job();
+    let options = Options {
+        scale: true,
+        hold: vec!["R, far".into(), "B".into()],
+        free: vec!["D".into()],
+        ..Options::default()
     };
-    // A straight line north with every angle 10" too large, and the first leg 0.04 too long.
-    let control = "control R n=-100 e=0 elev=0\n\
-         control A n=0 e=0 elev=0\n\
-         control C n=400 e=0 elev=0\n\
-         control S n=500 e=0 elev=0\n";
-    let legs = [
-        setup("A", "R", "B", "180-00-10", 100.04),
-        setup("B", "A", "C", "180-00-10", 300.0),
-        "ss P hr=0 ha=270 za=90 sd=1\n".into(),
-        setup("C", "B", "S", "180-00-10", 100.0),
-    ];
-    let job = job(&(control.to_owned() + &legs.concat()));
-    let adjustment = adjust(
-        &job,
-        &Options {
-            method: Method::Compass,
-            ..Options::default()
-        },
-    )
-    .unwrap();
-    let [b, p] = ["B", "P"].map(|name| view(&job, &adjustment).point(name).unwrap().plane);
-    assert!((adjustment.traverses[0].per_angle.unwrap().seconds() + 10.0).abs() < 0.01);
-    assert!(
-        b.e.metres().abs() < 1e-4
-            && (b.n.metres() - 100.03).abs() < 1e-4
-            && (p.n - b.n).metres().abs() < 1e-4,
-        "{b:?} {p:?}"
-    );
+    job.add(&[adjust(&job, &options).unwrap().acceptance()])
+        .unwrap();
+    assert_eq!(Accepted::of(&job.book).unwrap().options, options);
 }

@@ -1,41 +1,79 @@
-//! The unknowns and their current values: X/Y/Z of each point, and for each setup its orientations
-//! and the centring and height errors of its instrument and of each target. Those errors are shared
-//! by every reading they touch.
+//! The unknowns and their current values: X/Y/Z of each point, each group's orientation, and the
+//! centring and height errors of each instrument and target. Those errors are shared by every
+//! reading that they touch.
 
-use super::AdjustError;
 use super::network::{Network, Role};
+use super::{AdjustError, Axis};
 use crate::book::PointId;
 use crate::gsdm::{CovEnu, DeltaXyz, Ecef, Frame};
-use crate::reduce::{Occupation, SightMean};
+use crate::observe::{ListedSetup, OrientationGroup, target_errors};
 use crate::units::{Angle, Length};
 use nalgebra::{Matrix3, Vector3};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 /// The place of an unknown in the normal equations.
 pub(super) type Column = u32;
 
-/// How far an instrument or prism really is from where it is booked, along three axes of which the
-/// last is up.
+/// How something moves, in X/Y/Z, for each unit of one unknown.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Partial {
+    pub column: Column,
+    pub motion: Vector3<f64>,
+}
+
+impl Partial {
+    pub fn reversed(self) -> Self {
+        Self {
+            motion: -self.motion,
+            ..self
+        }
+    }
+}
+
+/// An eccentricity along one axis.
+pub(super) struct EccentricPart {
+    pub axis: Axis,
+    pub column: Column,
+    pub sigma: Length,
+}
+
+/// How far an instrument or prism really is from where it is booked.
 pub(super) struct Eccentricity {
-    pub axes: Matrix3<f64>,
-    pub sigmas: [Length; 3],
-    /// None along an axis that is taken as errorless.
-    pub columns: [Option<Column>; 3],
+    axes: Matrix3<f64>,
+    /// An axis that is taken as errorless has no part.
+    pub parts: SmallVec<[EccentricPart; 3]>,
 }
 
-/// A round's orientation: an unknown, or known because the circle reads azimuths.
-#[derive(Clone, Copy)]
-pub(super) enum Orientation {
-    Unknown(Column),
-    Azimuth,
+impl Eccentricity {
+    pub fn partials(&self) -> impl Iterator<Item = Partial> {
+        self.parts.iter().map(|part| Partial {
+            column: part.column,
+            motion: self.axes.column(part.axis.index()).into(),
+        })
+    }
 }
 
-pub(super) struct Stand<'a> {
-    pub occupation: &'a Occupation,
+/// A sight that is an observation.
+pub(super) struct SightUnknowns {
+    /// Its place in the occupation.
+    pub place: usize,
+    /// None for a mark with no position.
+    pub target: Option<Eccentricity>,
+}
+
+pub(super) struct SetupUnknowns<'a> {
+    pub listed: &'a ListedSetup<'a>,
     pub centring: Eccentricity,
-    pub rounds: Vec<Orientation>,
-    /// The sights that are observations, by their places in the occupation. One to a point with no
-    /// position has no eccentricity.
-    pub targets: Vec<(usize, Option<Eccentricity>)>,
+    /// By round. None where the circle reads azimuths.
+    pub orientations: Vec<Option<Column>>,
+    pub sights: Vec<SightUnknowns>,
+}
+
+/// Where an instrument is, and its frame, levelled to gravity.
+pub(super) struct Instrument {
+    pub xyz: Ecef,
+    pub frame: Frame,
 }
 
 pub(super) struct Unknowns<'a> {
@@ -43,7 +81,8 @@ pub(super) struct Unknowns<'a> {
     /// By point: the first of its three columns, and its starting position.
     first_columns: Vec<Option<Column>>,
     starts: Vec<Ecef>,
-    pub stands: Vec<Stand<'a>>,
+    group_columns: FxHashMap<OrientationGroup, Column>,
+    pub setups: Vec<SetupUnknowns<'a>>,
     /// By column: a coordinate's change since the start, an eccentricity, or an orientation.
     pub values: Vec<f64>,
 }
@@ -54,21 +93,21 @@ impl<'a> Unknowns<'a> {
             network,
             first_columns: vec![None; starts.len()],
             starts,
-            stands: Vec::new(),
+            group_columns: FxHashMap::default(),
+            setups: Vec::new(),
             values: Vec::new(),
         };
         for point in network.with_role(|role| role == Role::Unknown) {
             unknowns.first_columns[point.index()] = Some(unknowns.values.len() as Column);
             unknowns.values.extend([0.0; 3]);
         }
-        for occupation in &network.job.survey.occupations {
-            let counts = |(place, sight): (usize, &crate::reduce::Sight)| {
+        for listed in &network.setups {
+            let counts = listed.sights().any(|(place, sight)| {
                 network.role(sight.target) != Role::Unfixable
-                    || network.stated(occupation, place).is_some()
-            };
-            if network.sights(occupation).any(counts) {
-                let stand = unknowns.stand(occupation)?;
-                unknowns.stands.push(stand);
+                    || listed.occupation.orientation.stated.contains(&place)
+            });
+            if counts {
+                unknowns.add_setup(listed)?;
             }
         }
         Ok(unknowns)
@@ -80,160 +119,142 @@ impl<'a> Unknowns<'a> {
     }
 
     fn eccentricity(&mut self, axes: Matrix3<f64>, cov: CovEnu) -> Eccentricity {
-        Eccentricity {
-            axes,
-            sigmas: cov.sigmas(),
-            columns: cov
-                .sigmas()
-                .map(|sigma| (sigma > Length::ZERO).then(|| self.add(0.0))),
-        }
-    }
-
-    fn stand(&mut self, occupation: &'a Occupation) -> Result<Stand<'a>, AdjustError> {
-        let network = self.network;
-        let book = &self.network.job.book;
-        let system = &network.job.survey.coordinates.system;
-        let mark = self.position(occupation.setup.station);
-        let frame = system.level_frame(mark, occupation.settings(book))?;
-        let mut targets = Vec::new();
-        for (place, sight) in network.sights(occupation) {
-            match network.role(sight.target) {
-                Role::Fixed(_) | Role::Unknown => {
-                    let at = self.position(sight.target);
-                    let own = system.ellipsoid.frame(at);
-                    let (along, right) = own.to_enu(at - mark).along_and_right();
-                    let cov = SightMean::target_errors(book, sight, (at - mark).length());
-                    targets.push((
-                        place,
-                        Some(self.eccentricity(
-                            own.0 * Matrix3::from_columns(&[along, right, Vector3::z()]),
-                            cov,
-                        )),
-                    ));
-                }
-                _ => targets.extend(network.stated(occupation, place).map(|_| (place, None))),
+        let mut parts = SmallVec::new();
+        for (axis, sigma) in Axis::ALL.into_iter().zip(cov.sigmas()) {
+            if sigma > Length::ZERO {
+                parts.push(EccentricPart {
+                    axis,
+                    column: self.add(0.0),
+                    sigma,
+                });
             }
         }
-        let unaided = occupation
-            .station
-            .as_ref()
-            .is_none_or(|station| station.backsights.is_empty());
-        let kept = self
-            .stands
-            .last()
-            .filter(|before| unaided && occupation.keeps_circle_of(before.occupation))
-            .and_then(|before| before.rounds.last().copied());
-        let first = kept.or(network
-            .reads_azimuths(occupation)
-            .then_some(Orientation::Azimuth));
-        let mut rounds = Vec::from_iter(first);
-        for round in rounds.len()..occupation.rounds.len() {
-            let start = targets.iter().find_map(|(place, target)| {
-                let sight = &occupation.sights[*place];
-                let azimuth = match target {
-                    Some(_) => frame.to_enu(self.position(sight.target) - mark).azimuth(),
-                    None => network.stated(occupation, *place)? + system.north(occupation, mark),
-                };
-                occupation
-                    .in_round(book, sight, round)
-                    .next()
-                    .map(|(_, _, ha)| azimuth - ha)
-            });
-            rounds.push(Orientation::Unknown(
-                self.add(start.unwrap_or_default().radians()),
-            ));
+        Eccentricity { axes, parts }
+    }
+
+    fn add_setup(&mut self, listed: &'a ListedSetup<'a>) -> Result<(), AdjustError> {
+        let network = self.network;
+        let book = &network.job.book;
+        let system = network.system();
+        let occupation = listed.occupation;
+        let mark = self.position(occupation.setup.station);
+        let frame = system.level_frame(mark, occupation.settings(book))?;
+        let mut sights = Vec::new();
+        for (place, sight) in listed.sights() {
+            if matches!(network.role(sight.target), Role::Fixed(_) | Role::Unknown) {
+                let at = self.position(sight.target);
+                let own = system.ellipsoid.frame(at);
+                let line = own.to_enu(at - mark);
+                let axes =
+                    own.0 * Matrix3::from_columns(&[line.along(), line.right(), Vector3::z()]);
+                let cov = target_errors(book, sight, (at - mark).length());
+                sights.push(SightUnknowns {
+                    place,
+                    target: Some(self.eccentricity(axes, cov)),
+                });
+            } else if occupation.orientation.stated.contains(&place) {
+                sights.push(SightUnknowns {
+                    place,
+                    target: None,
+                });
+            }
+        }
+        let mut orientations = Vec::new();
+        for (round, group) in listed.groups.iter().enumerate() {
+            if *group != OrientationGroup::Azimuths && !self.group_columns.contains_key(group) {
+                let start = sights.iter().find_map(|unknowns| {
+                    let sight = &occupation.sights[unknowns.place];
+                    let azimuth = match unknowns.target {
+                        Some(_) => frame.to_enu(self.position(sight.target) - mark).azimuth(),
+                        None => {
+                            occupation.stated_azimuth(book, unknowns.place)?.value
+                                + system.north(occupation, mark)
+                        }
+                    };
+                    Some(azimuth - occupation.in_round(book, sight, round).next()?.direction.0)
+                });
+                let column = self.add(start.unwrap_or_default().radians());
+                self.group_columns.insert(*group, column);
+            }
+            orientations.push(self.group_columns.get(group).copied());
         }
         let centring = self.eccentricity(system.ellipsoid.frame(mark).0, occupation.centring(book));
-        Ok(Stand {
-            occupation,
+        self.setups.push(SetupUnknowns {
+            listed,
             centring,
-            rounds,
-            targets,
+            orientations,
+            sights,
+        });
+        Ok(())
+    }
+
+    /// How a point moves with each of its unknowns. A fixed point has none.
+    pub fn partials(&self, point: PointId) -> impl Iterator<Item = Partial> + use<> {
+        let first = self.first_columns[self.network.principal(point).index()];
+        first.into_iter().flat_map(|first| {
+            (0..3).map(move |axis| Partial {
+                column: first + axis as Column,
+                motion: Vector3::ith(axis, 1.0),
+            })
         })
     }
 
-    pub fn first_column(&self, point: PointId) -> Option<Column> {
-        self.first_columns[self.network.principal(point).index()]
+    /// How the line from one mark to another changes with each unknown.
+    pub fn line_partials(&self, from: PointId, to: PointId) -> SmallVec<[Partial; 6]> {
+        self.partials(to)
+            .chain(self.partials(from).map(Partial::reversed))
+            .collect()
     }
 
-    /// A point's three values in a vector of unknowns; zero if it is fixed.
-    pub fn part(&self, point: PointId, of: &[f64]) -> DeltaXyz {
-        DeltaXyz(
-            self.first_column(point)
-                .map(|first| Vector3::from_column_slice(&of[first as usize..][..3]))
-                .unwrap_or_default(),
-        )
+    /// How far some values of the unknowns move a point.
+    pub fn shift(&self, point: PointId, values: &[f64]) -> DeltaXyz {
+        moved(self.partials(point), values)
     }
 
     pub fn position(&self, point: PointId) -> Ecef {
-        self.starts[self.network.principal(point).index()] + self.part(point, &self.values)
-    }
-
-    pub fn value(&self, column: Option<Column>) -> f64 {
-        column.map_or(0.0, |column| self.values[column as usize])
+        self.starts[self.network.principal(point).index()] + self.shift(point, &self.values)
     }
 
     /// Where an instrument or prism booked `height` above a point really is.
     pub fn above(&self, point: PointId, height: Length, eccentricity: &Eccentricity) -> Ecef {
-        let off = Vector3::from(eccentricity.columns.map(|column| self.value(column)));
-        self.network
-            .job
-            .survey
-            .coordinates
-            .system
+        let booked = self
+            .network
+            .system()
             .ellipsoid
-            .raised(self.position(point), height)
-            + DeltaXyz(eccentricity.axes * off)
+            .raised(self.position(point), height);
+        booked + moved(eccentricity.partials(), &self.values)
     }
 
-    /// A stand's frame, levelled to gravity, and where its instrument is.
-    pub fn instrument(&self, stand: &Stand<'_>) -> Result<(Frame, Ecef), AdjustError> {
-        let job = self.network.job;
-        let setup = stand.occupation.setup;
-        let frame = job.survey.coordinates.system.level_frame(
-            self.position(setup.station),
-            stand.occupation.settings(&job.book),
-        )?;
-        Ok((frame, self.above(setup.station, setup.hi, &stand.centring)))
+    pub fn instrument(&self, setup: &SetupUnknowns<'_>) -> Result<Instrument, AdjustError> {
+        let occupation = setup.listed.occupation;
+        let station = occupation.setup.station;
+        let settings = occupation.settings(&self.network.job.book);
+        Ok(Instrument {
+            xyz: self.above(station, occupation.setup.hi, &setup.centring),
+            frame: self
+                .network
+                .system()
+                .level_frame(self.position(station), settings)?,
+        })
     }
 
-    pub fn orientation(
-        &self,
-        stand: &Stand<'_>,
-        round: usize,
-        frame: &Frame,
-    ) -> (Angle, Option<Column>) {
-        let system = &self.network.job.survey.coordinates.system;
-        match stand.rounds[round] {
-            Orientation::Unknown(column) => (
-                Angle::from_radians(self.values[column as usize]),
-                Some(column),
-            ),
-            Orientation::Azimuth => (
-                system.levelled(
-                    stand.occupation,
-                    self.position(stand.occupation.setup.station),
-                    frame,
-                    Angle::ZERO,
-                    None,
-                ),
-                None,
-            ),
+    /// What turns a round's circle readings into azimuths in the instrument's frame.
+    pub fn orientation(&self, setup: &SetupUnknowns<'_>, round: usize, frame: &Frame) -> Angle {
+        if let Some(column) = setup.orientations[round] {
+            return Angle::from_radians(self.values[column as usize]);
         }
+        let occupation = setup.listed.occupation;
+        let mark = self.position(occupation.setup.station);
+        self.network
+            .system()
+            .levelled(occupation, mark, frame, Angle::ZERO, None)
     }
+}
 
-    /// How something that stands over a point, with some eccentricity, moves with each unknown.
-    pub fn partials(
-        &self,
-        point: PointId,
-        eccentricity: Option<&Eccentricity>,
-    ) -> impl Iterator<Item = (Column, Vector3<f64>)> {
-        let own = self.first_column(point).into_iter().flat_map(|first| {
-            (0..3).map(move |axis| (first + axis as Column, Vector3::ith(axis, 1.0)))
-        });
-        let off = eccentricity.into_iter().flat_map(|off| {
-            (0..3).filter_map(|axis| Some((off.columns[axis]?, off.axes.column(axis).into())))
-        });
-        own.chain(off)
-    }
+fn moved(partials: impl Iterator<Item = Partial>, values: &[f64]) -> DeltaXyz {
+    DeltaXyz(
+        partials
+            .map(|partial| partial.motion * values[partial.column as usize])
+            .sum(),
+    )
 }

@@ -1,128 +1,17 @@
-//! The settings that hold for the whole book, wherever they are written. The last one written
-//! stands.
+//! The settings that hold for the whole book, wherever they are written. The last one stands.
 
-use super::{Cause, EntryNo, Fault, Fields, Key, Value};
-use crate::datum::{CrsSpec, Interpolation};
+use super::{Cause, EntryNo, Fault, Fields, Key, Limits, Standard, Tolerances, Value};
+use crate::datum::{CrsSpec, Interpolation, same_datum};
 use crate::gsdm::Ellipsoid;
-use crate::units::{Angle, Length};
+use crate::units::Length;
+use std::ffi::OsStr;
+use std::path::Path;
 
-/// What closures are judged against.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub enum Standard {
-    /// The book's own accuracies, at 95%.
-    #[default]
-    ChiSquare,
-    Fgcc(&'static FgccClass),
-    /// The user's limits.
-    Own,
-}
-
-/// A class of the FGCC's 1984 standards for traverse.
-#[derive(Debug, PartialEq)]
-pub struct FgccClass {
-    pub name: &'static str,
-    pub title: &'static str,
-    /// Arc seconds for each root of the number of angles.
-    pub angle: f64,
-    /// Metres for each root of a kilometre.
-    pub per_root_km: f64,
-    pub ratio: f64,
-}
-
-static FGCC: [FgccClass; 5] = [
-    FgccClass {
-        name: "first",
-        title: "FGCC first order",
-        angle: 1.7,
-        per_root_km: 0.04,
-        ratio: 100_000.0,
-    },
-    FgccClass {
-        name: "second-1",
-        title: "FGCC second order I",
-        angle: 3.0,
-        per_root_km: 0.08,
-        ratio: 50_000.0,
-    },
-    FgccClass {
-        name: "second-2",
-        title: "FGCC second order II",
-        angle: 4.5,
-        per_root_km: 0.20,
-        ratio: 20_000.0,
-    },
-    FgccClass {
-        name: "third-1",
-        title: "FGCC third order I",
-        angle: 10.0,
-        per_root_km: 0.40,
-        ratio: 10_000.0,
-    },
-    FgccClass {
-        name: "third-2",
-        title: "FGCC third order II",
-        angle: 12.0,
-        per_root_km: 0.80,
-        ratio: 5_000.0,
-    },
-];
-
-impl Standard {
-    pub fn parse(name: &str) -> Option<Self> {
-        let mut all = [Self::ChiSquare, Self::Own]
-            .into_iter()
-            .chain(FGCC.iter().map(Self::Fgcc));
-        all.find(|standard| standard.name().eq_ignore_ascii_case(name))
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::ChiSquare => "chi-square",
-            Self::Fgcc(class) => class.name,
-            Self::Own => "own",
-        }
-    }
-
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::ChiSquare => "chi-square at 95%",
-            Self::Fgcc(class) => class.title,
-            Self::Own => "own limits",
-        }
-    }
-}
-
-/// The user's own closure limits.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Limits {
-    pub ratio: Option<f64>,
-    pub length: Option<Length>,
-    /// For each root of the number of angles.
-    pub angle: Option<Angle>,
-}
-
-/// How far the pointings of a set may spread, and how large the instrument's errors may be.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Tolerances {
-    pub ha: Angle,
-    pub za: Angle,
-    pub sd: Length,
-    pub collimation: Angle,
-    pub index: Angle,
-}
-
-impl Default for Tolerances {
-    fn default() -> Self {
-        let spread = Angle::from_seconds(15.0);
-        let error = Angle::from_seconds(30.0);
-        Self {
-            ha: spread,
-            za: spread,
-            sd: Length::from_metres(0.010),
-            collimation: error,
-            index: error,
-        }
-    }
+/// A setting that errors and warnings must be able to point at.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Stated<T> {
+    pub entry: EntryNo,
+    pub value: T,
 }
 
 /// The book's datum, grid, geoid and standards.
@@ -130,8 +19,9 @@ impl Default for Tolerances {
 pub struct BookSettings {
     pub ellipsoid: Option<Ellipsoid>,
     pub datum: Option<String>,
-    pub crs: Option<(EntryNo, CrsSpec)>,
-    pub geoid: Option<(EntryNo, String)>,
+    pub crs: Option<Stated<CrsSpec>>,
+    /// The name of a grid file.
+    pub geoid: Option<Stated<String>>,
     pub interpolation: Interpolation,
     pub geoid_height: Option<Length>,
     pub sig_geoid: Length,
@@ -139,145 +29,179 @@ pub struct BookSettings {
     pub standard: Standard,
     pub limits: Limits,
     pub tolerances: Tolerances,
+    /// The settings that some line has made, as against those left at their defaults.
+    made: Vec<&'static [Key]>,
 }
 
-/// A value that the word `none` takes away.
+/// One setting for the whole book: the keys that together make it, and how to compare it.
+pub struct BookSetting {
+    pub keys: &'static [Key],
+    pub is_same: fn(&BookSettings, &BookSettings) -> bool,
+}
+
+#[rustfmt::skip]
+pub static BOOK_SETTINGS: [BookSetting; 13] = {
+    use Key::*;
+    const fn row(
+        keys: &'static [Key],
+        is_same: fn(&BookSettings, &BookSettings) -> bool,
+    ) -> BookSetting {
+        BookSetting { keys, is_same }
+    }
+    [
+        row(&[Ellipsoid], |a, b| a.ellipsoid == b.ellipsoid),
+        row(&[Datum], BookSettings::has_datum_of),
+        row(&[Crs], |a, b| a.crs_spec() == b.crs_spec()),
+        row(&[Geoid, GeoidHeight], BookSettings::has_geoid_of),
+        row(&[GeoidInterpolation], |a, b| a.interpolation == b.interpolation),
+        row(&[SigGeoid], |a, b| a.sig_geoid == b.sig_geoid),
+        row(&[SigGeoidPpm], |a, b| a.sig_geoid_ppm == b.sig_geoid_ppm),
+        row(&[Standard, LimitRatio, LimitLength, LimitAngle], |a, b| {
+            a.standard == b.standard && a.limits == b.limits
+        }),
+        row(&[TolHa], |a, b| a.tolerances.ha == b.tolerances.ha),
+        row(&[TolZa], |a, b| a.tolerances.za == b.tolerances.za),
+        row(&[TolSd], |a, b| a.tolerances.sd == b.tolerances.sd),
+        row(&[TolCollimation], |a, b| a.tolerances.collimation == b.tolerances.collimation),
+        row(&[TolIndex], |a, b| a.tolerances.index == b.tolerances.index),
+    ]
+};
+
+/// Reads a value that the word `none` takes away.
 fn optional<'a, T>(
     read: impl Fn(&Value<'a>) -> Result<T, Fault>,
 ) -> impl Fn(&Value<'a>) -> Result<Option<T>, Fault> {
-    move |value| (!value.is_word("none")).then(|| read(value)).transpose()
+    move |value| {
+        if value.is_word("none") {
+            return Ok(None);
+        }
+        read(value).map(Some)
+    }
 }
 
 impl BookSettings {
-    /// These settings after `set` line `number`.
-    pub(super) fn after(&self, number: EntryNo, fields: &Fields<'_>) -> Result<Self, Fault> {
+    /// These settings after the `set` line at `entry`.
+    pub(super) fn after(&self, entry: EntryNo, fields: &Fields<'_>) -> Result<Self, Fault> {
         let mut settings = self.clone();
-        let refuse = |value: &Value<'_>, rule| value.fault(Cause::Rule(rule));
-        fields.update(Key::Ellipsoid, &mut settings.ellipsoid, |value| {
-            Ellipsoid::named(&value.text)
-                .map(Some)
-                .ok_or_else(|| refuse(value, "use GRS80 or WGS84"))
-        })?;
-        fields.update(
-            Key::Datum,
-            &mut settings.datum,
-            optional(|value| Ok(value.text.to_string())),
-        )?;
-        let crs = |value: &Value<'_>| {
-            Ok((
-                number,
-                CrsSpec::parse(&value.text, value.units).map_err(|error| value.fault(error))?,
-            ))
+        settings.read_datum(entry, fields)?;
+        settings.read_geoid(entry, fields)?;
+        settings.read_standard(fields)?;
+        settings.tolerances.read(fields)?;
+        for setting in &BOOK_SETTINGS {
+            if fields.has_any(setting.keys) && !settings.has_made(setting) {
+                settings.made.push(setting.keys);
+            }
+        }
+        Ok(settings)
+    }
+
+    fn read_datum(&mut self, entry: EntryNo, fields: &Fields<'_>) -> Result<(), Fault> {
+        let ellipsoid = |value: &Value<'_>| Ok(Ellipsoid::named(value.choice()?));
+        let datum = |value: &Value<'_>| Ok(value.text.to_string());
+        let crs = |value: &Value<'_>| match CrsSpec::parse(&value.text, value.units) {
+            Ok(value) => Ok(Stated { entry, value }),
+            Err(error) => Err(value.fault(error)),
         };
-        fields.update(Key::Crs, &mut settings.crs, optional(crs))?;
-        fields.update(
-            Key::Geoid,
-            &mut settings.geoid,
-            optional(|value| Ok((number, value.text.to_string()))),
-        )?;
+        fields.update(Key::Ellipsoid, &mut self.ellipsoid, ellipsoid)?;
+        fields.update(Key::Datum, &mut self.datum, optional(datum))?;
+        fields.update(Key::Crs, &mut self.crs, optional(crs))
+    }
+
+    fn read_geoid(&mut self, entry: EntryNo, fields: &Fields<'_>) -> Result<(), Fault> {
+        let file = |value: &Value<'_>| {
+            let value = value.text.to_string();
+            Ok(Stated { entry, value })
+        };
+        fields.update(Key::Geoid, &mut self.geoid, optional(file))?;
         fields.update(
             Key::GeoidHeight,
-            &mut settings.geoid_height,
+            &mut self.geoid_height,
             optional(Value::length),
         )?;
-        match (
-            fields.get(Key::Geoid).filter(|_| settings.geoid.is_some()),
-            fields
-                .get(Key::GeoidHeight)
-                .filter(|_| settings.geoid_height.is_some()),
-        ) {
+        let new_file = fields.get(Key::Geoid).filter(|_| self.geoid.is_some());
+        let new_height = fields
+            .get(Key::GeoidHeight)
+            .filter(|_| self.geoid_height.is_some());
+        match (new_file, new_height) {
             (Some(_), Some(value)) => {
-                return Err(refuse(
-                    value,
-                    "give a geoid grid or a constant height, not both",
-                ));
+                let rule = "give a geoid grid or a constant height, not both";
+                return Err(value.fault(Cause::Rule(rule)));
             }
-            (Some(_), None) => settings.geoid_height = None,
-            (None, Some(_)) => settings.geoid = None,
+            (Some(_), None) => self.geoid_height = None,
+            (None, Some(_)) => self.geoid = None,
             (None, None) => {}
         }
-        fields.update(
-            Key::GeoidInterpolation,
-            &mut settings.interpolation,
-            |value| match value.text.to_ascii_lowercase().as_str() {
-                "biquadratic" => Ok(Interpolation::Biquadratic),
-                "bilinear" => Ok(Interpolation::Bilinear),
-                _ => Err(refuse(value, "use biquadratic or bilinear")),
-            },
-        )?;
-        fields.update(Key::SigGeoid, &mut settings.sig_geoid, Value::sigma)?;
-        fields.update(Key::SigGeoidPpm, &mut settings.sig_geoid_ppm, Value::size)?;
-        fields.update(Key::Standard, &mut settings.standard, |value| {
-            Standard::parse(&value.text).ok_or_else(|| {
-                refuse(
-                    value,
-                    "use chi-square, first, second-1, second-2, third-1, third-2 or own",
-                )
-            })
-        })?;
+        match fields.maybe(Key::GeoidInterpolation, Value::choice)? {
+            Some("bilinear") => self.interpolation = Interpolation::Bilinear,
+            Some(_) => self.interpolation = Interpolation::Biquadratic,
+            None => {}
+        }
+        fields.update(Key::SigGeoid, &mut self.sig_geoid, Value::length)?;
+        fields.update(Key::SigGeoidPpm, &mut self.sig_geoid_ppm, Value::size)
+    }
+
+    fn read_standard(&mut self, fields: &Fields<'_>) -> Result<(), Fault> {
+        let standard = |value: &Value<'_>| Ok(Standard::parse(value.choice()?).unwrap_or_default());
         let ratio = |value: &Value<'_>| value.within(1.0..=1e9, "for 1:10,000 write 10000");
-        fields.update(Key::LimitRatio, &mut settings.limits.ratio, optional(ratio))?;
+        fields.update(Key::Standard, &mut self.standard, standard)?;
+        fields.update(Key::LimitRatio, &mut self.limits.ratio, optional(ratio))?;
         fields.update(
             Key::LimitLength,
-            &mut settings.limits.length,
-            optional(Value::sigma),
+            &mut self.limits.length,
+            optional(Value::length),
         )?;
         fields.update(
             Key::LimitAngle,
-            &mut settings.limits.angle,
-            optional(Value::seconds),
+            &mut self.limits.angle,
+            optional(Value::angle),
         )?;
-        if let Some(value) = fields
-            .get(Key::Standard)
-            .filter(|_| settings.standard == Standard::Own)
-        {
+        if let Some(value) = fields.get(Key::Standard) {
             value.require(
-                settings.limits != Limits::default(),
+                self.standard != Standard::Own || self.limits != Limits::default(),
                 "needs limit-ratio=, limit-length= or limit-angle=",
             )?;
         }
-        fields.update(Key::TolHa, &mut settings.tolerances.ha, Value::seconds)?;
-        fields.update(Key::TolZa, &mut settings.tolerances.za, Value::seconds)?;
-        fields.update(Key::TolSd, &mut settings.tolerances.sd, Value::sigma)?;
-        fields.update(
-            Key::TolCollimation,
-            &mut settings.tolerances.collimation,
-            Value::seconds,
-        )?;
-        fields.update(
-            Key::TolIndex,
-            &mut settings.tolerances.index,
-            Value::seconds,
-        )?;
-        Ok(settings)
+        Ok(())
+    }
+
+    /// Whether some line of the book has made this setting.
+    pub fn has_made(&self, setting: &BookSetting) -> bool {
+        self.made.contains(&setting.keys)
+    }
+
+    fn crs_spec(&self) -> Option<&CrsSpec> {
+        self.crs.as_ref().map(|crs| &crs.value)
+    }
+
+    fn has_datum_of(&self, other: &Self) -> bool {
+        match (&self.datum, &other.datum) {
+            (Some(own), Some(other)) => same_datum(own, other),
+            (own, other) => own == other,
+        }
+    }
+
+    fn geoid_file(&self) -> Option<&OsStr> {
+        Path::new(&self.geoid.as_ref()?.value).file_name()
+    }
+
+    fn has_geoid(&self) -> bool {
+        self.geoid.is_some() || self.geoid_height.is_some()
+    }
+
+    fn has_geoid_of(&self, other: &Self) -> bool {
+        self.geoid_file() == other.geoid_file() && self.geoid_height == other.geoid_height
     }
 
     /// The setting that `other` states differently, of those that decide what coordinates mean.
     pub fn conflict(&self, other: &Self) -> Option<Key> {
-        fn differ<T: PartialEq>(a: Option<T>, b: Option<T>) -> bool {
-            a.zip(b).is_some_and(|(a, b)| a != b)
+        if self.crs.is_some() && other.crs.is_some() && self.crs_spec() != other.crs_spec() {
+            Some(Key::Crs)
+        } else if self.has_geoid() && other.has_geoid() && !self.has_geoid_of(other) {
+            Some(Key::Geoid)
+        } else if self.datum.is_some() && other.datum.is_some() && !self.has_datum_of(other) {
+            Some(Key::Datum)
+        } else {
+            None
         }
-        let geoid = |settings: &Self| {
-            let file = settings.geoid.as_ref().and_then(|(_, name)| {
-                std::path::Path::new(name)
-                    .file_name()
-                    .map(ToOwned::to_owned)
-            });
-            Some((file, settings.geoid_height)).filter(|model| *model != (None, None))
-        };
-        let crs = |settings: &Self| settings.crs.clone().map(|(_, crs)| crs);
-        let datums = self.datum.as_ref().zip(other.datum.as_ref());
-        let conflicts = [
-            (Key::Crs, differ(crs(self), crs(other))),
-            (Key::Geoid, differ(geoid(self), geoid(other))),
-            (
-                Key::Datum,
-                datums.is_some_and(|(a, b)| !crate::datum::same_datum(a, b)),
-            ),
-        ];
-        conflicts
-            .into_iter()
-            .find(|(_, differs)| *differs)
-            .map(|(key, _)| key)
     }
 }

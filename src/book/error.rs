@@ -7,10 +7,7 @@ use crate::units::UnitError;
 /// What is wrong with an entry, and how to mend it.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum Fault {
-    #[error(
-        "{0:?} is not an entry; a line starts with job, remark, set, origin, control, approx, \
-         benchmark, setup, bs, fs, ss, leg, gnss, same, correct or strike"
-    )]
+    #[error("{:?} is not an entry; a line starts with {}", .0, either(Verb::ALL))]
     UnknownVerb(String),
     #[error("{verb} has no key {key:?}; it takes {}", list(verb.keys()))]
     UnknownKey { verb: Verb, key: String },
@@ -78,6 +75,8 @@ pub enum Cause {
     Rule(&'static str),
     #[error("needs {0} values with commas between")]
     Count(usize),
+    #[error("use {}", either(.0))]
+    Choices(&'static [&'static str]),
 }
 
 impl Fault {
@@ -89,6 +88,17 @@ impl Fault {
             Self::NoHr => Some(Key::Hr),
             _ => None,
         }
+    }
+}
+
+/// "a, b or c".
+fn either(words: &[impl ToString]) -> String {
+    let mut words: Vec<String> = words.iter().map(ToString::to_string).collect();
+    let last = words.pop().unwrap_or_default();
+    if words.is_empty() {
+        last
+    } else {
+        format!("{} or {last}", words.join(", "))
     }
 }
 

@@ -6,6 +6,7 @@ use crate::gsdm::{CovEnu, CovXyz, DeltaXyz, Ecef, Enu, Frame, Geodetic, Polar};
 use crate::units::{Angle, Length};
 use compact_str::CompactString;
 use nalgebra::Matrix3;
+use smallvec::{SmallVec, smallvec};
 
 /// The meaning of one entry.
 #[derive(Debug, Clone, PartialEq)]
@@ -151,6 +152,14 @@ pub struct Reading {
     pub sd: Option<Length>,
 }
 
+/// One value for each of a pointing's three readings.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct PerReading<T> {
+    pub horizontal: T,
+    pub vertical: T,
+    pub distance: T,
+}
+
 /// From the prism to the point that could not be reached, as seen from the instrument.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Offset {
@@ -168,8 +177,8 @@ pub struct Extras {
     pub az: Option<Angle>,
     pub offset: Option<Offset>,
     pub round: Option<u32>,
-    /// Which of ha, za and sd have no weight in an adjustment.
-    pub free: [bool; 3],
+    /// Which readings have no weight in an adjustment.
+    pub free: PerReading<bool>,
 }
 
 /// One look through the telescope.
@@ -183,8 +192,8 @@ pub struct Pointing {
     pub hr: Option<Length>,
     /// As read, but for the prism constant and ppm.
     pub reading: Reading,
-    /// The variances of ha, za and sd, in square radians and metres.
-    pub variances: [f64; 3],
+    /// In square radians and square metres.
+    pub variances: PerReading<f64>,
     pub label: Option<Box<Label>>,
     pub extras: Option<Box<Extras>>,
 }
@@ -202,44 +211,54 @@ impl Pointing {
         self.extras.as_ref()?.round
     }
 
-    pub fn free(&self) -> [bool; 3] {
+    pub fn free(&self) -> PerReading<bool> {
         self.extras
             .as_ref()
-            .map_or([false; 3], |extras| extras.free)
+            .map(|extras| extras.free)
+            .unwrap_or_default()
     }
 
     /// The reading as face 1 would have had it, on the point itself where there is an offset.
     pub fn face_one(&self) -> Reading {
         let offset = self.extras.as_ref().and_then(|extras| extras.offset);
         let mut reading = self.reading;
-        reading.ha = offset.and_then(|offset| offset.ha).unwrap_or(reading.ha);
-        if self.is_face_two() {
-            reading = Reading {
-                ha: (reading.ha + Angle::HALF).on_circle(),
-                za: reading.za.map(|za| Angle::FULL - za),
-                ..reading
-            };
+        if let Some(on_the_point) = offset.and_then(|offset| offset.ha) {
+            reading.ha = on_the_point;
         }
-        let (Some(offset), Some(zenith), Some(slope)) = (offset, reading.za, reading.sd) else {
-            return reading;
-        };
+        if self.is_face_two() {
+            reading.ha = (reading.ha + Angle::HALF).on_circle();
+            reading.za = reading.za.map(|za| Angle::FULL - za);
+        }
+        offset
+            .and_then(|offset| offset.applied_to(reading))
+            .unwrap_or(reading)
+    }
+}
+
+impl Offset {
+    /// The reading that a prism on the point itself would have given.
+    fn applied_to(self, reading: Reading) -> Option<Reading> {
         let prism = Polar {
             azimuth: Angle::ZERO,
-            zenith,
-            slope,
-        }
-        .to_enu();
-        let point = Polar::from_enu(Enu::new(
-            offset.right,
-            prism.n() + offset.along,
-            prism.u() + offset.up,
-        ));
-        Reading {
+            zenith: reading.za?,
+            slope: reading.sd?,
+        };
+        let prism = prism.to_enu();
+        let point = Enu::new(self.right, prism.n() + self.along, prism.u() + self.up);
+        let point = Polar::from_enu(point);
+        Some(Reading {
             ha: (reading.ha + point.azimuth).on_circle(),
             za: Some(point.zenith),
             sd: Some(point.slope),
-        }
+        })
     }
+}
+
+/// What multiplies a vector's standard deviations.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct SigmaFactor {
+    pub horizontal: f64,
+    pub vertical: f64,
 }
 
 /// A difference from one mark to another.
@@ -257,8 +276,7 @@ pub struct Link {
     pub to: PointId,
     pub difference: Difference,
     pub accuracy: Option<Accuracy>,
-    /// What multiplies its horizontal and its vertical standard deviations.
-    pub factor: Option<[f64; 2]>,
+    pub factor: Option<SigmaFactor>,
     pub label: Label,
 }
 
@@ -268,23 +286,32 @@ impl Record {
             Self::Control(control) | Self::Approx(control) => &control.label,
             Self::Link(link) => &link.label,
             Self::Pointing(pointing) => pointing.label.as_deref()?,
-            _ => return None,
+            Self::Inert
+            | Self::Origin(_)
+            | Self::Benchmark { .. }
+            | Self::Setup(_)
+            | Self::Same { .. }
+            | Self::Correlate { .. } => return None,
         };
         Some(label).filter(|label| !label.code.is_empty() || !label.desc.is_empty())
     }
 
+    /// The points that the entry names, in order.
+    pub fn points(&self) -> SmallVec<[PointId; 3]> {
+        match self {
+            Self::Inert | Self::Origin(_) => smallvec![],
+            Self::Control(control) | Self::Approx(control) => smallvec![control.point],
+            Self::Benchmark { point, .. } => smallvec![*point],
+            Self::Setup(setup) => smallvec![setup.station],
+            Self::Pointing(pointing) => smallvec![pointing.target],
+            Self::Link(link) => smallvec![link.from, link.to],
+            Self::Same { alias, point } => smallvec![*alias, *point],
+            Self::Correlate { a, b, .. } => smallvec![*a, *b],
+        }
+    }
+
     /// Whether the entry names `point`.
     pub fn mentions(&self, point: PointId) -> bool {
-        match self {
-            Self::Inert | Self::Origin(_) => false,
-            Self::Control(control) | Self::Approx(control) => control.point == point,
-            Self::Benchmark { point: marked, .. } => *marked == point,
-            Self::Setup(setup) => setup.station == point,
-            Self::Pointing(pointing) => pointing.target == point,
-            Self::Link(link) => link.from == point || link.to == point,
-            Self::Same { alias: a, point: b } | Self::Correlate { a, b, .. } => {
-                *a == point || *b == point
-            }
-        }
+        self.points().contains(&point)
     }
 }

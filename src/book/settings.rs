@@ -1,7 +1,8 @@
 //! The settings that hold from their line on.
 
 use super::{Draft, Entry, Fault, Fields, Key, Value, Verb};
-use crate::units::{Angle, Length, Units, trimmed};
+use crate::units::{Angle, Length, UnitError, Units, trimmed};
+use std::str::FromStr;
 
 /// Units, corrections and the standard deviations of the error model.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -54,19 +55,16 @@ pub(super) fn units_after(fields: &Fields<'_>, before: Units) -> Result<Units, F
     } else {
         before
     };
-    fields.update(Key::Length, &mut units.length, |value| {
-        value
-            .text
-            .parse()
-            .map_err(|error: crate::units::UnitError| value.fault(error))
-    })?;
-    fields.update(Key::Angle, &mut units.angle, |value| {
-        value
-            .text
-            .parse()
-            .map_err(|error: crate::units::UnitError| value.fault(error))
-    })?;
+    fields.update(Key::Length, &mut units.length, unit)?;
+    fields.update(Key::Angle, &mut units.angle, unit)?;
     Ok(units)
+}
+
+fn unit<T: FromStr<Err = UnitError>>(value: &Value<'_>) -> Result<T, Fault> {
+    value
+        .text
+        .parse()
+        .map_err(|error: UnitError| value.fault(error))
 }
 
 pub(super) fn prism(value: &Value<'_>) -> Result<Length, Fault> {
@@ -86,7 +84,8 @@ pub(super) fn ppm(value: &Value<'_>) -> Result<f64, Fault> {
     )
 }
 
-/// C − D·p/T + 11.27·e/T, with the vapour pressure e by Magnus's formula.
+/// The first velocity correction in ppm, C − D·p/T + 11.27·e/T (Rüeger, Electronic Distance
+/// Measurement), with the vapour pressure e by Magnus's formula.
 fn atmosphere(fields: &Fields<'_>) -> Result<f64, Fault> {
     let celsius = fields
         .need(Key::Temp)?
@@ -109,7 +108,7 @@ impl Settings {
     /// These settings after a `set` line.
     pub(super) fn after(mut self, fields: &Fields<'_>) -> Result<Self, Fault> {
         if let Some(reset) = fields.get(Key::Reset) {
-            reset.require(reset.is_word("all"), "write reset=all")?;
+            reset.choice()?;
             self = Self::default();
         }
         self.units = units_after(fields, self.units)?;
@@ -143,14 +142,14 @@ impl Settings {
             })?;
             self.ppm = atmosphere(fields)?;
         }
-        fields.update(Key::SigHa, &mut self.sig_ha, Value::seconds)?;
-        fields.update(Key::SigZa, &mut self.sig_za, Value::seconds)?;
-        fields.update(Key::SigSd, &mut self.sig_sd, Value::sigma)?;
+        fields.update(Key::SigHa, &mut self.sig_ha, Value::angle)?;
+        fields.update(Key::SigZa, &mut self.sig_za, Value::angle)?;
+        fields.update(Key::SigSd, &mut self.sig_sd, Value::length)?;
         fields.update(Key::SigPpm, &mut self.sig_ppm, Value::size)?;
-        fields.update(Key::SigCentre, &mut self.sig_centre, Value::sigma)?;
-        fields.update(Key::SigHi, &mut self.sig_hi, Value::sigma)?;
-        fields.update(Key::SigTarget, &mut self.sig_target, Value::sigma)?;
-        fields.update(Key::SigHr, &mut self.sig_hr, Value::sigma)?;
+        fields.update(Key::SigCentre, &mut self.sig_centre, Value::length)?;
+        fields.update(Key::SigHi, &mut self.sig_hi, Value::length)?;
+        fields.update(Key::SigTarget, &mut self.sig_target, Value::length)?;
+        fields.update(Key::SigHr, &mut self.sig_hr, Value::length)?;
         fields.update(Key::SigRefraction, &mut self.sig_refraction, Value::size)?;
         Ok(self)
     }
@@ -182,16 +181,14 @@ impl Settings {
 
     /// The `set` line that brings any settings to these.
     pub fn restoring(&self) -> Entry {
-        let changed = self
-            .written()
-            .into_iter()
-            .zip(Self::default().written())
-            .filter(|(own, default)| own != default);
-        changed
-            .fold(
-                Draft::new(Verb::Set).with(Key::Reset, "all"),
-                |draft, ((key, text), _)| draft.with(key, text),
-            )
-            .entry()
+        let mut draft = Draft::new(Verb::Set).with(Key::Reset, "all");
+        let defaults = Self::default().written();
+        for setting in self.written() {
+            if !defaults.contains(&setting) {
+                let (key, text) = setting;
+                draft = draft.with(key, text);
+            }
+        }
+        draft.entry()
     }
 }

@@ -85,6 +85,63 @@ fn a_correction_added_to_a_book_equals_reading_it_all_again() {
 }
 
 #[test]
+fn unusual_heights_are_questioned_once_each() {
+    let cautions = |notes: &str| {
+        let cautions = read(notes).unwrap().cautions(0);
+        cautions
+            .into_iter()
+            .map(|caution| caution.text)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        cautions("setup A hi=5.12"),
+        ["an HI of 5.120 m is unusual; is it in feet?"]
+    );
+    assert_eq!(
+        cautions("set length=usft\nsetup A hi=1.55"),
+        ["an HI of 1.550 usft is unusual; is it in metres?"]
+    );
+    assert_eq!(
+        cautions("setup A hi=0\nss 1 hr=18 ha=0\nss 2 hr=18 ha=0\nss 3 hr=-1.8 ha=0"),
+        [
+            "an HR of 18.000 m is unusual",
+            "an HR of -1.800 m is unusual"
+        ]
+    );
+    let usual = "setup A hi=1.6\nss 1 hr=0 ha=0\nss 2 hr=0.1 ha=0\nss 3 hr=3.6 ha=0";
+    assert_eq!(cautions(usual), [""; 0]);
+}
+
+#[test]
+fn every_type_of_value_keeps_its_meaning_under_other_units() {
+    let notes = "set length=ft angle=gon prism=0.1\n\
+                 control A lat=50g lon=-100g h=10 sig-enu=1,2m,3\n\
+                 gnss A B dx=1 dy=1 dz=1 cov-xyz=100,0,0,100,0,100\n\
+                 setup A hi=5\n\
+                 ss 1 hr=5 ha=100 za=100 sd=9 off-ha=110 sig-ha=3";
+    let book = read(notes).unwrap();
+    let under_metres = |entry, key| {
+        book.fields(EntryNo(entry))
+            .get(key)
+            .unwrap()
+            .text_under(Units::default())
+    };
+    assert_eq!(under_metres(1, Key::Prism), "0.1ft");
+    assert_eq!(under_metres(2, Key::Lat), "45-00-00.000000");
+    assert_eq!(under_metres(2, Key::SigEnu), "1ft,2m,3ft");
+    assert!(under_metres(3, Key::CovXyz).starts_with("9.290304000e0,"));
+    assert_eq!(under_metres(5, Key::OffHa), "99-00-00.000");
+    assert_eq!(under_metres(5, Key::SigHa), "3");
+}
+
+#[test]
+fn the_table_of_keys_offers_just_the_standards_that_there_are() {
+    for name in Key::Standard.choices() {
+        assert_eq!(Standard::parse(name).unwrap().name(), *name);
+    }
+}
+
+#[test]
 fn a_struck_line_may_be_impossible() {
     assert!(read("setup A hi=1\nss 1 hr=1 ha=0 za=-61 sd=5\nstrike 2").is_ok());
 }

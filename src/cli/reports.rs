@@ -238,12 +238,17 @@ pub fn stake(out: &mut dyn Write, args: &Stake) -> Outcome {
         }
         None => (at(&args.point)?, args.point.clone()),
     };
-    let aimed = loaded.job.survey.occupations.last().and_then(|occupation| {
-        Some((
-            reporter.view.name(occupation.setup.station),
-            occupation.aim(system, target)?,
-        ))
-    });
+    let aimed = loaded
+        .job
+        .survey
+        .occupations()
+        .last()
+        .and_then(|occupation| {
+            Some((
+                reporter.view.name(occupation.setup.station),
+                loaded.job.survey.aim(occupation, target)?,
+            ))
+        });
     let (station, aim) = aimed.ok_or_else(|| {
         refuse("the last setup is not oriented, so there is nothing to stake from")
     })?;

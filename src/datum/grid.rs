@@ -284,7 +284,7 @@ impl Grid {
             north += weight * plane.n.metres();
             east += weight * plane.e.metres();
         }
-        let scale = north.hypot(east) / (12.0 * STEP * self.ellipsoid.radii(lat).0.metres());
+        let scale = north.hypot(east) / (12.0 * STEP * self.ellipsoid.radii(lat).meridian.metres());
         let elevation_factor = self.ellipsoid.elevation_factor(at);
         let convergence = Angle::from_radians(-east.atan2(north));
         Some(GridFactors {

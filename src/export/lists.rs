@@ -70,8 +70,8 @@ impl Export<'_> {
             book.book_settings()
                 .crs
                 .as_ref()
-                .filter(|(number, _)| book.settings_at(*number).units == self.reporter.units)
-                .map(|(number, _)| book.fields(*number).text(Key::Crs).to_owned())
+                .filter(|crs| book.settings_at(crs.entry).units == self.reporter.units)
+                .map(|crs| book.fields(crs.entry).text(Key::Crs).to_owned())
         };
         let crs = grid
             .and_then(|grid| grid.epsg.map(|code| format!("EPSG:{code}")).or_else(own))

@@ -8,6 +8,7 @@ mod gsdm;
 mod kml;
 mod landxml;
 mod lists;
+mod network;
 mod pdf;
 mod sheet;
 mod starnet;

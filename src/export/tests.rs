@@ -1,5 +1,8 @@
 //! Each format that is also imported makes the round trip.
 
+mod dynaml;
+mod starnet;
+
 use super::*;
 use crate::import::tests::read;
 use crate::reduce::Job;

@@ -1,4 +1,5 @@
-//! Covariance in either frame, error ellipses and 95% figures.
+//! Covariance in either frame, error ellipses and 95% figures (Ghilani, Adjustment
+//! Computations, "Error ellipse"; FGDC-STD-007.2-1998 for the 95% circle).
 
 use crate::units::{Angle, Length};
 use nalgebra::{Matrix3, Vector3};
@@ -54,6 +55,19 @@ impl CovEnu {
 
     pub fn sigmas(&self) -> [Length; 3] {
         sigmas(&self.0)
+    }
+
+    /// The variance in east, which for upright errors is that in any level direction.
+    pub fn level_variance(&self) -> f64 {
+        self.0.m11
+    }
+
+    pub fn height_variance(&self) -> f64 {
+        self.0.m33
+    }
+
+    pub fn sigma_up(&self) -> Length {
+        Length::from_variance(self.height_variance())
     }
 
     /// The standard deviation along a unit vector.

@@ -1,9 +1,8 @@
 //! X/Y/Z to and from latitude, longitude and height. The inverse iterates Bowring's formula (Survey
 //! Review, 1976).
 
-use super::{DeltaXyz, Ecef, Frame};
+use super::{DeltaXyz, Ecef, Enu, Frame};
 use crate::units::{Angle, Length};
-use nalgebra::Vector3;
 
 /// Latitude, longitude (positive east) and ellipsoid height.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -23,11 +22,60 @@ pub struct Ellipsoid {
     pub f: f64,
 }
 
-/// The foot of a point's normal, as sines and cosines: most callers need no angle.
-struct Foot {
-    lat: (f64, f64),
-    lon: (f64, f64),
-    h: f64,
+/// The radii of curvature at one latitude.
+#[derive(Debug, Clone, Copy)]
+pub struct Radii {
+    pub meridian: Length,
+    pub prime_vertical: Length,
+}
+
+impl Radii {
+    /// The radius of the normal section in an azimuth, by Euler's formula.
+    pub fn toward(self, azimuth: Angle) -> Length {
+        let (sin, cos) = azimuth.sin_cos();
+        let curvature =
+            cos * cos / self.meridian.metres() + sin * sin / self.prime_vertical.metres();
+        Length::from_metres(curvature.recip())
+    }
+}
+
+/// An angle as its sine and cosine: most callers need no more.
+#[derive(Clone, Copy)]
+struct SinCos {
+    sin: f64,
+    cos: f64,
+}
+
+impl SinCos {
+    /// The angle whose tangent is `opposite / adjacent`.
+    fn of(opposite: f64, adjacent: f64) -> Self {
+        let norm = (opposite * opposite + adjacent * adjacent).sqrt();
+        if norm > 0.0 {
+            Self {
+                sin: opposite / norm,
+                cos: adjacent / norm,
+            }
+        } else {
+            Self { sin: 0.0, cos: 1.0 }
+        }
+    }
+
+    fn angle(self) -> Angle {
+        Angle::from_radians(self.sin.atan2(self.cos))
+    }
+}
+
+/// The ellipsoid's normal through a point, and the point's height along it.
+struct Normal {
+    lat: SinCos,
+    lon: SinCos,
+    h: Length,
+}
+
+impl Normal {
+    fn frame(&self) -> Frame {
+        Frame::from_sines((self.lat.sin, self.lat.cos), (self.lon.sin, self.lon.cos))
+    }
 }
 
 impl Ellipsoid {
@@ -57,100 +105,97 @@ impl Ellipsoid {
         self.f * (2.0 - self.f)
     }
 
-    /// The radii of curvature in the meridian and in the prime vertical.
-    pub fn radii(&self, lat: Angle) -> (Length, Length) {
+    pub fn radii(&self, lat: Angle) -> Radii {
         let w2 = 1.0 - self.e2() * lat.radians().sin().powi(2);
         let prime = self.a / w2.sqrt();
-        (
-            Length::from_metres(prime * (1.0 - self.e2()) / w2),
-            Length::from_metres(prime),
-        )
+        Radii {
+            meridian: Length::from_metres(prime * (1.0 - self.e2()) / w2),
+            prime_vertical: Length::from_metres(prime),
+        }
     }
 
     /// R / (R + h), with R the Gaussian radius: what turns a ground distance into one on the
     /// ellipsoid.
     pub fn elevation_factor(&self, at: Geodetic) -> f64 {
-        let (meridian, prime) = self.radii(at.lat);
-        let radius = (meridian.metres() * prime.metres()).sqrt();
+        let radii = self.radii(at.lat);
+        let radius = (radii.meridian.metres() * radii.prime_vertical.metres()).sqrt();
         radius / (radius + at.h.metres())
     }
 
     pub fn ecef(&self, at: Geodetic) -> Ecef {
         let (sin_lat, cos_lat) = at.lat.sin_cos();
         let (sin_lon, cos_lon) = at.lon.sin_cos();
-        let prime = self.radii(at.lat).1.metres();
+        let prime = self.radii(at.lat).prime_vertical.metres();
         let h = at.h.metres();
-        let across = (prime + h) * cos_lat;
-        Ecef::new(
-            across * cos_lon,
-            across * sin_lon,
-            (prime * (1.0 - self.e2()) + h) * sin_lat,
-        )
+        let from_axis = (prime + h) * cos_lat;
+        let z = (prime * (1.0 - self.e2()) + h) * sin_lat;
+        Ecef::new(from_axis * cos_lon, from_axis * sin_lon, z)
     }
 
-    fn foot(&self, point: Ecef) -> Foot {
+    fn normal(&self, point: Ecef) -> Normal {
         let [x, y, z] = point.to_array();
-        let unit = |s: f64, c: f64| {
-            let norm = (s * s + c * c).sqrt();
-            if norm > 0.0 {
-                (s / norm, c / norm)
-            } else {
-                (0.0, 1.0)
-            }
-        };
-        let p = (x * x + y * y).sqrt();
+        let from_axis = (x * x + y * y).sqrt();
         let e2 = self.e2();
-        let flat = 1.0 - self.f;
-        let step = |(s, c): (f64, f64)| {
-            unit(
-                z + e2 / flat * self.a * s * s * s,
-                p - e2 * self.a * c * c * c,
+        let axis_ratio = 1.0 - self.f;
+        // Bowring's step, from the parametric latitude to the geodetic one.
+        let step = |SinCos { sin, cos }| {
+            SinCos::of(
+                z + e2 / axis_ratio * self.a * sin * sin * sin,
+                from_axis - e2 * self.a * cos * cos * cos,
             )
         };
-        let height = |(s, c): (f64, f64)| p * c + z * s - self.a * (1.0 - e2 * s * s).sqrt();
-        let mut lat = step(unit(z, flat * p));
+        let height = |SinCos { sin, cos }| {
+            from_axis * cos + z * sin - self.a * (1.0 - e2 * sin * sin).sqrt()
+        };
+        let mut lat = step(SinCos::of(z, axis_ratio * from_axis));
         // One step is good to a micrometre within 10 km of the surface; two more reach past GNSS
         // orbits.
         if height(lat).abs() > 10_000.0 {
             for _ in 0..2 {
-                lat = step(unit(flat * lat.0, lat.1));
+                lat = step(SinCos::of(axis_ratio * lat.sin, lat.cos));
             }
         }
-        Foot {
+        Normal {
             lat,
-            lon: if p > 0.0 { (y / p, x / p) } else { (0.0, 1.0) },
-            h: height(lat),
+            lon: SinCos::of(y, x),
+            h: Length::from_metres(height(lat)),
         }
     }
 
     pub fn geodetic(&self, point: Ecef) -> Geodetic {
-        self.locate(point).0
+        let (at, _) = self.locate(point);
+        at
+    }
+
+    /// A point's height above the ellipsoid.
+    pub fn height(&self, point: Ecef) -> Length {
+        self.normal(point).h
     }
 
     /// The local east/north/up frame at a point.
     pub fn frame(&self, point: Ecef) -> Frame {
-        let foot = self.foot(point);
-        Frame::from_sines(foot.lat, foot.lon)
+        self.normal(point).frame()
     }
 
     /// Both the geodetic position and the local frame, for the price of one.
     pub fn locate(&self, point: Ecef) -> (Geodetic, Frame) {
-        let Foot { lat, lon, h } = self.foot(point);
-        let angle = |(sin, cos): (f64, f64)| Angle::from_radians(sin.atan2(cos));
-        (
-            Geodetic {
-                lat: angle(lat),
-                lon: angle(lon),
-                h: Length::from_metres(h),
-            },
-            Frame::from_sines(lat, lon),
-        )
+        let normal = self.normal(point);
+        let at = Geodetic {
+            lat: normal.lat.angle(),
+            lon: normal.lon.angle(),
+            h: normal.h,
+        };
+        (at, normal.frame())
+    }
+
+    /// The line from one point to another, in the first one's frame.
+    pub fn line(&self, from: Ecef, to: Ecef) -> Enu {
+        self.frame(from).to_enu(to - from)
     }
 
     /// The point `height` above `point` along its normal.
     pub fn raised(&self, point: Ecef, height: Length) -> Ecef {
-        let up: Vector3<f64> = self.frame(point).up();
-        point + DeltaXyz(up * height.metres())
+        point + DeltaXyz(self.frame(point).up() * height.metres())
     }
 }
 

@@ -1,4 +1,5 @@
-//! The geocentric and the local frame, and the rotation between them.
+//! The geocentric and the local frame, and the rotation between them (Burkholder, The 3-D Global
+//! Spatial Data Model).
 
 use super::{CovEnu, CovXyz};
 use crate::units::{Angle, Length};
@@ -108,12 +109,25 @@ impl Enu {
         Angle::from_radians(self.0.x.atan2(self.0.y)).on_circle()
     }
 
-    /// Level unit vectors along this line and to its right. A plumb line counts as pointing north.
-    pub fn along_and_right(self) -> (Vector3<f64>, Vector3<f64>) {
-        let along = Vector3::new(self.0.x, self.0.y, 0.0)
-            .try_normalize(0.0)
-            .unwrap_or(Vector3::y());
-        (along, Vector3::new(along.y, -along.x, 0.0))
+    /// The level unit vector along this line. A plumb line counts as pointing north.
+    pub fn along(self) -> Vector3<f64> {
+        let level = self.0.xy().push(0.0);
+        level.try_normalize(0.0).unwrap_or(Vector3::y())
+    }
+
+    /// The level unit vector to the right of this line.
+    pub fn right(self) -> Vector3<f64> {
+        self.along().cross(&Vector3::z())
+    }
+
+    /// This line, turned clockwise about the vertical.
+    pub fn turned(self, angle: Angle) -> Self {
+        let (sin, cos) = angle.sin_cos();
+        Self::new(
+            self.e() * cos + self.n() * sin,
+            self.n() * cos - self.e() * sin,
+            self.u(),
+        )
     }
 }
 

@@ -1,4 +1,5 @@
-//! The line between two points, seen from the first.
+//! The line between two points, seen from the first: the inverse of Burkholder's articles on
+//! the GSDM in Professional Surveyor.
 
 use super::{CovEnu, CovXyz, DeltaXyz, Ecef, Ellipsoid, Enu, Polar};
 use crate::units::{Angle, Length};
@@ -26,9 +27,9 @@ impl Inverse {
         let frame = ellipsoid.frame(from);
         let denu = frame.to_enu(to - from);
         let cov_enu = frame.cov_to_enu(cov_xyz);
-        let (along, right) = denu.along_and_right();
+
         let hd = denu.horizontal();
-        let sideways = cov_enu.along(right).metres();
+        let sideways = cov_enu.along(denu.right()).metres();
         Self {
             dxyz: to - from,
             denu,
@@ -37,7 +38,7 @@ impl Inverse {
             line: Polar::from_enu(denu),
             back_azimuth: ellipsoid.frame(to).to_enu(from - to).azimuth(),
             hd,
-            sigma_hd: cov_enu.along(along),
+            sigma_hd: cov_enu.along(denu.along()),
             sigma_azimuth: Angle::from_radians(
                 (sideways / hd.metres().max(1e-12)).min(std::f64::consts::PI),
             ),

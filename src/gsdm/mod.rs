@@ -12,9 +12,9 @@ mod volume;
 
 pub use area::{AreaError, plane_area};
 pub use covariance::{CovEnu, CovXyz, Ellipse, is_covariance, symmetric};
-pub use ellipsoid::{Ellipsoid, Geodetic};
+pub use ellipsoid::{Ellipsoid, Geodetic, Radii};
 pub use frame::{DeltaXyz, Ecef, Enu, Frame};
 pub use inverse::Inverse;
-pub use polar::{EARTH_RADIUS, Polar, refraction};
-pub use propagation::{Joint, NodeId, Propagation, shot_partials, widen};
+pub use polar::{EARTH_RADIUS, Polar, PolarGradients};
+pub use propagation::{Joint, NodeId, Propagation, Reference, Term, shot_partials, widen};
 pub use volume::{VolumeError, net_volume};

@@ -1,4 +1,5 @@
-//! Azimuth, zenith and slope distance, to and from east/north/up.
+//! Azimuth, zenith and slope distance, to and from east/north/up: the traverse and inverse of
+//! Burkholder's articles on the GSDM in Professional Surveyor.
 
 use super::Enu;
 use crate::units::{Angle, Length};
@@ -7,9 +8,12 @@ use nalgebra::{Matrix3, Vector3};
 /// The radius, in metres, against which the coefficient of refraction is stated.
 pub const EARTH_RADIUS: f64 = 6_371_000.0;
 
-/// What refraction with coefficient `k` adds to an observed zenith over a level distance.
-pub fn refraction(k: f64, level: Length) -> Angle {
-    Angle::from_radians(k * level.metres() / (2.0 * EARTH_RADIUS))
+/// The partial derivatives of a line's three figures by its east, north and up.
+#[derive(Debug, Clone, Copy)]
+pub struct PolarGradients {
+    pub azimuth: Vector3<f64>,
+    pub zenith: Vector3<f64>,
+    pub slope: Vector3<f64>,
 }
 
 /// A straight line from a standpoint.
@@ -47,15 +51,17 @@ impl Polar {
         )
     }
 
-    /// The partial derivatives of azimuth, zenith and slope distance by east/north/up, a row each.
-    /// A plumb line has no azimuth; it is taken to lean a tenth of a millimetre so that the rows
-    /// stay finite.
-    pub fn gradients(line: Enu) -> Matrix3<f64> {
-        let (along, right) = line.along_and_right();
+    /// A plumb line has no azimuth; it is taken to lean a tenth of a millimetre so that the
+    /// gradients stay finite.
+    pub fn gradients(line: Enu) -> PolarGradients {
         let level = line.horizontal().metres().max(1e-4);
-        let square = level * level + line.0.z * line.0.z;
-        let zenith = (along * line.0.z - Vector3::z() * level) / square;
-        Matrix3::from_columns(&[right / level, zenith, line.0 / square.sqrt()]).transpose()
+        let rise = line.u().metres();
+        let square = level * level + rise * rise;
+        PolarGradients {
+            azimuth: line.right() / level,
+            zenith: (line.along() * rise - Vector3::z() * level) / square,
+            slope: line.0 / square.sqrt(),
+        }
     }
 }
 
@@ -73,6 +79,12 @@ mod tests {
         };
         let (line, partials) = leg.with_partials();
         assert!((line.0 - Vector3::new(333.7322, 491.3440, 39.8267)).amax() < 2e-4);
-        assert!((Polar::gradients(line) * partials - Matrix3::identity()).amax() < 1e-9);
+        let PolarGradients {
+            azimuth,
+            zenith,
+            slope,
+        } = Polar::gradients(line);
+        let gradients = Matrix3::from_columns(&[azimuth, zenith, slope]).transpose();
+        assert!((gradients * partials - Matrix3::identity()).amax() < 1e-9);
     }
 }

@@ -140,6 +140,11 @@ pub enum ImportError {
     )]
     Conflict(Key),
     #[error(
+        "the file and the book have different origins, so their site coordinates would not mean \
+         the same; remove the file's, or correct the book's"
+    )]
+    OtherOrigin,
+    #[error(
         "this file was imported before, as {name} (entries {first} to {last}); add --again to \
          import it once more"
     )]

@@ -1,7 +1,7 @@
 //! Appending a file's entries to a book: its settings kept apart, its numbers moved, and clashing
 //! names found.
 
-use super::{Account, ImportError, Source};
+use super::{Account, ImportError, Source, book_settings, cautions};
 use crate::book::{Book, Draft, Entry, EntryNo, Key, Record, Settings, Verb, transplanted};
 use crate::reduce::{Job, Moved};
 use crate::store::{ImportRecord, Store};
@@ -56,6 +56,7 @@ fn appended(
             .stamped(Key::Src, &format!("{}:{line}", source.account.file))
     };
     entries.extend((1..).zip(&source.entries).map(sourced));
+    entries.extend(book_settings::keep(&job.book, own, offset).corrections);
     let has_work = job
         .book
         .records()
@@ -169,6 +170,11 @@ pub fn merge(
     if let Some(key) = job.book.book_settings().conflict(own.book_settings()) {
         return Err(ImportError::Conflict(key));
     }
+    if let Some((ours, theirs)) = job.book.origin().zip(own.origin())
+        && ours.value != theirs.value
+    {
+        return Err(ImportError::OtherOrigin);
+    }
     let clashes = clashes(job, &source, &own)?;
     let clashing: FxHashSet<&str> = clashes.iter().map(String::as_str).collect();
     let rename = |name: &str| {
@@ -181,6 +187,10 @@ pub fn merge(
     let merged = appended(job, &source, &own, &rename)?;
     let mut account = source.account;
     account.compare(&merged, &rename);
+    account.warnings.extend(cautions(&own));
+    for warning in book_settings::keep(&job.book, &own, 0).warnings {
+        account.warnings.push((0, warning));
+    }
     if let Some(first) = clashes.first() {
         let listed = clashes
             .iter()

@@ -3,11 +3,13 @@
 
 mod account;
 mod axes;
+mod book_settings;
 mod compose;
 mod decode;
 mod error;
 mod formats;
 mod merge;
+pub mod starnet_comments;
 mod transcript;
 mod writer;
 mod xml;
@@ -17,10 +19,11 @@ pub use error::{ImportError, Need, Order, Problem, Supplied, Typed};
 pub use formats::names as format_names;
 pub use merge::{Joining, Merged, merge};
 
-use crate::book::{Draft, Entry, Key, Position, Verb, parse_notes};
+use crate::book::{Book, Draft, Entry, Key, Position, Verb, parse_notes};
 use crate::datum::GeoidShelf;
 use crate::reduce::Job;
 use crate::store::{Store, is_database};
+use itertools::Itertools;
 use sha2::{Digest, Sha256};
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -75,6 +78,15 @@ fn notes(text: &str) -> Result<Vec<Entry>, ImportError> {
             false => ImportError::Unknown(error),
         }
     })
+}
+
+/// The book's checks on a file's entries, each with its line. A value that recurs is named once.
+fn cautions(file: &Book) -> impl Iterator<Item = (u32, String)> {
+    let distinct = file
+        .cautions(0)
+        .into_iter()
+        .unique_by(|caution| caution.text.clone());
+    distinct.map(|caution| (file.entry(caution.entry).line(), caution.text))
 }
 
 impl Source {
@@ -250,6 +262,9 @@ impl Source {
     pub fn reduce(mut self) -> Result<(Job, Account), ImportError> {
         let job = Job::new(self.entries, self.shelf)?;
         self.account.compare(&job, &|_| None);
+        if self.stamps.is_empty() {
+            self.account.warnings.extend(cautions(&job.book));
+        }
         Ok((job, self.account))
     }
 }

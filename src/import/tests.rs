@@ -443,6 +443,55 @@ fn notes_that_state_no_unit_or_move_control_bring_a_warning() {
 }
 
 #[test]
+fn a_file_never_changes_a_setting_that_the_book_has_made() {
+    let own = "set standard=own limit-ratio=20000 tol-ha=5 sig-geoid=0.02 ellipsoid=GRS80 \
+               geoid-height=-20 datum=NAD83\ncontrol A lat=42 lon=-121 h=0";
+    let book = job(own);
+    for setting in [
+        "standard=third-2",
+        "limit-ratio=100",
+        "limit-length=1",
+        "tol-ha=60",
+        "sig-geoid=0",
+        "ellipsoid=WGS84",
+        "geoid-height=none",
+        "datum=none",
+    ] {
+        let file = format!("set {setting} tol-za=9\ncontrol Z lat=42 lon=-121.5d h=0");
+        let source = source(file, &Supplied::default(), Some(&book)).unwrap();
+        let merged = merge(&book, source, None, &Joining::default()).unwrap();
+        let wanted = job(&format!("{own}\nset tol-za=9"));
+        assert_eq!(
+            merged.job.book.book_settings(),
+            wanted.book.book_settings(),
+            "{setting}"
+        );
+        let said = merged.account.cautions().collect::<String>();
+        assert!(
+            said.contains(&format!("the file's {setting} is not taken")),
+            "{said}"
+        );
+    }
+    let placed = job("origin lat=42 lon=-121 elev=0");
+    let moved = source(
+        "origin lat=43 lon=-121 elev=0",
+        &Supplied::default(),
+        Some(&placed),
+    );
+    let refusal = merge(&placed, moved.unwrap(), None, &Joining::default());
+    assert!(matches!(refusal, Err(ImportError::OtherOrigin)));
+}
+
+#[test]
+fn a_files_unusual_height_is_named_once_with_its_line() {
+    let (_, account) = read("remark x\nsetup A hi=15.5\nsetup B hi=15.5").unwrap();
+    assert_eq!(
+        account.cautions().collect::<Vec<_>>(),
+        ["line 2: an HI of 15.500 m is unusual"]
+    );
+}
+
+#[test]
 fn limits_bring_a_refusal() {
     let deep = format!("<LandXML>{}", "<a>".repeat(100_000));
     let entities = "<!DOCTYPE a [<!ENTITY b \"c\">]><LandXML>&b;</LandXML>".to_owned();

@@ -169,6 +169,8 @@ pub(super) enum Event {
     /// An empty name is a station that the file does not name.
     Station(String),
     Orient(Orientation),
+    /// The instrument is set up again on the same mark, with the circle as it was.
+    SetUpAgain,
     /// HI and HR last until changed. None is unknown, which is not zero.
     Hi(Option<Length>),
     Hr(Option<Length>),

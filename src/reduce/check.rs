@@ -1,16 +1,18 @@
 //! Second determinations of points that already stand. They move nothing; they are compared.
 
-use super::{Occupation, SightMean, Survey, link};
+use super::station::NEAREST_BACKSIGHT;
+use super::survey::SightId;
+use super::{Station, Survey};
 use crate::book::{Book, EntryNo, PointId, Record};
-use crate::gsdm::{CovEnu, CovXyz, Ecef, Enu, NodeId, Polar, refraction, shot_partials};
+use crate::gsdm::{CovEnu, CovXyz, Ecef, Enu, NodeId, Polar, shot_partials};
+use crate::observe::{SightMean, Span, Zenith, span};
 use crate::units::{Angle, Length};
 use nalgebra::Matrix3x4;
 
 /// What made a check.
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Source {
-    /// An occupation, and a sight's place in it.
-    Sight(usize, usize),
+pub(super) enum CheckSource {
+    Sight(SightId),
     /// A leg or vector from this point.
     Link(PointId),
     /// This point is the checked one under another name.
@@ -21,13 +23,13 @@ pub(super) enum Source {
 pub(super) struct Check {
     pub entry: EntryNo,
     pub point: PointId,
-    pub source: Source,
+    pub source: CheckSource,
     /// How many points stood when it was made.
     pub points_before: usize,
 }
 
 /// A position as a check observed it: a linear function of one node, plus errors of its own.
-pub(super) struct Observed {
+pub(super) struct ObservedPosition {
     pub xyz: Ecef,
     pub node: NodeId,
     pub partials: Matrix3x4<f64>,
@@ -86,36 +88,31 @@ impl SightCheck {
 }
 
 impl Survey {
-    pub(super) fn observed(&self, book: &Book, check: &Check) -> Option<Observed> {
-        let ellipsoid = &self.coordinates.system.ellipsoid;
+    pub(super) fn observed(&self, book: &Book, check: &Check) -> Option<ObservedPosition> {
         match check.source {
-            Source::Sight(index, place) => {
-                let occupation = &self.occupations[index];
-                self.shot_from(
-                    occupation,
-                    &occupation.mean(book, &occupation.sights[place])?,
-                )
+            CheckSource::Sight(sight) => {
+                let mean = self.occupations()[sight.setup].mean(book, self.sight_at(sight))?;
+                self.shot_from(self.stations[sight.setup].as_ref()?, &mean)
             }
-            Source::Link(from) | Source::Same(from) => {
+            CheckSource::Link(from) | CheckSource::Same(from) => {
                 let start = self.coordinates.fix(from)?;
-                let (difference, noise) = match book.record(check.entry) {
-                    Record::Link(link) => link::span(ellipsoid, link, start.xyz),
-                    _ => Default::default(),
+                let span = match book.record(check.entry) {
+                    Record::Link(link) => span(&self.coordinates.system.ellipsoid, link, start.xyz),
+                    _ => Span::default(),
                 };
-                Some(Observed {
-                    xyz: start.xyz + difference,
+                Some(ObservedPosition {
+                    xyz: start.xyz + span.difference,
                     node: start.node,
                     partials: Matrix3x4::identity(),
-                    noise,
+                    noise: span.cov,
                 })
             }
         }
     }
 
-    fn shot_from(&self, occupation: &Occupation, mean: &SightMean) -> Option<Observed> {
-        let station = occupation.station.as_ref()?;
+    fn shot_from(&self, station: &Station, mean: &SightMean) -> Option<ObservedPosition> {
         let shot = station.shoot(&self.coordinates.system.ellipsoid, mean)?;
-        Some(Observed {
+        Some(ObservedPosition {
             xyz: shot.xyz,
             node: station.node,
             partials: shot_partials(shot.swing).fixed_resize(0.0),
@@ -124,60 +121,58 @@ impl Survey {
     }
 
     /// Observed less established, and its covariance, in the established point's frame.
-    pub(super) fn misclosure(&self, observed: &Observed, point: PointId) -> Option<(Enu, CovEnu)> {
+    pub(super) fn misclosure(
+        &self,
+        observed: &ObservedPosition,
+        point: PointId,
+    ) -> Option<(Enu, CovEnu)> {
         let fix = self.coordinates.fix(point)?;
         let frame = self.coordinates.system.ellipsoid.frame(fix.xyz);
-        let cov = self.coordinates.errors.variance(&[
+        let terms = [
             (observed.node, observed.partials),
             (fix.node, -Matrix3x4::identity()),
-        ]);
-        Some((
-            frame.to_enu(observed.xyz - fix.xyz),
-            frame.cov_to_enu(CovXyz(cov + observed.noise.0)),
-        ))
+        ];
+        let cov = CovXyz(self.coordinates.errors.variance(&terms) + observed.noise.0);
+        Some((frame.to_enu(observed.xyz - fix.xyz), frame.cov_to_enu(cov)))
     }
 
     /// Compares a sight with any known point, as if that were its target.
-    pub(super) fn compare(
-        &self,
-        book: &Book,
-        occupation: &Occupation,
-        place: usize,
-        target: PointId,
-    ) -> Option<SightCheck> {
-        let station = occupation.station.as_ref()?;
-        let sight = &occupation.sights[place];
+    pub(super) fn compare(&self, book: &Book, id: SightId, target: PointId) -> Option<SightCheck> {
         let ellipsoid = &self.coordinates.system.ellipsoid;
+        let occupation = &self.occupations()[id.setup];
+        let station = self.stations[id.setup].as_ref()?;
+        let sight = self.sight_at(id);
         let mean = occupation.mean(book, sight)?;
         let fix = self.coordinates.fix(target)?;
         let mark = self.coordinates.fix(occupation.setup.station)?;
         let line = station.line_to(ellipsoid, fix.xyz, mean.hr);
-        let computed = Polar::from_enu(line);
+        let reach = line.horizontal();
+
         // The expected errors are those of a shot that lands on the point, whatever the blunder in
         // this one.
+        let computed = Polar::from_enu(line);
         let ideal = SightMean {
             ha: computed.azimuth - station.orientation,
-            za: Some(computed.zenith),
+            zenith: Some(Zenith::already_straight(computed.zenith)),
             sd: Some(computed.slope),
             ..mean
         };
-        let (_, cov) = self.misclosure(&self.shot_from(occupation, &ideal)?, target)?;
-        let (along, right) = line.along_and_right();
-        let level = mean.level().unwrap_or(line.horizontal());
-        let owed = if mean.sd.is_none() {
-            refraction(occupation.settings(book).refraction, level)
-        } else {
-            Angle::ZERO
-        };
-        let rise = mean.za.map(|za| {
-            mean.sd
-                .map_or(level * (za + owed).radians().tan().recip(), |sd| {
-                    sd * za.radians().cos()
-                })
+        let (_, cov) = self.misclosure(&self.shot_from(station, &ideal)?, target)?;
+
+        let orients_alone =
+            occupation.orientation.backsights == [id.place] && station.resection.is_none();
+        let angle = (!orients_alone && reach.metres() > NEAREST_BACKSIGHT).then(|| Miss {
+            value: (mean.ha - ideal.ha).nearest_zero(),
+            sigma: Angle::from_radians(cov.along(line.right()).metres() / reach.metres()),
         });
-        let turn = (mean.ha - ideal.ha).nearest_zero();
-        let free = (station.backsights != [place] || station.resection.is_some())
-            && line.horizontal().metres() > super::station::NEAREST_BACKSIGHT;
+        let distance = mean.level().map(|level| Miss {
+            value: level - reach,
+            sigma: cov.along(line.along()),
+        });
+        let height = mean.rise(reach).map(|rise| Miss {
+            value: rise - line.u(),
+            sigma: cov.sigma_up(),
+        });
         Some(SightCheck {
             entry: sight.first(),
             setup: occupation.entry,
@@ -185,48 +180,32 @@ impl Survey {
             target,
             backsight: sight.backsight,
             mean,
-            known: ellipsoid.frame(mark.xyz).to_enu(fix.xyz - mark.xyz),
-            angle: free.then(|| Miss {
-                value: turn,
-                sigma: Angle::from_radians(cov.along(right).metres() / line.horizontal().metres()),
-            }),
-            distance: mean.level().map(|level| Miss {
-                value: level - line.horizontal(),
-                sigma: cov.along(along),
-            }),
-            height: rise
-                .filter(|rise| rise.metres().is_finite())
-                .map(|rise| Miss {
-                    value: rise - line.u(),
-                    sigma: cov.sigmas()[2],
-                }),
+            known: ellipsoid.line(mark.xyz, fix.xyz),
+            angle,
+            distance,
+            height,
         })
     }
 
-    fn sight_check(&self, book: &Book, check: &Check) -> Option<SightCheck> {
-        let Source::Sight(index, place) = check.source else {
-            return None;
+    pub(super) fn is_backsight(&self, check: &Check) -> bool {
+        matches!(check.source, CheckSource::Sight(sight) if self.sight_at(sight).backsight)
+    }
+
+    fn sight_checks(&self, book: &Book, wanted: impl Fn(SightId) -> bool) -> Vec<SightCheck> {
+        let compared = |check: &Check| match check.source {
+            CheckSource::Sight(sight) if wanted(sight) => self.compare(book, sight, check.point),
+            _ => None,
         };
-        self.compare(book, &self.occupations[index], place, check.point)
+        self.checks.iter().filter_map(compared).collect()
     }
 
     /// The checks on every backsight that has a position.
     pub fn backsights(&self, book: &Book) -> Vec<SightCheck> {
-        let on_backsight = |check: &&Check| matches!(check.source, Source::Sight(index, place) if self.occupations[index].sights[place].backsight);
-        self.checks
-            .iter()
-            .filter(on_backsight)
-            .filter_map(|check| self.sight_check(book, check))
-            .collect()
+        self.sight_checks(book, |sight| self.sight_at(sight).backsight)
     }
 
     /// The checks made from one setup, by backsight or foresight.
     pub fn checks_from(&self, book: &Book, setup: EntryNo) -> Vec<SightCheck> {
-        let own = |check: &&Check| matches!(check.source, Source::Sight(index, _) if self.occupations[index].entry == setup);
-        self.checks
-            .iter()
-            .filter(own)
-            .filter_map(|check| self.sight_check(book, check))
-            .collect()
+        self.sight_checks(book, |sight| self.occupations()[sight.setup].entry == setup)
     }
 }

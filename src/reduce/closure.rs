@@ -1,12 +1,11 @@
 //! Closures: loops, link traverses and GNSS loops.
 
-use super::check::{Check, Miss, Observed, Source};
-use super::survey::ends;
-use super::{Occupation, Sight, Survey};
+use super::Survey;
+use super::check::{Check, CheckSource, Miss};
 use crate::book::{Book, EntryNo, PointId};
-use crate::gsdm::{CovEnu, Ecef, Enu, Polar};
+use crate::gsdm::{CovEnu, Ecef, Enu};
 use crate::units::{Angle, Length};
-use nalgebra::{Matrix1x4, RowVector3};
+use std::cmp::Reverse;
 
 /// How a route closes on a point that already stands.
 #[derive(Debug, Clone)]
@@ -30,6 +29,10 @@ pub struct Closure {
     pub alias: Option<PointId>,
     /// The azimuth carried through the observed angles, less the known one.
     pub angular: Option<Miss<Angle>>,
+    pub(super) closing_angle: Option<super::angular::ClosingAngle>,
+    pub(super) source: CheckSource,
+    /// Where the route puts the closing point.
+    pub(super) reached: Ecef,
 }
 
 impl Closure {
@@ -43,8 +46,8 @@ impl Closure {
 
     /// Length over horizontal misclosure; none for a perfect closure.
     pub fn ratio(&self) -> Option<f64> {
-        Some(self.length.metres() / self.misclosure.horizontal().metres())
-            .filter(|ratio| *ratio < 1e12)
+        let ratio = self.length.metres() / self.misclosure.horizontal().metres();
+        (ratio < 1e12).then_some(ratio)
     }
 
     /// The horizontal misclosure that chance stays within 95 times in 100.
@@ -54,183 +57,70 @@ impl Closure {
 }
 
 impl Survey {
-    /// The point that a name stands for, following `same` entries.
-    pub fn principal(&self, book: &Book, point: PointId) -> PointId {
-        let pairs = || {
-            self.sames
-                .iter()
-                .filter_map(|same| ends(book.record(*same)))
+    /// A `same` closes on whichever of its two names was not measured, if one was not.
+    fn toward_the_established(&self, check: &Check) -> Option<Check> {
+        let CheckSource::Same(alias) = check.source else {
+            return Some(*check);
         };
-        let step = |point: &PointId| {
-            pairs()
-                .find(|[alias, _]| alias == point)
-                .map(|[_, principal]| principal)
-        };
-        std::iter::successors(Some(point), step)
-            .take(self.sames.len() + 1)
-            .last()
-            .unwrap_or(point)
+        let is_measured = |point| Some(self.coordinates.fix(point)?.from().is_some());
+        if is_measured(check.point)? && !is_measured(alias)? {
+            let source = CheckSource::Same(check.point);
+            return Some(Check {
+                point: alias,
+                source,
+                ..*check
+            });
+        }
+        Some(*check)
     }
 
     fn closure(&self, book: &Book, check: &Check) -> Option<Closure> {
-        let coordinates = &self.coordinates;
+        if self.is_backsight(check) {
+            return None;
+        }
+        let check = &self.toward_the_established(check)?;
         let (from, alias) = match check.source {
-            Source::Sight(index, place) if self.occupations[index].sights[place].backsight => {
-                return None;
+            CheckSource::Sight(sight) => (self.occupations()[sight.setup].setup.station, None),
+            CheckSource::Link(from) => (from, None),
+            CheckSource::Same(alias) => {
+                let from = self.coordinates.fix(alias)?.from();
+                (from.unwrap_or(alias), Some(alias))
             }
-            Source::Sight(index, _) => (self.occupations[index].setup.station, None),
-            Source::Link(from) => (from, None),
-            Source::Same(alias) => match (
-                coordinates.fix(alias)?.from,
-                coordinates.fix(check.point)?.from,
-            ) {
-                (None, Some(_)) => {
-                    return self.closure(
-                        book,
-                        &Check {
-                            point: alias,
-                            source: Source::Same(check.point),
-                            ..*check
-                        },
-                    );
-                }
-                (from, _) => (from.unwrap_or(alias), Some(alias)),
-            },
         };
         let observed = self.observed(book, check)?;
         let (misclosure, cov) = self.misclosure(&observed, check.point)?;
-        let (mut outward, back) = coordinates.routes(from, check.point);
+        let [mut outward, back] = self.coordinates.routes(from, check.point);
         outward.reverse();
-        let ground_distance = |from: PointId, to: Ecef| {
-            coordinates.fix(from).map(|fix| {
-                coordinates
-                    .system
-                    .ellipsoid
-                    .frame(fix.xyz)
-                    .to_enu(to - fix.xyz)
-                    .horizontal()
-            })
-        };
-        let leg = |from: PointId, to: PointId| ground_distance(from, coordinates.fix(to)?.xyz);
-        let legs = outward
-            .windows(2)
-            .map(|pair| leg(pair[0], pair[1]))
-            .chain(back.windows(2).map(|pair| leg(pair[1], pair[0])));
-        let length = legs
-            .chain([ground_distance(from, observed.xyz)])
-            .sum::<Option<Length>>()?;
-        let angular = self.angular(book, check, &observed, from);
+        let closing_angle = self.closing_angle(book, check, from);
+        let angular = closing_angle.and_then(|angle| self.angular_miss(book, angle, &observed));
         Some(Closure {
             entry: check.entry,
             point: check.point,
             from,
             misclosure,
             cov,
-            length,
+            length: self.route_length(&outward, &back, observed.xyz)?,
             outward,
             back,
             alias,
             angular,
+            closing_angle,
+            source: check.source,
+            reached: observed.xyz,
         })
     }
 
-    /// Looks for a later setup on the closing point that sights both the last station and a point
-    /// known beforehand.
-    fn angular(
-        &self,
-        book: &Book,
-        check: &Check,
-        observed: &Observed,
-        from: PointId,
-    ) -> Option<Miss<Angle>> {
-        let coordinates = &self.coordinates;
-        let (after, known_before) = match check.source {
-            Source::Sight(..) => (check.entry, check.points_before),
-            Source::Same(alias) => (coordinates.fix(alias)?.entry, coordinates.rank(alias)?),
-            Source::Link(_) => return None,
-        };
-        let closing = self.principal(book, check.point);
-        let later = &self.occupations[self
-            .occupations
-            .partition_point(|occupation| occupation.entry < after)..];
-        later
-            .iter()
-            .filter(|occupation| self.principal(book, occupation.setup.station) == closing)
-            .find_map(|occupation| {
-                let back = occupation
-                    .sights
-                    .iter()
-                    .find(|sight| sight.target == from)?;
-                let known = occupation
-                    .sights
-                    .iter()
-                    .map(|sight| (sight, self.principal(book, sight.target)));
-                let known = known.filter(|(_, point)| {
-                    ![from, closing].contains(point)
-                        && coordinates
-                            .rank(*point)
-                            .is_some_and(|rank| rank < known_before)
-                });
-                let (ahead, point) = known.min_by_key(|(_, point)| coordinates.rank(*point))?;
-                self.carried(
-                    book,
-                    occupation,
-                    [back, ahead],
-                    observed,
-                    [from, check.point, point],
-                )
-            })
-    }
-
-    /// The back azimuth is taken from where the traverse put the closing point, and the known
-    /// azimuth from where that point stands, so that the position misclosure does not leak into
-    /// the angle.
-    fn carried(
-        &self,
-        book: &Book,
-        occupation: &Occupation,
-        sights: [&Sight; 2],
-        observed: &Observed,
-        points: [PointId; 3],
-    ) -> Option<Miss<Angle>> {
-        let ellipsoid = &self.coordinates.system.ellipsoid;
-        let [Some(last), Some(closing), Some(known)] =
-            points.map(|point| self.coordinates.fix(point))
-        else {
-            return None;
-        };
-        let [Some(back), Some(ahead)] = sights.map(|sight| occupation.mean(book, sight)) else {
-            return None;
-        };
-        let frame = occupation.station.as_ref()?.frame;
-        let line = |from: Ecef, to: Ecef, hr: Length| {
-            frame.to_enu(ellipsoid.raised(to, hr) - ellipsoid.raised(from, occupation.setup.hi))
-        };
-        let lines = [
-            line(observed.xyz, last.xyz, back.hr),
-            line(closing.xyz, known.xyz, ahead.hr),
-        ];
-        let value = (lines[0].azimuth() + ahead.ha - back.ha - lines[1].azimuth()).nearest_zero();
-        let [to_last, to_known]: [RowVector3<f64>; 2] =
-            lines.map(|line| Polar::gradients(line).row(0) * frame.0.transpose());
-        let wide = |row: RowVector3<f64>| -> Matrix1x4<f64> { row.fixed_resize(0.0) };
-        let terms = [
-            (last.node, wide(to_last)),
-            (observed.node, -to_last * observed.partials),
-            (known.node, -wide(to_known)),
-            (closing.node, wide(to_known)),
-        ];
-        let pointing = back.variances[0]
-            + ahead.variances[0]
-            + to_last.norm_squared() * back.target.0.m11
-            + to_known.norm_squared() * ahead.target.0.m11;
-        let centring = (to_last - to_known).norm_squared() * occupation.centring(book).0.m11;
-        let carried =
-            self.coordinates.errors.variance(&terms).x + (to_last * observed.noise.0).dot(&to_last);
-        Some(Miss {
-            value,
-            sigma: Angle::from_variance(carried + pointing + centring),
-        })
+    /// Each leg counts as it was measured: outward from the start, on both branches.
+    fn route_length(&self, outward: &[PointId], back: &[PointId], reached: Ecef) -> Option<Length> {
+        let at = |point: &PointId| Some(self.coordinates.fix(*point)?.xyz);
+        let ellipsoid = self.coordinates.system.ellipsoid;
+        let outward_legs = outward.iter().zip(&outward[1..]);
+        let back_legs = back[1..].iter().zip(back);
+        let mut length = Length::ZERO;
+        for (from, to) in outward_legs.chain(back_legs) {
+            length = length + ellipsoid.line(at(from)?, at(to)?).horizontal();
+        }
+        Some(length + ellipsoid.line(at(outward.last()?)?, reached).horizontal())
     }
 
     /// Every closure, in the order in which it was made.
@@ -242,42 +132,36 @@ impl Survey {
 
     /// The closure that an entry takes part in.
     pub fn closure_at(&self, book: &Book, entry: EntryNo) -> Option<Closure> {
-        let own = |check: &&Check| match check.source {
-            Source::Sight(index, place) => self.occupations[index].sights[place]
-                .entries
-                .contains(&entry),
-            _ => check.entry == entry,
+        let takes_part = |check: &&Check| match check.source {
+            CheckSource::Sight(sight) => self.sight_at(sight).entries.contains(&entry),
+            CheckSource::Link(_) | CheckSource::Same(_) => check.entry == entry,
         };
-        self.closure(book, self.checks.iter().rfind(own)?)
+        self.closure(book, self.checks.iter().rfind(takes_part)?)
+    }
+
+    /// The entry at which a closure counts as made. For a `same`, that is where its point was shot.
+    fn made_at(&self, check: &Check) -> Option<EntryNo> {
+        match check.source {
+            CheckSource::Sight(_) if self.is_backsight(check) => None,
+            CheckSource::Sight(_) | CheckSource::Link(_) => Some(check.entry),
+            CheckSource::Same(alias) => Some(self.coordinates.fix(alias)?.entry),
+        }
     }
 
     /// The closure to show beside the entries `from..=to`: the longest made among them, or else the
-    /// last before them. One made by a `same` entry counts as made where its point was shot.
+    /// last before them.
     pub fn closure_near(&self, book: &Book, from: EntryNo, to: EntryNo) -> Option<Closure> {
-        let made = |check: &Check| match check.source {
-            Source::Sight(index, place) if self.occupations[index].sights[place].backsight => None,
-            Source::Same(alias) => self.coordinates.fix(alias).map(|fix| fix.entry),
-            _ => Some(check.entry),
-        };
-        let mut earlier: Vec<(EntryNo, &Check)> = self
+        let made = self
             .checks
             .iter()
-            .filter_map(|check| Some((made(check).filter(|made| *made <= to)?, check)))
-            .collect();
-        earlier.sort_by_key(|(made, _)| std::cmp::Reverse(*made));
+            .filter_map(|check| Some((self.made_at(check)?, check)));
+        let mut latest_first: Vec<_> = made.filter(|(made, _)| *made <= to).collect();
+        latest_first.sort_by_key(|(made, _)| Reverse(*made));
         // A closing shot to the first foresight comes after the closure proper, so the last few
         // compete.
-        let among = earlier
-            .iter()
-            .take_while(|(made, _)| *made >= from)
-            .count()
-            .clamp(1, 7)
-            + 1;
-        let closures = earlier
-            .iter()
-            .take(among)
-            .filter_map(|(_, check)| self.closure(book, check));
-        closures
-            .max_by(|a, b| (a.angular.is_some(), a.legs()).cmp(&(b.angular.is_some(), b.legs())))
+        let among_them = latest_first.partition_point(|(made, _)| *made >= from);
+        let competing = latest_first.iter().take(among_them.clamp(1, 7) + 1);
+        let closures = competing.filter_map(|(_, check)| self.closure(book, check));
+        closures.max_by_key(|closure| (closure.angular.is_some(), closure.legs()))
     }
 }

@@ -1,9 +1,10 @@
 //! What a book stands on: its ellipsoid, its grid or site plane, and its geoid.
 
-use super::{CoordinateError, Occupation, ReduceError, Warning};
-use crate::book::{Book, EntryNo, Origin, Position, Record, Settings};
+use super::{CoordinateError, ReduceError, Warning};
+use crate::book::{Book, EntryNo, Origin, Position, Settings, Stated};
 use crate::datum::{CrsSpec, Geoid, GeoidShelf, Grid, Interpolation, Plane, same_datum};
 use crate::gsdm::{DeltaXyz, Ecef, Ellipsoid, Enu, Frame, Geodetic, Polar};
+use crate::observe::{Controls, Occupation};
 use crate::units::{Angle, Length};
 use std::sync::Arc;
 
@@ -43,29 +44,9 @@ pub struct CoordinateSystem {
 }
 
 /// The first point's control as it finally stands, or else the first approximate position.
-fn first_position(book: &Book) -> Option<(&str, Position)> {
-    let controls = || {
-        book.records().filter_map(|(_, record)| {
-            if let Record::Control(control) = record {
-                Some(control)
-            } else {
-                None
-            }
-        })
-    };
-    let approx = || {
-        book.records().find_map(|(_, record)| {
-            if let Record::Approx(approx) = record {
-                Some(approx)
-            } else {
-                None
-            }
-        })
-    };
-    let first = controls()
-        .next()
-        .and_then(|first| controls().rfind(|control| control.point == first.point))
-        .or_else(approx)?;
+fn first_position<'a>(book: &'a Book, controls: &Controls) -> Option<(&'a str, Position)> {
+    let first_approx = || controls.approximations(book).into_iter().next();
+    let first = controls.all(book).next().or_else(first_approx)?.value;
     Some((book.name(first.point), first.position))
 }
 
@@ -73,6 +54,7 @@ impl CoordinateSystem {
     /// `shift` is what bench marks are already known to add to N.
     pub(super) fn of(
         book: &Book,
+        controls: &Controls,
         shelf: &GeoidShelf,
         shift: Option<Length>,
         warnings: &mut Vec<Warning>,
@@ -84,14 +66,8 @@ impl CoordinateSystem {
                 cause,
             }
         };
-        let origin = book.records().rev().find_map(|(number, record)| {
-            if let Record::Origin(origin) = record {
-                Some((number, **origin))
-            } else {
-                None
-            }
-        });
-        let first = first_position(book);
+        let origin = book.origin().map(|origin| (origin.entry, origin.value));
+        let first = first_position(book, controls);
         let on_plane = matches!(first, Some((_, Position::Plane { .. })));
         let mut system = Self {
             ellipsoid: settings.ellipsoid.unwrap_or(Ellipsoid::GRS80),
@@ -105,14 +81,18 @@ impl CoordinateSystem {
             shift,
             site_until: origin
                 .zip(settings.crs.as_ref())
-                .filter(|((origin, _), (crs, _))| origin < crs)
-                .map(|(_, (crs, _))| *crs),
+                .filter(|((origin, _), crs)| *origin < crs.entry)
+                .map(|(_, crs)| crs.entry),
             takes_plane: origin.is_some() || settings.crs.is_some() || on_plane,
             by_elevation: first.is_some_and(|(_, position)| position.elevation().is_some()),
             sig_geoid: settings.sig_geoid,
             sig_geoid_ppm: settings.sig_geoid_ppm,
         };
-        if let Some((number, spec)) = &settings.crs {
+        if let Some(Stated {
+            entry: number,
+            value: spec,
+        }) = &settings.crs
+        {
             let grid = Grid::new(spec, system.ellipsoid)
                 .map_err(CoordinateError::from)
                 .map_err(refuse(*number))?;
@@ -130,11 +110,14 @@ impl CoordinateSystem {
             );
         }
         match &settings.geoid {
-            Some((number, _)) if !system.placed => warnings.push(Warning::at(
+            Some(Stated { entry: number, .. }) if !system.placed => warnings.push(Warning::at(
                 *number,
                 "the geoid is not used until the book is placed by an origin or a crs",
             )),
-            Some((number, name)) => {
+            Some(Stated {
+                entry: number,
+                value: name,
+            }) => {
                 let geoid = shelf
                     .open(name)
                     .map_err(CoordinateError::from)
@@ -383,6 +366,15 @@ impl CoordinateSystem {
         }
     }
 
+    /// True azimuth less grid azimuth. Zero with no grid.
+    pub fn convergence(&self, xyz: Ecef) -> Angle {
+        let at = self.ellipsoid.geodetic(xyz);
+        let factors = self.grid.as_ref().and_then(|grid| grid.factors(at));
+        factors
+            .map(|factors| factors.convergence)
+            .unwrap_or_default()
+    }
+
     /// An azimuth stated at a setup, as an instrument levelled in `level` has it: the Laplace
     /// correction.
     pub fn levelled(
@@ -393,11 +385,22 @@ impl CoordinateSystem {
         azimuth: Angle,
         zenith: Option<Angle>,
     ) -> Angle {
+        self.laplace(xyz, level, azimuth + self.north(occupation, xyz), zenith)
+    }
+
+    /// A true azimuth, as an instrument levelled in `level` has it.
+    pub fn laplace(
+        &self,
+        xyz: Ecef,
+        level: &Frame,
+        azimuth: Angle,
+        zenith: Option<Angle>,
+    ) -> Angle {
         let zenith = zenith
             .filter(|zenith| zenith.radians().sin() > 0.1)
             .unwrap_or(Angle::RIGHT);
         let line = Polar {
-            azimuth: azimuth + self.north(occupation, xyz),
+            azimuth,
             zenith,
             slope: Length::from_metres(1.0),
         };

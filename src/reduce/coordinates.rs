@@ -1,5 +1,6 @@
 //! Where every point stands and how well it is known, whether by reduction or by adjustment.
 
+use super::elevations::BenchmarkFit;
 use super::{CoordinateError, CoordinateSystem};
 use crate::book::{EntryNo, PointId};
 use crate::datum::Plane;
@@ -13,8 +14,31 @@ pub struct Fix {
     pub node: NodeId,
     /// The entry that put it there.
     pub entry: EntryNo,
-    /// The point it was reached from; none for control.
-    pub from: Option<PointId>,
+    pub provenance: Provenance,
+}
+
+/// How a point came by its position.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Provenance {
+    Control,
+    /// Measured from this point.
+    Measured(PointId),
+    /// Put there by an adjustment, or held for one.
+    Adjusted,
+}
+
+impl Fix {
+    pub fn is_control(&self) -> bool {
+        self.provenance == Provenance::Control
+    }
+
+    /// The point that it was measured from.
+    pub fn from(&self) -> Option<PointId> {
+        match self.provenance {
+            Provenance::Measured(from) => Some(from),
+            Provenance::Control | Provenance::Adjusted => None,
+        }
+    }
 }
 
 /// What made a set of coordinates.
@@ -55,6 +79,7 @@ pub struct Coordinates {
     pub system: CoordinateSystem,
     pub errors: Propagation,
     pub basis: Basis,
+    pub(super) benchmarks: BenchmarkFit,
     fixes: Vec<(PointId, Fix)>,
     /// Each point's place in `fixes`, counted from 1.
     ranks: Vec<u32>,
@@ -66,6 +91,7 @@ impl Coordinates {
             system,
             errors,
             basis,
+            benchmarks: BenchmarkFit::default(),
             fixes: Vec::new(),
             ranks: Vec::new(),
         }
@@ -128,24 +154,25 @@ impl Coordinates {
 
     /// The point itself, the one it was reached from, and so on back to control.
     pub fn ancestry(&self, id: PointId) -> impl Iterator<Item = PointId> {
-        std::iter::successors(Some(id), |id| self.fix(*id)?.from)
+        std::iter::successors(Some(id), |id| self.fix(*id)?.from())
     }
 
     /// The points from `a` and from `b` back to where their routes meet, or else to their two
     /// control points.
-    pub fn routes(&self, a: PointId, b: PointId) -> (Vec<PointId>, Vec<PointId>) {
+    pub fn routes(&self, a: PointId, b: PointId) -> [Vec<PointId>; 2] {
         let mut routes = [vec![a], vec![b]];
         let mut ends = [a, b];
         while ends[0] != ends[1] {
+            // The end that was fixed later steps back, unless it can go no farther.
             let later = usize::from(self.rank(ends[1]) > self.rank(ends[0]));
-            let step = [later, 1 - later]
-                .into_iter()
-                .find_map(|side| Some((side, self.fix(ends[side])?.from?)));
-            let Some((side, from)) = step else { break };
+            let step_back = |side: usize| Some((side, self.fix(ends[side])?.from()?));
+            let Some((side, from)) = step_back(later).or_else(|| step_back(1 - later)) else {
+                break;
+            };
             ends[side] = from;
             routes[side].push(from);
         }
-        routes.into()
+        routes
     }
 
     pub fn derive(&self, id: PointId, fix: &Fix) -> Result<Point, CoordinateError> {
@@ -154,7 +181,7 @@ impl Coordinates {
         let cov_enu = frame.cov_to_enu(cov_xyz);
         let plane = self.system.plane(fix.xyz, at)?;
         let elev = self.system.elevation(at)?;
-        let sigma_elev = Length::from_variance(cov_enu.0.m33 + self.system.elevation_variance());
+        let sigma_elev = self.sigma_elev(id, fix, cov_enu.0.m33);
         Ok(Point {
             id,
             xyz: fix.xyz,

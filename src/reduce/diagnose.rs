@@ -1,16 +1,30 @@
 //! What would explain a backsight or check shot that misses by more than its expected error.
 
-use super::{Occupation, SightCheck, Survey};
+use super::survey::SightId;
+use super::{Miss, SightCheck, Survey};
 use crate::book::{Book, EntryNo, Key, PointId};
 use crate::units::{Angle, Length, LengthUnit, fixed};
 
-/// Differences between common prism constants, in millimetres.
-const PRISMS: [(f64, &str); 5] = [
-    (17.5, "Leica round and mini prisms"),
-    (23.1, "Leica round and 360° prisms"),
-    (30.0, "0 and -30 mm prisms"),
-    (34.4, "Leica's zero and true zero"),
-    (40.0, "0 and -40 mm prisms"),
+/// A difference between two common prism constants.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct PrismMixUp {
+    pub millimetres: f64,
+    between: &'static str,
+}
+
+const fn mix_up(millimetres: f64, between: &'static str) -> PrismMixUp {
+    PrismMixUp {
+        millimetres,
+        between,
+    }
+}
+
+const PRISMS: [PrismMixUp; 5] = [
+    mix_up(17.5, "Leica round and mini prisms"),
+    mix_up(23.1, "Leica round and 360° prisms"),
+    mix_up(30.0, "0 and -30 mm prisms"),
+    mix_up(34.4, "Leica's zero and true zero"),
+    mix_up(40.0, "0 and -40 mm prisms"),
 ];
 
 /// One explanation of a miss.
@@ -23,10 +37,7 @@ pub enum Diagnosis {
         booked: Length,
         should_be: Length,
     },
-    Prism {
-        millimetres: f64,
-        between: &'static str,
-    },
+    Prism(PrismMixUp),
     /// The distance was read in feet and booked as metres, or the other way round.
     Unit {
         feet_as_metres: bool,
@@ -66,10 +77,10 @@ impl Diagnosis {
                     units.len(should_be)
                 )
             }
-            Self::Prism {
+            Self::Prism(PrismMixUp {
                 millimetres,
                 between,
-            } => format!("wrong prism: {millimetres} mm parts {between}"),
+            }) => format!("wrong prism: {millimetres} mm parts {between}"),
             Self::Unit {
                 feet_as_metres: true,
             } => "the distance is in feet, booked as metres".to_owned(),
@@ -106,189 +117,191 @@ impl Diagnosis {
     }
 }
 
-/// A question about an HI or HR that no tripod or rod is likely to have. Zero is a usual value for
-/// both.
-pub fn implausible_height(key: Key, height: Length, unit: LengthUnit) -> Option<String> {
-    let (name, low, high) = if key == Key::Hi {
-        ("HI", 0.1, 2.2)
-    } else {
-        ("HR", 0.0, 4.7)
-    };
-    let metres = height.metres();
-    let hint = match unit {
-        LengthUnit::Metre if metres > high && metres * 0.3048 <= high => "; is it in feet?",
-        LengthUnit::Foot | LengthUnit::UsFoot if (0.3..0.65).contains(&metres) => {
-            "; is it in metres?"
-        }
-        _ if metres == 0.0 || (low..=high).contains(&metres) => return None,
-        _ => "",
-    };
-    Some(format!(
-        "an {name} of {} {} is unusual{hint}",
-        fixed(height.in_unit(unit), 3),
-        unit.name()
-    ))
+/// A check that misses, and where to look for its cause.
+struct Inquiry<'a> {
+    book: &'a Book,
+    survey: &'a Survey,
+    check: &'a SightCheck,
 }
 
-/// Other known points that the sight fits, nearest first.
-fn other_points(
-    book: &Book,
-    survey: &Survey,
-    occupation: &Occupation,
-    check: &SightCheck,
-) -> Vec<Diagnosis> {
-    let place = occupation
-        .sights
-        .iter()
-        .position(|sight| sight.target == check.target);
-    let (Some(station), Some(place), Some(sd)) = (&occupation.station, place, check.mean.sd) else {
-        return Vec::new();
-    };
-    let slack = check.mean.hr.metres().abs() + 0.2;
-    let earlier = survey.coordinates.fixes().iter().filter(|(point, fix)| {
-        *point != check.target
-            && *point != check.station
-            && (fix.from.is_none() || fix.entry < occupation.entry)
-    });
-    let near = earlier
-        .filter(|(_, fix)| {
-            ((fix.xyz - station.instrument).length() - sd)
-                .metres()
-                .abs()
-                < slack
-        })
-        .take(50);
-    let fitting = near.filter(|(point, _)| {
-        survey
-            .compare(book, occupation, place, *point)
-            .is_some_and(|other| other.passes())
-    });
-    fitting
-        .take(2)
-        .map(|(point, _)| Diagnosis::OtherPoint(*point))
-        .collect()
-}
+impl Inquiry<'_> {
+    /// Other known points that the sight fits.
+    fn other_points(&self) -> Option<Vec<Diagnosis>> {
+        let Self {
+            book,
+            survey,
+            check,
+        } = *self;
+        let setup = survey.observations.place_of(check.setup)?;
+        let place = survey.occupations()[setup].place_of(check.target)?;
+        let instrument = survey.stations[setup].as_ref()?.instrument;
+        let slope = check.mean.sd?;
+        let slack = check.mean.hr.abs() + Length::from_metres(0.2);
+        let near = survey.coordinates.fixes().iter().filter(|(point, fix)| {
+            let is_other = *point != check.target && *point != check.station;
+            let stood_before = fix.is_control() || fix.entry < check.setup;
+            is_other && stood_before && ((fix.xyz - instrument).length() - slope).abs() < slack
+        });
+        let fits = |point: &PointId| {
+            let other = survey.compare(book, SightId { setup, place }, *point);
+            other.is_some_and(|other| other.passes())
+        };
+        let fitting = near.take(50).map(|(point, _)| *point).filter(fits);
+        Some(fitting.take(2).map(Diagnosis::OtherPoint).collect())
+    }
 
-/// The heights that could be wrong by `miss`. Another check from the same setup tells HI from HR.
-fn heights(
-    book: &Book,
-    survey: &Survey,
-    occupation: &Occupation,
-    check: &SightCheck,
-    miss: Length,
-) -> Vec<Diagnosis> {
-    let wrong = |entry, key, booked: Length, by: Length| Diagnosis::Height {
-        entry,
-        key,
-        booked,
-        should_be: booked + by,
-    };
-    let others: Vec<_> = survey
-        .checks_from(book, occupation.entry)
-        .iter()
-        .filter(|other| other.target != check.target)
-        .filter_map(|other| other.height)
-        .collect();
-    let hr = wrong(check.entry, Key::Hr, check.mean.hr, miss);
-    let hi = wrong(occupation.entry, Key::Hi, occupation.setup.hi, -miss);
-    // The shot that fixed the station, or the point, may be the one at fault.
-    let earlier = [(check.station, miss), (check.target, -miss)]
-        .into_iter()
-        .find_map(|(point, by)| {
+    /// With station and backsight swapped, the height misses by twice the rise between them.
+    fn is_swapped(&self, height: Miss<Length>) -> bool {
+        let coordinates = &self.survey.coordinates;
+        let h = |point| {
+            Some(
+                coordinates
+                    .system
+                    .ellipsoid
+                    .height(coordinates.fix(point)?.xyz),
+            )
+        };
+        let fall = h(self.check.station)
+            .zip(h(self.check.target))
+            .map(|(from, to)| from - to);
+        self.check.backsight && fall.is_some_and(|fall| height.fits(fall * 2.0))
+    }
+
+    /// The heights that could be wrong by `miss`. Another check from the same setup tells HI from
+    /// HR.
+    fn heights(&self, miss: Length) -> Vec<Diagnosis> {
+        let Self {
+            book,
+            survey,
+            check,
+        } = *self;
+        let wrong = |entry, key, booked: Length, by: Length| {
+            let should_be = booked + by;
+            let is_possible = (-0.02..8.0).contains(&should_be.metres());
+            is_possible.then_some(Diagnosis::Height {
+                entry,
+                key,
+                booked,
+                should_be,
+            })
+        };
+        let hr = wrong(check.entry, Key::Hr, check.mean.hr, miss);
+        let hi = book
+            .setup(check.setup)
+            .and_then(|setup| wrong(check.setup, Key::Hi, setup.hi, -miss));
+        // The shot that fixed the station, or the point, may be the one at fault.
+        let fixing_shot = |point: PointId, by: Length| {
             let entry = survey.coordinates.fix(point)?.entry;
             Some(wrong(entry, Key::Hr, book.pointing(entry)?.hr?, by))
-        });
-    let found = match (
-        others.iter().any(|other| other.fits(Length::ZERO)),
-        others.iter().any(|other| other.fits(miss)),
-    ) {
-        (true, false) => vec![Some(hr)],
-        (false, true) => vec![Some(hi), earlier],
-        _ => vec![Some(hr), Some(hi), earlier],
+        };
+        let earlier = fixing_shot(check.station, miss)
+            .or(fixing_shot(check.target, -miss))
+            .flatten();
+
+        let mut others = survey.checks_from(book, check.setup);
+        others.retain(|other| other.target != check.target);
+        let another_misses_by = |size: Length| {
+            others
+                .iter()
+                .filter_map(|other| other.height)
+                .any(|other| other.fits(size))
+        };
+        let causes = match (another_misses_by(Length::ZERO), another_misses_by(miss)) {
+            (true, false) => vec![hr],
+            (false, true) => vec![hi, earlier],
+            _ => vec![hr, hi, earlier],
+        };
+        causes.into_iter().flatten().collect()
+    }
+
+    /// The entry that measured the same line from its other end, and fixed the station by it.
+    fn reciprocal(&self) -> Option<EntryNo> {
+        let fix = self.survey.coordinates.fix(self.check.station)?;
+        self.book.pointing(fix.entry)?;
+        (fix.from() == Some(self.check.target)).then_some(fix.entry)
+    }
+
+    fn distances(&self, distance: Miss<Length>, zenith: Angle) -> Vec<Diagnosis> {
+        let stretch = distance.value.metres() / self.check.known.horizontal().metres();
+        let unit = wrong_unit(stretch);
+        let mut causes = Vec::from_iter(unit);
+        // A wrong slope distance moves the point along the line of sight, and so changes its height
+        // too.
+        let rise = distance.value * zenith.radians().tan().recip();
+        if self.check.height.is_some_and(|height| !height.fits(rise)) {
+            return causes;
+        }
+        causes.extend(wrong_prism(distance, zenith));
+        // A line that was measured from its other end has the same scale both ways, unless the air
+        // has changed.
+        let reciprocal = self.reciprocal();
+        let largest_scale_error = if reciprocal.is_some() { 1e-4 } else { 0.002 };
+        if stretch.abs() < largest_scale_error {
+            causes.push(Diagnosis::Scale { ppm: stretch * 1e6 });
+        }
+        if unit.is_none() {
+            causes.push(Diagnosis::Distance {
+                by: distance.value.abs(),
+                reciprocal,
+            });
+        }
+        causes
+    }
+}
+
+/// `stretch` is how much too long the distance is, as a fraction of the known one.
+fn wrong_unit(stretch: f64) -> Option<Diagnosis> {
+    let foot = LengthUnit::Foot.metres();
+    let is_scaled_by = |ratio: f64| ((1.0 + stretch) / ratio - 1.0).abs() < 0.002;
+    let feet_as_metres = is_scaled_by(foot.recip());
+    (feet_as_metres || is_scaled_by(foot)).then_some(Diagnosis::Unit { feet_as_metres })
+}
+
+fn wrong_prism(distance: Miss<Length>, zenith: Angle) -> Option<Diagnosis> {
+    let effect = |prism: &PrismMixUp| {
+        let level = prism.millimetres / 1000.0 * zenith.radians().sin();
+        Length::from_metres(level.copysign(distance.value.metres()))
     };
-    let possible = |found: &Diagnosis| matches!(found, Diagnosis::Height { should_be, .. } if (-0.02..8.0).contains(&should_be.metres()));
-    found.into_iter().flatten().filter(possible).collect()
+    let left_over = |prism: &PrismMixUp| (distance.value - effect(prism)).squared();
+    let nearest = PRISMS
+        .into_iter()
+        .min_by(|a, b| left_over(a).total_cmp(&left_over(b)))?;
+    distance
+        .fits(effect(&nearest))
+        .then_some(Diagnosis::Prism(nearest))
 }
 
 /// The explanations of a check's miss, most telling first. Empty if it passes.
 pub fn diagnose(book: &Book, survey: &Survey, check: &SightCheck) -> Vec<Diagnosis> {
-    let Some(occupation) = survey.occupation(check.setup).filter(|_| !check.passes()) else {
+    if check.passes() {
         return Vec::new();
+    }
+    let inquiry = Inquiry {
+        book,
+        survey,
+        check,
     };
-    let mut found = other_points(book, survey, occupation, check);
-    let distance_fits = check.distance.is_none_or(|miss| miss.fits(Length::ZERO));
-    let angle_fits = check.angle.is_none_or(|miss| miss.fits());
-    if let Some(height) = check
-        .height
-        .filter(|height| distance_fits && !height.fits(Length::ZERO))
-    {
-        let rise = |point| {
-            survey
-                .coordinates
-                .fix(point)
-                .map(|fix| survey.coordinates.system.ellipsoid.geodetic(fix.xyz).h)
-        };
-        if rise(check.target)
-            .zip(rise(check.station))
-            .is_some_and(|(to, from)| check.backsight && height.fits((from - to) * 2.0))
-        {
-            found.push(Diagnosis::Swapped);
+    let mut causes = inquiry.other_points().unwrap_or_default();
+    let distance = check.distance.filter(|miss| !miss.fits(Length::ZERO));
+    let height = check.height.filter(|miss| !miss.fits(Length::ZERO));
+    let angle = check.angle.filter(|miss| !miss.fits());
+    if let (None, Some(height)) = (distance, height) {
+        if inquiry.is_swapped(height) {
+            causes.push(Diagnosis::Swapped);
         }
-        if angle_fits {
-            found.extend(heights(book, survey, occupation, check, height.value));
+        if angle.is_none() {
+            causes.extend(inquiry.heights(height.value));
         }
     }
-    if let Some((distance, za)) = check
-        .distance
-        .zip(check.mean.za)
-        .filter(|_| !distance_fits && angle_fits)
-    {
-        let stretch = distance.value.metres() / check.known.horizontal().metres();
-        // A wrong slope distance moves the point along the line of sight, and so changes its height
-        // too.
-        let along_the_sight = check
-            .height
-            .is_none_or(|height| height.fits(distance.value * za.radians().tan().recip()));
-        let foot = LengthUnit::Foot.metres();
-        let unit = [(foot.recip(), true), (foot, false)]
-            .into_iter()
-            .find(|(ratio, _)| ((1.0 + stretch) / ratio - 1.0).abs() < 0.002);
-        found.extend(unit.map(|(_, feet_as_metres)| Diagnosis::Unit { feet_as_metres }));
-        let level = |millimetres: f64| {
-            Length::from_metres(millimetres / 1000.0 * za.radians().sin() * stretch.signum())
-        };
-        let nearest = PRISMS.into_iter().min_by(|a, b| {
-            (distance.value - level(a.0))
-                .squared()
-                .total_cmp(&(distance.value - level(b.0)).squared())
-        });
-        let prism = nearest
-            .filter(|(millimetres, _)| along_the_sight && distance.fits(level(*millimetres)));
-        found.extend(prism.map(|(millimetres, between)| Diagnosis::Prism {
-            millimetres,
-            between,
-        }));
-        // A line that was measured from its other end has the same scale both ways, unless the air
-        // has changed.
-        let station = survey.coordinates.fix(check.station);
-        let reciprocal = station
-            .filter(|fix| fix.from == Some(check.target) && book.pointing(fix.entry).is_some());
-        if along_the_sight && stretch.abs() < if reciprocal.is_some() { 1e-4 } else { 0.002 } {
-            found.push(Diagnosis::Scale { ppm: stretch * 1e6 });
+    match (distance, angle) {
+        (Some(distance), None) => {
+            causes.extend(inquiry.distances(distance, check.mean.za().unwrap_or(Angle::RIGHT)));
         }
-        if along_the_sight && unit.is_none() {
-            found.push(Diagnosis::Distance {
-                by: distance.value.abs(),
-                reciprocal: reciprocal.map(|fix| fix.entry),
-            });
-        }
+        (None, Some(angle)) => causes.push(Diagnosis::Turned(angle.value)),
+        _ => {}
     }
-    if let Some(angle) = check.angle.filter(|_| distance_fits && !angle_fits) {
-        found.push(Diagnosis::Turned(angle.value));
+    if causes.is_empty() {
+        causes.push(Diagnosis::Unexplained);
     }
-    if found.is_empty() {
-        vec![Diagnosis::Unexplained]
-    } else {
-        found
-    }
+    causes
 }

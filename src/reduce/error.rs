@@ -1,7 +1,7 @@
 //! What can stop a reduction, what only deserves a word, and what is wrong with a question put to a
 //! survey.
 
-use crate::book::{EntryNo, Place};
+use crate::book::{Book, EntryNo, Place};
 use crate::datum::{GeoidError, GridError};
 
 /// Why a position cannot be had on the book's datum, grid or geoid.
@@ -49,6 +49,16 @@ pub struct ReduceError {
     pub cause: CoordinateError,
 }
 
+impl CoordinateError {
+    /// This fault, as met by an entry.
+    pub fn at(self, book: &Book, entry: EntryNo) -> ReduceError {
+        ReduceError {
+            place: book.place(entry),
+            cause: self,
+        }
+    }
+}
+
 /// Something the surveyor should know, though the book reduces.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Warning {
@@ -78,8 +88,11 @@ pub enum QueryError {
     TooFew(usize),
     #[error("{0} and {1} are in the same place; leave one out")]
     Coincide(String, String),
-    #[error("the boundary crosses itself: side {} to {} meets side {} to {}; list the corners in order round the parcel", .0[0], .0[1], .0[2], .0[3])]
-    Crossing(Box<[String; 4]>),
+    #[error(
+        "the boundary crosses itself: side {side} meets side {other}; list the corners in order \
+         round the parcel"
+    )]
+    Crossing { side: String, other: String },
     #[error("the points make no surface; name at least three that are not in a line")]
     NoSurface,
 }

@@ -1,7 +1,7 @@
 //! A book together with its survey, kept in step as entries are added.
 
 use super::{ReduceError, Start, Survey, View};
-use crate::book::{Book, BookError, Bookmark, Entry, Verb};
+use crate::book::{Book, BookError, Bookmark, Effect, Entry};
 use crate::datum::GeoidShelf;
 use crate::gsdm::Enu;
 
@@ -41,7 +41,10 @@ pub struct Job {
 
 /// What it takes to go back to a job as it was before some entries were added.
 pub enum Before {
-    Length(usize, Box<Bookmark>),
+    Appended {
+        length: usize,
+        bookmark: Box<Bookmark>,
+    },
     Replayed(Box<Job>),
 }
 
@@ -67,7 +70,7 @@ impl Job {
         })
     }
 
-    /// This job with more entries, replayed from the start.
+    /// This job with more entries, reduced again from the start.
     pub fn with(&self, entries: &[Entry]) -> Result<Self, JobError> {
         Self::of(self.book.with(entries)?, self.shelf.clone())
     }
@@ -81,17 +84,8 @@ impl Job {
 
     /// Whether an entry can be added without replaying the whole book.
     pub fn is_quick(&self, entry: &Entry) -> bool {
-        let local = matches!(
-            entry.verb(),
-            Verb::Job
-                | Verb::Remark
-                | Verb::Setup
-                | Verb::Leg
-                | Verb::Gnss
-                | Verb::Same
-                | Verb::Accept
-        );
-        self.survey.incremental && (local || entry.verb().is_pointing())
+        let effect = entry.verb().effect();
+        self.survey.incremental && matches!(effect, Effect::Nothing | Effect::Onward)
     }
 
     /// Adds entries, all or none.
@@ -109,7 +103,10 @@ impl Job {
             self.book.rewind(mark);
             return Err(error.into());
         }
-        let before = Before::Length(length, Box::new(mark));
+        let before = Before::Appended {
+            length,
+            bookmark: Box::new(mark),
+        };
         match self.survey.resume(&self.book, length) {
             Ok(()) => Ok(before),
             Err(error) => {
@@ -123,8 +120,8 @@ impl Job {
     pub fn take_back(&mut self, before: Before) {
         match before {
             Before::Replayed(job) => *self = *job,
-            Before::Length(length, mark) => {
-                self.book.rewind(*mark);
+            Before::Appended { length, bookmark } => {
+                self.book.rewind(*bookmark);
                 // These entries reduced a moment ago, from the same checkpoint and the same geoid
                 // nodes.
                 let resumed = self.survey.resume(&self.book, length);

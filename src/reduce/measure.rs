@@ -1,10 +1,11 @@
 //! Questions put to a set of coordinates: inverses, areas, volumes and relative precision.
 
+use super::elevations::Share;
 use super::{Coordinates, Fix, Point, QueryError, Survey};
 use crate::book::{Book, Label, PointId};
 use crate::gsdm::{self, AreaError, CovXyz, Enu, Inverse, VolumeError};
 use crate::units::{Angle, Length};
-use nalgebra::{Matrix1x4, Vector3};
+use nalgebra::Vector3;
 use rustc_hash::FxHashSet;
 
 /// East, north and elevation, or a gradient by them.
@@ -123,14 +124,16 @@ impl<'a> View<'a> {
 
     pub fn course(&self, from: &str, to: &str) -> Result<Course, QueryError> {
         let system = &self.coordinates.system;
-        let nodes = (self.find(from)?.1.node, self.find(to)?.1.node);
+        let fixes = [self.find(from)?.1, self.find(to)?.1];
         let from = self.point(from)?;
         let to = self.point(to)?;
         let local = Inverse::new(
             &system.ellipsoid,
             from.xyz,
             to.xyz,
-            self.coordinates.errors.difference(nodes.0, nodes.1),
+            self.coordinates
+                .errors
+                .difference(fixes[0].node, fixes[1].node),
         );
         let network = Inverse::new(
             &system.ellipsoid,
@@ -138,24 +141,23 @@ impl<'a> View<'a> {
             to.xyz,
             CovXyz(from.cov_xyz.0 + to.cov_xyz.0),
         );
-        let up = |point: &Point| -> Matrix1x4<f64> {
-            system
-                .ellipsoid
-                .frame(point.xyz)
-                .up()
-                .transpose()
-                .fixed_resize(0.0)
-        };
-        let rise = self
-            .coordinates
-            .errors
-            .variance(&[(nodes.0, -up(&from)), (nodes.1, up(&to))])
-            .x;
+        let rise = self.coordinates.elevation_terms(&[
+            Share {
+                point: from.id,
+                fix: fixes[0],
+                weight: -1.0,
+            },
+            Share {
+                point: to.id,
+                fix: fixes[1],
+                weight: 1.0,
+            },
+        ]);
+        let rise = self.coordinates.errors.variance(&rise).x;
         let foot = |point: &Point| system.ellipsoid.raised(point.xyz, -point.at.h);
         let chord = (foot(&to) - foot(&from)).length().metres();
-        let (meridian, prime) = system.ellipsoid.radii((from.at.lat + to.at.lat) * 0.5);
-        let (sin, cos) = local.line.azimuth.sin_cos();
-        let radius = (cos * cos / meridian.metres() + sin * sin / prime.metres()).recip();
+        let radii = system.ellipsoid.radii((from.at.lat + to.at.lat) * 0.5);
+        let radius = radii.toward(local.line.azimuth).metres();
         let plane = Enu::new(
             to.plane.e - from.plane.e,
             to.plane.n - from.plane.n,
@@ -201,20 +203,18 @@ impl<'a> View<'a> {
         };
         let places = fixes.iter().map(place).collect::<Result<_, _>>()?;
         let sigma = move |gradient: &[Vector3<f64>]| {
-            let term = |((_, fix), by): (&(PointId, &Fix), &Vector3<f64>)| {
-                (
-                    fix.node,
-                    (frame.0 * by.xy().push(0.0) + ellipsoid.frame(fix.xyz).up() * by.z)
-                        .transpose()
-                        .fixed_resize::<1, 4>(0.0),
-                )
-            };
-            self.coordinates
-                .errors
-                .variance(&fixes.iter().zip(gradient).map(term).collect::<Vec<_>>())
-                .x
-                .max(0.0)
-                .sqrt()
+            let mut terms = Vec::new();
+            let mut shares = Vec::new();
+            for (&(point, fix), by) in fixes.iter().zip(gradient) {
+                terms.push(fix.node.times(frame.0 * by.xy().push(0.0)));
+                shares.push(Share {
+                    point,
+                    fix,
+                    weight: by.z,
+                });
+            }
+            terms.extend(self.coordinates.elevation_terms(&shares));
+            self.coordinates.errors.variance(&terms).x.max(0.0).sqrt()
         };
         Ok((places, Box::new(sigma)))
     }
@@ -229,7 +229,9 @@ impl<'a> View<'a> {
                 AreaError::TooFew => QueryError::TooFew(3),
                 AreaError::Coincide(a, b) => QueryError::Coincide(name(a), name(b)),
                 AreaError::Crossing(a, b) => {
-                    QueryError::Crossing(Box::new([a, a + 1, b, b + 1].map(name)))
+                    let [side, other] =
+                        [a, b].map(|side| format!("{} to {}", name(side), name(side + 1)));
+                    QueryError::Crossing { side, other }
                 }
             },
         )?;
@@ -290,7 +292,7 @@ impl<'a> View<'a> {
             let control = survey
                 .coordinates
                 .fix(course.from.id)
-                .is_some_and(|fix| fix.from.is_none());
+                .is_some_and(|fix| fix.is_control());
             Ok(Precision {
                 course,
                 allowed: Length::from_metres(0.02) + course.local.hd * 50e-6,

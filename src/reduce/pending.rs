@@ -1,8 +1,9 @@
 //! Entries that are kept but cannot be reduced yet, and what each waits for.
 
-use super::survey::{Task, ends};
-use super::{Occupation, Survey, control};
-use crate::book::{Book, Difference, EntryNo, PointId, Record};
+use super::Survey;
+use super::survey::Task;
+use crate::book::{Book, EntryNo, PointId, Record};
+use crate::observe::Occupation;
 
 /// An entry that waits.
 #[derive(Debug, Clone, PartialEq)]
@@ -35,81 +36,86 @@ impl Survey {
         }
     }
 
-    fn needs(&self, book: &Book, task: Task) -> Option<(PointId, String)> {
-        Some(match task {
-            Task::Setup(index) => {
-                let occupation = &self.occupations[index as usize];
+    fn needs(&self, book: &Book, task: Task) -> Option<Pending> {
+        let (point, needs) = match task {
+            Task::Setup(setup) => {
+                let occupation = &self.occupations()[setup];
                 (occupation.setup.station, self.setup_needs(book, occupation))
             }
-            Task::Sight(index, place) => {
-                let occupation = &self.occupations[index as usize];
-                let sight = &occupation.sights[place as usize];
-                let needs = match occupation.mean(book, sight) {
-                    _ if occupation.station.is_none() => {
-                        format!(
-                            "its setup on {} (entry {})",
-                            book.name(occupation.setup.station),
-                            occupation.entry
-                        )
-                    }
-                    Some(_) => "a distance, or an adjustment with other sights of it".to_owned(),
-                    None => "a backsight in its round".to_owned(),
+            Task::Sight(id) => {
+                let occupation = &self.occupations()[id.setup];
+                let sight = self.sight_at(id);
+                let needs = if self.stations[id.setup].is_none() {
+                    let station = book.name(occupation.setup.station);
+                    format!("its setup on {station} (entry {})", occupation.entry)
+                } else if occupation.mean(book, sight).is_some() {
+                    "a distance, or an adjustment with other sights of it".to_owned()
+                } else {
+                    "a backsight in its round".to_owned()
                 };
                 (sight.target, needs)
             }
-            Task::Link(number) => {
-                let [from, to] = ends(book.record(number))?;
-                let global = matches!(book.record(number), Record::Link(link) if !matches!(link.difference, Difference::Local(_)));
-                match global && !self.coordinates.system.placed {
-                    true => (to, UNTIED.to_owned()),
-                    false if self.coordinates.fix(to).is_some() => {
-                        (from, format!("a position for {}", book.name(from)))
-                    }
-                    false => (
+            Task::Link(entry) => {
+                let [from, to] = book.record(entry).points()[..] else {
+                    return None;
+                };
+                if self.is_untied(book, entry) {
+                    (to, UNTIED.to_owned())
+                } else if self.coordinates.fix(to).is_some() {
+                    (from, format!("a position for {}", book.name(from)))
+                } else {
+                    (
                         to,
                         format!("a position for {} or {}", book.name(from), book.name(to)),
-                    ),
+                    )
                 }
             }
+        };
+        Some(Pending {
+            entry: self.entry_of(task),
+            point,
+            needs,
         })
     }
 
     /// Every entry that waits, in book order.
     pub fn pending(&self, book: &Book) -> Vec<Pending> {
-        let waiting = self
-            .tasks
-            .iter()
-            .filter(|(_, done)| !done)
-            .filter_map(|(task, _)| Some((self.entry_of(*task), self.needs(book, *task)?)));
-        let untied =
-            control::standing(book, &mut Vec::new())
-                .into_iter()
-                .filter(|(number, control)| {
-                    self.coordinates
-                        .fix(control.point)
-                        .is_none_or(|fix| fix.entry != *number)
-                });
-        let others = book.records().filter_map(|(number, record)| match record {
-            Record::Pointing(pointing) if pointing.setup.is_none() => Some((
-                number,
-                (pointing.target, "its setup, which is struck".to_owned()),
-            )),
-            Record::Benchmark { point, .. } if self.coordinates.fix(*point).is_none() => Some((
-                number,
-                (*point, format!("a position for {}", book.name(*point))),
-            )),
-            _ => None,
-        });
-        let all = waiting
-            .chain(untied.map(|(number, control)| (number, (control.point, UNTIED.to_owned()))))
-            .chain(others);
-        let mut pending: Vec<_> = all
-            .map(|(entry, (point, needs))| Pending {
+        let undone = self.tasks.iter().filter(|planned| !planned.done);
+        let mut pending: Vec<_> = undone
+            .filter_map(|planned| self.needs(book, planned.task))
+            .collect();
+        let mut add = |entry, point, needs: String| {
+            pending.push(Pending {
                 entry,
                 point,
                 needs,
             })
-            .collect();
+        };
+        for control in self.observations.control.all(book) {
+            let point = control.value.point;
+            if !self
+                .coordinates
+                .fix(point)
+                .is_some_and(|fix| fix.is_control())
+            {
+                add(control.entry, point, UNTIED.to_owned());
+            }
+        }
+        for (entry, record) in book.records() {
+            match *record {
+                Record::Pointing(ref pointing) if pointing.setup.is_none() => {
+                    add(
+                        entry,
+                        pointing.target,
+                        "its setup, which is struck".to_owned(),
+                    );
+                }
+                Record::Benchmark { point, .. } if self.coordinates.fix(point).is_none() => {
+                    add(entry, point, format!("a position for {}", book.name(point)));
+                }
+                _ => {}
+            }
+        }
         pending.sort_by_key(|pending| pending.entry);
         pending
     }

@@ -1,9 +1,10 @@
 //! Resection: a setup on an unknown point, fixed from its backsights by weighted least squares.
 
 use super::station::Resection;
-use super::{CoordinateError, Coordinates, Fix, Occupation, SightMean, Station};
-use crate::book::{Book, Circle};
-use crate::gsdm::{CovEnu, Ecef, Enu, Frame, NodeId, Polar, refraction, widen};
+use super::{CoordinateError, Coordinates, Fix, Provenance, Station};
+use crate::book::Book;
+use crate::gsdm::{CovEnu, Ecef, Enu, Frame, NodeId, widen};
+use crate::observe::{CircleUse, Occupation, Orientation, SightLine, SightMean};
 use crate::units::{Angle, Length};
 use nalgebra::{Matrix3, Matrix3x4, Matrix4, Matrix4x3, Vector3, Vector4};
 
@@ -36,9 +37,9 @@ fn first_guess(
     let mut right = Vector4::<f64>::zeros();
     let mut equations = 0;
     let mut add = |row: Vector4<f64>, value: f64| {
-        normal = normal + row * row.transpose();
-        right = right + row * value;
-        equations = equations + 1;
+        normal += row * row.transpose();
+        right += row * value;
+        equations += 1;
     };
     let rows = |point: &Enu| {
         (
@@ -72,7 +73,7 @@ fn first_guess(
     let [c, s, tx, ty] = solution.into();
     let plan = Vector3::new(-(c * tx + s * ty), s * tx - c * ty, 0.0) * (size / (c * c + s * s));
     let height = |(known, point): (&Known, &Enu)| {
-        Some(point.0.z - (point.0 - plan).xy().norm() / known.mean.za?.radians().tan())
+        Some(point.0.z - (point.0 - plan).xy().norm() / known.mean.za()?.radians().tan())
     };
     let up = known
         .iter()
@@ -88,78 +89,86 @@ fn first_guess(
     })
 }
 
-/// Partials by the prism, partials by the unknowns, weights and misclosures.
-type Equations = (Matrix3<f64>, Matrix3x4<f64>, Matrix3<f64>, Vector3<f64>);
-
 /// One backsight's equations. A reading that was not made has a row of zeros.
-fn equations(known: &Known, line: Enu, orientation: Angle, k: f64) -> Option<Equations> {
-    let mean = &known.mean;
-    let computed = Polar::from_enu(line);
-    let owed = if mean.sd.is_none() {
-        refraction(k, line.horizontal())
-    } else {
-        Angle::ZERO
-    };
-    let misses = [
-        Some(
-            (mean.ha + orientation - computed.azimuth)
-                .nearest_zero()
-                .radians(),
-        ),
-        mean.za.map(|za| (za + owed - computed.zenith).radians()),
-        mean.sd.map(|sd| (sd - computed.slope).metres()),
-    ];
-    let by_prism = Matrix3::from_diagonal(&misses.map(|miss| f64::from(miss.is_some())).into())
-        * Polar::gradients(line);
-    let mut design: Matrix3x4<f64> = (-by_prism).fixed_resize(0.0);
-    design.m14 = -1.0;
-    let own = Matrix3::from_diagonal(&mean.variances.map(|variance| variance.max(1e-16)).into());
-    let weights = (own + by_prism * mean.target.0 * by_prism.transpose())
+struct Equations {
+    by_prism: Matrix3<f64>,
+    design: Matrix3x4<f64>,
+    weights: Matrix3<f64>,
+    misclosures: Vector3<f64>,
+}
+
+fn equations(known: &Known, line: &SightLine) -> Option<Equations> {
+    let mut by_prism = Matrix3::zeros();
+    let mut design = Matrix3x4::zeros();
+    let mut misclosures = Vector3::zeros();
+    let mut variances = Vector3::repeat(1e-16);
+    for (row, observation) in known.mean.observations().enumerate() {
+        let equation = observation.quantity.linearize(line);
+        by_prism.set_row(row, &equation.by_line.transpose());
+        design.set_row(
+            row,
+            &(-equation.by_line)
+                .push(equation.by_orientation)
+                .transpose(),
+        );
+        misclosures[row] = equation.misclosure;
+        variances[row] = observation.variance.max(1e-16);
+    }
+    let shared = by_prism * known.mean.target.0 * by_prism.transpose();
+    let weights = (Matrix3::from_diagonal(&variances) + shared)
         .cholesky()?
         .inverse();
-    Some((
+    Some(Equations {
         by_prism,
         design,
         weights,
-        misses.map(Option::unwrap_or_default).into(),
-    ))
+        misclosures,
+    })
 }
 
-/// Resects a setup and places its mark. None while the known backsights are too few, or do not
-/// converge.
+/// A resected setup.
+pub(super) struct Resected {
+    pub station: Station,
+    pub orientation: Orientation,
+    pub mark: Fix,
+}
+
+/// Resects a setup. None while the known backsights are too few, or do not converge.
 pub(super) fn resect(
     book: &Book,
     occupation: &Occupation,
     coordinates: &mut Coordinates,
     any_sight: bool,
-) -> Result<Option<(Station, Fix)>, CoordinateError> {
+) -> Result<Option<Resected>, CoordinateError> {
     let ellipsoid = coordinates.system.ellipsoid;
     let settings = occupation.settings(book);
-    let known = occupation
-        .sights
-        .iter()
-        .enumerate()
-        .filter(|(_, sight)| sight.backsight || any_sight)
-        .filter_map(|(index, sight)| {
-            let fix = coordinates.fix(sight.target)?;
-            let mean = occupation.mean(book, sight)?;
-            Some(Known {
-                sight: index,
+    let mut known = Vec::new();
+    for (place, sight) in occupation.sights.iter().enumerate() {
+        if let Some(fix) = coordinates
+            .fix(sight.target)
+            .filter(|_| sight.backsight || any_sight)
+            && let Some(mean) = occupation.mean(book, sight)
+        {
+            let prism = ellipsoid.raised(fix.xyz, mean.hr);
+            known.push(Known {
+                sight: place,
                 mean,
-                prism: ellipsoid.raised(fix.xyz, mean.hr),
+                prism,
                 node: fix.node,
-            })
-        });
-    let known: Vec<Known> = known.collect();
-    // One backsight is enough where its azimuth is stated, or the circle reads azimuths: (azimuth,
-    // reading).
-    let stated = if let [only] = &known[..] {
-        only.mean.az.map(|az| (az, only.mean.ha))
-    } else {
-        None
+            });
+        }
+    }
+    let places = known.iter().map(|known| known.sight).collect();
+    let oriented_by = Orientation::by_resection(book, occupation, places);
+    // One backsight is enough where its azimuth is stated, or the circle reads azimuths.
+    let stated = match &known[..] {
+        [only] => occupation
+            .stated_azimuth(book, only.sight)
+            .map(|az| (az.value, only.mean.ha)),
+        _ => None,
     };
-    let held = stated
-        .or((occupation.setup.circle == Circle::Azimuth).then_some((Angle::ZERO, Angle::ZERO)));
+    let reads_azimuths = oriented_by.circle == CircleUse::ReadsAzimuths;
+    let held = stated.or(reads_azimuths.then_some((Angle::ZERO, Angle::ZERO)));
     let Some((mut instrument, mut orientation)) = known.first().and_then(|first| {
         first_guess(
             &known,
@@ -174,9 +183,7 @@ pub(super) fn resect(
         let each = known.iter().map(|known| {
             equations(
                 known,
-                frame.to_enu(known.prism - instrument),
-                orientation,
-                settings.refraction,
+                &SightLine::new(frame.to_enu(known.prism - instrument), orientation),
             )
         });
         let Some(each) = each.collect::<Option<Vec<_>>>() else {
@@ -184,14 +191,16 @@ pub(super) fn resect(
         };
         let mut normal: Matrix4<f64> = each
             .iter()
-            .map(|(_, design, weights, _)| design.tr_mul(weights) * design)
+            .map(|rows| rows.design.tr_mul(&rows.weights) * rows.design)
             .sum();
         let mut right: Vector4<f64> = each
             .iter()
-            .map(|(_, design, weights, misses)| design.tr_mul(weights) * misses)
+            .map(|rows| rows.design.tr_mul(&rows.weights) * rows.misclosures)
             .sum();
         if let Some((az, ha)) = held {
-            let weight = stated.map_or(1e20, |_| known[0].mean.variances[0].max(1e-20).recip());
+            let weight = stated.map_or(1e20, |_| {
+                known[0].mean.variances.horizontal.max(1e-20).recip()
+            });
             normal.m44 += weight;
             right.w += weight
                 * (coordinates
@@ -216,12 +225,12 @@ pub(super) fn resect(
         }
         let mut to_xyz = widen(frame.0);
         to_xyz.m44 = 1.0;
-        let gain = |(by_prism, design, weights, _): &(
-            Matrix3<f64>,
-            Matrix3x4<f64>,
-            Matrix3<f64>,
-            Vector3<f64>,
-        )|
+        let gain = |Equations {
+                        by_prism,
+                        design,
+                        weights,
+                        ..
+                    }: &Equations|
          -> Matrix4x3<f64> {
             -(to_xyz * cofactors * design.tr_mul(weights) * by_prism * frame.0.transpose())
         };
@@ -240,9 +249,7 @@ pub(super) fn resect(
                 .errors
                 .derived(&[(node, widen(Matrix3::identity()))], centring),
             entry: occupation.entry,
-            from: known
-                .first()
-                .map(|first| occupation.sights[first.sight].target),
+            provenance: Provenance::Measured(occupation.sights[known[0].sight].target),
         };
         let resection = Some(strength(
             &known,
@@ -250,34 +257,32 @@ pub(super) fn resect(
             CovEnu(cofactors.fixed_resize(0.0)),
             held.is_some(),
         ));
-        let backsights = known.iter().map(|known| known.sight).collect();
-        let stated = stated.iter().map(|_| known[0].sight).collect();
-        return Ok(Some((
-            Station {
-                instrument,
-                frame,
-                orientation: orientation.on_circle(),
-                node,
-                backsights,
-                stated,
-                resection,
-            },
-            fix,
-        )));
+        let station = Station {
+            instrument,
+            frame,
+            orientation: orientation.on_circle(),
+            node,
+            resection,
+        };
+        return Ok(Some(Resected {
+            station,
+            orientation: oriented_by,
+            mark: fix,
+        }));
     }
     Ok(None)
 }
 
 fn strength(known: &[Known], instrument: Ecef, cov: CovEnu, oriented: bool) -> Resection {
     let one_shot = |known: &Known| {
-        (known.prism - instrument).length().squared() * known.mean.variances[0]
-            + known.mean.variances[2]
+        (known.prism - instrument).length().squared() * known.mean.variances.horizontal
+            + known.mean.variances.distance
             + known.mean.target.0.m11
     };
     let readings: usize = known
         .iter()
         .map(|known| {
-            1 + usize::from(known.mean.za.is_some()) + usize::from(known.mean.sd.is_some())
+            1 + usize::from(known.mean.zenith.is_some()) + usize::from(known.mean.sd.is_some())
         })
         .sum();
     let sigma = cov.ellipse().major;

@@ -1,9 +1,10 @@
 //! Sets of face 1 and face 2 pointings: their means, their spreads, and what they show of the
 //! instrument.
 
-use super::{Occupation, Sight, SightMean};
 use crate::book::{Book, PointId, Reading, Tolerances};
+use crate::observe::{Occupation, Sight, SightMean};
 use crate::units::{Angle, Length};
+use itertools::{Itertools, MinMaxResult};
 
 /// All the sets to one target.
 #[derive(Debug, Clone, Copy)]
@@ -46,84 +47,93 @@ impl SetSummary {
     }
 }
 
-fn range(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
-    values
-        .clone()
-        .nth(1)
-        .map(|_| values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min))
+/// Readings of one target in both faces, each as face 1 would have had it.
+struct FacePair {
+    one: Reading,
+    two: Reading,
 }
 
-/// A sight's face 1 and face 2 readings, paired in order within each round, on the first round's
-/// circle.
-fn pairs(book: &Book, occupation: &Occupation, sight: &Sight) -> Vec<[Reading; 2]> {
+/// The largest less the least; none of fewer than two.
+fn range(values: impl Iterator<Item = f64>) -> Option<f64> {
+    match values.minmax_by(f64::total_cmp) {
+        MinMaxResult::MinMax(least, largest) => Some(largest - least),
+        MinMaxResult::NoElements | MinMaxResult::OneElement(_) => None,
+    }
+}
+
+fn average(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
+    let count = values.clone().count();
+    (count > 0).then(|| values.sum::<f64>() / count as f64)
+}
+
+/// A sight's readings, paired in order within each round, on the first round's circle.
+fn pairs(book: &Book, occupation: &Occupation, sight: &Sight) -> Vec<FacePair> {
     let mut pairs = Vec::new();
-    for (index, shift) in occupation
-        .rounds
-        .iter()
-        .enumerate()
-        .filter_map(|(index, round)| Some((index, round.shift?)))
-    {
-        let face = |second: bool| {
-            let own = occupation
-                .in_round(book, sight, index)
-                .filter(move |(_, pointing, ha)| {
-                    ((pointing.reading.ha - *ha).nearest_zero().abs() > Angle::RIGHT) == second
-                });
-            own.map(move |(_, pointing, ha)| Reading {
+    for (index, round) in occupation.rounds.iter().enumerate() {
+        let Some(shift) = round.shift else { continue };
+        let mut face_one = Vec::new();
+        let mut face_two = Vec::new();
+        for pointing in occupation.in_round(book, sight, index) {
+            let ha = pointing.direction.0;
+            let turned = (pointing.booked.reading.ha - ha).nearest_zero().abs() > Angle::RIGHT;
+            let face = if turned { &mut face_two } else { &mut face_one };
+            face.push(Reading {
                 ha: ha - shift,
-                ..pointing.face_one()
-            })
-        };
-        pairs.extend(face(false).zip(face(true)).map(<[Reading; 2]>::from));
+                ..pointing.booked.face_one()
+            });
+        }
+        let both = face_one.into_iter().zip(face_two);
+        pairs.extend(both.map(|(one, two)| FacePair { one, two }));
     }
     pairs
 }
 
+/// `zero` is the mean reading on the first backsight.
+fn summarize(
+    book: &Book,
+    occupation: &Occupation,
+    sight: &Sight,
+    zero: Angle,
+) -> Option<SetSummary> {
+    let mean = occupation.mean(book, sight)?;
+    let pairs = pairs(book, occupation, sight);
+    let from_mean = |reading: Reading| (reading.ha - mean.ha).nearest_zero().radians();
+    let directions = pairs
+        .iter()
+        .map(|pair| [from_mean(pair.one), from_mean(pair.two)]);
+    let zeniths = pairs
+        .iter()
+        .filter_map(|pair| Some([pair.one.za?.radians(), pair.two.za?.radians()]));
+    let distances = sight
+        .pointings(book)
+        .filter_map(|pointing| pointing.reading.sd);
+    let midway = |[one, two]: [f64; 2]| (one + two) / 2.0;
+    let half_difference = |[one, two]: [f64; 2]| (one - two) / 2.0;
+    let sin_zenith = mean.za().map_or(1.0, |za| za.radians().sin());
+    let collimations = directions
+        .clone()
+        .map(|faces| half_difference(faces) * sin_zenith);
+    Some(SetSummary {
+        target: sight.target,
+        pointings: sight.entries.len(),
+        sets: pairs.len(),
+        mean,
+        angle: (mean.ha - zero).on_circle(),
+        spread_ha: range(directions.map(midway)).map(Angle::from_radians),
+        spread_za: range(zeniths.clone().map(midway)).map(Angle::from_radians),
+        spread_sd: range(distances.map(Length::metres)).map(Length::from_metres),
+        collimation: average(collimations).map(Angle::from_radians),
+        index: average(zeniths.map(half_difference)).map(Angle::from_radians),
+    })
+}
+
 /// A summary for each target of a setup.
 pub fn summarize_sets(book: &Book, occupation: &Occupation) -> Vec<SetSummary> {
-    let zero = occupation
-        .sights
-        .iter()
-        .find(|sight| sight.backsight)
-        .and_then(|sight| occupation.mean(book, sight))
-        .map(|mean| mean.ha);
-    let summarize = |sight: &Sight| {
-        let mean = occupation.mean(book, sight)?;
-        let pairs = pairs(book, occupation, sight);
-        let off = |reading: &Reading| (reading.ha - mean.ha).nearest_zero().radians();
-        let zeniths = pairs
-            .iter()
-            .filter_map(|[one, two]| Some([one.za?.radians(), two.za?.radians()]));
-        let average = |halves: Vec<f64>| {
-            (!halves.is_empty())
-                .then(|| Angle::from_radians(halves.iter().sum::<f64>() / halves.len() as f64))
-        };
-        let lean = mean.za.map_or(1.0, |za| za.radians().sin());
-        Some(SetSummary {
-            target: sight.target,
-            pointings: sight.entries.len(),
-            sets: pairs.len(),
-            mean,
-            angle: (mean.ha - zero.unwrap_or_default()).on_circle(),
-            spread_ha: range(pairs.iter().map(|[one, two]| (off(one) + off(two)) / 2.0))
-                .map(Angle::from_radians),
-            spread_za: range(zeniths.clone().map(|[one, two]| (one + two) / 2.0))
-                .map(Angle::from_radians),
-            spread_sd: range(
-                sight
-                    .pointings(book)
-                    .filter_map(|(_, pointing)| pointing.reading.sd)
-                    .map(Length::metres),
-            )
-            .map(Length::from_metres),
-            collimation: average(
-                pairs
-                    .iter()
-                    .map(|[one, two]| (off(one) - off(two)) / 2.0 * lean)
-                    .collect(),
-            ),
-            index: average(zeniths.map(|[one, two]| (one - two) / 2.0).collect()),
-        })
-    };
-    occupation.sights.iter().filter_map(summarize).collect()
+    let backsight = occupation.sights.iter().find(|sight| sight.backsight);
+    let backsight = backsight.and_then(|sight| occupation.mean(book, sight));
+    let zero = backsight.map(|mean| mean.ha).unwrap_or_default();
+    let sights = occupation.sights.iter();
+    sights
+        .filter_map(|sight| summarize(book, occupation, sight, zero))
+        .collect()
 }

@@ -1,7 +1,8 @@
 //! Stakeout: where to point, and how to steer the rod from where it is.
 
-use super::{CoordinateError, CoordinateSystem, Occupation};
+use super::{CoordinateError, CoordinateSystem, Survey};
 use crate::gsdm::{Ecef, Enu, Geodetic};
+use crate::observe::Occupation;
 use crate::units::{Angle, Length};
 
 /// What to set on the instrument.
@@ -23,29 +24,28 @@ pub struct Steer {
     pub fill: Length,
 }
 
-impl Occupation {
+impl Survey {
     /// None while the setup is pending.
-    pub fn aim(&self, system: &CoordinateSystem, target: Ecef) -> Option<Aim> {
-        let station = self.station.as_ref()?;
+    pub fn aim(&self, occupation: &Occupation, target: Ecef) -> Option<Aim> {
+        let system = &self.coordinates.system;
+        let station = self.station(occupation)?;
         let line = station.line_to(&system.ellipsoid, target, Length::ZERO);
         Some(Aim {
-            circle: (line.azimuth() - station.orientation + self.last_shift()).on_circle(),
+            circle: (line.azimuth() - station.orientation + occupation.last_shift()).on_circle(),
             hd: line.horizontal(),
         })
     }
 
     /// From a rod standing on `rod` to `target`.
-    pub fn steer(&self, system: &CoordinateSystem, rod: Ecef, target: Ecef) -> Option<Steer> {
-        let station = self.station.as_ref()?;
-        let (along, right) = station
-            .frame
-            .to_enu(rod - station.instrument)
-            .along_and_right();
+    pub fn steer(&self, occupation: &Occupation, rod: Ecef, target: Ecef) -> Option<Steer> {
+        let system = &self.coordinates.system;
+        let station = self.station(occupation)?;
+        let sight = station.frame.to_enu(rod - station.instrument);
         let step = station.frame.to_enu(target - rod).0;
         let elevation = |xyz| system.elevation_of(xyz).ok();
         Some(Steer {
-            go: Length::from_metres(step.dot(&along)),
-            right: Length::from_metres(step.dot(&right)),
+            go: Length::from_metres(step.dot(&sight.along())),
+            right: Length::from_metres(step.dot(&sight.right())),
             fill: elevation(target)? - elevation(rod)?,
         })
     }
@@ -67,12 +67,9 @@ impl CoordinateSystem {
             return Ok(None);
         }
         let share = along.metres() / line.horizontal().metres();
-        let plan = self.ellipsoid.geodetic(
-            start
-                + frame.to_ecef(Enu(
-                    line.0 * share + line.along_and_right().1 * right.metres()
-                )),
-        );
+        let plan = self
+            .ellipsoid
+            .geodetic(start + frame.to_ecef(Enu(line.0 * share + line.right() * right.metres())));
         let grade = self.elevation(from)? * (1.0 - share) + self.elevation_of(end)? * share;
         Ok(Some(self.ellipsoid.ecef(Geodetic {
             h: plan.h + grade - self.elevation(plan)?,

@@ -1,7 +1,12 @@
 //! Judging a closure against the standard on the title page.
+//!
+//! The FGCC's classes allow an angular closure in proportion to the root of the number of legs, and
+//! test the position after the azimuths are adjusted (Standards and Specifications for Geodetic
+//! Control Networks, 1984; second-hand). The user's own limits count the angles instead.
 
-use super::Closure;
-use crate::book::{BookSettings, Standard};
+use super::check::ALARM;
+use super::{Closure, Job};
+use crate::book::{Limits, Standard};
 use crate::units::{Angle, Length};
 
 /// Chi-square at 95% with three degrees of freedom.
@@ -15,79 +20,92 @@ pub struct Verdict {
     /// The largest horizontal misclosure allowed; under chi-square, the 95% circle.
     pub limit: Option<Length>,
     pub angle_limit: Option<Angle>,
+    /// The horizontal misclosure once the angles are balanced, where that is what was tested.
+    pub balanced: Option<Length>,
     /// Of the misclosure in all three components.
     pub chi_square: Option<f64>,
 }
 
 impl Verdict {
     pub fn word(&self) -> &'static str {
-        self.passes
-            .map_or("UNTESTED", |passes| if passes { "PASS" } else { "FAIL" })
+        match self.passes {
+            Some(true) => "PASS",
+            Some(false) => "FAIL",
+            None => "UNTESTED",
+        }
     }
 }
 
 impl Closure {
     /// The size that the misclosure in height stays within at 95%.
     pub fn expected_in_height(&self) -> Length {
-        self.cov.sigmas()[2] * 1.96
+        self.cov.sigma_up() * 1.96
+    }
+
+    fn angle_fits(&self) -> bool {
+        self.angular.is_none_or(|miss| miss.fits())
     }
 
     /// Whether it fails though its plan position and angles are as good as expected.
     pub fn fails_in_height_alone(&self, verdict: &Verdict) -> bool {
-        let in_plan = self.misclosure.horizontal() <= self.expected()
-            && self.angular.is_none_or(|miss| miss.fits());
-        verdict.passes == Some(false)
-            && in_plan
-            && self.misclosure.u().abs() > self.expected_in_height()
+        let fits_in_plan = self.misclosure.horizontal() <= self.expected() && self.angle_fits();
+        let fits_in_height = self.misclosure.u().abs() <= self.expected_in_height();
+        verdict.passes == Some(false) && fits_in_plan && !fits_in_height
     }
 
-    pub fn verdict(&self, settings: &BookSettings) -> Verdict {
-        let chi_square = self
-            .cov
-            .0
-            .cholesky()
-            .map(|factor| self.misclosure.0.dot(&factor.solve(&self.misclosure.0)));
-        let root_angles = (self.legs() as f64 + 1.0).sqrt();
-        let (limits, angle_limit) = match settings.standard {
-            Standard::ChiSquare => {
-                let angle_limit = self.angular.map(|miss| miss.sigma * super::check::ALARM);
-                let angle_fits = self.angular.is_none_or(|miss| miss.fits());
-                let passes = chi_square.map(|value| value <= CHI_SQUARE_3 && angle_fits);
-                return Verdict {
-                    passes,
-                    limit: chi_square.map(|_| self.expected()),
-                    angle_limit,
-                    chi_square,
-                };
-            }
+    fn chi_square(&self) -> Option<f64> {
+        let miss = self.misclosure.0;
+        Some(miss.dot(&self.cov.0.cholesky()?.solve(&miss)))
+    }
+
+    pub fn verdict(&self, job: &Job) -> Verdict {
+        let settings = job.book.book_settings();
+        match settings.standard {
+            Standard::ChiSquare => self.by_chi_square(),
+            Standard::Own => self.by_limits(job, settings.limits, None),
             Standard::Fgcc(class) => {
-                let by_length =
-                    Length::from_metres(class.per_root_km * (self.length.metres() / 1000.0).sqrt());
-                (
-                    [Some(by_length), Some(self.length * class.ratio.recip())],
-                    Some(Angle::from_seconds(class.angle)),
-                )
+                let kilometres = self.length.metres() / 1000.0;
+                let limits = Limits {
+                    ratio: Some(class.ratio),
+                    length: Some(Length::from_metres(class.per_root_km * kilometres.sqrt())),
+                    angle: Some(Angle::from_seconds(class.angle)),
+                };
+                self.by_limits(job, limits, Some(self.legs()))
             }
-            Standard::Own => (
-                [
-                    settings.limits.length,
-                    settings
-                        .limits
-                        .ratio
-                        .map(|ratio| self.length * ratio.recip()),
-                ],
-                settings.limits.angle,
-            ),
-        };
-        let limit = limits
+        }
+    }
+
+    fn by_chi_square(&self) -> Verdict {
+        let chi_square = self.chi_square();
+        Verdict {
+            passes: chi_square.map(|value| value <= CHI_SQUARE_3 && self.angle_fits()),
+            limit: chi_square.map(|_| self.expected()),
+            angle_limit: self.angular.map(|miss| miss.sigma * ALARM),
+            balanced: None,
+            chi_square,
+        }
+    }
+
+    /// The angle limit is for each root of `count`, or else of the number of angles.
+    fn by_limits(&self, job: &Job, limits: Limits, count: Option<usize>) -> Verdict {
+        let traverse = self
+            .angular
+            .and_then(|_| job.survey.traverse(&job.book, self));
+        let balanced = traverse
+            .as_ref()
+            .map(|traverse| traverse.misclosure.horizontal());
+        let count = traverse.map(|traverse| count.unwrap_or(traverse.angles.len()));
+        let angle_limit = limits
+            .angle
+            .zip(count)
+            .map(|(each, count)| each * (count as f64).sqrt());
+        let by_ratio = limits.ratio.map(|ratio| self.length * ratio.recip());
+        let limit = [limits.length, by_ratio]
             .into_iter()
             .flatten()
             .min_by(|a, b| a.metres().total_cmp(&b.metres()));
-        let angle_limit = angle_limit
-            .filter(|_| self.angular.is_some())
-            .map(|each| each * root_angles);
         let tests = [
-            limit.map(|limit| self.misclosure.horizontal() <= limit),
+            limit.map(|limit| balanced.unwrap_or(self.misclosure.horizontal()) <= limit),
             self.angular
                 .zip(angle_limit)
                 .map(|(miss, limit)| miss.value.abs() <= limit),
@@ -96,7 +114,8 @@ impl Closure {
             passes: tests.into_iter().flatten().reduce(|a, b| a && b),
             limit,
             angle_limit,
-            chi_square,
+            balanced,
+            chi_square: self.chi_square(),
         }
     }
 }

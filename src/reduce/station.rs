@@ -1,8 +1,9 @@
 //! A levelled, oriented instrument, and the points that it shoots.
 
-use super::{CoordinateError, Coordinates, Occupation, Sight, SightMean};
-use crate::book::{Book, Circle, EntryNo};
+use super::{CoordinateError, Coordinates, Fix, Survey};
+use crate::book::{Book, EntryNo};
 use crate::gsdm::{CovEnu, CovXyz, Ecef, Ellipsoid, Enu, Frame, NodeId, Polar, widen};
+use crate::observe::{CircleUse, Occupation, Sight, SightMean};
 use crate::units::{Angle, Length};
 use nalgebra::{Matrix3, Matrix4, Matrix4x3, Vector3, Vector4};
 
@@ -36,11 +37,6 @@ pub struct Station {
     pub orientation: Angle,
     /// The errors of `instrument` and `orientation`.
     pub node: NodeId,
-    /// The sights that orient it, by their place in the occupation. None where the circle reads
-    /// azimuths.
-    pub backsights: Vec<usize>,
-    /// Those of them whose `az=` was used.
-    pub stated: Vec<usize>,
     pub resection: Option<Resection>,
 }
 
@@ -65,7 +61,6 @@ fn turning(gradient: Vector3<f64>) -> Matrix4<f64> {
 
 /// What one backsight says of the orientation.
 struct BacksightOrientation {
-    sight: usize,
     orientation: Angle,
     /// How the orientation turns as the target moves.
     gradient: Vector3<f64>,
@@ -74,161 +69,141 @@ struct BacksightOrientation {
     variance: f64,
 }
 
-impl Occupation {
+/// The circle as the setup before left it.
+#[derive(Clone, Copy)]
+pub(super) struct KeptCircle {
+    pub orientation: Angle,
+    pub node: NodeId,
+}
+
+impl Survey {
     /// Where one pointing, taken alone, puts its mark.
-    pub fn mark_of(&self, book: &Book, ellipsoid: &Ellipsoid, number: EntryNo) -> Option<Ecef> {
-        let pointing = book.pointing(number)?;
-        let alone = self.mean(
-            book,
-            &Sight {
-                target: pointing.target,
-                backsight: false,
-                entries: [number].into_iter().collect(),
-            },
-        )?;
-        Some(self.station.as_ref()?.shoot(ellipsoid, &alone)?.xyz)
+    pub fn mark_of(&self, book: &Book, entry: EntryNo) -> Option<Ecef> {
+        let pointing = book.pointing(entry)?;
+        let occupation = self.occupation(pointing.setup?)?;
+        let entries = smallvec::smallvec![entry];
+        let alone = Sight {
+            target: pointing.target,
+            backsight: false,
+            entries,
+        };
+        let mean = occupation.mean(book, &alone)?;
+        let station = self.station(occupation)?;
+        Some(
+            station
+                .shoot(&self.coordinates.system.ellipsoid, &mean)?
+                .xyz,
+        )
     }
 }
 
 impl Station {
-    /// Orients a setup on a known mark, by the mean of its backsights or else by its circle, which
-    /// may be that of the setup `before`. With `any_sight`, a setup
-    /// that has neither may use a foresight to a known point.
+    fn backsight(
+        &self,
+        book: &Book,
+        occupation: &Occupation,
+        place: usize,
+        coordinates: &Coordinates,
+    ) -> Option<BacksightOrientation> {
+        let system = &coordinates.system;
+        let sight = &occupation.sights[place];
+        let mean = occupation.mean(book, sight)?;
+        let (node, azimuth, level) = match occupation.stated_azimuth(book, place) {
+            Some(stated) => {
+                let mark = coordinates.fix(occupation.setup.station)?;
+                let azimuth =
+                    system.levelled(occupation, mark.xyz, &self.frame, stated.value, mean.za());
+                (mark.node, azimuth, mean.level())
+            }
+            None => {
+                let target = coordinates.fix(sight.target)?;
+                let line = self.line_to(&system.ellipsoid, target.xyz, mean.hr);
+                (target.node, line.azimuth(), Some(line.horizontal()))
+            }
+        };
+        let level = level
+            .map(Length::metres)
+            .filter(|level| *level > NEAREST_BACKSIGHT);
+        let (sin, cos) = azimuth.sin_cos();
+        let gradient = Vector3::new(cos, -sin, 0.0) * level.map_or(0.0, f64::recip);
+        Some(BacksightOrientation {
+            orientation: azimuth - mean.ha,
+            gradient: self.frame.0 * gradient,
+            node,
+            variance: mean.variances.horizontal + gradient.dot(&(mean.target.0 * gradient)),
+        })
+    }
+
+    /// Sets up on a known mark, oriented as the occupation says. None if nothing orients it.
     pub(super) fn orient(
         book: &Book,
         occupation: &Occupation,
-        before: Option<&Occupation>,
+        mark: Fix,
+        kept: Option<KeptCircle>,
         coordinates: &mut Coordinates,
-        any_sight: bool,
     ) -> Result<Option<Self>, CoordinateError> {
-        let Some(&mark) = coordinates.fix(occupation.setup.station) else {
+        let system = &coordinates.system;
+        let mut station = Self {
+            instrument: system.ellipsoid.raised(mark.xyz, occupation.setup.hi),
+            frame: system.level_frame(mark.xyz, occupation.settings(book))?,
+            orientation: Angle::ZERO,
+            node: mark.node,
+            resection: None,
+        };
+        let places = occupation.orientation.backsights.iter();
+        let backsights: Vec<_> = places
+            .filter_map(|place| station.backsight(book, occupation, *place, coordinates))
+            .collect();
+        let share = (backsights.len().max(1) as f64).recip();
+        let kept = kept.filter(|_| occupation.orientation.circle == CircleUse::Kept);
+        let orientation = if let Some(first) = backsights.first() {
+            let from_first =
+                |own: &BacksightOrientation| (own.orientation - first.orientation).nearest_zero();
+            first.orientation + backsights.iter().map(|own| from_first(own) * share).sum()
+        } else if occupation.orientation.circle == CircleUse::ReadsAzimuths {
+            system.levelled(occupation, mark.xyz, &station.frame, Angle::ZERO, None)
+        } else if let Some(kept) = kept {
+            kept.orientation
+        } else {
             return Ok(None);
         };
-        let ellipsoid = coordinates.system.ellipsoid;
-        let normal = ellipsoid.frame(mark.xyz);
-        let frame = coordinates
-            .system
-            .level_frame(mark.xyz, occupation.settings(book))?;
-        let instrument = ellipsoid.raised(mark.xyz, occupation.setup.hi);
-        let opinion = |sight: usize| {
-            let mean = occupation.mean(book, &occupation.sights[sight])?;
-            let known = coordinates.fix(occupation.sights[sight].target).map(|fix| {
-                (
-                    fix.node,
-                    frame.to_enu(ellipsoid.raised(fix.xyz, mean.hr) - instrument),
-                )
-            });
-            let (node, azimuth, level) =
-                match known.filter(|(_, line)| line.horizontal().metres() > NEAREST_BACKSIGHT) {
-                    Some((node, line)) => (node, line.azimuth(), Some(line.horizontal())),
-                    None => (
-                        mark.node,
-                        coordinates
-                            .system
-                            .levelled(occupation, mark.xyz, &frame, mean.az?, mean.za),
-                        mean.level(),
-                    ),
-                };
-            let (sin, cos) = azimuth.sin_cos();
-            let right = Vector3::new(cos, -sin, 0.0)
-                * level
-                    .filter(|level| level.metres() > NEAREST_BACKSIGHT)
-                    .map_or(0.0, |level| level.metres().recip());
-            let variance = mean.variances[0] + right.dot(&(mean.target.0 * right));
-            Some(BacksightOrientation {
-                sight,
-                orientation: azimuth - mean.ha,
-                gradient: frame.0 * right,
-                node,
-                variance,
-            })
-        };
-        let of_kind = |backsight: bool| {
-            (0..occupation.sights.len())
-                .filter(move |sight| occupation.sights[*sight].backsight == backsight)
-        };
-        let circle = occupation.setup.circle;
-        let mut opinions: Vec<BacksightOrientation> = of_kind(true).filter_map(opinion).collect();
-        if opinions.is_empty() && any_sight && circle == Circle::Free {
-            opinions.extend(of_kind(false).find_map(opinion));
-        }
-        let kept =
-            before.filter(|before| opinions.is_empty() && occupation.keeps_circle_of(before));
-        let kept = kept.and_then(|before| {
-            before
-                .station
-                .as_ref()
-                .map(|station| (station.node, station.orientation - before.last_shift()))
-        });
-        let share = (opinions.len().max(1) as f64).recip();
-        let orientation = match opinions.first().map(|first| first.orientation) {
-            Some(first) => {
-                first
-                    + opinions
-                        .iter()
-                        .map(|opinion| (opinion.orientation - first).nearest_zero() * share)
-                        .sum()
-            }
-            None if circle == Circle::Azimuth => {
-                coordinates
-                    .system
-                    .levelled(occupation, mark.xyz, &frame, Angle::ZERO, None)
-            }
-            None => match kept {
-                Some((_, orientation)) => orientation,
-                None => return Ok(None),
-            },
-        };
-        let by_instrument = widen(Matrix3::identity())
-            - turning(
-                opinions
-                    .iter()
-                    .map(|opinion| opinion.gradient * share)
-                    .sum(),
-            );
+        station.orientation = orientation.on_circle();
+
+        let gradient = backsights.iter().map(|own| own.gradient * share).sum();
+        let by_instrument = widen(Matrix3::identity()) - turning(gradient);
         let mut parents = vec![(mark.node, by_instrument)];
         parents.extend(
-            opinions
+            backsights
                 .iter()
-                .map(|opinion| (opinion.node, turning(opinion.gradient * share))),
+                .map(|own| (own.node, turning(own.gradient * share))),
         );
-        parents.extend(kept.map(|(node, _)| (node, Matrix4::from_diagonal(&Vector4::w()))));
+        parents.extend(kept.map(|kept| (kept.node, Matrix4::from_diagonal(&Vector4::w()))));
         let by_centring: Matrix4x3<f64> = by_instrument.fixed_resize(0.0);
-        let mut noise =
-            by_centring * normal.cov_to_xyz(occupation.centring(book)).0 * by_centring.transpose();
-        noise.m44 += opinions
+        let centring = system
+            .ellipsoid
+            .frame(mark.xyz)
+            .cov_to_xyz(occupation.centring(book));
+        let mut noise = by_centring * centring.0 * by_centring.transpose();
+        noise.m44 += backsights
             .iter()
-            .map(|opinion| opinion.variance * share * share)
+            .map(|own| own.variance * share * share)
             .sum::<f64>();
-        let node = coordinates.errors.derived(&parents, noise);
-        let backsights = opinions.iter().map(|opinion| opinion.sight).collect();
-        let stated = opinions
-            .iter()
-            .filter(|opinion| opinion.node == mark.node)
-            .map(|opinion| opinion.sight)
-            .collect();
-        Ok(Some(Self {
-            instrument,
-            frame,
-            orientation: orientation.on_circle(),
-            node,
-            backsights,
-            stated,
-            resection: None,
-        }))
+        station.node = coordinates.errors.derived(&parents, noise);
+        Ok(Some(station))
     }
 
     /// The mark under the prism, if the sight has a zenith and a distance.
     pub fn shoot(&self, ellipsoid: &Ellipsoid, mean: &SightMean) -> Option<Shot> {
         let (line, partials) = Polar {
             azimuth: mean.ha + self.orientation,
-            zenith: mean.za?,
+            zenith: mean.za()?,
             slope: mean.sd?,
         }
         .with_partials();
         let prism = self.instrument + self.frame.to_ecef(line);
-        let readings =
-            partials * Matrix3::from_diagonal(&mean.variances.into()) * partials.transpose();
+        let variances = mean.variances;
+        let variances = Vector3::new(variances.horizontal, variances.vertical, variances.distance);
+        let readings = partials * Matrix3::from_diagonal(&variances) * partials.transpose();
         Some(Shot {
             xyz: ellipsoid.raised(prism, -mean.hr),
             swing: self.frame.0 * partials.column(0),

@@ -22,6 +22,15 @@ impl Reporter<'_> {
         adjustment.options.free.iter().filter_map(shift).collect()
     }
 
+    /// "Δn +0.004  Δe -0.001  Δu +0.000 m".
+    pub(super) fn components(&self, step: Enu) -> String {
+        let [east, north, up] = step.lengths().map(|part| self.units.signed(part));
+        format!(
+            "Δn {north}  Δe {east}  Δu {up} {}",
+            self.units.length.name()
+        )
+    }
+
     fn statistics(&self, found: &Statistics, report: &mut Report) {
         let book = &self.job.book;
         let observations = count(found.observations, "observation");
@@ -127,7 +136,6 @@ impl Reporter<'_> {
     }
 
     pub fn adjustment(&self, adjustment: &Adjustment, with_residuals: bool) -> Report {
-        let units = self.units;
         let options = &adjustment.options;
         let mut report = Report::new(if adjustment.statistics.is_some() {
             "Least-squares adjustment"
@@ -145,38 +153,9 @@ impl Reporter<'_> {
                 None,
             );
         }
-        let parts = |step: Enu| {
-            format!(
-                "Δn {}  Δe {}  Δu {} {}",
-                units.signed(step.n()),
-                units.signed(step.e()),
-                units.signed(step.u()),
-                units.length.name()
-            )
-        };
         for traverse in &adjustment.traverses {
-            report.heading(format!(
-                "{} to {}: {}, {} at ground",
-                self.view.name(traverse.from),
-                self.view.name(traverse.to),
-                count(traverse.legs, "leg"),
-                units.named(traverse.length)
-            ));
-            report.say(traverse.per_angle.map_or(
-                "  No closing angle, so the angles are not balanced".to_owned(),
-                |each| format!("  {} added to each angle", each.signed_seconds()),
-            ));
-            report.say(format!(
-                "  {} spread by distance",
-                parts(traverse.misclosure)
-            ));
-            if traverse.fails {
-                report.linked(
-                    "  It FAILS its closure standard, so this may be spreading a blunder",
-                    Tone::Alert,
-                    None,
-                );
-            }
+            self.traverse_sheet(traverse, &mut report);
+            report.gap();
         }
         if !options.hold.is_empty() {
             report.say(format!("Held fixed: {}", options.hold.join(", ")));
@@ -184,7 +163,7 @@ impl Reporter<'_> {
         for (name, shift) in self.freed(adjustment) {
             report.say(format!(
                 "Freed: {name} lands {} from its control",
-                parts(shift)
+                self.components(shift)
             ));
         }
         if let Some(found) = &adjustment.statistics {

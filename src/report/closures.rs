@@ -6,14 +6,17 @@ use crate::reduce::{Closure, SightCheck, diagnose};
 use crate::units::{Length, Units, count, fixed, grouped};
 
 /// "1:238,000", to three figures.
+pub fn ratio_of(length: Length, misclosure: Length) -> String {
+    let ratio = length.metres() / misclosure.metres();
+    if ratio.is_nan() || ratio >= 1e8 {
+        return "exact".to_owned();
+    }
+    let step = 10_f64.powf((ratio.max(1.0).log10().floor() - 2.0).max(0.0));
+    format!("1:{}", grouped((ratio / step).floor() * step))
+}
+
 pub fn ratio_text(closure: &Closure) -> String {
-    closure
-        .ratio()
-        .filter(|ratio| *ratio < 1e8)
-        .map_or("exact".to_owned(), |ratio| {
-            let step = 10_f64.powf((ratio.max(1.0).log10().floor() - 2.0).max(0.0));
-            format!("1:{}", grouped((ratio / step).floor() * step))
-        })
+    ratio_of(closure.length, closure.misclosure.horizontal())
 }
 
 /// "ΔHD +0.002  ΔH -0.003".
@@ -61,7 +64,7 @@ impl Reporter<'_> {
     fn closure(&self, closure: &Closure, report: &mut Report) {
         let book = &self.job.book;
         let units = self.units;
-        let verdict = closure.verdict(self.job.book.book_settings());
+        let verdict = closure.verdict(self.job);
         let miss = closure.misclosure;
         let [sigma_e, sigma_n, sigma_u] = closure.cov.sigmas();
         let part =
@@ -94,6 +97,13 @@ impl Reporter<'_> {
                 "  Angles close by {} ±{}\"{limit}",
                 angular.value.signed_seconds(),
                 fixed(angular.sigma.seconds(), 1)
+            ));
+        }
+        if let Some(balanced) = verdict.balanced {
+            let ratio = ratio_of(closure.length, balanced);
+            report.say(format!(
+                "  {} once the angles are balanced, {ratio}",
+                units.len(balanced)
             ));
         }
         let limit = match book.book_settings().standard {
@@ -186,9 +196,9 @@ impl Reporter<'_> {
             );
         }
         for (occupation, resection) in survey
-            .occupations
+            .occupations()
             .iter()
-            .filter_map(|occupation| Some((occupation, occupation.station.as_ref()?.resection?)))
+            .filter_map(|occupation| Some((occupation, survey.station(occupation)?.resection?)))
         {
             let (weak, tone) = if resection.is_weak() {
                 (" WEAK geometry.", Tone::Alert)

@@ -110,13 +110,13 @@ impl Reporter<'_> {
                     .unwrap_or(fix.entry),
             );
             let backsights = occupation.into_iter().flat_map(|from| {
-                from.station
+                from.orientation
+                    .backsights
                     .iter()
-                    .flat_map(|station| &station.backsights)
                     .map(|place| from.sights[*place].target)
             });
             if fix
-                .from
+                .from()
                 .into_iter()
                 .chain(backsights)
                 .any(|parent| moving.contains(&parent))
@@ -154,7 +154,7 @@ impl Reporter<'_> {
                 report.say(format!(
                     "Fixed by entry {}{}.",
                     fix.entry,
-                    fix.from
+                    fix.from()
                         .map(|from| format!(", from {}", book.name(from)))
                         .unwrap_or_default()
                 ));

@@ -135,7 +135,7 @@ pub fn closures(reporter: &Reporter<'_>) -> Value {
     let book = &reporter.job.book;
     let survey = &reporter.job.survey;
     let closure = |closure: Closure| {
-        let verdict = closure.verdict(book.book_settings());
+        let verdict = closure.verdict(reporter.job);
         json!({
             "id": book.name(closure.point),
             "from": book.name(closure.from),
@@ -151,6 +151,7 @@ pub fn closures(reporter: &Reporter<'_>) -> Value {
             "expected95": closure.expected(),
             "chi_square": verdict.chi_square,
             "limit": verdict.limit,
+            "balanced_horizontal": verdict.balanced,
             "angular_limit_sec": verdict.angle_limit.map(Angle::seconds),
             "passes": verdict.passes,
         })
@@ -181,7 +182,7 @@ pub fn sets(reporter: &Reporter<'_>) -> Value {
     let all = reporter
         .job
         .survey
-        .occupations
+        .occupations()
         .iter()
         .flat_map(|occupation| {
             summarize_sets(book, occupation)
@@ -250,7 +251,7 @@ pub fn adjustment<'a>(
         suspect["text"] = found.describe(book).into();
         suspect
     };
-    let traverse = |found: &crate::adjust::Balanced| json!({"from": book.name(found.from), "id": book.name(found.to), "legs": found.legs, "length": found.length, "per_angle_sec": found.per_angle.map(Angle::seconds), "misclosure_enu": found.misclosure.lengths()});
+    let traverse = |traverse| reporter.traverse_json(traverse);
     let mut rest = json!({
         "method": adjustment.options.method.name(),
         "scaled": adjustment.options.scale,

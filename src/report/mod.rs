@@ -2,6 +2,7 @@
 
 mod adjustment;
 mod closures;
+mod compass;
 mod history;
 pub mod json;
 mod measures;
@@ -12,7 +13,7 @@ mod shots;
 mod table;
 mod title;
 
-pub use closures::{ratio_text, sight_check_text};
+pub use closures::{ratio_of, ratio_text, sight_check_text};
 pub use history::history;
 pub use notes::{NoteLine, note_lines, pages, reading_text, setup_heading};
 pub use plot::{Plot, Spot, Stroke, round_down};

@@ -190,7 +190,7 @@ pub fn setup_heading(job: &Job, entry: EntryNo, units: Units) -> String {
         book.name(occupation.setup.station),
         units.len(occupation.setup.hi)
     );
-    let Some(station) = &occupation.station else {
+    let Some(station) = job.survey.station(occupation) else {
         return head
             + if occupation.sights.is_empty() {
                 ""
@@ -198,14 +198,18 @@ pub fn setup_heading(job: &Job, entry: EntryNo, units: Units) -> String {
                 "  PENDING"
             };
     };
-    let backsight = station
+    let backsight = occupation
+        .orientation
         .backsights
         .first()
         .map(|place| &occupation.sights[*place]);
     let azimuth = backsight
         .and_then(|sight| occupation.mean(book, sight))
         .map(|mean| (mean.ha + station.orientation).on_circle());
-    match (backsight.zip(azimuth), station.backsights.len()) {
+    match (
+        backsight.zip(azimuth),
+        occupation.orientation.backsights.len(),
+    ) {
         (_, count) if station.resection.is_some() => format!("{head}  resected from {count}"),
         (Some((sight, azimuth)), 1) => {
             format!(
@@ -219,7 +223,7 @@ pub fn setup_heading(job: &Job, entry: EntryNo, units: Units) -> String {
             book.name(sight.target),
             count - 1
         ),
-        (None, _) if occupation.setup.circle == crate::book::Circle::Kept => {
+        (None, _) if occupation.orientation.circle == crate::observe::CircleUse::Kept => {
             format!("{head}  circle kept")
         }
         (None, _) => format!("{head}  circle reads azimuths"),

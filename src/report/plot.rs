@@ -57,7 +57,7 @@ impl Plot {
         let mut wanted: FxHashSet<PointId> = own.iter().map(|(id, _)| *id).collect();
         let parents: Vec<PointId> = own
             .iter()
-            .filter_map(|(_, fix)| fix.from)
+            .filter_map(|(_, fix)| fix.from())
             .chain(also.iter().copied())
             .filter(|id| wanted.insert(*id))
             .collect();
@@ -70,7 +70,7 @@ impl Plot {
         };
         let occupations = || {
             survey
-                .occupations
+                .occupations()
                 .iter()
                 .filter(|occupation| wanted.contains(&occupation.setup.station))
         };
@@ -101,10 +101,7 @@ impl Plot {
             let ellipse = point.cov_enu.ellipse();
             plot.low = [0, 1].map(|axis| plot.low[axis].min(at[axis]));
             plot.high = [0, 1].map(|axis| plot.high[axis].max(at[axis]));
-            let control = matches!(
-                reporter.job.book.record(fix.entry),
-                crate::book::Record::Control(_)
-            );
+            let control = fix.is_control();
             plot.marks.push(PlottedPoint {
                 id,
                 at,

@@ -1,9 +1,10 @@
 //! Pointings as they were read, and the summaries of sets.
 
 use super::{Jump, Report, Reporter, Table, Tone};
-use crate::book::{EntryNo, Pointing, Setup};
-use crate::gsdm::{EARTH_RADIUS, Polar, refraction};
-use crate::reduce::{Occupation, summarize_sets};
+use crate::book::{Book, EntryNo, Setup};
+use crate::gsdm::{EARTH_RADIUS, Polar};
+use crate::observe::{Occupation, ResolvedPointing};
+use crate::reduce::summarize_sets;
 use crate::units::{Angle, Length, fixed};
 
 /// A live pointing, with its own distance and elevation difference from mark to mark.
@@ -23,17 +24,15 @@ pub struct ShotRow<'a> {
 }
 
 /// Distance and rise from mark to mark on a sphere, for a shot whose setup has no position yet.
-fn on_a_sphere(setup: &Setup, pointing: &Pointing, k: f64) -> Option<(Length, Length)> {
-    let reading = pointing.face_one();
-    let hr = pointing.hr?;
-    let za = reading.za?;
-    let slope = reading.sd?;
+fn on_a_sphere(book: &Book, setup: &Setup, entry: EntryNo) -> Option<(Length, Length)> {
+    let pointing = ResolvedPointing::alone(book, entry)?;
+    let hr = pointing.booked.hr?;
     let line = Polar {
         azimuth: Angle::ZERO,
-        zenith: za + refraction(k, slope * za.radians().sin()),
-        slope,
-    }
-    .to_enu();
+        zenith: pointing.zenith?.straight(Length::ZERO),
+        slope: pointing.slope?.0,
+    };
+    let line = line.to_enu();
     let curvature = Length::from_metres(line.n().squared() / (2.0 * EARTH_RADIUS));
     Some((
         line.n() * (1.0 - hr.metres() / EARTH_RADIUS),
@@ -47,7 +46,7 @@ impl<'a> Reporter<'a> {
         let book = &self.job.book;
         let system = &coordinates.system;
         let from = coordinates.fix(occupation.setup.station)?.xyz;
-        let to = occupation.mark_of(book, &system.ellipsoid, number)?;
+        let to = self.job.survey.mark_of(book, number)?;
         let elevation = |xyz| system.elevation_of(xyz).ok();
         Some((
             system.ellipsoid.frame(from).to_enu(to - from).horizontal(),
@@ -61,13 +60,7 @@ impl<'a> Reporter<'a> {
         let occupation = self.job.survey.occupation(pointing.setup?)?;
         let (hd, delev) = self
             .mark_to_mark(occupation, entry)
-            .or_else(|| {
-                on_a_sphere(
-                    &occupation.setup,
-                    pointing,
-                    book.settings_at(entry).refraction,
-                )
-            })
+            .or_else(|| on_a_sphere(book, &occupation.setup, entry))
             .unzip();
         let station = book.name(occupation.setup.station);
         let id = book.name(pointing.target);
@@ -198,7 +191,7 @@ impl<'a> Reporter<'a> {
     pub fn sets(&self) -> Report {
         let mut report = Report::new("Sets");
         report.say(self.tolerances());
-        for occupation in &self.job.survey.occupations {
+        for occupation in self.job.survey.occupations() {
             let table = self.set_table(occupation);
             if !table.is_empty() {
                 report.heading(format!(

@@ -111,7 +111,7 @@ impl Reporter<'_> {
             "Holds",
             [
                 (book.len(), "entry"),
-                (self.job.survey.occupations.len(), "setup"),
+                (self.job.survey.occupations().len(), "setup"),
                 (self.view.coordinates.len(), "point"),
             ]
             .map(|(number, noun)| count(number, noun))

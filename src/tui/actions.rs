@@ -67,9 +67,9 @@ impl App {
                         job.book.name(sight.target)
                     }),
             ),
-            Action::Stakeout => occupation?
-                .station
-                .as_ref()
+            Action::Stakeout => job
+                .survey
+                .station(occupation?)
                 .map(|_| forms::stakeout())
                 .ok_or("The setup is not oriented yet: b")?,
             Action::Inverse => {

@@ -2,8 +2,8 @@
 
 use super::Input;
 use super::rows::RowGuide;
-use crate::book::{Draft, EntryNo, Key, Verb};
-use crate::units::{Angle, Axis, Length, UnitError, Units, printable};
+use crate::book::{AngleType, Draft, EntryNo, Key, ValueType, Verb};
+use crate::units::{Axis, Length, UnitError, Units, printable};
 use crossterm::event::KeyCode;
 use std::ops::RangeInclusive;
 use tui_input::InputRequest;
@@ -96,6 +96,11 @@ impl Field {
         Self::new(label, Slot::Key(key))
     }
 
+    /// One of the words that a key takes.
+    pub fn choice(label: &'static str, key: Key) -> Self {
+        Self::key(label, key).among(key.choices())
+    }
+
     pub fn own(label: &'static str) -> Self {
         Self::new(label, Slot::Own)
     }
@@ -132,6 +137,10 @@ impl Field {
         self.input.value().trim()
     }
 
+    pub fn is_length(&self) -> bool {
+        matches!(self.slot, Slot::Key(key) if matches!(key.value_type(), ValueType::Length(_)))
+    }
+
     pub fn is_changed(&self) -> bool {
         self.text() != self.offered
     }
@@ -145,22 +154,22 @@ impl Field {
         ) else {
             return None;
         };
-        Some(match key {
-            Key::Ha | Key::Za | Key::OffHa => Angle::parse(text, units.angle)
-                .map(|angle| crate::report::reading_text(angle, units)),
-            Key::Az => Angle::parse_azimuth(text, units.angle).map(|angle| units.dir(angle)),
-            Key::Lat | Key::Lon => {
-                let axis = if key == Key::Lat {
-                    Axis::Latitude
-                } else {
-                    Axis::Longitude
-                };
-                Angle::parse_geographic(text, units.angle, axis).map(|angle| angle.geographic(axis))
-            }
-            _ if key.is_length() => {
+        Some(match key.value_type() {
+            ValueType::Length(_) => {
                 Length::parse(text, units.length).map(|length| units.len(length))
             }
-            _ => return None,
+            ValueType::Angle(kind) => kind.parse(text, units).map(|angle| match kind {
+                AngleType::Circle | AngleType::Zenith => crate::report::reading_text(angle, units),
+                AngleType::Azimuth => units.dir(angle),
+                AngleType::Latitude => angle.geographic(Axis::Latitude),
+                AngleType::Longitude => angle.geographic(Axis::Longitude),
+                AngleType::Seconds => format!("{text}\""),
+            }),
+            ValueType::Text
+            | ValueType::Number
+            | ValueType::Choice(_)
+            | ValueType::Sigmas
+            | ValueType::Covariances => return None,
         })
     }
 

@@ -4,7 +4,7 @@ use super::App;
 use super::app::Message;
 use super::form::{Field, Form, Purpose, Slot};
 use super::question::{Answer, Question};
-use crate::book::{Book, Draft, Entry, EntryNo, Key, Value, Verb, range_text};
+use crate::book::{Book, Draft, Entry, EntryNo, Key, Verb, range_text};
 use crate::reduce::{Diagnosis, Job, Moved, SightCheck};
 use crate::report::{Report, Reporter, Table, Tone};
 use crate::units::{Units, count};
@@ -18,16 +18,6 @@ pub fn strike(range: &RangeInclusive<EntryNo>, why: &str) -> Entry {
         .word(&range_text(range))
         .with(Key::Why, why)
         .entry()
-}
-
-/// A value as it must be written to mean the same in the book's present units.
-fn offered(value: &Value<'_>, units: Units) -> String {
-    match value.key {
-        Key::Ha | Key::Za | Key::Az if value.units.angle != units.angle => value
-            .azimuth()
-            .map_or(value.text.to_string(), |angle| angle.dashed(2)),
-        _ => value.text_under(units),
-    }
 }
 
 /// The form that corrects or strikes some entries.
@@ -56,12 +46,14 @@ pub fn form(book: &Book, verb: Verb, range: RangeInclusive<EntryNo>) -> Form {
                 .filter(|key| !usual.contains(key) && entry.get(**key).is_some()),
         );
         fields.extend(keys.map(|key| {
-            Field::key(key.name(), *key).offering(
-                entry
-                    .get(*key)
-                    .map(|value| offered(value, book.units()))
-                    .unwrap_or_default(),
-            )
+            Field::key(key.name(), *key)
+                .hint(key.value_type().hint())
+                .offering(
+                    entry
+                        .get(*key)
+                        .map(|value| value.text_under(book.units()))
+                        .unwrap_or_default(),
+                )
         }));
     } else if verb == Verb::Correct {
         let held = |key: &Key| {
@@ -250,6 +242,9 @@ impl App {
         }
         if entries.len() > 6 {
             text.say(format!("and {} more", entries.len() - 6));
+        }
+        for caution in after.book.cautions(job.book.len()) {
+            text.linked(caution.text, Tone::Alert, None);
         }
         text.gap();
         let [now, then] = [job, &after].map(|job| Reporter::of(job, None).frame());

@@ -122,7 +122,7 @@ fn inverse(reporter: &Reporter<'_>, from: &str, to: &str) -> Pane {
 
 fn closure(job: &Job, closure: &Closure, units: Units) -> Pane {
     let miss = closure.misclosure;
-    let verdict = closure.verdict(job.book.book_settings());
+    let verdict = closure.verdict(job);
     let angles = closure
         .angular
         .map_or("no closing angle yet".to_owned(), |angular| {
@@ -156,6 +156,13 @@ fn closure(job: &Job, closure: &Closure, units: Units) -> Pane {
         }
         crate::book::Standard::ChiSquare => {
             format!("expected {} in plan", units.len(closure.expected()))
+        }
+        _ if let Some((balanced, limit)) = verdict.balanced.zip(verdict.limit) => {
+            format!(
+                "{} balanced; limit {}",
+                units.len(balanced),
+                units.len(limit)
+            )
         }
         standard => format!(
             "{} limit {}",
@@ -291,7 +298,13 @@ fn line_of(job: &Job, entry: EntryNo) -> Option<(PointId, PointId)> {
         }
         Record::Link(link) => Some((link.from, link.to)),
         Record::Same { alias, point } => Some((*point, *alias)),
-        _ => None,
+        Record::Inert
+        | Record::Origin(_)
+        | Record::Control(_)
+        | Record::Approx(_)
+        | Record::Benchmark { .. }
+        | Record::Setup(_)
+        | Record::Correlate { .. } => None,
     }
 }
 
@@ -315,9 +328,8 @@ fn stakeout(
     typed: Option<EntryNo>,
 ) -> Option<Vec<Pane>> {
     let occupation = rows::open_occupation(job)?;
-    let system = &job.survey.coordinates.system;
     let units = job.book.units();
-    let aim = occupation.aim(system, target)?;
+    let aim = job.survey.aim(occupation, target)?;
     let aim = Pane::new(
         format!("Stake {name}"),
         [
@@ -326,11 +338,8 @@ fn stakeout(
         ],
     );
     let steer = typed.and_then(|entry| {
-        occupation.steer(
-            system,
-            occupation.mark_of(&job.book, &system.ellipsoid, entry)?,
-            target,
-        )
+        job.survey
+            .steer(occupation, job.survey.mark_of(&job.book, entry)?, target)
     });
     let way = |value: Length, plus: &str, minus: &str| {
         format!(
@@ -371,11 +380,11 @@ fn panes(job: &Job, page: std::ops::Range<usize>, about: Option<EntryNo>, typing
     let waiting = job
         .survey
         .occupation(first)
-        .filter(|occupation| occupation.station.is_none());
+        .filter(|occupation| job.survey.station(occupation).is_none());
     let resected = job
         .survey
         .occupation(first)
-        .and_then(|occupation| occupation.station.as_ref()?.resection);
+        .and_then(|occupation| job.survey.station(occupation)?.resection);
     let nearest = || job.survey.closure_near(book, first, last);
     let closed = || {
         if about.is_some() {

@@ -3,11 +3,11 @@
 
 use super::App;
 use super::app::Message;
-use super::form::Form;
+
 use super::keys::Action;
 use crate::book::{Entry, Key, Verb};
 use crate::import::Merged;
-use crate::reduce::{diagnose, implausible_height};
+use crate::reduce::diagnose;
 use crate::report::{Report, Tone, sight_check_text};
 use crossterm::event::KeyCode;
 
@@ -68,26 +68,21 @@ impl Question {
 }
 
 impl App {
-    /// Doubts an HI or HR that has just been typed.
-    pub(super) fn doubt_height(&self, form: &Form, entries: &[Entry]) -> Option<Question> {
-        let unit = self.units().length;
-        let doubt = form
-            .fields
-            .iter()
-            .filter(|field| field.is_changed())
-            .find_map(|field| match field.slot {
-                super::form::Slot::Key(key @ (Key::Hi | Key::Hr)) => implausible_height(
-                    key,
-                    crate::units::Length::parse(field.text(), unit).ok()?,
-                    unit,
-                ),
-                _ => None,
-            })?;
+    /// Puts the book's own cautions on some entries to the surveyor.
+    pub(super) fn doubt_values(&mut self, entries: &[Entry]) -> Option<Question> {
+        let book = &mut self.session.job.book;
+        let cautions = book.cautions_on(entries);
+        if cautions.is_empty() {
+            return None;
+        }
         let mut text = Report::new("Is that height right?");
-        text.linked(doubt, Tone::Alert, None);
+        for caution in &cautions {
+            text.linked(&caution.text, Tone::Alert, None);
+        }
+        let question = Question::yes(text, "it is right", Answer::Continue(entries.to_vec()));
         Some(Question {
             leave: "retype it",
-            ..Question::yes(text, "it is right", Answer::Continue(entries.to_vec()))
+            ..question
         })
     }
 

@@ -4,7 +4,8 @@ use super::App;
 use super::form::{Field, Form, Purpose, Slot};
 use crate::book::{Book, Draft, EntryNo, Key, Pointing, Verb};
 use crate::gsdm::Ecef;
-use crate::reduce::{Job, Occupation};
+use crate::observe::Occupation;
+use crate::reduce::Job;
 use crate::units::Angle;
 
 /// The places of a row's fields.
@@ -150,7 +151,7 @@ pub fn likely_backsight(job: &Job) -> &str {
     let before = |occupation: &Occupation| {
         let earlier = job
             .survey
-            .occupations
+            .occupations()
             .iter()
             .rev()
             .nth(1)
@@ -164,7 +165,7 @@ pub fn likely_backsight(job: &Job) -> &str {
             .survey
             .coordinates
             .fix(occupation.setup.station)?
-            .from)
+            .from())
     };
     occupation
         .and_then(before)
@@ -240,7 +241,7 @@ pub fn relabel(form: &mut Form, job: &Job) {
     let unknown = job.view().find(form.fields[POINT].text()).is_err()
         && !form.fields[POINT].text().is_empty();
     let waiting = open_occupation(job).is_some_and(|occupation| {
-        occupation.station.is_none()
+        job.survey.station(occupation).is_none()
             && job
                 .survey
                 .coordinates

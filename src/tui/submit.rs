@@ -6,7 +6,7 @@ use super::list::ListKind;
 use super::panes::LIVE_REPLAY;
 use super::rows::{self, Rounds, RowGuide};
 use super::{App, SessionError, forms};
-use crate::book::{Draft, Entry, EntryNo, Key, Place, Verb};
+use crate::book::{Draft, Effect, Entry, EntryNo, Key, Place, Verb};
 use crate::reduce::JobError;
 use crate::report::{Listing, Report, crs_list};
 use crate::units::{Angle, Length};
@@ -80,13 +80,11 @@ impl App {
             }
             _ if entries.is_empty() => self.form = None,
             // In a small book the pane has already shown what the line moves.
-            Purpose::Line if !mends || self.session.job.book.len() <= LIVE_REPLAY => {
-                self.store(&entries)
-            }
-            Purpose::Line | Purpose::Mend(..) | Purpose::Entry(Verb::Origin) => {
+            Purpose::Line if mends && self.session.job.book.len() > LIVE_REPLAY => {
                 self.confirm(entries)
             }
-            _ => match self.doubt_height(form, &entries) {
+            Purpose::Mend(..) | Purpose::Entry(Verb::Origin) => self.confirm(entries),
+            _ => match self.doubt_values(&entries) {
                 Some(question) => self.question = Some(question),
                 None => self.carry_out(super::question::Answer::Continue(entries)),
             },
@@ -150,7 +148,7 @@ impl App {
         }
         if entries
             .iter()
-            .any(|entry| !matches!(entry.verb(), Verb::Job | Verb::Remark | Verb::Accept))
+            .any(|entry| entry.verb().effect() != Effect::Nothing)
         {
             self.entries_changed();
         } else {

@@ -52,19 +52,48 @@ fn a_loop_typed_key_by_key_gives_the_points_of_its_notes() {
 }
 
 #[test]
-fn a_routine_sideshot_costs_its_readings_and_at_most_five_other_keys() {
+fn a_routine_sideshot_takes_only_its_readings_and_enter() {
     let mut app = app(SET_UP);
-    for (script, name) in [
-        ("<Enter>45.3015<Enter>91<Enter>25.5<Enter><Enter>", 102),
-        ("45.3015<Enter>91<Enter>25.5<Enter><Enter>", 103),
-    ] {
-        keys(&mut app, script);
+    let press = |app: &mut App, key| app.update(Input::Key(key));
+    press(&mut app, KeyCode::Enter);
+    for name in [102, 103] {
+        let entries = app.session.job.book.len();
+        for reading in ["45.3015", "91", "25.5"] {
+            reading
+                .chars()
+                .for_each(|c| press(&mut app, KeyCode::Char(c)));
+            press(&mut app, KeyCode::Enter);
+        }
+        let mut more_keys = 0;
+        while app.session.job.book.len() == entries && more_keys < 9 {
+            press(&mut app, KeyCode::Enter);
+            more_keys += 1;
+        }
+        assert_eq!(more_keys, 1);
         assert_eq!(
             last(&app),
             format!("ss {name} hr=1.8 ha=45.3015 za=91 sd=25.5 code=GND")
         );
-        assert!(script::parse(script).unwrap().len() - "45.30159125.5".len() <= 5);
     }
+}
+
+#[test]
+fn the_line_of_notes_and_a_correction_get_the_checks_that_a_form_does() {
+    let mut app = app(SET_UP);
+    assert!(keys(&mut app, ":setup A hi=15.5<Enter><Enter>").contains("HI of 15.500 m is unusual"));
+    assert_eq!(app.session.job.book.len(), 5);
+    keys(&mut app, "y");
+    assert_eq!(last(&app), "setup A hi=15.5");
+    assert!(keys(&mut app, ":correct 5 hr=18<Enter>").contains("HR of 18.000 m is unusual"));
+    assert!(keys(&mut app, "<Esc><Esc>e5.1<Down><Down>x<PageDown>").contains("is it in feet?"));
+}
+
+#[test]
+fn an_accepted_adjustment_remembers_that_it_was_scaled() {
+    let mut app = app(DEMO);
+    keys(&mut app, "jo<Down><Down><Down>s<PageDown>y");
+    assert!(last(&app).contains("sigmas=scaled"), "{}", last(&app));
+    assert!(app.session.accepted.unwrap().options.scale);
 }
 
 #[test]

@@ -191,7 +191,10 @@ impl Geoid {
                 per_column += value * row.weight * column.slope;
             }
         }
-        let (meridian, prime) = Ellipsoid::GRS80.radii(at.lat);
+        let crate::gsdm::Radii {
+            meridian,
+            prime_vertical: prime,
+        } = Ellipsoid::GRS80.radii(at.lat);
         let row_spacing = meridian.metres() * lattice.lat_step.to_radians();
         let column_spacing =
             (prime.metres() * at.lat.radians().cos() * lattice.lon_step.to_radians()).max(1.0);

@@ -56,7 +56,7 @@ impl Composer<'_, '_> {
             .view()
             .find(name)
             .ok()
-            .map(|(_, fix)| fix.from.is_none())
+            .map(|(_, fix)| fix.is_control())
     }
 
     fn has_position(&self, name: &str) -> bool {
@@ -285,6 +285,7 @@ impl Composer<'_, '_> {
             }
             Event::Hi(hi) if *hi != self.hi => (self.hi, self.open) = (*hi, None),
             Event::Hi(_) => {}
+            Event::SetUpAgain => self.open = None,
             Event::Hr(hr) => self.hr = *hr,
             Event::Shot(shot) => self.shot(shot, events)?,
             Event::Point(given) => self.point(given),

@@ -33,6 +33,7 @@ fn shots_ahead(events: &Events) -> impl Iterator<Item = &RawShot> + Clone {
 fn at_this_height(events: &Events, hi: Option<Length>) -> &Events {
     let ends = |(_, event): &(u32, Event)| {
         matches!(event, Event::Station(_) | Event::Orient(_))
+            || matches!(event, Event::SetUpAgain)
             || matches!(event, Event::Hi(other) if *other != hi)
     };
     &events[..events.iter().position(ends).unwrap_or(events.len())]
@@ -168,7 +169,7 @@ impl Composer<'_, '_> {
             Orientation::Arbitrary if !self.has_position(station) => {
                 let known: Vec<_> = others
                     .clone()
-                    .filter(|shot| self.has_position(&shot.name))
+                    .filter(|shot| self.has_position(&shot.name) || stated(&shot.name).is_some())
                     .flat_map(|shot| chosen(Some(shot)))
                     .collect();
                 (
@@ -185,7 +186,14 @@ impl Composer<'_, '_> {
                 let usable = others
                     .clone()
                     .find(|shot| self.has_position(&shot.name) || stated(&shot.name).is_some());
-                (chosen(usable.or(others.clone().next())), None, false)
+                let mut backsights = chosen(usable.or(others.clone().next()));
+                for shot in others.filter(|shot| !self.has_position(&shot.name)) {
+                    let backsight = (shot.name.clone(), stated(&shot.name));
+                    if backsight.1.is_some() && !backsights.contains(&backsight) {
+                        backsights.push(backsight);
+                    }
+                }
+                (backsights, None, false)
             }
             Orientation::Unstated => {
                 let found = chosen(others.clone().find(|shot| {

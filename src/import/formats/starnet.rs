@@ -8,6 +8,7 @@ use super::super::transcript::{
 use super::nth;
 use super::starnet_positions::Positions;
 use crate::book::{Key, Label, Verb};
+use crate::import::starnet_comments::{self, NEXT_ROUND, SET_UP_AGAIN};
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
 
 const CODES: [&str; 20] = [
@@ -91,6 +92,18 @@ struct State {
     /// the next.
     traverse: Option<(String, Option<(u32, String)>)>,
     positions: Positions,
+    /// The last direction set, which waits for any V lines that follow it.
+    set: Vec<SetItem>,
+    /// The number of the round that the last set was, and whether the next is one more.
+    round: u32,
+    next_round: bool,
+}
+
+/// A line of a direction set.
+struct SetItem {
+    line: u32,
+    event: Event,
+    heights: Option<[Length; 2]>,
 }
 
 impl State {
@@ -192,6 +205,10 @@ impl State {
             };
             shot.more
                 .push((key, crate::units::trimmed(sigma * scale, 9)));
+            if key == Key::SigSd {
+                // A stated standard error is the whole of it.
+                shot.more.push((Key::SigPpm, "0".to_owned()));
+            }
         }
         Ok(RawShot {
             verb: if line.code == "SS" {
@@ -235,42 +252,127 @@ impl State {
         })
     }
 
+    fn add_to_set(&mut self, event: Event, heights: Option<[Length; 2]>, out: &Transcript<'_>) {
+        self.set.push(SetItem {
+            line: out.line,
+            event,
+            heights,
+        });
+    }
+
+    fn stated_heights(line: &Line<'_>, out: &mut Transcript<'_>) -> Read<[Length; 2]> {
+        let (hi, hr) = line.heights.unwrap_or(("0", "0"));
+        Ok([
+            out.length(hi)?.unwrap_or_default(),
+            out.length(hr)?.unwrap_or_default(),
+        ])
+    }
+
+    /// Tells the set that has been gathered. A bare direction takes the HI of what follows it.
+    fn flush(&mut self, out: &mut Transcript<'_>) {
+        let items = std::mem::take(&mut self.set);
+        let mut hi = None;
+        for (index, item) in items.iter().enumerate() {
+            let mut tell = |event| out.events.push((item.line, event));
+            if matches!(item.event, Event::Shot(_)) {
+                let ahead = items[index..].iter();
+                let mut ahead = ahead.take_while(|item| !matches!(item.event, Event::SetUpAgain));
+                let own = item.heights.map(|[hi, _]| hi);
+                hi = own
+                    .or(hi)
+                    .or_else(|| ahead.find_map(|item| Some(item.heights?[0])));
+                tell(Event::Hi(Some(hi.unwrap_or_default())));
+                if let Some([_, hr]) = item.heights {
+                    tell(Event::Hr(Some(hr)));
+                }
+            } else if matches!(item.event, Event::SetUpAgain) {
+                hi = None;
+            }
+            tell(item.event.clone());
+        }
+    }
+
+    /// Gives a zenith to the last set's bare direction along the same line. Says whether there was
+    /// one.
+    fn zenith(&mut self, line: &Line<'_>, out: &mut Transcript<'_>) -> Read<bool> {
+        let target = self.stations(nth(&line.words, 0)).pop().unwrap_or_default();
+        let zenith = needed(out.angle(nth(&line.words, 1)), "the zenith")?;
+        let heights = Self::stated_heights(line, out)?;
+        for item in &mut self.set {
+            if let Event::Shot(shot) = &mut item.event
+                && shot.name == target
+                && shot.za.is_none()
+            {
+                shot.za = Some(zenith);
+                item.heights = Some(heights);
+                match (
+                    nth(&line.words, 2),
+                    shot.more.iter_mut().find(|(key, _)| *key == Key::Free),
+                ) {
+                    ("*", Some((_, free))) => free.push_str(",za"),
+                    ("*", None) => shot.more.push((Key::Free, "za".to_owned())),
+                    ("" | "&", _) => {}
+                    ("!", _) => shot.more.push((Key::SigZa, "0".to_owned())),
+                    (sigma, _) => shot.more.push((Key::SigZa, sigma.to_owned())),
+                }
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     fn data(&mut self, text: &str, out: &mut Transcript<'_>) -> Read {
         let line = Line::of(text);
         let (first, rest) = line
             .words
             .split_first()
             .map_or(("", &[][..]), |(first, rest)| (*first, rest));
+        if line.code == "V" && self.zenith(&line, out)? {
+            return Ok(());
+        }
+        if !matches!(line.code.as_str(), "" | "DB" | "DN" | "DM" | "DE")
+            || line.code == "DB" && !self.next_round
+        {
+            self.flush(out);
+        }
         match line.code.as_str() {
-            "" => out.skip("comment"),
+            "" if text == NEXT_ROUND => self.next_round = true,
+            "" if text == SET_UP_AGAIN => {
+                self.round = 1;
+                self.add_to_set(Event::SetUpAgain, None, out);
+            }
+            "" => match starnet_comments::settings(text) {
+                Some(settings) => self.add_to_set(Event::Entry(settings), None, out),
+                None => out.skip("comment"),
+            },
             code if code.starts_with('.') => self.option(&line, out)?,
             _ if self.flat => {
                 return Err(Problem::Unsupported(
                     "the data is 2D, with no zeniths or heights; a book needs 3D observations",
                 ));
             }
+            "DB" if std::mem::take(&mut self.next_round) => self.round += 1,
             "DB" => {
                 self.standing = None;
+                self.round = 1;
                 out.station(first);
                 out.push(Event::Orient(Orientation::Arbitrary));
-                out.push(Event::Hi(Some(Length::ZERO)));
             }
-            "DN" => out.shot(text, |out| self.shot(first, rest, false, &line, out))?,
-            "DM" => {
-                // A bare direction needs no HI, so the set's own is moved ahead of any that came
-                // first.
-                let hi = out.length(line.heights.map_or("0", |heights| heights.0))?;
-                let opening = out
-                    .events
-                    .iter_mut()
-                    .rev()
-                    .map(|(_, event)| event)
-                    .take_while(|event| !matches!(event, Event::Hr(_) | Event::Station(_)));
-                for event in opening.filter(|event| matches!(event, Event::Hi(_))) {
-                    *event = Event::Hi(hi);
+            "DN" | "DM" => {
+                let is_full = line.code == "DM";
+                let heights = is_full
+                    .then(|| Self::stated_heights(&line, out))
+                    .transpose()?;
+                out.shot(text, |out| {
+                    let mut shot = self.shot(first, rest, is_full, &line, out)?;
+                    if self.round > 1 {
+                        shot.more.push((Key::Round, self.round.to_string()));
+                    }
+                    Ok(shot)
+                })?;
+                if let Some((_, event)) = out.events.pop() {
+                    self.add_to_set(event, heights, out);
                 }
-                Self::heights(&line, out)?;
-                out.shot(text, |out| self.shot(first, rest, true, &line, out))?;
             }
             "DE" | "G0" => {}
             "M" | "SS" | "A" => match self.stations(first)[..] {
@@ -342,5 +444,7 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     let mut state = State::default();
     out.packed_by_default();
     out.crs = super::points::declared(text, "crs");
-    out.each_line(text, |out, line| state.data(line, out))
+    out.each_line(text, |out, line| state.data(line, out))?;
+    state.flush(out);
+    Ok(())
 }

@@ -2,111 +2,145 @@
 
 use super::Survey;
 use crate::book::{Book, EntryNo, PointId, Record};
-use crate::reduce::{Coordinates, ReduceError, Warning, control};
+use crate::reduce::elevations::BenchmarkFit;
+use crate::reduce::{Coordinates, ReduceError, Warning};
 use crate::units::Length;
-
-/// Whether a record is control whose height is an elevation.
-pub(super) fn is_by_elevation(record: &Record) -> bool {
-    matches!(record, Record::Control(control) if control.position.elevation().is_some())
-}
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 impl Survey {
-    pub(super) fn rests_on_an_elevation(&self, book: &Book, point: PointId) -> bool {
-        let root = self
-            .coordinates
-            .ancestry(point)
-            .last()
-            .and_then(|root| self.coordinates.fix(root));
-        root.is_some_and(|root| is_by_elevation(book.record(root.entry)))
+    /// Whether the book has bench marks, control by elevation and control by ellipsoid height.
+    pub(super) fn mixes_kinds_of_height(&self, book: &Book) -> bool {
+        let controls = &self.observations.control;
+        let mut kinds = controls
+            .all(book)
+            .map(|control| control.value.position.elevation().is_some());
+        !controls.benchmarks.is_empty() && !kinds.all_equal()
     }
 
-    pub(super) fn misfit(
+    /// The points that hang on control whose height is an elevation.
+    fn resting_on_elevations(&self, book: &Book) -> FxHashSet<PointId> {
+        let mut resting = FxHashSet::default();
+        for (point, fix) in self.coordinates.fixes() {
+            let rests = match book.record(fix.entry) {
+                Record::Control(control) => control.position.elevation().is_some(),
+                _ => fix.from().is_some_and(|from| resting.contains(&from)),
+            };
+            if rests {
+                resting.insert(*point);
+            }
+        }
+        resting
+    }
+
+    /// What the bench marks that hang on ellipsoid heights add to N.
+    pub(super) fn shift_from_ellipsoid_heights(
         &self,
         book: &Book,
-        wanted: impl Fn(PointId) -> bool,
     ) -> Result<Option<Length>, ReduceError> {
-        self.misfit_in(book, &self.coordinates, wanted)
+        self.mean_misfit(book, &self.coordinates, &self.resting_on_elevations(book))
     }
 
-    /// The mean of what the bench marks would add to N.
-    fn misfit_in(
+    /// The mean of what the bench marks, but for those `left_out`, would add to N.
+    fn mean_misfit(
         &self,
         book: &Book,
         coordinates: &Coordinates,
-        wanted: impl Fn(PointId) -> bool,
+        left_out: &FxHashSet<PointId>,
     ) -> Result<Option<Length>, ReduceError> {
+        let system = &coordinates.system;
         let mut misfits = Vec::new();
-        for &(number, point, elev) in self
+        for benchmark in &self.observations.control.benchmarks {
+            if let Some(fix) = coordinates.fix(benchmark.point)
+                && !left_out.contains(&benchmark.point)
+            {
+                let at = system.ellipsoid.geodetic(fix.xyz);
+                let model = system
+                    .model_height(at)
+                    .map_err(|cause| cause.at(book, benchmark.entry))?;
+                misfits.push(at.h - benchmark.elev - model);
+            }
+        }
+        let share = (misfits.len() as f64).recip();
+        Ok(misfits.into_iter().sum1::<Length>().map(|sum| sum * share))
+    }
+
+    fn benchmark_fit(&self, book: &Book, coordinates: &Coordinates) -> BenchmarkFit {
+        let points = self
+            .observations
+            .control
             .benchmarks
             .iter()
-            .filter(|(_, point, _)| wanted(*point))
-        {
-            let Some(fix) = coordinates.fix(point) else {
-                continue;
-            };
-            let at = coordinates.system.ellipsoid.geodetic(fix.xyz);
-            misfits.push(
-                at.h - elev
-                    - coordinates
-                        .system
-                        .model_height(at)
-                        .map_err(|cause| ReduceError {
-                            place: book.place(number),
-                            cause,
-                        })?,
-            );
+            .map(|benchmark| benchmark.point);
+        let mut fit = BenchmarkFit {
+            points: points
+                .filter(|point| coordinates.fix(*point).is_some())
+                .collect(),
+            ..BenchmarkFit::default()
+        };
+        if self.mixes_kinds_of_height(book) {
+            let resting = self.resting_on_elevations(book);
+            if !fit.points.iter().all(|point| resting.contains(point)) {
+                fit.unaffected = resting;
+            }
         }
-        Ok((!misfits.is_empty())
-            .then(|| misfits.iter().copied().sum::<Length>() * (misfits.len() as f64).recip()))
+        fit
+    }
+
+    /// Fits N to the bench marks, and says whether that has changed it.
+    pub(super) fn fit_to_benchmarks(&mut self, book: &Book) -> Result<bool, ReduceError> {
+        let shift = self.mean_misfit(book, &self.coordinates, &FxHashSet::default())?;
+        self.coordinates.benchmarks = self.benchmark_fit(book, &self.coordinates);
+        Ok(self.coordinates.system.shift_by(shift) != shift)
     }
 
     /// Fits N to the bench marks again, for coordinates that an adjustment has moved.
     pub fn refit(&self, book: &Book, coordinates: &mut Coordinates) -> Result<(), ReduceError> {
-        let shift = self.misfit_in(book, coordinates, |_| true)?;
+        let shift = self.mean_misfit(book, coordinates, &FxHashSet::default())?;
+        coordinates.benchmarks = self.benchmark_fit(book, coordinates);
         coordinates.system.shift_by(shift);
         Ok(())
+    }
+
+    /// The warning that is due where a point's elevation is not the one that its entry states.
+    fn moved_elevation(
+        &self,
+        book: &Book,
+        entry: EntryNo,
+        stated: Length,
+        why: &str,
+    ) -> Option<Warning> {
+        let point = *book.record(entry).points().first()?;
+        let now = self
+            .coordinates
+            .system
+            .elevation_of(self.coordinates.fix(point)?.xyz)
+            .ok()?;
+        let units = book.units();
+        let text = format!(
+            "{} now has the elevation {}, not {}: {why}",
+            book.name(point),
+            units.named(now),
+            units.len(stated)
+        );
+        ((now - stated).metres().abs() > 0.001).then(|| Warning::at(entry, text))
     }
 
     /// Everything that the surveyor should know, in book order.
     pub fn warnings(&self, book: &Book) -> Vec<Warning> {
         let mut warnings = self.warnings.clone();
-        let system = &self.coordinates.system;
-        let units = book.units();
-        let elevation = |point: PointId| system.elevation_of(self.coordinates.fix(point)?.xyz).ok();
-        let mut differs = |number: EntryNo, point: PointId, stated: Length, why: &str| {
-            if let Some(now) = elevation(point).filter(|now| (*now - stated).metres().abs() > 0.001)
-            {
-                warnings.push(Warning::at(
-                    number,
-                    format!(
-                        "{} now has the elevation {}, not {}: {why}",
-                        book.name(point),
-                        units.named(now),
-                        units.len(stated)
-                    ),
-                ));
-            }
-        };
-        for &(number, point, elev) in &self.benchmarks {
-            differs(
-                number,
-                point,
-                elev,
-                "the bench marks disagree, and N is their mean",
-            );
+        let controls = &self.observations.control;
+        for benchmark in &controls.benchmarks {
+            let why = "the bench marks disagree, and N is their mean";
+            warnings.extend(self.moved_elevation(book, benchmark.entry, benchmark.elev, why));
         }
-        for (number, control) in if self.benchmarks.is_empty() {
-            Vec::new()
-        } else {
-            control::standing(book, &mut Vec::new())
-        } {
-            if let Some(elev) = control.position.elevation() {
-                differs(
-                    number,
-                    control.point,
-                    elev,
-                    "the bench marks have shifted it",
-                );
+        for control in controls
+            .all(book)
+            .take_while(|_| !controls.benchmarks.is_empty())
+        {
+            if let Some(elev) = control.value.position.elevation() {
+                let why = "the bench marks have shifted it";
+                warnings.extend(self.moved_elevation(book, control.entry, elev, why));
             }
         }
         warnings.sort_by_key(|warning| warning.entry);

@@ -1,244 +1,243 @@
 //! The three tasks of a reduction: orienting a setup, taking a sight, and following a link. Each
 //! says whether it could.
 
-use super::{Survey, Task, ends};
-use crate::book::{Book, Difference, EntryNo, Link, PointId, Record};
+use super::{SightId, Survey};
+use crate::book::{Book, EntryNo, PointId, Record};
 use crate::gsdm::{Ecef, widen};
-use crate::reduce::check::{Check, Source};
-use crate::reduce::{CoordinateError, Fix, Station, Warning, link, resect};
+use crate::observe::{Orientation, Span, span, start_of};
+use crate::reduce::check::{Check, CheckSource};
+use crate::reduce::station::{KeptCircle, NEAREST_BACKSIGHT};
+use crate::reduce::{CoordinateError, Fix, Provenance, Station, Warning, resect};
 use nalgebra::{Matrix3, Matrix4};
+
+type Done = Result<bool, CoordinateError>;
 
 impl Survey {
     fn place(&mut self, point: PointId, fix: Fix) -> Result<(), CoordinateError> {
         self.coordinates.system.admit(fix.xyz)?;
         self.coordinates.place(point, fix);
-        if let Some(waiting) = self.waiting.get(&point) {
-            self.woken.extend(waiting);
-        }
+        self.waiting.announce(point);
         Ok(())
     }
 
-    fn check(&mut self, entry: EntryNo, point: PointId, source: Source) {
+    fn check(&mut self, entry: EntryNo, point: PointId, source: CheckSource) {
+        let points_before = self.coordinates.len();
         self.checks.push(Check {
             entry,
             point,
             source,
-            points_before: self.coordinates.len(),
+            points_before,
         });
     }
 
-    pub(super) fn set_up(
-        &mut self,
-        book: &Book,
-        index: usize,
-        task: usize,
-    ) -> Result<bool, CoordinateError> {
-        let occupation = &self.occupations[index];
-        let mark = occupation.setup.station;
-        let name = book.name(occupation.setup.station);
-        let (station, fix) = match self.coordinates.fix(mark) {
-            Some(_) => (
-                Station::orient(
-                    book,
-                    occupation,
-                    self.occupations[..index].last(),
-                    &mut self.coordinates,
-                    self.any_sight,
-                )?,
-                None,
-            ),
-            None => {
-                resect::resect(book, occupation, &mut self.coordinates, self.any_sight)?.unzip()
-            }
+    pub(super) fn set_up(&mut self, book: &Book, setup: usize) -> Done {
+        let occupation = &self.observations.occupations[setup];
+        let point = occupation.setup.station;
+        if let Some(&mark) = self.coordinates.fix(point) {
+            self.orient(book, setup, mark)?;
+        } else if let Some(resected) =
+            resect::resect(book, occupation, &mut self.coordinates, self.any_sight)?
+        {
+            self.observations.occupations[setup].orientation = resected.orientation;
+            self.stations[setup] = Some(resected.station);
+            self.place(point, resected.mark)?;
+        }
+        self.warn_of_setup(book, setup);
+        Ok(self.stations[setup].is_some())
+    }
+
+    fn kept_circle(&self, setup: usize) -> Option<KeptCircle> {
+        let before = setup.checked_sub(1)?;
+        let station = self.stations[before].as_ref()?;
+        Some(KeptCircle {
+            orientation: station.orientation - self.occupations()[before].last_shift(),
+            node: station.node,
+        })
+    }
+
+    fn orient(&mut self, book: &Book, setup: usize, mark: Fix) -> Result<(), CoordinateError> {
+        let kept = self.kept_circle(setup);
+        let occupation = &mut self.observations.occupations[setup];
+        let ellipsoid = self.coordinates.system.ellipsoid;
+        let gives_direction = |place: usize| {
+            let target = self.coordinates.fix(occupation.sights[place].target);
+            let line = target.map(|target| ellipsoid.line(mark.xyz, target.xyz));
+            line.is_some_and(|line| line.horizontal().metres() > NEAREST_BACKSIGHT)
         };
-        let Some(station) = station else {
-            return Ok(false);
+        let orientation =
+            Orientation::on_known_mark(book, occupation, gives_direction, self.any_sight);
+        let as_booked = std::mem::replace(&mut occupation.orientation, orientation);
+        self.stations[setup] =
+            Station::orient(book, occupation, mark, kept, &mut self.coordinates)?;
+        if self.stations[setup].is_none() {
+            occupation.orientation = as_booked;
+        }
+        Ok(())
+    }
+
+    fn warn_of_setup(&mut self, book: &Book, setup: usize) {
+        let Some(station) = &self.stations[setup] else {
+            return;
         };
+        let occupation = &self.observations.occupations[setup];
+        let units = book.units();
         if let Some(weak) = station.resection.filter(|resection| resection.is_weak()) {
-            let sigma = book.units().named(weak.sigma);
-            let times = weak.dilution;
             let text = format!(
-                "the resection of {name} is weak: ±{sigma}, {times:.0} times a single shot; add a \
-                 backsight well to the side"
+                "the resection of {} is weak: ±{}, {:.0} times a single shot; add a backsight \
+                 well to the side",
+                book.name(occupation.setup.station),
+                units.named(weak.sigma),
+                weak.dilution,
             );
             self.warnings.push(Warning::at(occupation.entry, text));
         }
         for round in occupation.rounds.iter().filter(|round| round.unannounced) {
-            let shift = book
-                .units()
-                .dir(round.shift.unwrap_or_default().on_circle());
+            let shift = units.dir(round.shift.unwrap_or_default().on_circle());
             let text = format!(
                 "the backsight reads {shift} on from before, so the circle is taken as advanced; \
                  mend the reading, or add round= to confirm"
             );
             self.warnings.push(Warning::at(round.first, text));
         }
-        // Its own sights may have had their turn already, and so may a next setup that keeps its
-        // circle.
-        for later in task + 1..=self.cursor {
-            self.woken.insert(later as u32);
-            if matches!(self.tasks[later].0, Task::Setup(_)) {
-                break;
-            }
-        }
-        self.occupations[index].station = Some(station);
-        fix.map_or(Ok(()), |fix| self.place(mark, fix))?;
-        Ok(true)
     }
 
-    pub(super) fn sight(
-        &mut self,
-        book: &Book,
-        index: usize,
-        place: usize,
-    ) -> Result<bool, CoordinateError> {
-        let occupation = &self.occupations[index];
-        let sight = &occupation.sights[place];
+    pub(super) fn take_sight(&mut self, book: &Book, id: SightId) -> Done {
+        let occupation = &self.observations.occupations[id.setup];
+        let sight = &occupation.sights[id.place];
         let from = occupation.setup.station;
-        let ellipsoid = self.coordinates.system.ellipsoid;
         let target = sight.target;
-        let entry = sight.first();
+        let name = book.name(target);
         if target == from {
-            self.warnings.push(Warning::at(
-                entry,
-                format!(
-                    "{} is shot from itself, which fixes nothing; correct the name with point=",
-                    book.name(from)
-                ),
-            ));
+            let text = format!(
+                "{name} is shot from itself, which fixes nothing; correct the name with point="
+            );
+            self.warnings.push(Warning::at(sight.first(), text));
             return Ok(true);
         }
-        let Some((station, mut mean)) = occupation
-            .station
-            .as_ref()
-            .and_then(|station| Some((station, occupation.mean(book, sight)?)))
-        else {
+        let Some(station) = &self.stations[id.setup] else {
             return Ok(false);
         };
-        let known = self.coordinates.fix(target).is_some();
-        let orients = station.backsights.contains(&place);
-        if mean.discordant && (known || mean.sd.is_some()) {
+        let Some(mut mean) = occupation.mean(book, sight) else {
+            return Ok(false);
+        };
+        let is_known = self.coordinates.fix(target).is_some();
+        if mean.discordant && (is_known || mean.sd.is_some()) {
             let text = format!(
-                "the pointings to {} disagree, yet are meaned; strike the wrong one, or rename it \
-                 with point=",
-                book.name(target)
+                "the pointings to {name} disagree, yet are meaned; strike the wrong one, or rename \
+                 it with point="
             );
-            self.warnings.push(Warning::at(entry, text));
+            self.warnings.push(Warning::at(sight.first(), text));
         }
-        if known {
-            self.check(entry, target, Source::Sight(index, place));
+        if is_known {
+            self.check(sight.first(), target, CheckSource::Sight(id));
             return Ok(true);
         }
-        let stated = mean
-            .az
-            .filter(|_| orients)
-            .zip(self.coordinates.fix(from).copied());
-        if let Some((az, mark)) = stated {
-            mean.ha =
-                self.coordinates
-                    .system
-                    .levelled(occupation, mark.xyz, &station.frame, az, mean.za)
-                    - station.orientation;
+        let system = &self.coordinates.system;
+        let orients = occupation.orientation.backsights.contains(&id.place);
+        let stated = occupation
+            .stated_azimuth(book, id.place)
+            .filter(|_| orients);
+        let stated = stated.zip(self.coordinates.fix(from).copied());
+        if let Some((azimuth, mark)) = stated {
+            let azimuth = system.levelled(
+                occupation,
+                mark.xyz,
+                &station.frame,
+                azimuth.value,
+                mean.za(),
+            );
+            mean.ha = azimuth - station.orientation;
         }
-        let Some(shot) = station.shoot(&ellipsoid, &mean) else {
+        let Some(shot) = station.shoot(&system.ellipsoid, &mean) else {
             return Ok(orients);
         };
+        let errors = &mut self.coordinates.errors;
         let node = match stated {
-            None => self
-                .coordinates
-                .errors
-                .shot(station.node, shot.swing, shot.noise),
+            None => errors.shot(station.node, shot.swing, shot.noise),
             Some((_, mark)) => {
                 // The stated azimuth runs from mark to mark, so sideways the point moves with the
                 // station's mark alone.
                 let right = shot.swing.try_normalize(0.0).unwrap_or_default();
                 let across = right * right.transpose();
-                let rest = Matrix3::identity() - right * right.transpose();
-                self.coordinates.errors.derived(
-                    &[(mark.node, widen(across)), (station.node, widen(rest))],
-                    widen(rest * shot.noise.0 * rest),
-                )
+                let rest = Matrix3::identity() - across;
+                let parents = [(mark.node, widen(across)), (station.node, widen(rest))];
+                errors.derived(&parents, widen(rest * shot.noise.0 * rest))
             }
         };
-        let entry = sight
+        let labelled = sight
             .entries
             .iter()
-            .copied()
-            .find(|number| book.record(*number).label().is_some())
-            .unwrap_or(entry);
+            .find(|entry| book.record(**entry).label().is_some());
+        let entry = labelled.copied().unwrap_or(sight.first());
+        let provenance = Provenance::Measured(from);
         self.place(
             target,
             Fix {
                 xyz: shot.xyz,
                 node,
                 entry,
-                from: Some(from),
+                provenance,
             },
-        )
-        .map(|()| true)
+        )?;
+        Ok(true)
     }
 
-    pub(super) fn link(&mut self, book: &Book, entry: EntryNo) -> Result<bool, CoordinateError> {
+    /// Whether an entry is a link that waits for the book to be placed on the globe.
+    pub fn is_untied(&self, book: &Book, entry: EntryNo) -> bool {
+        let is_global = matches!(book.record(entry), Record::Link(link) if link.is_global());
+        is_global && !self.coordinates.system.placed
+    }
+
+    pub(super) fn follow_link(&mut self, book: &Book, entry: EntryNo) -> Done {
         let record = book.record(entry);
-        let ellipsoid = self.coordinates.system.ellipsoid;
-        let Some([from, to]) = ends(record) else {
+        let [from, to] = record.points()[..] else {
             return Ok(true);
         };
-        let link: Option<&Link> = if let Record::Link(link) = record {
+        if self.is_untied(book, entry) {
+            return Ok(false);
+        }
+        let ellipsoid = self.coordinates.system.ellipsoid;
+        // A `same` is a link of no length.
+        let link = if let Record::Link(link) = record {
             Some(link)
         } else {
             None
         };
-        if !self.coordinates.system.placed
-            && link.is_some_and(|link| !matches!(link.difference, Difference::Local(_)))
-        {
-            return Ok(false);
-        }
-        let span = |start: Ecef| {
-            link.map(|link| link::span(&ellipsoid, link, start))
-                .unwrap_or_default()
-        };
-        let (known, source, point, xyz, cov) = match (
-            self.coordinates.fix(from).copied(),
-            self.coordinates.fix(to).copied(),
-        ) {
-            (None, None) => return Ok(false),
-            (Some(_), Some(_)) => {
-                self.check(
-                    entry,
-                    to,
-                    if link.is_some() {
-                        Source::Link(from)
-                    } else {
-                        Source::Same(from)
-                    },
-                );
+        let span_from =
+            |start: Ecef| link.map_or(Span::default(), |link| span(&ellipsoid, link, start));
+        let ends = [from, to].map(|point| self.coordinates.fix(point).copied());
+        let (known, source, point, xyz, cov) = match ends {
+            [None, None] => return Ok(false),
+            [Some(_), Some(_)] => {
+                let source = link.map_or(CheckSource::Same(from), |_| CheckSource::Link(from));
+                self.check(entry, to, source);
                 return Ok(true);
             }
-            (Some(start), None) => {
-                let (difference, cov) = span(start.xyz);
-                (start, from, to, start.xyz + difference, cov)
+            [Some(start), None] => {
+                let span = span_from(start.xyz);
+                (start, from, to, start.xyz + span.difference, span.cov)
             }
-            (None, Some(end)) => match link.map_or(Some(end.xyz), |link| {
-                link::start_of(&ellipsoid, link, end.xyz)
-            }) {
-                Some(start) => (end, to, from, start, span(start).1),
-                None => return Ok(false),
-            },
+            [None, Some(end)] => {
+                match link.map_or(Some(end.xyz), |link| start_of(&ellipsoid, link, end.xyz)) {
+                    Some(start) => (end, to, from, start, span_from(start).cov),
+                    None => return Ok(false),
+                }
+            }
         };
         let node = self
             .coordinates
             .errors
             .derived(&[(known.node, Matrix4::identity())], widen(cov.0));
+        let provenance = Provenance::Measured(source);
         self.place(
             point,
             Fix {
                 xyz,
                 node,
                 entry,
-                from: Some(source),
+                provenance,
             },
-        )
-        .map(|()| true)
+        )?;
+        Ok(true)
     }
 }

@@ -2,8 +2,7 @@
 
 use crate::book::{EntryNo, Key};
 use crate::reduce::simulate::Crew;
-use crate::reduce::{Diagnosis, diagnose, implausible_height};
-use crate::units::LengthUnit;
+use crate::reduce::{Diagnosis, diagnose};
 
 /// The diagnoses of a backsight from A booked on R. The instrument really stands on `station` and
 /// sights `target`.
@@ -65,7 +64,7 @@ fn a_wrong_hr_or_hi_is_sized() {
 fn a_wrong_distance_is_a_prism_a_unit_or_a_scale() {
     found(
         |seed| planted(seed, TRUE, 1.5, 1.8, |sd| sd - 0.0344),
-        |found| matches!(found, Diagnosis::Prism { millimetres, .. } if *millimetres >= 30.0),
+        |found| matches!(found, Diagnosis::Prism(prisms) if prisms.millimetres >= 30.0),
     );
     found(
         |seed| planted(seed, TRUE, 1.5, 1.8, |sd| sd / 0.3048),
@@ -144,8 +143,8 @@ fn clean_jobs_seldom_raise_one() {
             .traverse("D E A")
             .job();
         for check in job.survey.backsights(&job.book) {
-            checks = checks + 1;
-            raised = raised + usize::from(!diagnose(&job.book, &job.survey, &check).is_empty());
+            checks += 1;
+            raised += usize::from(!diagnose(&job.book, &job.survey, &check).is_empty());
         }
     }
     println!("{raised} of {checks} clean backsights raise a diagnosis");
@@ -170,35 +169,5 @@ fn a_misread_foresight_distance_is_not_blamed_on_scale() {
     assert!(
         matches!(found[..], [Diagnosis::Distance { by, reciprocal: Some(EntryNo(6)) }] if (by.metres() - 0.09).abs() < 1e-3),
         "{found:?}"
-    );
-}
-
-#[test]
-fn unusual_heights_are_questioned() {
-    let doubt = |key, value, unit: LengthUnit| implausible_height(key, unit.of(value), unit);
-    assert!(
-        doubt(Key::Hi, 5.12, LengthUnit::Metre)
-            .unwrap()
-            .contains("in feet")
-    );
-    assert!(
-        doubt(Key::Hi, 1.55, LengthUnit::UsFoot)
-            .unwrap()
-            .contains("in metres")
-    );
-    assert!(
-        doubt(Key::Hr, 18.0, LengthUnit::Metre).is_some()
-            && doubt(Key::Hr, -1.8, LengthUnit::Metre).is_some()
-    );
-    assert!(
-        [
-            (Key::Hi, 0.0),
-            (Key::Hi, 1.6),
-            (Key::Hr, 0.0),
-            (Key::Hr, 0.1),
-            (Key::Hr, 3.6)
-        ]
-        .iter()
-        .all(|(key, value)| doubt(*key, *value, LengthUnit::Metre).is_none())
     );
 }

@@ -23,7 +23,7 @@ fn sets_show_their_spread_collimation_and_index_error() {
          bs B hr=0 ha=269-59-50\n\
          ss D hr=0 ha=180 za=90 sd=10";
     let job = job(&format!("{SITE}{rounds}"));
-    let set = summarize_sets(&job.book, &job.survey.occupations[0])[1];
+    let set = summarize_sets(&job.book, &job.survey.occupations()[0])[1];
     let seconds = [Some(set.angle), set.spread_ha, set.collimation, set.index]
         .map(|angle| (angle.unwrap().seconds() * 10.0).round() / 10.0);
     assert_eq!(
@@ -82,7 +82,7 @@ fn stakeout_to_a_station_and_offset() {
         "{SITE}bs B hr=none ha=10\nss ROD hr=0 ha=10 za=90 sd=28"
     ));
     let view = job.view();
-    let occupation = &job.survey.occupations[0];
+    let occupation = &job.survey.occupations()[0];
     let system = &job.survey.coordinates.system;
     let at = |name| view.point(name).unwrap().xyz;
     let target = system
@@ -94,8 +94,8 @@ fn stakeout_to_a_station_and_offset() {
         )
         .unwrap()
         .unwrap();
-    let aim = occupation.aim(system, target).unwrap();
-    let steer = occupation.steer(system, at("ROD"), target).unwrap();
+    let aim = job.survey.aim(occupation, target).unwrap();
+    let steer = job.survey.steer(occupation, at("ROD"), target).unwrap();
     assert!((aim.circle.degrees() - 325.0).abs() < 1e-3 && near(aim.hd, 1800_f64.sqrt()));
     assert!(
         near(steer.go, 2.0) && near(steer.right, -30.0) && near(steer.fill, 3.0),
@@ -117,12 +117,7 @@ fn a_closure_is_judged_by_the_chosen_standard() {
         ("chi-square", 0.049, false),
     ] {
         let job = job(&format!("set standard={standard}\n{legs}"));
-        let verdict = job
-            .survey
-            .closures(&job.book)
-            .next()
-            .unwrap()
-            .verdict(job.book.book_settings());
+        let verdict = job.survey.closures(&job.book).next().unwrap().verdict(&job);
         assert!(
             near(verdict.limit.unwrap(), limit) && verdict.passes == Some(passes),
             "{standard}: {verdict:?}"
@@ -172,7 +167,10 @@ fn alta_flags_sideshots_and_a_crossed_boundary_is_refused_by_name() {
     assert!(near(sides[0].allowed, 0.02 + 50e-6 * 213.8));
     assert_eq!(
         job.view().area(&names("A C B D")).unwrap_err(),
-        QueryError::Crossing(Box::new(["A", "C", "B", "D"].map(String::from)))
+        QueryError::Crossing {
+            side: "A to C".into(),
+            other: "B to D".into()
+        }
     );
 }
 

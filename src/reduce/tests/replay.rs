@@ -2,6 +2,7 @@
 
 use crate::book::Entry;
 use crate::datum::GeoidShelf;
+use crate::observe::Listed;
 use crate::reduce::Job;
 use crate::reduce::simulate::Dice;
 use crate::report::{Reporter, json};
@@ -38,11 +39,26 @@ pub fn any_line(dice: &mut Dice, entries: usize) -> String {
 fn everything(job: &Job) -> String {
     let reporter = Reporter::of(job, None);
     format!(
-        "{} {} {:?}",
+        "{} {} {:?} {:?} {:?}",
         serde_json::to_string(&json::points(&reporter).unwrap()).unwrap(),
         json::closures(&reporter),
-        job.survey.warnings(&job.book)
+        job.survey.warnings(&job.book),
+        job.book.records().collect::<Vec<_>>(),
+        job.survey
+            .observations
+            .list(&job.book)
+            .map(|listed| match listed {
+                Listed::Setup(setup) =>
+                    format!("{:?} {:?}", setup.groups, setup.occupation.orientation),
+                other => format!("{other:?}"),
+            })
+            .collect::<Vec<_>>(),
     )
+}
+
+/// The job as a fresh reading of its entries gives it, with nothing carried over.
+fn replayed(job: &Job) -> Job {
+    Job::new(job.book.entries().to_vec(), GeoidShelf::default()).unwrap()
 }
 
 #[test]
@@ -54,25 +70,28 @@ fn appending_and_taking_back_equal_a_full_replay() {
         for step in 0..40 {
             let mut next = || Entry::parse(&any_line(&mut dice, step)).unwrap().unwrap();
             let before = job.survey.coordinates.fixes().to_vec();
-            let kept = job.trial(&[next()], |_| ()).is_ok();
-            if job.add(&[next()]).is_ok() {
-                let same = |(old, new): (&(_, crate::reduce::Fix), &(_, crate::reduce::Fix))| {
-                    old.0 == new.0 && old.1.xyz == new.1.xyz
-                };
-                assert!(
-                    before
-                        .iter()
-                        .zip(job.survey.coordinates.fixes())
-                        .take(job.survey.unchanged)
-                        .all(same),
-                    "seed {seed}"
-                );
-            }
+            let untried = everything(&job);
+            let _ = job.trial(&[next()], |_| ());
+            assert_eq!(everything(&job), untried, "seed {seed}, step {step}");
+
+            let entry = next();
+            let entries = [job.book.entries(), std::slice::from_ref(&entry)].concat();
+            let added = job.add(&[entry]).map(drop);
+            assert_eq!(
+                added,
+                Job::new(entries, GeoidShelf::default()).map(drop),
+                "seed {seed}"
+            );
             assert_eq!(
                 everything(&job),
-                everything(&job.with(&[]).unwrap()),
-                "seed {seed}, step {step}, trial kept: {kept}"
+                everything(&replayed(&job)),
+                "seed {seed}, step {step}"
             );
+
+            let pairs = before.iter().zip(job.survey.coordinates.fixes());
+            for ((old_point, old), (new_point, new)) in pairs.take(job.survey.unchanged) {
+                assert_eq!((old_point, old.xyz), (new_point, new.xyz), "seed {seed}");
+            }
         }
         fixed += job.survey.coordinates.len();
     }

@@ -211,7 +211,20 @@ pub fn for_verb(verb: Verb) -> Form {
                 [&place[..], &site].concat(),
             )
         }
-        _ => ("Remark", vec![Field::point("Remark")]),
+        Verb::Remark => ("Remark", vec![Field::point("Remark")]),
+        // These have a form that depends on the book, or are typed on the `:` line.
+        Verb::Job
+        | Verb::Set
+        | Verb::Control
+        | Verb::Approx
+        | Verb::Setup
+        | Verb::Bs
+        | Verb::Fs
+        | Verb::Ss
+        | Verb::Correlate
+        | Verb::Accept
+        | Verb::Correct
+        | Verb::Strike => return super::line(&format!("{verb} ")),
     };
     Form::new(Purpose::Entry(verb), title, fields)
 }

@@ -15,26 +15,15 @@ pub fn title(book: &Book) -> Form {
         .iter()
         .map(|label| Field::own(label).offering(book.title_item(&label.to_lowercase())))
         .collect();
-    let standards = &[
-        "chi-square",
-        "first",
-        "second-1",
-        "second-2",
-        "third-1",
-        "third-2",
-        "own",
-    ];
+
     fields.extend([
-        Field::key("Lengths", Key::Length)
-            .among(&["m", "ft", "usft"])
+        Field::choice("Lengths", Key::Length)
             .offering(units.length.name())
             .hint("Space: metres, international feet or US survey feet, from here on"),
-        Field::key("Angles", Key::Angle)
-            .among(&["dms", "deg", "gon"])
+        Field::choice("Angles", Key::Angle)
             .offering(units.angle.name())
             .hint("Space changes it"),
-        Field::key("Closures by", Key::Standard)
-            .among(standards)
+        Field::choice("Closures by", Key::Standard)
             .offering(book_settings.standard.name())
             .hint("Space: the book's own accuracies, an FGCC order and class, or own limits"),
         Field::key("Own ratio", Key::LimitRatio)
@@ -122,7 +111,7 @@ pub fn instrument(book: &Book) -> Form {
             book_settings
                 .geoid
                 .as_ref()
-                .map(|(_, name)| name.clone())
+                .map(|file| file.value.clone())
                 .unwrap_or_default(),
         ),
         setting(

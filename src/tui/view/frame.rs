@@ -110,8 +110,7 @@ pub fn message(page: &mut Page<'_>, area: Rect, message: &Message, hint: &str) {
 fn echo(form: &Form, app: &App) -> String {
     let field = &form.fields[form.focus];
     match field.understood(app.units()) {
-        Some(Ok(understood)) if matches!(field.slot, super::super::form::Slot::Key(key) if key.is_length()) =>
-        {
+        Some(Ok(understood)) if field.is_length() => {
             format!("{} {understood} {}", field.label, app.units().length.name())
         }
         Some(Ok(understood)) => format!("{} {understood}", field.label),
@@ -189,7 +188,7 @@ fn keys(app: &App) -> String {
             Action::Help,
             Action::Quit,
         ],
-        (.., Some(occupation)) if occupation.station.is_none() => &[
+        (.., Some(occupation)) if app.session.job.survey.station(occupation).is_none() => &[
             Action::Enter(Verb::Bs),
             Action::Sets,
             Action::Enter(Verb::Setup),

@@ -1,30 +1,43 @@
 //! First-order error propagation that keeps every correlation without a dense matrix.
 //!
-//! Each node is a linear function of earlier nodes plus errors of its own. A point has three
-//! components, X/Y/Z; a setup has a fourth, its orientation. The variance of any linear function of
-//! nodes comes from a sweep back over their ancestors. The sweep ends early once it is down to one
-//! node, or to a pair whose joint covariance is kept, so a setup costs the same however long the
-//! traverse behind it.
+//! It is the law Σy = J·Σx·Jᵀ (Ghilani, Adjustment Computations), applied along a graph as in
+//! reverse-mode differentiation. Each node is a linear function of earlier nodes plus errors of its
+//! own. A point has three components, X/Y/Z; a setup has a fourth, its orientation. The variance of
+//! any linear function of nodes comes from a sweep back over their ancestors. The sweep ends early
+//! once it is down to one node, or to a pair whose joint covariance is kept, so a setup costs the
+//! same however long the traverse behind it.
+
+mod reference;
+mod sweep;
+
+pub use reference::Reference;
 
 use super::{CovXyz, symmetric};
-use nalgebra::{DMatrix, Matrix3, Matrix3x4, Matrix4, SMatrix, Vector3};
+use nalgebra::{DMatrix, Matrix3, Matrix3x4, Matrix4, RowVector4, SMatrix, Vector3, Vector4};
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// A node of a [`Propagation`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NodeId(u32);
 
+/// A node, and the partials of `R` quantities by its four components.
+pub type Term<const R: usize> = (NodeId, SMatrix<f64, R, 4>);
+
 /// Quantities whose covariance is known as a whole: correlated control, or the unknowns of an
-/// adjustment.
+/// adjustment. Members are known by number.
 pub trait Joint: Send + Sync {
-    /// The covariance of the sum of `coefficients × member`. Each matrix has `rows` rows and four
+    /// The covariance of the sum of `partials × member`. Each matrix has `rows` rows and four
     /// columns.
     fn variance(&self, rows: usize, terms: &[(usize, DMatrix<f64>)]) -> DMatrix<f64>;
+
+    /// The covariance of every member with the sum of `partials × member`.
+    fn covariances_with(&self, terms: &[(usize, RowVector4<f64>)]) -> Vec<Vector4<f64>>;
 }
 
-type Pair = SMatrix<f64, 8, 8>;
+/// Two nodes, the earlier first.
+type NodePair = [NodeId; 2];
+type PairCovariance = SMatrix<f64, 8, 8>;
 
 #[derive(Clone)]
 enum Node {
@@ -37,14 +50,24 @@ enum Node {
         noise: [f64; 6],
     },
     Derived(Box<Derived>),
-    Member(usize, Box<Matrix4<f64>>),
+    Member {
+        number: usize,
+        own: Box<Matrix4<f64>>,
+    },
 }
 
 #[derive(Clone)]
 struct Derived {
-    parents: Vec<(NodeId, Matrix4<f64>)>,
+    parents: Vec<Term<4>>,
     noise: Matrix4<f64>,
     own: Matrix4<f64>,
+}
+
+/// A pair whose joint covariance is kept, and how many nodes there were at the time.
+#[derive(Clone)]
+struct KeptPair {
+    pair: NodePair,
+    nodes: usize,
 }
 
 /// A 3×3 block as the top left of a 4×4 one.
@@ -60,13 +83,39 @@ pub fn shot_partials(swing: Vector3<f64>) -> Matrix4<f64> {
     partials
 }
 
+impl NodeId {
+    /// The term of one quantity that changes with this node's X/Y/Z by `gradient`.
+    pub fn times(self, gradient: Vector3<f64>) -> Term<1> {
+        (self, gradient.push(0.0).transpose())
+    }
+}
+
+impl Node {
+    /// The errors that are its own and no other node's.
+    fn noise(&self) -> Matrix4<f64> {
+        match self {
+            Self::Exact | Self::Member { .. } => Matrix4::zeros(),
+            Self::Shot { noise, .. } => widen(symmetric(*noise)),
+            Self::Derived(node) => node.noise,
+        }
+    }
+
+    fn parents(&self) -> impl Iterator<Item = Term<4>> {
+        let (setup, others) = match self {
+            Self::Exact | Self::Member { .. } => (None, &[][..]),
+            Self::Shot { setup, swing, .. } => (Some((*setup, shot_partials(*swing))), &[][..]),
+            Self::Derived(node) => (None, &node.parents[..]),
+        };
+        setup.into_iter().chain(others.iter().copied())
+    }
+}
+
 /// The errors of a survey.
 #[derive(Clone, Default)]
 pub struct Propagation {
     nodes: Vec<Node>,
-    pairs: FxHashMap<(NodeId, NodeId), Box<Pair>>,
-    /// Each kept pair, with the number of nodes there were when it was kept.
-    kept: Vec<(usize, (NodeId, NodeId))>,
+    pairs: FxHashMap<NodePair, Box<PairCovariance>>,
+    kept: Vec<KeptPair>,
     joint: Option<Arc<dyn Joint>>,
 }
 
@@ -91,8 +140,8 @@ impl Propagation {
     /// Forgets every node after the first `len`.
     pub fn truncate(&mut self, len: usize) {
         self.nodes.truncate(len);
-        while let Some((_, pair)) = self.kept.pop_if(|(at, _)| *at >= len) {
-            self.pairs.remove(&pair);
+        while let Some(kept) = self.kept.pop_if(|kept| kept.nodes >= len) {
+            self.pairs.remove(&kept.pair);
         }
     }
 
@@ -105,14 +154,21 @@ impl Propagation {
         &self.nodes[id.0 as usize]
     }
 
+    fn is_exact(&self, id: NodeId) -> bool {
+        matches!(self.node(id), Node::Exact)
+    }
+
     /// A point that depends on nothing else.
     pub fn independent(&mut self, cov: CovXyz) -> NodeId {
         self.derived(&[], widen(cov.0))
     }
 
-    /// Member `index` of the joint distribution, whose own block is `own`.
-    pub fn member(&mut self, index: usize, own: Matrix4<f64>) -> NodeId {
-        self.push(Node::Member(index, Box::new(own)))
+    /// Member `number` of the joint distribution, whose own block is `own`.
+    pub fn member(&mut self, number: usize, own: Matrix4<f64>) -> NodeId {
+        self.push(Node::Member {
+            number,
+            own: Box::new(own),
+        })
     }
 
     /// A point that moves with its setup's instrument, and by `swing` for each radian of its
@@ -126,22 +182,14 @@ impl Propagation {
     }
 
     /// The sum of `partials × parent`, plus independent `noise`.
-    pub fn derived(&mut self, parents: &[(NodeId, Matrix4<f64>)], noise: Matrix4<f64>) -> NodeId {
-        let parents: Vec<_> = parents
-            .iter()
-            .filter(|(id, _)| !matches!(self.node(*id), Node::Exact))
-            .copied()
-            .collect();
+    pub fn derived(&mut self, parents: &[Term<4>], noise: Matrix4<f64>) -> NodeId {
+        let mut parents = parents.to_vec();
+        parents.retain(|(id, _)| !self.is_exact(*id));
         if parents.is_empty() && noise.trace() == 0.0 {
             return self.push(Node::Exact);
         }
         if let [(a, _), (b, _)] = parents[..] {
-            let key = (a.min(b), a.max(b));
-            if a != b && !self.pairs.contains_key(&key) {
-                let pair = self.pair(key.0, key.1);
-                self.pairs.insert(key, Box::new(pair));
-                self.kept.push((self.nodes.len(), key));
-            }
+            self.keep_pair([a.min(b), a.max(b)]);
         }
         let own = self.variance(&parents) + noise;
         self.push(Node::Derived(Box::new(Derived {
@@ -149,6 +197,17 @@ impl Propagation {
             noise,
             own,
         })))
+    }
+
+    fn keep_pair(&mut self, pair: NodePair) {
+        let [a, b] = pair;
+        if a != b && !self.pairs.contains_key(&pair) {
+            self.pairs.insert(pair, Box::new(self.pair(a, b)));
+            self.kept.push(KeptPair {
+                pair,
+                nodes: self.nodes.len(),
+            });
+        }
     }
 
     /// A node's own block.
@@ -164,7 +223,7 @@ impl Propagation {
                 partials * self.own(*setup) * partials.transpose() + widen(symmetric(*noise))
             }
             Node::Derived(node) => node.own,
-            Node::Member(_, own) => **own,
+            Node::Member { own, .. } => **own,
         }
     }
 
@@ -174,7 +233,8 @@ impl Propagation {
 
     /// The covariance of `to − from`, with their correlation.
     pub fn difference(&self, from: NodeId, to: NodeId) -> CovXyz {
-        CovXyz(self.variance(&[(from, -Matrix3x4::identity()), (to, Matrix3x4::identity())]))
+        let position = Matrix3x4::identity();
+        CovXyz(self.variance(&[(from, -position), (to, position)]))
     }
 
     /// The cross-covariance of two points: rows are `a`, columns are `b`.
@@ -182,68 +242,11 @@ impl Propagation {
         self.pair(a, b).fixed_view::<3, 3>(0, 4).into()
     }
 
-    fn pair(&self, a: NodeId, b: NodeId) -> Pair {
-        let both = Pair::identity();
-        self.variance(&[
-            (a, both.fixed_columns::<4>(0).into()),
-            (b, both.fixed_columns::<4>(4).into()),
-        ])
-    }
-
-    /// The covariance of the sum of `coefficients × node`.
-    pub fn variance<const R: usize>(
-        &self,
-        terms: &[(NodeId, SMatrix<f64, R, 4>)],
-    ) -> SMatrix<f64, R, R> {
-        let mut front: BTreeMap<NodeId, SMatrix<f64, R, 4>> = BTreeMap::new();
-        let add = |front: &mut BTreeMap<_, _>, id: NodeId, weight: SMatrix<f64, R, 4>| {
-            if !matches!(self.node(id), Node::Exact) {
-                *front.entry(id).or_insert_with(SMatrix::zeros) += weight;
-            }
-        };
-        for (id, weight) in terms {
-            add(&mut front, *id, *weight);
-        }
-        let mut sum = SMatrix::<f64, R, R>::zeros();
-        let mut members = Vec::new();
-        while let Some((id, weight)) = front.pop_last() {
-            if members.is_empty() && front.len() < 2 {
-                let Some((other, other_weight)) = front.first_key_value() else {
-                    return sum + weight * self.own(id) * weight.transpose();
-                };
-                if let Some(pair) = self.pairs.get(&(*other, id)) {
-                    let mut both = other_weight.fixed_resize::<R, 8>(0.0);
-                    both.fixed_columns_mut::<4>(4).copy_from(&weight);
-                    return sum + both * **pair * both.transpose();
-                }
-            }
-            match self.node(id) {
-                Node::Exact => {}
-                Node::Shot {
-                    setup,
-                    swing,
-                    noise,
-                } => {
-                    sum += weight * widen(symmetric(*noise)) * weight.transpose();
-                    add(&mut front, *setup, weight * shot_partials(*swing));
-                }
-                Node::Derived(node) => {
-                    sum += weight * node.noise * weight.transpose();
-                    for (parent, partials) in &node.parents {
-                        add(&mut front, *parent, weight * partials);
-                    }
-                }
-                Node::Member(index, _) => {
-                    members.push((*index, DMatrix::from_column_slice(R, 4, weight.as_slice())))
-                }
-            }
-        }
-        match &self.joint {
-            Some(joint) if !members.is_empty() => {
-                sum + joint.variance(R, &members).fixed_view::<R, R>(0, 0)
-            }
-            _ => sum,
-        }
+    fn pair(&self, a: NodeId, b: NodeId) -> PairCovariance {
+        let both = PairCovariance::identity();
+        let first = both.fixed_columns::<4>(0).into();
+        let second = both.fixed_columns::<4>(4).into();
+        self.variance(&[(a, first), (b, second)])
     }
 }
 
@@ -264,5 +267,10 @@ mod tests {
         assert_eq!(errors.cross(a, b), ball(100.0));
         assert_eq!(errors.covariance(middle).0, ball(101.25));
         assert_eq!(errors.difference(a, middle).0, ball(1.25));
+
+        let reference = errors.reference(&[a.times(Vector3::z())]);
+        assert_eq!(reference.variance, 101.0);
+        let with_a = [base, b, middle].map(|node| reference.covariance(node).z);
+        assert_eq!(with_a, [100.0, 100.0, 100.5]);
     }
 }

@@ -1,0 +1,94 @@
+//! The equations of control that has an accuracy, in east, north and up.
+
+use super::{Group, Subject, whitening};
+use crate::adjust::network::WeightedControl;
+use crate::adjust::unknowns::{Column, Unknowns};
+use crate::adjust::{AdjustError, Axis, Kind};
+use crate::reduce::correlated_groups;
+use nalgebra::{DMatrix, DVector};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+impl Unknowns<'_> {
+    /// Control points observed together, with their joint X/Y/Z covariance.
+    fn control(&self, controls: &[&WeightedControl], cov: &DMatrix<f64>) -> Group {
+        let partials = controls
+            .iter()
+            .flat_map(|control| self.partials(control.point));
+        let mut columns: SmallVec<[Column; 6]> = partials.map(|partial| partial.column).collect();
+        columns.sort_unstable();
+        columns.dedup();
+        let size = 3 * controls.len();
+        let mut rows = SmallVec::new();
+        let mut to_local = DMatrix::zeros(size, size);
+        let mut design = DMatrix::zeros(size, columns.len());
+        let mut misclosures = DVector::zeros(size);
+        for (index, control) in controls.iter().enumerate() {
+            let WeightedControl {
+                entry, point, xyz, ..
+            } = **control;
+            let frame = self.network.system().ellipsoid.frame(xyz);
+            let misclosure = frame.to_enu(xyz - self.position(point));
+            for axis in Axis::ALL {
+                let row = rows.len();
+                let direction = frame.0.column(axis.index());
+                rows.push(Subject {
+                    entry,
+                    from: point,
+                    to: point,
+                    kind: Kind::Control(axis),
+                });
+                to_local
+                    .fixed_view_mut::<1, 3>(row, 3 * index)
+                    .copy_from(&direction.transpose());
+                misclosures[row] = misclosure.0[axis.index()];
+                for partial in self.partials(point) {
+                    let column = columns.partition_point(|column| *column < partial.column);
+                    design[(row, column)] = direction.dot(&partial.motion);
+                }
+            }
+        }
+        let whitening = whitening(&(&to_local * cov * to_local.transpose()));
+        Group {
+            rows,
+            columns,
+            design: &whitening * design,
+            misclosures: &whitening * misclosures,
+            whitening,
+        }
+    }
+
+    pub(super) fn add_control(&self, groups: &mut Vec<Group>) -> Result<(), AdjustError> {
+        let job = self.network.job;
+        let reduced = &job.survey.coordinates;
+        let weighted = &self.network.weighted;
+        let mut uncorrelated: FxHashMap<_, _> = weighted
+            .iter()
+            .map(|control| (control.point, control))
+            .collect();
+        let own = |point| Some(reduced.errors.covariance(reduced.fix(point)?.node));
+        for group in correlated_groups(&job.book, own)? {
+            // A point that is held or freed is no member.
+            let mut members = Vec::new();
+            let mut rows = Vec::new();
+            for (place, point) in group.points.iter().enumerate() {
+                if let Some(control) = uncorrelated.remove(point) {
+                    members.push(control);
+                    rows.extend(3 * place..3 * place + 3);
+                }
+            }
+            if !members.is_empty() {
+                let cov = group.cov.select_rows(&rows).select_columns(&rows);
+                groups.push(self.control(&members, &cov));
+            }
+        }
+        for control in weighted
+            .iter()
+            .filter(|control| uncorrelated.contains_key(&control.point))
+        {
+            let cov = DMatrix::from_column_slice(3, 3, control.cov.0.as_slice());
+            groups.push(self.control(&[control], &cov));
+        }
+        Ok(())
+    }
+}

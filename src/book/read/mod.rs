@@ -1,0 +1,107 @@
+//! From an entry's fields to its record, refusing whatever no instrument could have measured.
+
+mod accuracy;
+mod link;
+mod pointing;
+mod position;
+
+use super::{EntryNo, Fault, Fields, Key, Label, Names, PointId, Record, Settings, Value, Verb};
+use nalgebra::Matrix3;
+
+/// Reads an entry. `setup` is the setup that a pointing would belong to.
+pub(super) fn record(
+    fields: &Fields<'_>,
+    settings: &Settings,
+    setup: Option<EntryNo>,
+    names: &mut Names,
+) -> Result<Record, Fault> {
+    Ok(match fields.verb {
+        Verb::Job | Verb::Remark | Verb::Correct | Verb::Strike => Record::Inert,
+        Verb::Set => {
+            let [] = points(fields, names)?;
+            Record::Inert
+        }
+        Verb::Accept => {
+            let [] = points(fields, names)?;
+            fields.maybe(Key::Method, Value::choice)?;
+            fields.maybe(Key::Sigmas, Value::choice)?;
+            Record::Inert
+        }
+        Verb::Origin => {
+            let [] = points(fields, names)?;
+            Record::Origin(Box::new(position::origin(fields)?))
+        }
+        Verb::Control => {
+            let [point] = points(fields, names)?;
+            Record::Control(Box::new(position::control(fields, point)?))
+        }
+        Verb::Approx => {
+            let [point] = points(fields, names)?;
+            Record::Approx(Box::new(position::control(fields, point)?))
+        }
+        Verb::Benchmark => {
+            let [point] = points(fields, names)?;
+            let elev = fields.length(Key::Elev)?;
+            Record::Benchmark { point, elev }
+        }
+        Verb::Setup => {
+            let [station] = points(fields, names)?;
+            Record::Setup(pointing::setup(fields, station)?)
+        }
+        Verb::Bs | Verb::Fs | Verb::Ss => {
+            let [target] = points(fields, names)?;
+            Record::Pointing(pointing::pointing(fields, settings, setup, target)?)
+        }
+        Verb::Leg => {
+            let [from, to] = points(fields, names)?;
+            Record::Link(Box::new(link::leg(fields, from, to)?))
+        }
+        Verb::Gnss => {
+            let [from, to] = points(fields, names)?;
+            Record::Link(Box::new(link::vector(fields, from, to)?))
+        }
+        Verb::Same => {
+            let [alias, point] = points(fields, names)?;
+            Record::Same { alias, point }
+        }
+        Verb::Correlate => {
+            let [a, b] = points(fields, names)?;
+            let by_rows = fields
+                .need(Key::CovXyz)?
+                .list::<9>(|part| part.square_length())?;
+            let cross = Box::new(Matrix3::from_row_slice(&by_rows));
+            Record::Correlate { a, b, cross }
+        }
+    })
+}
+
+/// The entry's point names, which must be `N` different ones.
+fn points<const N: usize>(fields: &Fields<'_>, names: &mut Names) -> Result<[PointId; N], Fault> {
+    let verb = fields.verb;
+    debug_assert_eq!(verb.points(), N);
+    if fields.words.len() != N {
+        let found = fields.words.len();
+        return Err(Fault::Names { verb, found });
+    }
+    let mut points = [PointId::default(); N];
+    for (index, word) in fields.words.iter().enumerate() {
+        if fields.words[..index].contains(word) {
+            return Err(Fault::SamePoint(verb));
+        }
+        points[index] = names.intern(word)?;
+    }
+    Ok(points)
+}
+
+fn label(fields: &Fields<'_>) -> Label {
+    Label {
+        code: fields.text(Key::Code).into(),
+        desc: fields.text(Key::Desc).into(),
+    }
+}
+
+/// Three lengths, in metres.
+fn components(fields: &Fields<'_>, keys: [Key; 3]) -> Result<nalgebra::Vector3<f64>, Fault> {
+    let [x, y, z] = keys.map(|key| fields.length(key));
+    Ok([x?.metres(), y?.metres(), z?.metres()].into())
+}

@@ -1,0 +1,130 @@
+//! The one table of verbs: each one's point names, its keys, and how much of a survey it changes.
+
+use super::Key;
+
+words! {
+    /// What an entry records.
+    Verb {
+        Job "job"
+        Remark "remark"
+        Set "set"
+        Origin "origin"
+        Control "control"
+        Approx "approx"
+        Benchmark "benchmark"
+        Setup "setup"
+        Bs "bs"
+        Fs "fs"
+        Ss "ss"
+        Leg "leg"
+        Gnss "gnss"
+        Same "same"
+        Correlate "correlate"
+        Accept "accept"
+        Correct "correct"
+        Strike "strike"
+    }
+}
+
+/// What adding an entry can change.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Effect {
+    /// No number.
+    Nothing,
+    /// Its own setup and what follows, so the reduction can go on from there.
+    Onward,
+    /// Any point, wherever in the book it stands.
+    Everywhere,
+    /// What earlier entries say.
+    Amendment,
+}
+
+/// A row of the table.
+struct Grammar {
+    /// How many point names follow the verb.
+    points: usize,
+    effect: Effect,
+    /// Beside the stamps.
+    keys: &'static [Key],
+}
+
+impl Verb {
+    #[rustfmt::skip]
+    const fn grammar(self) -> Grammar {
+        use Effect::*;
+        use Key::*;
+        const fn row(points: usize, effect: Effect, keys: &'static [Key]) -> Grammar {
+            Grammar { points, effect, keys }
+        }
+        match self {
+            Self::Job | Self::Remark => row(0, Nothing, &[]),
+            Self::Set => row(0, Everywhere, &[
+                Length, Angle, Reset, Refraction, Xi, Eta,
+                SigHa, SigZa, SigSd, SigPpm, SigCentre, SigHi, SigTarget, SigHr, SigRefraction,
+                Prism, Ppm, Temp, Pressure, Humidity, EdmC, EdmD,
+                Ellipsoid, Datum, Crs, Geoid, GeoidInterpolation, GeoidHeight,
+                SigGeoid, SigGeoidPpm,
+                Standard, LimitRatio, LimitLength, LimitAngle,
+                TolHa, TolZa, TolSd, TolCollimation, TolIndex,
+            ]),
+            Self::Origin => row(0, Everywhere, &[Lat, Lon, N, E, Elev]),
+            Self::Control | Self::Approx => row(1, Everywhere, &[
+                X, Y, Z, Lat, Lon, H, N, E, Elev, SigEnu, SigXyz, CovEnu, CovXyz, Code, Desc,
+            ]),
+            Self::Benchmark => row(1, Everywhere, &[Elev, Code, Desc]),
+            Self::Setup => row(1, Onward, &[Hi, Circle, North, Code, Desc]),
+            Self::Bs => row(1, Onward, &[
+                Hr, Ha, Za, Sd, Code, Desc, Az,
+                SigHa, SigZa, SigSd, SigPpm, Round, Prism, Ppm, Free,
+            ]),
+            Self::Fs | Self::Ss => row(1, Onward, &[
+                Hr, Ha, Za, Sd, Code, Desc,
+                SigHa, SigZa, SigSd, SigPpm, Round, Prism, Ppm, Free,
+                OffAlong, OffRight, OffUp, OffHa,
+            ]),
+            Self::Leg => row(2, Onward, &[
+                Az, Za, Sd, SigAz, SigZa, SigSd, De, Dn, Du, Dlat, Dlon, Dh,
+                SigEnu, CovEnu, Code, Desc,
+            ]),
+            Self::Gnss => row(2, Onward, &[
+                Dx, Dy, Dz, SigEnu, SigXyz, CovEnu, CovXyz, Factor, Code, Desc,
+            ]),
+            Self::Same => row(2, Onward, &[Why]),
+            Self::Correlate => row(2, Everywhere, &[CovXyz]),
+            Self::Accept => row(0, Nothing, &[Method, Hold, Free, Sigmas, Dof, VarianceFactor]),
+            Self::Correct => row(0, Amendment, &[Why, Point, From, Without]),
+            Self::Strike => row(0, Amendment, &[Why]),
+        }
+    }
+
+    /// How many point names follow the verb.
+    pub fn points(self) -> usize {
+        self.grammar().points
+    }
+
+    /// The keys by which a correction replaces each of its point names, in order.
+    pub fn name_keys(self) -> &'static [Key] {
+        &Key::NAMES[Key::NAMES.len() - self.points()..]
+    }
+
+    /// The keys of this verb, beside the stamps.
+    pub fn keys(self) -> &'static [Key] {
+        self.grammar().keys
+    }
+
+    pub fn effect(self) -> Effect {
+        self.grammar().effect
+    }
+
+    pub fn is_amendment(self) -> bool {
+        self.effect() == Effect::Amendment
+    }
+
+    pub fn is_pointing(self) -> bool {
+        matches!(self, Self::Bs | Self::Fs | Self::Ss)
+    }
+
+    pub fn takes(self, key: Key) -> bool {
+        self == Self::Job || self.keys().contains(&key) || Key::STAMPS.contains(&key)
+    }
+}

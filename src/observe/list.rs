@@ -1,0 +1,81 @@
+//! The list as the adjustment and the writers walk it: aliases followed, and each round in its
+//! orientation group.
+
+use super::{Aliases, CircleUse, LinkObservation, Observations, Occupation, Sight};
+use crate::book::{Book, Control, PointId, Record, Stated};
+
+/// Directions that share one orientation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum OrientationGroup {
+    /// The circle's zero is to be found. Each such group has a number of its own.
+    Unknown(usize),
+    /// The readings are azimuths.
+    Azimuths,
+}
+
+/// A setup, and the group of each of its rounds.
+#[derive(Debug, Clone)]
+pub struct ListedSetup<'a> {
+    pub occupation: &'a Occupation,
+    pub groups: Vec<OrientationGroup>,
+    aliases: &'a Aliases,
+}
+
+/// One item of the list.
+#[derive(Debug, Clone)]
+pub enum Listed<'a> {
+    Link(LinkObservation<'a>),
+    Control(Stated<&'a Control>),
+    Setup(ListedSetup<'a>),
+}
+
+impl<'a> ListedSetup<'a> {
+    /// The station, under its principal name.
+    pub fn station(&self) -> PointId {
+        self.aliases.principal(self.occupation.setup.station)
+    }
+
+    /// Its sights of other marks than its own, each with its place in the occupation.
+    pub fn sights(&self) -> impl Iterator<Item = (usize, &'a Sight)> + Clone + use<'a> {
+        let station = self.station();
+        let aliases = self.aliases;
+        let sights = self.occupation.sights.iter().enumerate();
+        sights.filter(move |(_, sight)| aliases.principal(sight.target) != station)
+    }
+}
+
+impl Observations {
+    /// Everything that was observed or is held: links, then control, then setups.
+    pub fn list<'a>(&'a self, book: &'a Book) -> impl Iterator<Item = Listed<'a>> {
+        let links = self.links.iter().filter_map(|&entry| {
+            let Record::Link(link) = book.record(entry) else {
+                return None;
+            };
+            let is_loop = self.aliases.are_one(link.from, link.to);
+            (!is_loop).then_some(Listed::Link(LinkObservation { entry, link }))
+        });
+        let control = self.control.all(book).map(Listed::Control);
+        links.chain(control).chain(self.setups().map(Listed::Setup))
+    }
+
+    fn setups(&self) -> impl Iterator<Item = ListedSetup<'_>> {
+        let mut fresh = (0..).map(OrientationGroup::Unknown);
+        // The group that the circle was last left in.
+        let mut last = None;
+        self.occupations.iter().map(move |occupation| {
+            let first = match occupation.orientation.circle {
+                CircleUse::Arbitrary => None,
+                CircleUse::ReadsAzimuths => Some(OrientationGroup::Azimuths),
+                CircleUse::Kept => last,
+            };
+            let groups = first.into_iter().chain(fresh.by_ref());
+            let groups: Vec<_> = groups.take(occupation.rounds.len()).collect();
+            last = groups.last().copied().or(first);
+            ListedSetup {
+                occupation,
+                groups,
+                aliases: &self.aliases,
+            }
+        })
+    }
+}

@@ -1,0 +1,96 @@
+//! What was measured, resolved once: the one list of observations.
+//!
+//! The reduction, the adjustment and the STAR*NET and DynaML writers all read it. None of them
+//! works out for itself what is control, what `same` joins, what orients a setup, or where
+//! refraction applies.
+
+mod aliases;
+mod control;
+mod kinds;
+mod list;
+mod mean;
+mod occupation;
+mod orientation;
+mod rounds;
+
+pub use aliases::{Aliases, PointSets};
+pub use control::Controls;
+pub use kinds::{
+    Azimuth, Linearized, LinkObservation, Quantity, SightLine, Span, Zenith, span, start_of,
+};
+pub use list::{Listed, ListedSetup, OrientationGroup};
+pub use mean::{SightMean, target_errors};
+pub use occupation::{Observation, Occupation, ResolvedPointing, Sight};
+pub use orientation::{CircleUse, Orientation};
+
+use crate::book::{Book, EntryNo, Record};
+
+/// A book's observations. The values stay in the book; this holds how they hang together.
+#[derive(Debug, Clone, Default)]
+pub struct Observations {
+    pub control: Controls,
+    pub aliases: Aliases,
+    /// In book order, as are the lists below.
+    pub occupations: Vec<Occupation>,
+    /// The entries that observe from mark to mark.
+    pub links: Vec<EntryNo>,
+    pub sames: Vec<EntryNo>,
+}
+
+impl Observations {
+    /// The book's control, with no entry read for anything else yet.
+    pub fn new(control: Controls) -> Self {
+        Self {
+            control,
+            ..Self::default()
+        }
+    }
+
+    /// Reads the book again from the entry at index `from`, which is a setup or comes before any.
+    pub fn read_from(&mut self, book: &Book, from: usize) {
+        let is_kept = |entry: &EntryNo| entry.index() < from;
+        let occupations = self
+            .occupations
+            .partition_point(|setup| is_kept(&setup.entry));
+        self.occupations.truncate(occupations);
+        self.links.truncate(self.links.partition_point(is_kept));
+        self.sames.truncate(self.sames.partition_point(is_kept));
+
+        let mut open = None;
+        let mut pointings = Vec::new();
+        for number in book.numbers().skip(from) {
+            match book.record(number) {
+                Record::Setup(_) => {
+                    self.close(book, open.replace(number), &pointings);
+                    pointings.clear();
+                }
+                Record::Pointing(pointing) if pointing.setup.is_some() => pointings.push(number),
+                Record::Link(_) => self.links.push(number),
+                Record::Same { .. } => self.sames.push(number),
+                Record::Pointing(_)
+                | Record::Inert
+                | Record::Origin(_)
+                | Record::Control(_)
+                | Record::Approx(_)
+                | Record::Benchmark { .. }
+                | Record::Correlate { .. } => {}
+            }
+        }
+        self.close(book, open, &pointings);
+        self.aliases = Aliases::of(book, &self.sames, &self.control);
+    }
+
+    /// Adds the occupation that began at `setup`.
+    fn close(&mut self, book: &Book, setup: Option<EntryNo>, pointings: &[EntryNo]) {
+        let before = self.occupations.last();
+        let occupation = setup.and_then(|setup| Occupation::new(book, setup, pointings, before));
+        self.occupations.extend(occupation);
+    }
+
+    /// The place in `occupations` of the one that a `setup` entry began.
+    pub fn place_of(&self, setup: EntryNo) -> Option<usize> {
+        self.occupations
+            .binary_search_by_key(&setup, |occupation| occupation.entry)
+            .ok()
+    }
+}

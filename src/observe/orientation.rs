@@ -1,0 +1,105 @@
+//! What orients a setup.
+//!
+//! Backsights come first. One with a position gives its own azimuth, and one without gives its
+//! `az=`. Only a setup with no such backsight leans on its circle. Which backsights have a position
+//! is for the reduction to say, so it picks the constructor here, and leaves the result on the
+//! occupation for the adjustment and the writers to read.
+
+use super::Occupation;
+use crate::book::{Book, Circle};
+
+/// What the circle itself adds.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum CircleUse {
+    /// Nothing: its zero is arbitrary.
+    #[default]
+    Arbitrary,
+    ReadsAzimuths,
+    /// It stands as it did at the end of the setup before.
+    Kept,
+}
+
+/// What orients a setup. Sights are known by their places in the occupation.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Orientation {
+    /// The sights whose mean orients it.
+    pub backsights: Vec<usize>,
+    /// The sights whose `az=` counts.
+    pub stated: Vec<usize>,
+    pub circle: CircleUse,
+}
+
+impl Occupation {
+    fn backsight_places(&self) -> impl Iterator<Item = usize> {
+        (0..self.sights.len()).filter(|place| self.sights[*place].backsight)
+    }
+
+    fn booked_circle(&self) -> CircleUse {
+        match self.setup.circle {
+            Circle::Azimuth => CircleUse::ReadsAzimuths,
+            Circle::Kept if self.follows_on => CircleUse::Kept,
+            Circle::Kept | Circle::Free => CircleUse::Arbitrary,
+        }
+    }
+}
+
+impl Orientation {
+    /// For a setup that is not reduced: all that is booked counts.
+    pub fn as_booked(book: &Book, occupation: &Occupation) -> Self {
+        let is_stated = |place: &usize| occupation.booked_azimuth(book, *place).is_some();
+        Self {
+            backsights: Vec::new(),
+            stated: occupation.backsight_places().filter(is_stated).collect(),
+            circle: occupation.booked_circle(),
+        }
+    }
+
+    /// For a setup on a known mark. `is_known` says whether a sight's target has a position that
+    /// gives a direction. With `any_sight`, a setup that has nothing else takes its first such
+    /// foresight.
+    pub fn on_known_mark(
+        book: &Book,
+        occupation: &Occupation,
+        is_known: impl Fn(usize) -> bool,
+        any_sight: bool,
+    ) -> Self {
+        let is_read = |place: usize| occupation.mean(book, &occupation.sights[place]).is_some();
+        let mut orientation = Self::default();
+        for place in occupation
+            .backsight_places()
+            .filter(|place| is_read(*place))
+        {
+            if is_known(place) {
+                orientation.backsights.push(place);
+            } else if occupation.booked_azimuth(book, place).is_some() {
+                orientation.backsights.push(place);
+                orientation.stated.push(place);
+            }
+        }
+        if orientation.backsights.is_empty() {
+            orientation.circle = occupation.booked_circle();
+            if any_sight && occupation.setup.circle == Circle::Free {
+                let mut places = 0..occupation.sights.len();
+                let foresight = places.find(|place| is_known(*place) && is_read(*place));
+                orientation.backsights.extend(foresight);
+            }
+        }
+        orientation
+    }
+
+    /// For a setup that is resected from the sights `known`. An `az=` on one of those counts only
+    /// where it is the only one.
+    pub fn by_resection(book: &Book, occupation: &Occupation, known: Vec<usize>) -> Self {
+        let mut orientation = Self::as_booked(book, occupation);
+        if known.len() > 1 {
+            orientation.stated.retain(|place| !known.contains(place));
+        }
+        if orientation.circle == CircleUse::Kept {
+            orientation.circle = CircleUse::Arbitrary;
+        }
+        Self {
+            backsights: known,
+            ..orientation
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! The order of the reduction's tasks, what each waits for, and going back to a checkpoint.
+
+use super::Survey;
+use crate::book::{Book, EntryNo, PointId};
+use crate::observe::Orientation;
+use crate::reduce::ReduceError;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+
+/// A sight: its occupation's place among the occupations, and its own among that one's sights.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct SightId {
+    pub setup: usize,
+    pub place: usize,
+}
+
+/// One step of the reduction.
+#[derive(Debug, Clone, Copy)]
+pub enum Task {
+    Setup(usize),
+    Sight(SightId),
+    /// A leg, a vector or a `same`.
+    Link(EntryNo),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct PlannedTask {
+    pub task: Task,
+    pub done: bool,
+}
+
+/// The tasks that wait for points, by their places in the plan.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Waiting {
+    by_point: FxHashMap<PointId, Vec<u32>>,
+    /// The points in the order in which they were waited for, so that waits can be taken back.
+    log: Vec<PointId>,
+    woken: BTreeSet<u32>,
+}
+
+impl Waiting {
+    fn wait(&mut self, task: usize, point: PointId) {
+        self.by_point.entry(point).or_default().push(task as u32);
+        self.log.push(point);
+    }
+
+    /// Wakes the tasks that wait for a point.
+    pub fn announce(&mut self, point: PointId) {
+        if let Some(tasks) = self.by_point.get(&point) {
+            self.woken.extend(tasks);
+        }
+    }
+
+    fn truncate(&mut self, waits: usize) {
+        for point in self.log.drain(waits..) {
+            if let Some(tasks) = self.by_point.get_mut(&point) {
+                tasks.pop();
+            }
+        }
+        self.woken.clear();
+    }
+}
+
+/// The length of every list before the task of one entry.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Checkpoint {
+    /// The entry's index.
+    entry: usize,
+    tasks: usize,
+    finished: usize,
+    waits: usize,
+    checks: usize,
+    warnings: usize,
+    nodes: usize,
+    points: usize,
+}
+
+impl Survey {
+    /// Catches up with a book whose first `kept` entries, and whose control and whole-book
+    /// settings, are unchanged.
+    pub fn resume(&mut self, book: &Book, kept: usize) -> Result<(), ReduceError> {
+        let from = self.go_back(book, kept);
+        self.observations.read_from(book, from.entry);
+        self.stations.resize(self.occupations().len(), None);
+        self.plan(from.entry);
+        for cursor in from.tasks..self.tasks.len() {
+            self.cursor = cursor;
+            if let Some(entry) = self.begins_a_stretch(self.tasks[cursor].task) {
+                self.add_checkpoint(entry.index(), cursor);
+            }
+            if !self.attempt(book, cursor)? {
+                self.wait(book, cursor);
+            }
+            while let Some(woken) = self.waiting.woken.pop_first() {
+                self.attempt(book, woken as usize)?;
+            }
+        }
+        let elevations_moved = self.fit_to_benchmarks(book)?;
+        self.unchanged = if elevations_moved { 0 } else { from.points };
+        Ok(())
+    }
+
+    /// Undoes all that was done since the last checkpoint among the first `kept` entries.
+    fn go_back(&mut self, book: &Book, kept: usize) -> Checkpoint {
+        let count = self
+            .checkpoints
+            .partition_point(|checkpoint| checkpoint.entry < kept);
+        let last = count.saturating_sub(1);
+        let to = self.checkpoints[last];
+        // It is marked again when its task comes round, unless it is the very first.
+        self.checkpoints.truncate(last.max(1));
+        for task in self.finished.drain(to.finished..) {
+            let planned = &mut self.tasks[task as usize];
+            planned.done = false;
+            if let Task::Setup(setup) = planned.task {
+                self.stations[setup] = None;
+                let occupation = &mut self.observations.occupations[setup];
+                occupation.orientation = Orientation::as_booked(book, occupation);
+            }
+        }
+        self.waiting.truncate(to.waits);
+        self.tasks.truncate(to.tasks);
+        self.checks.truncate(to.checks);
+        self.warnings.truncate(to.warnings);
+        self.coordinates.errors.truncate(to.nodes);
+        self.coordinates.truncate(to.points);
+        to
+    }
+
+    /// The entry of a task that the reduction can start again from: a setup, or a link that comes
+    /// before any setup.
+    fn begins_a_stretch(&self, task: Task) -> Option<EntryNo> {
+        match task {
+            Task::Setup(setup) => Some(self.occupations()[setup].entry),
+            Task::Sight(_) => None,
+            Task::Link(entry) => {
+                let is_early = self
+                    .occupations()
+                    .first()
+                    .is_none_or(|first| entry < first.entry);
+                let is_same = self.observations.sames.binary_search(&entry).is_ok();
+                (is_early && !is_same).then_some(entry)
+            }
+        }
+    }
+
+    pub(super) fn add_checkpoint(&mut self, entry: usize, tasks: usize) {
+        self.checkpoints.push(Checkpoint {
+            entry,
+            tasks,
+            finished: self.finished.len(),
+            waits: self.waiting.log.len(),
+            checks: self.checks.len(),
+            warnings: self.warnings.len(),
+            nodes: self.coordinates.errors.len(),
+            points: self.coordinates.len(),
+        });
+    }
+
+    /// Lists the tasks of the entries from index `from` on, in book order. A sight is taken where
+    /// its first pointing stands. Every `same` is taken last, so that a point's own shot comes
+    /// before its alias.
+    fn plan(&mut self, from: usize) {
+        let mut tasks = std::mem::take(&mut self.tasks);
+        let occupations = self.occupations();
+        let first_setup = occupations.partition_point(|setup| setup.entry.index() < from);
+        let from_setups = (first_setup..occupations.len()).flat_map(|setup| {
+            let places = 0..occupations[setup].sights.len();
+            let sights = places.map(move |place| Task::Sight(SightId { setup, place }));
+            std::iter::once(Task::Setup(setup)).chain(sights)
+        });
+        let links = &self.observations.links;
+        let links = &links[links.partition_point(|entry| entry.index() < from)..];
+        let links = links.iter().copied().map(Task::Link);
+        let sames = self.observations.sames.iter().copied().map(Task::Link);
+        let in_order = from_setups.merge_by(links, |a, b| self.entry_of(*a) < self.entry_of(*b));
+        tasks.extend(
+            in_order
+                .chain(sames)
+                .map(|task| PlannedTask { task, done: false }),
+        );
+        self.tasks = tasks;
+    }
+
+    /// Has a task woken by any point that it lacks.
+    fn wait(&mut self, book: &Book, index: usize) {
+        let points = match self.tasks[index].task {
+            Task::Setup(setup) => {
+                let occupation = &self.occupations()[setup];
+                let sights = occupation.sights.iter();
+                let useful = sights.filter(|sight| sight.backsight || self.any_sight);
+                useful
+                    .map(|sight| sight.target)
+                    .chain([occupation.setup.station])
+                    .collect()
+            }
+            Task::Sight(sight) => vec![self.sight_at(sight).target],
+            Task::Link(entry) => book.record(entry).points().to_vec(),
+        };
+        for point in points {
+            if self.coordinates.fix(point).is_none() {
+                self.waiting.wait(index, point);
+            }
+        }
+    }
+
+    /// Wakes a setup's sights, which may have had their turn already, and the next setup, which may
+    /// keep its circle.
+    fn wake_followers(&mut self, index: usize) {
+        for later in index + 1..=self.cursor {
+            self.waiting.woken.insert(later as u32);
+            if matches!(self.tasks[later].task, Task::Setup(_)) {
+                break;
+            }
+        }
+    }
+
+    pub fn entry_of(&self, task: Task) -> EntryNo {
+        match task {
+            Task::Setup(setup) => self.occupations()[setup].entry,
+            Task::Sight(sight) => self.sight_at(sight).first(),
+            Task::Link(entry) => entry,
+        }
+    }
+
+    /// Does a task if it can be done, and says whether it now is.
+    fn attempt(&mut self, book: &Book, index: usize) -> Result<bool, ReduceError> {
+        let PlannedTask { task, done } = self.tasks[index];
+        if done {
+            return Ok(true);
+        }
+        let outcome = match task {
+            Task::Setup(setup) => self.set_up(book, setup),
+            Task::Sight(sight) => self.take_sight(book, sight),
+            Task::Link(entry) => self.follow_link(book, entry),
+        };
+        let done = outcome.map_err(|cause| cause.at(book, self.entry_of(task)))?;
+        if done {
+            self.tasks[index].done = true;
+            self.finished.push(index as u32);
+            if let Task::Setup(_) = task {
+                self.wake_followers(index);
+            }
+        }
+        Ok(done)
+    }
+}

@@ -1,0 +1,201 @@
+//! The classic traverse sheet: angles, courses, corrections, and coordinates before and after.
+
+use super::{Report, Reporter, Table, Tone};
+use crate::adjust::{ClosedCourse, ClosedTraverse};
+use crate::gsdm::Ecef;
+use crate::units::{Angle, Length, count};
+use serde_json::{Value, json};
+
+impl Reporter<'_> {
+    /// North, east and elevation, where the point has them.
+    fn figures_at(&self, xyz: Ecef) -> [Option<Length>; 3] {
+        let system = &self.view.coordinates.system;
+        let at = system.ellipsoid.geodetic(xyz);
+        let plane = system.plane(xyz, at).ok();
+        [
+            plane.map(|plane| plane.n),
+            plane.map(|plane| plane.e),
+            system.elevation(at).ok(),
+        ]
+    }
+
+    fn angle_table(&self, traverse: &ClosedTraverse) -> Table {
+        let titles = ["At", "From", "To", ">Observed", ">Correction", ">Balanced"];
+        let mut table = Table::new(titles);
+        for angle in &traverse.angles {
+            table.row([
+                self.view.name(angle.station).to_owned(),
+                self.view.name(angle.backsight).to_owned(),
+                self.view.name(angle.foresight).to_owned(),
+                self.units.dir(angle.observed),
+                angle.correction.signed_seconds(),
+                self.units
+                    .dir((angle.observed + angle.correction).on_circle()),
+            ]);
+        }
+        table
+    }
+
+    fn course_table(&self, traverse: &ClosedTraverse) -> Table {
+        let units = self.units;
+        let is_placed = self.view.coordinates.system.placed;
+        let azimuth = if is_placed {
+            ">True azimuth"
+        } else {
+            ">Site azimuth"
+        };
+        let mut table = Table::new([
+            "From",
+            "To",
+            azimuth,
+            ">Distance",
+            ">Latitude",
+            ">Departure",
+            ">Rise",
+        ]);
+        for course in &traverse.courses {
+            table.row([
+                self.view.name(course.from).to_owned(),
+                self.view.name(course.to).to_owned(),
+                units.dir(course.line.azimuth()),
+                units.len(course.line.horizontal()),
+                units.signed(course.line.n()),
+                units.signed(course.line.e()),
+                units.signed(course.line.u()),
+            ]);
+        }
+        table
+    }
+
+    fn correction_table(&self, traverse: &ClosedTraverse) -> Table {
+        let units = self.units;
+        let titles = [
+            "From",
+            "To",
+            ">Latitude",
+            ">Departure",
+            ">Rise",
+            ">Final azimuth",
+            ">Final distance",
+        ];
+        let mut table = Table::new(titles);
+        for course in &traverse.courses {
+            let closed = course.closed();
+            table.row([
+                self.view.name(course.from).to_owned(),
+                self.view.name(course.to).to_owned(),
+                units.signed(course.correction.n()),
+                units.signed(course.correction.e()),
+                units.signed(course.correction.u()),
+                units.dir(closed.azimuth()),
+                units.len(closed.horizontal()),
+            ]);
+        }
+        table
+    }
+
+    fn coordinate_table(&self, traverse: &ClosedTraverse) -> Table {
+        let titles = [
+            "Point",
+            ">N before",
+            ">E before",
+            ">Elev before",
+            ">N after",
+            ">E after",
+            ">Elev after",
+        ];
+        let mut table = Table::new(titles);
+        let cell = |figure: Option<Length>| {
+            figure
+                .map(|figure| self.units.len(figure))
+                .unwrap_or_default()
+        };
+        for course in &traverse.courses {
+            let mut cells = vec![self.view.name(course.to).to_owned()];
+            cells.extend(self.figures_at(course.before).map(cell));
+            cells.extend(self.figures_at(course.after).map(cell));
+            table.row(cells);
+        }
+        table
+    }
+
+    pub(super) fn traverse_sheet(&self, traverse: &ClosedTraverse, report: &mut Report) {
+        report.heading(format!(
+            "{} to {}: {}, {} at ground",
+            self.view.name(traverse.from),
+            self.view.name(traverse.to),
+            count(traverse.courses.len(), "leg"),
+            self.units.named(traverse.length)
+        ));
+        if traverse.fails {
+            let text = "It FAILS its closure standard, so this may be spreading a blunder";
+            report.linked(text, Tone::Alert, None);
+        }
+        report.gap();
+        if let Some(each) = traverse.per_angle() {
+            let angles = traverse.angles.len();
+            let miss = -each * angles as f64;
+            let among = count(angles, "angle");
+            report.say(format!(
+                "Angles, clockwise: {} shared among {among}",
+                miss.signed_seconds()
+            ));
+            report.table(self.angle_table(traverse));
+            report.gap();
+            report.say("Courses, on the balanced azimuths");
+        } else {
+            report.say("Courses. There is no closing angle, so the angles are not balanced");
+        }
+        report.table(self.course_table(traverse));
+        report.say(format!(
+            "Misclosure {}, {}",
+            self.components(traverse.misclosure),
+            super::ratio_of(traverse.length, traverse.misclosure.horizontal())
+        ));
+        report.gap();
+        report.say("Corrections, in proportion to distance");
+        report.table(self.correction_table(traverse));
+        report.gap();
+        report.say("Coordinates");
+        report.table(self.coordinate_table(traverse));
+    }
+
+    pub(super) fn traverse_json(&self, traverse: &ClosedTraverse) -> Value {
+        let name = |point| self.view.name(point);
+        let place = |xyz| {
+            let [n, e, elev] = self.figures_at(xyz);
+            json!({"n": n, "e": e, "elev": elev})
+        };
+        let angles = traverse.angles.iter().map(|angle| {
+            json!({
+                "station": name(angle.station),
+                "from": name(angle.backsight),
+                "id": name(angle.foresight),
+                "angle": angle.observed,
+                "correction_sec": angle.correction.seconds(),
+            })
+        });
+        let course = |course: &ClosedCourse| {
+            json!({
+                "from": name(course.from),
+                "id": name(course.to),
+                "azimuth": course.line.azimuth(),
+                "hd": course.line.horizontal(),
+                "denu": course.line.lengths(),
+                "correction_enu": course.correction.lengths(),
+                "before": place(course.before),
+                "after": place(course.after),
+            })
+        };
+        json!({
+            "from": name(traverse.from),
+            "id": name(traverse.to),
+            "legs": traverse.courses.len(),
+            "length": traverse.length,
+            "per_angle_sec": traverse.per_angle().map(Angle::seconds),
+            "misclosure_enu": traverse.misclosure.lengths(),
+            "angles": angles.collect::<Vec<_>>(),
+            "courses": traverse.courses.iter().map(course).collect::<Vec<_>>(),
+        })
+    }
+}
