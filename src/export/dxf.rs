@@ -3,7 +3,7 @@
 
 use super::{Export, Written};
 use crate::reduce::Point;
-use crate::report::{Plot, round_down};
+use crate::report::{Plot, Reporter, round_down};
 use crate::units::{LengthUnit, fixed, printable};
 use encoding_rs::WINDOWS_1252;
 use std::collections::BTreeSet;
@@ -13,53 +13,63 @@ use std::io::{Result, Write};
 const LONGEST_TEXT: usize = 250;
 const LABELS: [&str; 4] = ["LABEL-NAME", "LABEL-ELEV", "LABEL-DESC", "NOTES"];
 
+/// The flags of a polyline and of its vertices.
+const CLOSED: u8 = 1;
+const POLYLINE_3D: u8 = 8;
+const VERTEX_3D: u8 = 32;
+
+fn is_in_code_page(letter: char) -> bool {
+    let mut buffer = [0; 4];
+    let (_, _, unmappable) = WINDOWS_1252.encode(letter.encode_utf8(&mut buffer));
+    !unmappable
+}
+
 /// Text as DXF holds it. What the code page lacks is a `\U+` code, and so is what CAD would take
 /// for a code of its own.
 fn coded(text: &str) -> String {
     let letters: Vec<char> = printable(text).chars().take(LONGEST_TEXT).collect();
-    let code = |index: usize| match letters[index..] {
-        ['^', ..] => "^ ".to_owned(),
-        [c @ '\\', _, '+', ..] | [c @ '%', '%', ..] => format!("\\U+{:04X}", u32::from(c)),
-        [c, ..] if WINDOWS_1252.encode(&c.to_string()).2 => {
-            format!("\\U+{:04X}", u32::from(c).min(0xfffd))
+    let mut coded = String::new();
+    for (index, &letter) in letters.iter().enumerate() {
+        let looks_like_code = matches!(letters[index..], ['\\', _, '+', ..] | ['%', '%', ..]);
+        if letter == '^' {
+            coded.push_str("^ ");
+        } else if looks_like_code || !is_in_code_page(letter) {
+            let code_point = u32::from(letter.min(char::REPLACEMENT_CHARACTER));
+            coded.push_str(&format!("\\U+{code_point:04X}"));
+        } else {
+            coded.push(letter);
         }
-        _ => letters[index].to_string(),
-    };
-    (0..letters.len()).map(code).collect()
+    }
+    coded
 }
 
 /// A layer name has letters, digits, `$`, `-` and `_`, and at most 31 of them.
 fn layer(code: &str) -> String {
-    let name: String = code
-        .chars()
-        .take(31)
-        .map(|c| {
-            if c.is_ascii_alphanumeric() || "$-".contains(c) {
-                c.to_ascii_uppercase()
-            } else {
-                '_'
-            }
-        })
-        .collect();
-    if name.is_empty() {
-        "POINTS".to_owned()
-    } else {
-        name
+    if code.is_empty() {
+        return "POINTS".to_owned();
     }
+    let allowed = |letter: char| match letter {
+        'a'..='z' | 'A'..='Z' | '0'..='9' | '$' | '-' => letter.to_ascii_uppercase(),
+        _ => '_',
+    };
+    code.chars().take(31).map(allowed).collect()
 }
 
 struct Dxf<'a> {
     out: &'a mut dyn Write,
-    /// The height of text, in the drawing's unit.
-    size: f64,
+    unit: LengthUnit,
+    /// In the drawing's unit.
+    text_height: f64,
 }
 
 impl Dxf<'_> {
     fn groups(&mut self, groups: &[(u16, &dyn Display)]) -> Result<()> {
-        groups.iter().try_for_each(|(code, value)| {
-            self.out
-                .write_all(&WINDOWS_1252.encode(&format!("{code:>3}\n{value}\n")).0)
-        })
+        for (code, value) in groups {
+            let group = format!("{code:>3}\n{value}\n");
+            let (bytes, _, _) = WINDOWS_1252.encode(&group);
+            self.out.write_all(&bytes)?;
+        }
+        Ok(())
     }
 
     fn entity(&mut self, kind: &str, layer: &str, [x, y, z]: [f64; 3]) -> Result<()> {
@@ -74,16 +84,50 @@ impl Dxf<'_> {
 
     /// Text beside a place, so many lines below it.
     fn text(&mut self, layer: &str, [x, y, z]: [f64; 3], line: f64, text: &str) -> Result<()> {
-        self.entity(
-            "TEXT",
-            layer,
-            [x + self.size * 0.6, y - self.size * (1.4 * line - 0.9), z],
-        )?;
-        self.groups(&[(40, &fixed(self.size, 4)), (1, &coded(text))])
+        let x = x + self.text_height * 0.6;
+        let y = y - self.text_height * (1.4 * line - 0.9);
+        self.entity("TEXT", layer, [x, y, z])?;
+        self.groups(&[(40, &fixed(self.text_height, 4)), (1, &coded(text))])
     }
 
-    fn preamble(&mut self, unit: LengthUnit, layers: &BTreeSet<String>) -> Result<()> {
-        let units = match unit {
+    fn place(&self, point: &Point) -> [f64; 3] {
+        [point.plane.e, point.plane.n, point.elev].map(|length| length.in_unit(self.unit))
+    }
+
+    /// A point, with its name, elevation and description beside it.
+    fn point(&mut self, reporter: &Reporter<'_>, point: &Point) -> Result<()> {
+        let place = self.place(point);
+        self.entity("POINT", &layer(reporter.view.layer(point.id)), place)?;
+        let labels = [
+            reporter.view.name(point.id).to_owned(),
+            reporter.units.len(point.elev),
+            reporter.description(point.id),
+        ];
+        for (line, text) in labels.iter().enumerate() {
+            if !text.is_empty() {
+                self.text(LABELS[line], place, line as f64, text)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn polyline(&mut self, layer: &str, closed: bool, vertices: &[Point]) -> Result<()> {
+        let flags = if closed {
+            POLYLINE_3D | CLOSED
+        } else {
+            POLYLINE_3D
+        };
+        self.entity("POLYLINE", layer, [0.0; 3])?;
+        self.groups(&[(66, &1), (70, &flags)])?;
+        for vertex in vertices {
+            self.entity("VERTEX", layer, self.place(vertex))?;
+            self.groups(&[(70, &VERTEX_3D)])?;
+        }
+        self.groups(&[(0, &"SEQEND"), (8, &layer)])
+    }
+
+    fn header(&mut self) -> Result<()> {
+        let units = match self.unit {
             LengthUnit::Metre => 6,
             LengthUnit::Foot => 2,
             LengthUnit::UsFoot => 21,
@@ -97,16 +141,17 @@ impl Dxf<'_> {
             (3, &"ANSI_1252"),
             (9, &"$INSUNITS"),
             (70, &units),
-        ])?;
-        self.groups(&[
             (9, &"$PDMODE"),
             (70, &3),
             (9, &"$PDSIZE"),
-            (40, &fixed(self.size * 0.7, 4)),
+            (40, &fixed(self.text_height * 0.7, 4)),
             (0, &"ENDSEC"),
-            (0, &"SECTION"),
-            (2, &"TABLES"),
-        ])?;
+        ])
+    }
+
+    /// The one line type, and the layers.
+    fn tables(&mut self, layers: &BTreeSet<String>) -> Result<()> {
+        self.groups(&[(0, &"SECTION"), (2, &"TABLES")])?;
         self.groups(&[
             (0, &"TABLE"),
             (2, &"LTYPE"),
@@ -135,12 +180,7 @@ impl Dxf<'_> {
                 (6, &"CONTINUOUS"),
             ])?;
         }
-        self.groups(&[
-            (0, &"ENDTAB"),
-            (0, &"ENDSEC"),
-            (0, &"SECTION"),
-            (2, &"ENTITIES"),
-        ])
+        self.groups(&[(0, &"ENDTAB"), (0, &"ENDSEC")])
     }
 }
 
@@ -152,48 +192,28 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         .points()
         .collect::<std::result::Result<Vec<_>, _>>()?;
     let lines = export.lines()?;
-    let place = |point: &Point| {
-        [point.plane.e, point.plane.n, point.elev].map(|length| length.in_unit(unit))
-    };
     let codes = points
         .iter()
         .map(|point| view.layer(point.id))
         .chain(lines.iter().map(|(line, _)| line.layer()));
+    let layers = codes.chain(LABELS).map(layer).collect();
+    let text_metres = plot.scale_for([300.0; 2]).max(0.05);
     let mut dxf = Dxf {
         out,
-        size: round_down(plot.scale_for([300.0; 2]).max(0.05) / unit.metres()),
+        unit,
+        text_height: round_down(text_metres / unit.metres()),
     };
-    dxf.preamble(unit, &codes.chain(LABELS).map(layer).collect())?;
+    dxf.header()?;
+    dxf.tables(&layers)?;
+    dxf.groups(&[(0, &"SECTION"), (2, &"ENTITIES")])?;
     for point in &points {
-        dxf.entity("POINT", &layer(view.layer(point.id)), place(point))?;
-        let labels = [
-            view.name(point.id).to_owned(),
-            export.reporter.units.len(point.elev),
-            export.reporter.description(point.id),
-        ];
-        (0_u8..)
-            .zip(LABELS)
-            .zip(labels)
-            .filter(|(_, text)| !text.is_empty())
-            .try_for_each(|((line, layer), text)| {
-                dxf.text(layer, place(point), line.into(), &text)
-            })?;
+        dxf.point(&export.reporter, point)?;
     }
-    for (line, points) in &lines {
-        let layer = layer(line.layer());
-        dxf.entity("POLYLINE", &layer, [0.0; 3])?;
-        dxf.groups(&[(66, &1), (70, &(8 + u8::from(line.closed)))])?;
-        points.iter().try_for_each(|point| {
-            dxf.entity("VERTEX", &layer, place(point))
-                .and_then(|()| dxf.groups(&[(70, &32)]))
-        })?;
-        dxf.groups(&[(0, &"SEQEND"), (8, &layer)])?;
+    for (line, vertices) in &lines {
+        dxf.polyline(&layer(line.layer()), line.closed, vertices)?;
     }
-    let corner = [
-        plot.low[0] / unit.metres(),
-        plot.low[1] / unit.metres(),
-        0.0,
-    ];
+    let [west, south] = plot.low.map(|metres| metres / unit.metres());
+    let corner = [west, south, 0.0];
     for (line, text) in (6_u8..).zip(export.statement()) {
         dxf.text("NOTES", corner, line.into(), &text)?;
     }

@@ -2,7 +2,8 @@
 
 use super::{ExportError, Written};
 use crate::store::{is_database, is_same_file};
-use std::io::{BufWriter, Read, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 
 /// Where a file goes.
@@ -14,6 +15,26 @@ pub struct Destination<'a> {
     pub source: Option<&'a Path>,
 }
 
+fn holds_database(path: &Path) -> io::Result<bool> {
+    let mut head = Vec::new();
+    File::open(path)?.take(16).read_to_end(&mut head)?;
+    Ok(is_database(&head))
+}
+
+/// A hidden file in the folder of `path`, with the permissions of any new file.
+fn temporary_beside(path: &Path) -> io::Result<tempfile::NamedTempFile> {
+    let folder = match path.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() => folder,
+        _ => Path::new("."),
+    };
+    // A missing folder is reported without the temporary file's name.
+    folder.metadata()?;
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    builder.prefix(".fieldbook-").tempfile_in(folder)
+}
+
 /// Writes beside the destination, and moves the file into place only once it is all on the disk.
 pub fn save(to: &Destination<'_>, write: impl FnOnce(&mut dyn Write) -> Written) -> Written {
     // A link is written through, and not replaced.
@@ -22,40 +43,28 @@ pub fn save(to: &Destination<'_>, write: impl FnOnce(&mut dyn Write) -> Written)
         return Err(ExportError::Protected);
     }
     if let Ok(found) = path.metadata() {
-        let mut head = Vec::new();
-        if found.is_file() {
-            std::fs::File::open(&path)?
-                .take(16)
-                .read_to_end(&mut head)?;
-        } else if !found.is_dir() {
-            return write(&mut BufWriter::new(
-                std::fs::File::options().write(true).open(&path)?,
-            ));
+        let is_device_or_pipe = !found.is_file() && !found.is_dir();
+        if is_device_or_pipe {
+            let stream = File::options().write(true).open(&path)?;
+            return write(&mut BufWriter::new(stream));
         }
-        if is_database(&head) {
+        if found.is_file() && holds_database(&path)? {
             return Err(ExportError::Protected);
         }
-        to.replace.then_some(()).ok_or(ExportError::Exists)?;
+        if !to.replace {
+            return Err(ExportError::Exists);
+        }
     }
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
-    folder.metadata()?;
-    let partial = builder.prefix(".fieldbook-").tempfile_in(folder)?;
+    let partial = temporary_beside(&path)?;
     let mut out = BufWriter::new(partial.as_file());
     let cautions = write(&mut out)?;
-    out.into_inner()
-        .map_err(std::io::IntoInnerError::into_error)?
-        .sync_all()?;
-    if to.replace {
+    let file = out.into_inner().map_err(io::IntoInnerError::into_error)?;
+    file.sync_all()?;
+    let moved = if to.replace {
         partial.persist(&path)
     } else {
         partial.persist_noclobber(&path)
-    }
-    .map_err(|error| error.error)?;
+    };
+    moved.map_err(|error| error.error)?;
     Ok(cautions)
 }

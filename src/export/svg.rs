@@ -1,13 +1,22 @@
 //! The plot as SVG, on one sheet of the chosen paper.
 
-use super::sheet::{Pen, Sheet};
+use super::sheet::{Area, Lettering, Polyline, Sheet};
 use super::xml::{DECLARATION, escaped};
 use super::{Export, Written};
+use itertools::Itertools;
 use std::io::Write;
+
+const MARGIN: f64 = 30.0;
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let [width, height] = export.paper.size();
-    let sheet = Sheet::plot(export, [30.0, 30.0], [width - 30.0, height - 30.0]);
+    let area = Area {
+        left: MARGIN,
+        bottom: MARGIN,
+        right: width - MARGIN,
+        top: height - MARGIN,
+    };
+    let sheet = Sheet::plot(export, area);
     writeln!(
         out,
         "{DECLARATION}\n<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}pt\" \
@@ -18,23 +27,24 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         "<rect width=\"{width}\" height=\"{height}\" fill=\"white\"/>\n\
              <g fill=\"none\" stroke-linejoin=\"round\">"
     )?;
-    for (Pen([red, green, blue], thickness), spots) in &sheet.strokes {
-        let points: Vec<_> = spots
+    for Polyline { pen, spots } in &sheet.polylines {
+        let colour = hex::encode(pen.rgb);
+        let points = spots
             .iter()
             .map(|[x, y]| format!("{x:.2},{:.2}", height - y))
-            .collect();
+            .join(" ");
         writeln!(
             out,
-            "<polyline stroke=\"#{red:02x}{green:02x}{blue:02x}\" stroke-width=\"{thickness}\" \
-             points=\"{}\"/>",
-            points.join(" ")
+            r##"<polyline stroke="#{colour}" stroke-width="{}" points="{points}"/>"##,
+            pen.width
         )?;
     }
     writeln!(
         out,
         "</g>\n<g font-family=\"DejaVu Sans Mono, monospace\" xml:space=\"preserve\">"
     )?;
-    for ([x, y], size, text) in &sheet.texts {
+    for Lettering { at, size, text } in &sheet.letterings {
+        let [x, y] = at;
         writeln!(
             out,
             "<text x=\"{x:.2}\" y=\"{:.2}\" font-size=\"{size}\">{}</text>",

@@ -5,9 +5,9 @@ mod document;
 mod layout;
 
 use super::sheet::Sheet;
-use super::{Export, Written};
-use crate::report::{Listing, Report, Table, pages};
-use layout::Layout;
+use super::{Export, ExportError, Written};
+use crate::report::{Listing, Report, Reporter, Table, pages};
+use layout::Typesetter;
 use std::io::Write;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -20,10 +20,9 @@ pub enum Paper {
 impl Paper {
     /// Width and height, in points.
     pub(super) fn size(self) -> [f64; 2] {
-        if self == Self::A4 {
-            [595.0, 842.0]
-        } else {
-            [612.0, 792.0]
+        match self {
+            Self::Letter => [612.0, 792.0],
+            Self::A4 => [595.0, 842.0],
         }
     }
 }
@@ -40,77 +39,107 @@ impl std::str::FromStr for Paper {
     }
 }
 
-/// The sheet on which each page of notes starts, and each section with its sheet.
-type Starts = (Vec<usize>, Vec<(String, usize)>);
+struct Section {
+    title: String,
+    first_sheet: usize,
+}
 
-/// Everything after the contents.
-fn body(export: &Export<'_>, layout: &mut Layout) -> Result<Starts, super::ExportError> {
-    let reporter = &export.reporter;
-    let mut sections = vec![("Field notes".to_owned(), layout.begin("Field notes"))];
-    let notes = pages(&reporter.job.book)
-        .into_iter()
-        .map(|page| layout.notes(reporter, page))
-        .collect();
-    sections.push(("Plot".to_owned(), layout.begin("Plot")));
-    let (low, high) = layout.area();
-    layout.overlay(Sheet::plot(export, low, high));
+/// Everything after the contents. Sheets are counted from its first, as 0.
+struct Body {
+    sheets: Typesetter,
+    sections: Vec<Section>,
+    /// The sheet on which each page of notes starts.
+    note_starts: Vec<usize>,
+}
+
+/// The reports that follow the plot.
+fn reports(reporter: &Reporter<'_>) -> Result<Vec<Report>, ExportError> {
     let mut reports = vec![reporter.closures()];
-    reports.extend(
-        reporter
-            .adjustment
-            .map(|adjustment| reporter.adjustment(adjustment, false)),
-    );
-    let system = &reporter.view.coordinates.system;
-    for (listing, title) in [
+    if let Some(adjustment) = reporter.adjustment {
+        reports.push(reporter.adjustment(adjustment, false));
+    }
+    let mut listings = vec![
         (Listing::Plane, "Coordinates"),
         (Listing::Accuracy, "Error ellipses"),
-        (Listing::Geodetic, "Geodetic positions"),
-    ] {
-        if system.placed || listing != Listing::Geodetic {
-            reports.push(Report {
-                title: title.to_owned(),
-                ..reporter.points(listing, "")?
-            });
-        }
+    ];
+    if reporter.view.coordinates.system.placed {
+        listings.push((Listing::Geodetic, "Geodetic positions"));
     }
-    sections.extend(
-        reports
-            .iter()
-            .map(|report| (report.title.clone(), layout.report(report))),
-    );
-    Ok((notes, sections))
+    for (listing, title) in listings {
+        let mut report = reporter.points(listing, "")?;
+        report.title = title.to_owned();
+        reports.push(report);
+    }
+    Ok(reports)
+}
+
+fn body(export: &Export<'_>) -> Result<Body, ExportError> {
+    let reporter = &export.reporter;
+    let mut sheets = Typesetter::new(export.paper);
+    let begin = |sheets: &mut Typesetter, title: &str| Section {
+        title: title.to_owned(),
+        first_sheet: sheets.begin(title),
+    };
+
+    let mut sections = vec![begin(&mut sheets, "Field notes")];
+    let mut note_starts = Vec::new();
+    for page in pages(&reporter.job.book) {
+        note_starts.push(sheets.notes(reporter, page));
+    }
+
+    sections.push(begin(&mut sheets, "Plot"));
+    sheets.overlay(Sheet::plot(export, sheets.area()));
+
+    for report in reports(reporter)? {
+        let first_sheet = sheets.report(&report);
+        sections.push(Section {
+            title: report.title,
+            first_sheet,
+        });
+    }
+    Ok(Body {
+        sheets,
+        sections,
+        note_starts,
+    })
+}
+
+/// The title page and the contents, numbered as if they took `own_length` sheets.
+fn front_matter(export: &Export<'_>, name: &str, body: &Body, own_length: usize) -> Typesetter {
+    let reporter = &export.reporter;
+    let page_number = |sheet: usize| own_length + sheet + 1;
+    let mut sections = Table::new([">Page", "Section"]);
+    for section in &body.sections {
+        let page = page_number(section.first_sheet);
+        sections.row([page.to_string(), section.title.clone()]);
+    }
+    let mut contents = Report::new("Contents");
+    contents.table(sections);
+    contents.gap();
+    contents.table(reporter.contents(|page| page_number(body.note_starts[page])));
+
+    let title = if name.is_empty() { "Field book" } else { name };
+    let mut sheets = Typesetter::new(export.paper);
+    sheets.title_page(title, &reporter.title_page());
+    sheets.report(&contents);
+    sheets
 }
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let reporter = &export.reporter;
     let name = export.reporter.job.book.title_item("name");
-    let mut rest = Layout::new(export.paper);
-    let (notes, sections) = body(export, &mut rest)?;
+    let body = body(export)?;
     // The contents give page numbers that depend on their own length, so they are laid out twice.
-    let front = |before: usize| {
-        let mut front = Layout::new(export.paper);
-        front.title_page(
-            if name.is_empty() { "Field book" } else { &name },
-            &reporter.title_page(),
-        );
-        let mut contents = Report::new("Contents");
-        let mut table = Table::new([">Page", "Section"]);
-        for (title, sheet) in sections.iter() {
-            table.row([(before + sheet + 1).to_string(), title.clone()]);
-        }
-        contents.table(table);
-        contents.gap();
-        contents.table(reporter.contents(|page| before + notes[page] + 1));
-        front.report(&contents);
-        front
-    };
-    let mut book = front(front(0).len());
-    book.append(rest);
-    let (bytes, missing) = document::assemble(&book.numbered(&name), export.paper, &name)?;
-    out.write_all(&bytes)?;
-    Ok(Vec::from_iter((!missing.is_empty()).then(|| {
-        format!(
-            "the font has no {missing}; each prints as a box, though it can be searched and copied"
-        )
-    })))
+    let front_length = front_matter(export, &name, &body, 0).len();
+    let mut book = front_matter(export, &name, &body, front_length);
+    book.append(body.sheets);
+
+    let pdf = document::assemble(&book.numbered(&name), export.paper, &name)?;
+    out.write_all(&pdf.bytes)?;
+    if pdf.missing.is_empty() {
+        return Ok(Vec::new());
+    }
+    Ok(vec![format!(
+        "the font has no {}; each prints as a box, though it can be searched and copied",
+        pdf.missing
+    )])
 }
