@@ -5,6 +5,7 @@ use crate::book::{EntryNo, Position};
 use crate::gsdm::Enu;
 use crate::reduce::Job;
 use crate::units::{Length, Units, count};
+use itertools::Itertools;
 
 /// Records of one kind that did not become entries.
 #[derive(Debug, Clone, serde::Serialize)]
@@ -68,91 +69,125 @@ pub struct Account {
     pub(super) claims: Vec<Claim>,
 }
 
+/// Metres between two positions that do not agree.
 const ASTRAY: f64 = 0.05;
+const MOST_KINDS_SKIPPED: usize = 40;
+const MOST_LINES_LISTED: usize = 6;
+
+/// How far the file puts a point from where we do.
+struct Discrepancy<'a> {
+    claim: &'a Claim,
+    step: Enu,
+}
+
+impl<'a> Discrepancy<'a> {
+    /// `name` is what the job calls the point.
+    fn of(claim: &'a Claim, name: &str, job: &Job) -> Option<Self> {
+        let system = &job.survey.coordinates.system;
+        let (_, fix) = job.view().find(name).ok()?;
+        let theirs = system.position(EntryNo(u32::MAX), claim.position).ok()??;
+        let step = system.ellipsoid.frame(fix.xyz).to_enu(theirs - fix.xyz);
+        let up = if claim.has_height {
+            step.u()
+        } else {
+            Length::ZERO
+        };
+        let step = Enu::new(step.e(), step.n(), up);
+        Some(Self { claim, step })
+    }
+
+    fn metres(&self) -> f64 {
+        self.step.0.norm()
+    }
+
+    fn is_like(&self, other: &Self) -> bool {
+        (self.step.0 - other.step.0).norm() < ASTRAY
+    }
+}
+
+impl Stretch {
+    /// A run of like discrepancies, if it starts astray.
+    fn of(run: &[Discrepancy<'_>]) -> Option<Self> {
+        let first = run.first().filter(|first| first.metres() > ASTRAY)?;
+        let largest = run.iter().map(Discrepancy::metres).fold(0.0, f64::max);
+        Some(Self {
+            first_line: first.claim.line,
+            last_line: run.last()?.claim.line,
+            points: run.len(),
+            difference: Length::from_metres(largest),
+            constant: run.len() > 2 && run.iter().all(|other| other.is_like(first)),
+        })
+    }
+
+    fn describe(&self, units: Units) -> String {
+        let how = if self.constant {
+            "all alike, as after a setup, a height or a geoid that was not recorded"
+        } else {
+            "at most"
+        };
+        format!(
+            "lines {} to {}: {} points differ by {}, {how}",
+            self.first_line,
+            self.last_line,
+            self.points,
+            units.named(self.difference)
+        )
+    }
+}
+
+impl Skipped {
+    fn describe(&self) -> String {
+        let Self { kind, count, lines } = self;
+        let word = if *count == 1 { "line" } else { "lines" };
+        let listed = lines.iter().join(", ");
+        let more = if *count > lines.len() { ", ..." } else { "" };
+        format!("skipped {count} x {kind} ({word} {listed}{more})")
+    }
+}
 
 impl Account {
     pub(super) fn skip(&mut self, kind: &str, line: u32) {
-        let kind = if self.skipped.len() >= 40
-            && self.skipped.iter().all(|skipped| skipped.kind != kind)
-        {
-            "other record"
-        } else {
-            kind
-        };
-        match self.skipped.iter_mut().find(|skipped| skipped.kind == kind) {
-            None => self.skipped.push(Skipped {
+        let has_no_room = self.skipped.len() >= MOST_KINDS_SKIPPED
+            && self.skipped.iter().all(|skipped| skipped.kind != kind);
+        let kind = if has_no_room { "other record" } else { kind };
+        let Some(skipped) = self.skipped.iter_mut().find(|skipped| skipped.kind == kind) else {
+            self.skipped.push(Skipped {
                 kind: kind.to_owned(),
                 count: 1,
                 lines: vec![line],
-            }),
-            Some(skipped) => {
-                skipped.count += 1;
-                skipped
-                    .lines
-                    .extend(Some(line).filter(|_| skipped.count <= 6));
-            }
+            });
+            return;
+        };
+        skipped.count += 1;
+        if skipped.count <= MOST_LINES_LISTED {
+            skipped.lines.push(line);
         }
     }
 
     /// Compares the file's coordinates with the job that it is now part of.
     pub(super) fn compare(&mut self, job: &Job, rename: &dyn Fn(&str) -> Option<String>) {
-        let view = job.view();
-        let system = &job.survey.coordinates.system;
-        let difference = |claim: &Claim| {
-            let ours = view
-                .find(rename(&claim.name).as_deref().unwrap_or(&claim.name))
-                .ok()?
-                .1
-                .xyz;
-            let theirs = system.position(EntryNo(u32::MAX), claim.position).ok()??;
-            let step = system.ellipsoid.frame(ours).to_enu(theirs - ours);
-            Some(Enu::new(
-                step.e(),
-                step.n(),
-                if claim.has_height {
-                    step.u()
-                } else {
-                    Length::ZERO
-                },
-            ))
-        };
-        let found: Vec<(&Claim, Enu)> = self
-            .claims
+        let mut found = Vec::new();
+        for claim in &self.claims {
+            let renamed = rename(&claim.name);
+            let name = renamed.as_deref().unwrap_or(&claim.name);
+            if let Some(discrepancy) = Discrepancy::of(claim, name, job) {
+                found.push(discrepancy);
+            }
+        }
+        let Some(worst) = found
             .iter()
-            .filter_map(|claim| Some((claim, difference(claim)?)))
-            .collect();
-        let Some((worst, step)) = found
-            .iter()
-            .max_by(|a, b| a.1.0.norm().total_cmp(&b.1.0.norm()))
+            .max_by(|a, b| a.metres().total_cmp(&b.metres()))
         else {
             return;
         };
-        let stretch = |run: &[(&Claim, Enu)]| Stretch {
-            first_line: run[0].0.line,
-            last_line: run[run.len() - 1].0.line,
-            points: run.len(),
-            difference: Length::from_metres(
-                run.iter()
-                    .map(|(_, step)| step.0.norm())
-                    .fold(0.0, f64::max),
-            ),
-            constant: run.len() > 2
-                && run
-                    .iter()
-                    .all(|(_, step)| (step.0 - run[0].1.0).norm() < ASTRAY),
-        };
-        let runs = found.chunk_by(|a, b| (a.1.0 - b.1.0).norm() < ASTRAY);
-        let astray = runs
-            .filter(|run| run[0].1.0.norm() > ASTRAY)
-            .map(stretch)
-            .collect();
+        let runs = found.chunk_by(Discrepancy::is_like);
         self.comparison = Some(Comparison {
             compared: found.len(),
-            worst_id: worst.name.clone(),
-            worst_line: worst.line,
-            worst_horizontal: step.horizontal(),
-            worst_vertical: step.u(),
-            astray,
+            worst_id: worst.claim.name.clone(),
+            worst_line: worst.claim.line,
+            worst_horizontal: worst.step.horizontal(),
+            worst_vertical: worst.step.u(),
+            astray: runs.filter_map(Stretch::of).collect(),
         });
     }
 
@@ -169,77 +204,42 @@ impl Account {
 
     /// What was read, in one line.
     pub fn tally(&self) -> String {
-        let kinds = [
-            (self.setups, "setup"),
-            (self.shots, "shot"),
-            (self.vectors, "vector"),
-            (self.points, "control point"),
-        ];
-        let read: Vec<_> = kinds
-            .iter()
-            .map(|(number, noun)| count(*number, noun))
-            .collect();
-        format!(
-            "{}: {}, {} struck",
-            self.format,
-            read.join(", "),
-            self.struck
-        )
+        let read = [
+            count(self.setups, "setup"),
+            count(self.shots, "shot"),
+            count(self.vectors, "vector"),
+            count(self.points, "control point"),
+        ]
+        .join(", ");
+        format!("{}: {read}, {} struck", self.format, self.struck)
     }
 
     /// What was skipped, a line for each kind.
     pub fn omissions(&self) -> Vec<String> {
-        let describe = |skipped: &Skipped| {
-            let lines: Vec<_> = skipped.lines.iter().map(u32::to_string).collect();
-            let word = if skipped.count == 1 { "line" } else { "lines" };
-            let more = if skipped.count > lines.len() {
-                ", ..."
-            } else {
-                ""
-            };
-            format!(
-                "skipped {} x {} ({word} {}{more})",
-                skipped.count,
-                skipped.kind,
-                lines.join(", ")
-            )
-        };
-        self.skipped.iter().map(describe).collect()
+        self.skipped.iter().map(Skipped::describe).collect()
     }
 
-    /// How the file's coordinates compare, and which names clash.
+    /// How the file's coordinates compare.
     pub fn findings(&self, units: Units) -> Vec<String> {
-        let mut lines = Vec::new();
-        if let Some(found) = &self.comparison {
-            let level = units.named(found.worst_horizontal);
-            let up = units.named(found.worst_vertical.abs());
-            lines.push(format!(
-                "{} of the file's own compared with ours: the worst, {} (line {}), differs by \
-                 {level} in plan and {up} in height",
-                count(found.compared, "coordinate"),
-                found.worst_id,
-                found.worst_line
-            ));
-            let mut longest: Vec<&Stretch> = found
-                .astray
-                .iter()
-                .filter(|stretch| stretch.points > 2)
-                .collect();
-            longest.sort_by_key(|stretch| std::cmp::Reverse(stretch.points));
-            lines.extend(longest.iter().take(4).map(|stretch| {
-                let how = if stretch.constant {
-                    "all alike, as after a setup, a height or a geoid that was not recorded"
-                } else {
-                    "at most"
-                };
-                format!(
-                    "lines {} to {}: {} points differ by {}, {how}",
-                    stretch.first_line,
-                    stretch.last_line,
-                    stretch.points,
-                    units.named(stretch.difference)
-                )
-            }));
+        let Some(found) = &self.comparison else {
+            return Vec::new();
+        };
+        let level = units.named(found.worst_horizontal);
+        let up = units.named(found.worst_vertical.abs());
+        let mut lines = vec![format!(
+            "{} of the file's own compared with ours: the worst, {} (line {}), differs by \
+             {level} in plan and {up} in height",
+            count(found.compared, "coordinate"),
+            found.worst_id,
+            found.worst_line
+        )];
+        let longest_first = found
+            .astray
+            .iter()
+            .filter(|stretch| stretch.points > 2)
+            .sorted_by_key(|stretch| std::cmp::Reverse(stretch.points));
+        for stretch in longest_first.take(4) {
+            lines.push(stretch.describe(units));
         }
         lines
     }

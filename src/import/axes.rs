@@ -8,10 +8,56 @@ use crate::datum::Plane;
 use crate::units::Angle;
 use rustc_hash::FxHashMap;
 
+/// An azimuth under each order of the coordinates.
+#[derive(Clone, Copy)]
+struct BothWays {
+    as_read: Angle,
+    swapped: Angle,
+}
+
+impl BothWays {
+    fn alike(azimuth: Angle) -> Self {
+        Self {
+            as_read: azimuth,
+            swapped: azimuth,
+        }
+    }
+
+    fn turned(self, by: Angle) -> Self {
+        Self {
+            as_read: self.as_read + by,
+            swapped: self.swapped + by,
+        }
+    }
+}
+
 /// How many directions fit the coordinates only as they are, and how many only with the two
 /// swapped.
-fn votes(events: &[(u32, Event)]) -> [usize; 2] {
-    let mut places: FxHashMap<&str, Plane> = FxHashMap::default();
+#[derive(Default)]
+struct Votes {
+    as_read: usize,
+    swapped: usize,
+}
+
+impl Votes {
+    fn cast(&mut self, observed: BothWays, computed: BothWays) {
+        let fits = |miss: Angle| miss.nearest_zero().degrees().abs() < 0.5;
+        let fits_as_read = fits(observed.as_read - computed.as_read);
+        let fits_swapped = fits(observed.swapped - computed.swapped);
+        if fits_as_read && !fits_swapped {
+            self.as_read += 1;
+        }
+        if fits_swapped && !fits_as_read {
+            self.swapped += 1;
+        }
+    }
+}
+
+/// The first plane coordinates that the file gives for each point.
+type Places<'a> = FxHashMap<&'a str, Plane>;
+
+fn places(events: &[(u32, Event)]) -> Places<'_> {
+    let mut places = Places::default();
     for (_, event) in events {
         if let Event::Point(given) = event
             && let Position::Plane { plane, .. } = given.position
@@ -19,58 +65,81 @@ fn votes(events: &[(u32, Event)]) -> [usize; 2] {
             places.entry(&given.name).or_insert(plane);
         }
     }
-    let azimuths = |from: &str, to: &str| {
-        let from = places.get(from)?;
-        let to = places.get(to)?;
-        let azimuth = Angle::from_radians((to.e - from.e).metres().atan2((to.n - from.n).metres()));
-        (from != to).then_some([azimuth, Angle::RIGHT - azimuth])
-    };
-    let mut votes = [0, 0];
+    places
+}
+
+fn azimuth_between(places: &Places<'_>, from: &str, to: &str) -> Option<BothWays> {
+    let from = places.get(from)?;
+    let to = places.get(to)?;
+    if from == to {
+        return None;
+    }
+    let east = (to.e - from.e).metres();
+    let north = (to.n - from.n).metres();
+    let as_read = Angle::from_radians(east.atan2(north));
+    Some(BothWays {
+        as_read,
+        swapped: Angle::RIGHT - as_read,
+    })
+}
+
+fn votes(events: &[(u32, Event)]) -> Votes {
+    let places = places(events);
+    let mut votes = Votes::default();
     let mut station = "";
-    let mut zero = Some([Angle::ZERO; 2]);
-    let mut vote = |observed: [Angle; 2], computed: Option<[Angle; 2]>| {
-        let fits = computed.map(|computed| {
-            [0, 1].map(|way| {
-                (observed[way] - computed[way])
-                    .nearest_zero()
-                    .degrees()
-                    .abs()
-                    < 0.5
-            })
-        });
-        if let Some([first, second]) = fits.filter(|[first, second]| first != second) {
-            votes = [
-                votes[0] + usize::from(first),
-                votes[1] + usize::from(second),
-            ];
-        }
-    };
+    // The azimuth of the circle's zero, where it is known.
+    let mut zero = Some(BothWays::alike(Angle::ZERO));
     for (_, event) in events {
         match event {
-            Event::Station(name) => (station, zero) = (name, Some([Angle::ZERO; 2])),
+            Event::Station(name) => {
+                station = name;
+                zero = Some(BothWays::alike(Angle::ZERO));
+            }
             Event::Orient(Orientation::Backsight {
                 name,
                 azimuth,
                 circle,
             }) => {
-                for azimuth in azimuth.iter() {
-                    vote([*azimuth; 2], azimuths(station, name));
+                let stated = azimuth.map(BothWays::alike);
+                let computed = azimuth_between(&places, station, name);
+                if let (Some(stated), Some(computed)) = (stated, computed) {
+                    votes.cast(stated, computed);
                 }
-                zero = azimuth
-                    .map(|azimuth| [azimuth; 2])
-                    .or(azimuths(station, name))
-                    .map(|ways| ways.map(|azimuth| azimuth - *circle));
+                zero = stated.or(computed).map(|azimuth| azimuth.turned(-*circle));
             }
-            Event::Shot(shot) => zero.into_iter().for_each(|zero| {
-                vote(
-                    zero.map(|zero| zero + shot.ha),
-                    azimuths(station, &shot.name),
-                )
-            }),
+            Event::Shot(shot) => {
+                if let Some(zero) = zero
+                    && let Some(computed) = azimuth_between(&places, station, &shot.name)
+                {
+                    votes.cast(zero.turned(shot.ha), computed);
+                }
+            }
             _ => {}
         }
     }
     votes
+}
+
+/// Whether east comes first, by the user's word or else by the shots.
+fn is_east_first(file: &mut Transcript<'_>, warn_if_silent: bool) -> bool {
+    if let Some(order) = file.supplied.order {
+        return order == Order::EastNorth;
+    }
+    let votes = votes(&file.events);
+    if votes.swapped > votes.as_read {
+        file.warn(
+            "the shots show that easting comes first, so it is read that way; --order pnezd \
+             would overrule them",
+        );
+        return true;
+    }
+    if votes.as_read == 0 && warn_if_silent {
+        file.warn(
+            "nothing in the file shows the order of the coordinates, and northing is taken to \
+             be first; if not, give --order penzd",
+        );
+    }
+    false
 }
 
 /// Swaps north and east throughout, if the user or the shots say that east comes first.
@@ -78,34 +147,18 @@ pub(super) fn settle(file: &mut Transcript<'_>) {
     let Some(warn_if_silent) = file.doubtful_order else {
         return;
     };
-    let Some(first) = file
+    let first_point = file
         .events
         .iter()
-        .find(|(_, event)| matches!(event, Event::Point(_)))
-        .map(|(line, _)| *line)
-    else {
+        .find(|(_, event)| matches!(event, Event::Point(_)));
+    let Some((line, _)) = first_point else {
         return;
     };
-    file.line = first;
-    let swap = match (file.supplied.order, votes(&file.events)) {
-        (Some(order), _) => order == Order::EastNorth,
-        (None, [as_read, swapped]) if swapped > as_read => {
-            file.warn(
-                "the shots show that easting comes first, so it is read that way; --order pnezd \
-                 would overrule them",
-            );
-            true
-        }
-        (None, [0, 0]) if warn_if_silent => {
-            file.warn(
-                "nothing in the file shows the order of the coordinates, and northing is taken to \
-                 be first; if not, give --order penzd",
-            );
-            false
-        }
-        (None, _) => false,
-    };
-    for (_, event) in file.events.iter_mut().filter(|_| swap) {
+    file.line = *line;
+    if !is_east_first(file, warn_if_silent) {
+        return;
+    }
+    for (_, event) in &mut file.events {
         if let Event::Point(given) = event
             && let Position::Plane { plane, .. } = &mut given.position
         {

@@ -4,7 +4,12 @@
 use crate::book::EntryNo;
 use crate::reduce::Warning;
 use crate::units::printable;
+use std::iter::repeat_n;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+/// A longer cell pushes its own row along, and does not widen its column.
+const WIDEST_COLUMN: usize = 64;
+const COLUMN_GAP: &str = "  ";
 
 /// What a line is, so that each front end can show it in its own way.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -42,21 +47,29 @@ pub struct Report {
     pub rows: Vec<Row>,
 }
 
+/// The start of a text that is too wide, and `…`, in exactly `width` columns.
+fn cut(text: &str, width: usize) -> String {
+    if width == 0 {
+        return String::new();
+    }
+    let mut kept = String::new();
+    let mut used = 0;
+    for character in text.chars() {
+        used += character.width().unwrap_or(0);
+        if used >= width {
+            break;
+        }
+        kept.push(character);
+    }
+    let spare = width.saturating_sub(kept.width() + 1);
+    kept + "…" + &" ".repeat(spare)
+}
+
 /// `text` cut or filled to exactly `width` columns. What is cut ends in `…`.
 pub fn fit(text: &str, width: usize, right: bool) -> String {
     let text = printable(text);
     let Some(spare) = width.checked_sub(text.width()) else {
-        let mut used = 0;
-        let mut fits = |c: &char| {
-            used += c.width().unwrap_or(0);
-            used < width
-        };
-        let kept: String = text.chars().take_while(|c| fits(c)).collect();
-        return format!(
-            "{kept}{}{}",
-            if width > 0 { "…" } else { "" },
-            " ".repeat(width.saturating_sub(kept.width() + 1))
-        );
+        return cut(&text, width);
     };
     if right {
         " ".repeat(spare) + &text
@@ -67,51 +80,65 @@ pub fn fit(text: &str, width: usize, right: bool) -> String {
 
 /// `text` folded at blanks into lines of at most `width` columns. Later lines start with `indent`.
 pub fn fold(text: &str, width: usize, indent: &str) -> Vec<String> {
-    let mut lines = vec![String::new()];
+    // However narrow the page, a line has room for something after its indent.
+    let widest = width.max(indent.len() + 2);
+    let mut lines = Vec::new();
+    let mut line = String::new();
     for word in printable(text).split_inclusive(' ') {
-        let fresh = lines.last().is_some_and(|line| {
-            line.width() + word.trim_end().width() > width && !line.trim().is_empty()
-        });
-        lines.extend(fresh.then(|| indent.to_owned()));
-        for c in word.chars() {
-            if c != ' '
-                && lines.last().is_some_and(|line| {
-                    line.width() + c.width().unwrap_or(0) > width.max(indent.len() + 2)
-                })
-            {
-                lines.push(indent.to_owned());
+        let overflows = line.width() + word.trim_end().width() > width;
+        if overflows && !line.trim().is_empty() {
+            lines.push(line.trim_end().to_owned());
+            line = indent.to_owned();
+        }
+        // A word longer than a line is broken.
+        for character in word.chars() {
+            if character != ' ' && line.width() + character.width().unwrap_or(0) > widest {
+                lines.push(line.trim_end().to_owned());
+                line = indent.to_owned();
             }
-            if let Some(line) = lines.last_mut() {
-                line.push(c);
-            }
+            line.push(character);
         }
     }
+    lines.push(line.trim_end().to_owned());
     lines
-        .iter()
-        .map(|line| line.trim_end().to_owned())
-        .collect()
+}
+
+struct TableColumn {
+    title: String,
+    set_right: bool,
+}
+
+impl TableColumn {
+    fn new(heading: &str) -> Self {
+        let title = heading.strip_prefix('>').unwrap_or(heading);
+        Self {
+            title: title.to_owned(),
+            set_right: heading.starts_with('>'),
+        }
+    }
+}
+
+struct TableRow {
+    cells: Vec<String>,
+    tone: Tone,
+    link: Option<Jump>,
 }
 
 /// Rows whose columns are made to line up.
 pub struct Table {
-    /// Each title, and whether its column is set to the right.
-    titles: Vec<(String, bool)>,
-    rows: Vec<(Vec<String>, Tone, Option<Jump>)>,
+    columns: Vec<TableColumn>,
+    rows: Vec<TableRow>,
 }
 
 impl Table {
     /// A title that starts with `>` heads a column of numbers, which is set to the right.
     pub fn new<T: AsRef<str>>(titles: impl IntoIterator<Item = T>) -> Self {
-        let title = |title: T| {
-            title
-                .as_ref()
-                .strip_prefix('>')
-                .map_or((title.as_ref().to_owned(), false), |rest| {
-                    (rest.to_owned(), true)
-                })
-        };
+        let columns = titles
+            .into_iter()
+            .map(|title| TableColumn::new(title.as_ref()))
+            .collect();
         Self {
-            titles: titles.into_iter().map(title).collect(),
+            columns,
             rows: Vec::new(),
         }
     }
@@ -126,11 +153,45 @@ impl Table {
         tone: Tone,
         link: Option<Jump>,
     ) {
-        self.rows.push((cells.into_iter().collect(), tone, link));
+        let cells = cells.into_iter().collect();
+        self.rows.push(TableRow { cells, tone, link });
     }
 
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty()
+    }
+
+    fn widths(&self) -> Vec<usize> {
+        let mut widths: Vec<usize> = self
+            .columns
+            .iter()
+            .map(|column| column.title.width())
+            .collect();
+        for row in &self.rows {
+            for (width, cell) in widths.iter_mut().zip(&row.cells) {
+                *width = cell.width().min(WIDEST_COLUMN).max(*width);
+            }
+        }
+        widths
+    }
+
+    /// One row's cells, lined up.
+    fn line(&self, cells: &[String], widths: &[usize]) -> String {
+        let mut text = String::new();
+        for (cell, column, width) in itertools::izip!(cells, &self.columns, widths) {
+            let cell = printable(cell);
+            let padding = repeat_n(' ', width.saturating_sub(cell.width()));
+            if column.set_right {
+                text.extend(padding);
+                text.push_str(&cell);
+            } else {
+                text.push_str(&cell);
+                text.extend(padding);
+            }
+            text.push_str(COLUMN_GAP);
+        }
+        text.truncate(text.trim_end().len());
+        text
     }
 }
 
@@ -157,15 +218,11 @@ impl Report {
 
     /// A warning, which leads to its entry.
     pub fn warning(&mut self, warning: &Warning) {
-        let place = warning
-            .entry
-            .map(|entry| format!("entry {entry}: "))
-            .unwrap_or_default();
-        self.linked(
-            place + &warning.text,
-            Tone::Alert,
-            warning.entry.map(Jump::Entry),
-        );
+        let text = match warning.entry {
+            Some(entry) => format!("entry {entry}: {}", warning.text),
+            None => warning.text.to_string(),
+        };
+        self.linked(text, Tone::Alert, warning.entry.map(Jump::Entry));
     }
 
     /// A blank line, unless there is one already.
@@ -181,88 +238,52 @@ impl Report {
     }
 
     pub fn table(&mut self, table: Table) {
-        let mut widths: Vec<usize> = table
-            .titles
-            .iter()
-            .map(|(title, _)| title.width())
-            .collect();
-        for (cells, ..) in &table.rows {
-            for (width, cell) in widths.iter_mut().zip(cells) {
-                *width = cell.width().min(64).max(*width);
-            }
-        }
-        let line = |cells: &[String]| {
-            let mut text = String::new();
-            for (index, (cell, (width, (_, right)))) in cells
-                .iter()
-                .zip(widths.iter().zip(&table.titles))
-                .enumerate()
-            {
-                let cell = printable(cell);
-                let last = index + 1 == widths.len();
-                let spare = width.saturating_sub(cell.width());
-                let (before, after) = if *right {
-                    (spare, 2)
-                } else {
-                    (0, if last { 0 } else { spare + 2 })
-                };
-                text.extend(
-                    std::iter::repeat_n(' ', before)
-                        .chain(cell.chars())
-                        .chain(std::iter::repeat_n(' ', after)),
-                );
-            }
-            text.truncate(text.trim_end().len());
-            text
-        };
+        let widths = table.widths();
         let titles: Vec<String> = table
-            .titles
+            .columns
             .iter()
-            .map(|(title, _)| title.clone())
+            .map(|column| column.title.clone())
             .collect();
         if titles.iter().any(|title| !title.is_empty()) {
             self.rows.push(Row {
-                text: line(&titles),
+                text: table.line(&titles, &widths),
                 tone: Tone::Titles,
                 ..Row::default()
             });
         }
-        self.rows
-            .extend(table.rows.into_iter().map(|(cells, tone, link)| Row {
-                text: line(&cells),
-                tone,
-                link,
+        for row in &table.rows {
+            self.rows.push(Row {
+                text: table.line(&row.cells, &widths),
+                tone: row.tone,
+                link: row.link.clone(),
                 prose: false,
-            }));
+            });
+        }
     }
 
     /// The rows, with sentences folded to `width`.
     pub fn folded(&self, width: usize) -> Vec<Row> {
-        let lines = |row: &Row| {
-            if row.prose && row.text.width() > width {
-                fold(&row.text, width, "  ")
-            } else {
-                vec![row.text.clone()]
+        let mut rows = Vec::new();
+        for row in &self.rows {
+            if !row.prose || row.text.width() <= width {
+                rows.push(row.clone());
+                continue;
             }
-        };
-        self.rows
-            .iter()
-            .flat_map(|row| {
-                lines(row).into_iter().map(|text| Row {
-                    text,
-                    link: row.link.clone(),
-                    ..*row
-                })
-            })
-            .collect()
+            for text in fold(&row.text, width, "  ") {
+                let link = row.link.clone();
+                rows.push(Row { text, link, ..*row });
+            }
+        }
+        rows
     }
 }
 
 impl std::fmt::Display for Report {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         writeln!(out, "{}", self.title)?;
-        self.rows
-            .iter()
-            .try_for_each(|row| writeln!(out, "{}", row.text))
+        for row in &self.rows {
+            writeln!(out, "{}", row.text)?;
+        }
+        Ok(())
     }
 }

@@ -9,7 +9,9 @@ const KEPT: usize = 5;
 
 /// The folder of one book's backups.
 #[derive(Debug, Clone)]
-pub struct Backups(PathBuf);
+pub struct Backups {
+    folder: PathBuf,
+}
 
 impl Backups {
     /// The book's own folder under `root`, named for it and for its path.
@@ -17,35 +19,32 @@ impl Backups {
         let whole = book.canonicalize().unwrap_or(book.to_owned());
         let digest = Sha256::digest(whole.as_os_str().as_encoded_bytes());
         let name = book.file_stem().unwrap_or_default().to_string_lossy();
-        Self(root.join(format!(
-            "{name}-{:02x}{:02x}{:02x}{:02x}",
-            digest[0], digest[1], digest[2], digest[3]
-        )))
+        let folder = root.join(format!("{name}-{}", hex::encode(&digest[..4])));
+        Self { folder }
     }
 
     /// Oldest first.
     pub fn list(&self) -> Vec<PathBuf> {
-        let files = std::fs::read_dir(&self.0)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|file| file.path());
-        let mut copies: Vec<_> = files
-            .filter(|path| {
-                path.extension()
-                    .is_some_and(|extension| extension == "fieldbook")
-            })
-            .collect();
+        let Ok(files) = std::fs::read_dir(&self.folder) else {
+            return Vec::new();
+        };
+        let mut copies = Vec::new();
+        for file in files.flatten() {
+            let path = file.path();
+            if path.extension().unwrap_or_default() == "fieldbook" {
+                copies.push(path);
+            }
+        }
         copies.sort();
         copies
     }
 
     /// Adds a copy, whole or not at all, and lets the oldest go.
     pub fn add(&self, store: &Store) -> Result<(), StoreError> {
-        std::fs::create_dir_all(&self.0)?;
+        std::fs::create_dir_all(&self.folder)?;
         let partial = tempfile::Builder::new()
             .suffix(".partial")
-            .tempfile_in(&self.0)?;
+            .tempfile_in(&self.folder)?;
         let mut copy = rusqlite::Connection::open(partial.path())?;
         rusqlite::backup::Backup::new(&store.connection, &mut copy)?.run_to_completion(
             i32::MAX,
@@ -60,13 +59,11 @@ impl Backups {
             store.known
         );
         partial
-            .persist(self.0.join(name))
+            .persist(self.folder.join(name))
             .map_err(|error| error.error)?;
-        Ok(self
-            .list()
-            .iter()
-            .rev()
-            .skip(KEPT)
-            .try_for_each(std::fs::remove_file)?)
+        for old in self.list().iter().rev().skip(KEPT) {
+            std::fs::remove_file(old)?;
+        }
+        Ok(())
     }
 }

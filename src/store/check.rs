@@ -28,24 +28,21 @@ fn check_chain(connection: &Connection, found: &mut Checked) -> Result<(), Store
     let mut previous = Vec::new();
     let mut broken = Vec::new();
     while let Some(row) = rows.next()? {
-        let (number, hash): (_, Vec<u8>) = (EntryNo(row.get(0)?), row.get(3)?);
-        if link(
-            &previous,
-            number,
-            &row.get::<_, String>(1)?,
-            &row.get::<_, String>(2)?,
-        ) != hash[..]
-        {
+        let number = EntryNo(row.get(0)?);
+        let hash: Vec<u8> = row.get(3)?;
+        let stored: String = row.get(1)?;
+        let text: String = row.get(2)?;
+        if link(&previous, number, &stored, &text) != hash[..] {
             broken.push(number);
         }
         previous = hash;
-        found.entries = found.entries + 1;
+        found.entries += 1;
     }
-    found.faults.extend(broken.iter().take(10).map(|number| {
-        format!(
+    for number in broken.iter().take(10) {
+        found.faults.push(format!(
             "entry {number} breaks the hash chain: it was changed, or the one before it removed"
-        )
-    }));
+        ));
+    }
     if meta::<Vec<u8>>(connection, "head")?.unwrap_or_default() != previous {
         found.faults.push(format!(
             "the hash chain does not end at entry {}: entries were removed from the end, or added \
@@ -53,34 +50,42 @@ fn check_chain(connection: &Connection, found: &mut Checked) -> Result<(), Store
             found.entries
         ));
     }
-    found.head = previous.iter().map(|byte| format!("{byte:02x}")).collect();
+    found.head = hex::encode(previous);
     Ok(())
 }
 
+/// Whether a stored value is the replayed one, but for rounding.
+fn agrees(column: usize, stored: ValueRef<'_>, fresh: ValueRef<'_>) -> bool {
+    let (ValueRef::Real(stored), ValueRef::Real(fresh)) = (stored, fresh) else {
+        return stored == fresh;
+    };
+    let tolerance = if points::COVARIANCE.contains(&column) {
+        1e-12 + 1e-6 * fresh.abs()
+    } else {
+        1e-6
+    };
+    (stored - fresh).abs() <= tolerance
+}
+
+fn row_agrees(stored: &rusqlite::Row<'_>, fresh: &[ValueRef<'_>]) -> bool {
+    fresh.iter().enumerate().all(|(column, fresh)| {
+        let stored = stored.get_ref(column).unwrap_or(ValueRef::Null);
+        agrees(column, stored, *fresh)
+    })
+}
+
 fn check_points(connection: &Connection, job: &Job, found: &mut Checked) -> Result<(), StoreError> {
-    let same =
-        |(column, (stored, fresh)): (usize, (ValueRef<'_>, ValueRef<'_>))| match (stored, fresh) {
-            (ValueRef::Real(a), ValueRef::Real(b)) => {
-                (a - b).abs()
-                    <= if (8..14).contains(&column) {
-                        1e-12 + 1e-6 * b.abs()
-                    } else {
-                        1e-6
-                    }
-            }
-            _ => stored == fresh,
-        };
     let fixes = job.survey.coordinates.fixes();
     let mut query = connection.prepare("SELECT * FROM points ORDER BY number")?;
     let mut rows = query.query([])?;
     let mut wrong = Vec::new();
     while let Some(row) = rows.next()? {
-        let fresh = fixes
-            .get(found.points)
-            .map(|point| points::row(job, found.points, point))
-            .transpose()?;
-        let stored = (0..17).map(|column| row.get_ref(column).unwrap_or(ValueRef::Null));
-        if !fresh.is_some_and(|fresh| stored.zip(fresh).enumerate().all(same)) {
+        let rank = found.points;
+        let is_right = match fixes.get(rank) {
+            Some(point) => row_agrees(row, &points::row(job, rank, point)?),
+            None => false,
+        };
+        if !is_right {
             wrong.push(row.get::<_, String>("id").unwrap_or_default());
         }
         found.points += 1;
@@ -104,12 +109,11 @@ impl Store {
             .prepare("PRAGMA integrity_check(10)")?
             .query_map([], |row| row.get(0))?
             .collect::<Result<Vec<String>, _>>()?;
-        found.faults.extend(
-            complaints
-                .iter()
-                .filter(|complaint| *complaint != "ok")
-                .map(|complaint| format!("SQLite finds: {complaint}")),
-        );
+        for complaint in complaints {
+            if complaint != "ok" {
+                found.faults.push(format!("SQLite finds: {complaint}"));
+            }
+        }
         check_chain(&transaction, &mut found)?;
         let shelf = GeoidShelf::new(folders, geoid::load(&transaction)?);
         match entries(&transaction).map(|entries| Job::new(entries, shelf)) {

@@ -15,7 +15,10 @@ pub enum StoreError {
          fieldbook"
     )]
     Newer { found: i32, known: i32 },
-    #[error("{} is the log of a file that this one replaced; move it away, with that file", .0.display())]
+    #[error(
+        "{} is the log of a file that this one replaced; move it away, with that file",
+        .0.display()
+    )]
     StrayLog(std::path::PathBuf),
     #[error("the file or its folder is read-only; make it writable, or copy the book elsewhere")]
     ReadOnly,

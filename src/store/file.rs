@@ -14,6 +14,14 @@ const MIGRATIONS: [&str; 1] = [include_str!("schema.sql")];
 const FORMAT: i32 = MIGRATIONS.len() as i32;
 const MAGIC: &[u8] = b"SQLite format 3\0";
 
+// Places in the header, from SQLite's "Database File Format".
+const HEADER_SIZE: u64 = 100;
+const WRITE_VERSION_AT: usize = 18;
+const USER_VERSION_AT: usize = 60;
+const APPLICATION_ID_AT: usize = 68;
+/// The write version of a file that uses no write-ahead log.
+const WITHOUT_LOG: u8 = 1;
+
 /// Whether a file that starts with these bytes is a SQLite database.
 pub fn is_database(head: &[u8]) -> bool {
     head.starts_with(MAGIC)
@@ -22,8 +30,10 @@ pub fn is_database(head: &[u8]) -> bool {
 /// Whether two paths lead to one file. Ask before opening what may be the open book: on Unix,
 /// closing any handle on a file lets go of SQLite's locks on it.
 pub fn is_same_file(one: &Path, other: &Path) -> bool {
-    one.canonicalize()
-        .is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
+    match (one.canonicalize(), other.canonicalize()) {
+        (Ok(one), Ok(other)) => one == other,
+        _ => false,
+    }
 }
 
 fn admit(application: i32, format: i32) -> Result<(), StoreError> {
@@ -37,32 +47,38 @@ fn admit(application: i32, format: i32) -> Result<(), StoreError> {
     }
 }
 
+/// A number in the header; 0 if the header is cut short of it.
+fn header_number(header: &[u8], at: usize) -> i32 {
+    let bytes = header.get(at..).and_then(<[u8]>::first_chunk);
+    bytes.map_or(0, |bytes| i32::from_be_bytes(*bytes))
+}
+
 /// Reads the header as plain bytes, since even opening a database may write to it. An empty file is
 /// a blank book.
 fn inspect(path: &Path) -> Result<(), StoreError> {
     let mut log = path.as_os_str().to_owned();
     log.push("-wal");
     let logged = std::fs::metadata(&log).is_ok_and(|log| log.len() > 0);
-    let mut head = Vec::new();
+    let mut header = Vec::new();
     std::fs::File::open(path)?
-        .take(100)
-        .read_to_end(&mut head)?;
-    let word = |at: usize| {
-        head.get(at..)
-            .and_then(|rest| rest.first_chunk())
-            .map_or(0, |bytes| i32::from_be_bytes(*bytes))
-    };
-    match head.is_empty() {
-        true => Ok(()),
-        false if is_database(&head) => admit(word(68), word(60)),
-        false => Err(StoreError::NotABook),
-    }?;
+        .take(HEADER_SIZE)
+        .read_to_end(&mut header)?;
+    if header.is_empty() {
+        return Ok(());
+    }
+    if !is_database(&header) {
+        return Err(StoreError::NotABook);
+    }
+    let application = header_number(&header, APPLICATION_ID_AT);
+    let format = header_number(&header, USER_VERSION_AT);
+    admit(application, format)?;
     // A closed book has no log. SQLite would play one that a killed process left into a copy put in
     // its book's place.
-    match logged && head.get(18) == Some(&1) && Path::new(&log).exists() {
-        true => Err(StoreError::StrayLog(log.into())),
-        false => Ok(()),
+    let was_closed = header.get(WRITE_VERSION_AT) == Some(&WITHOUT_LOG);
+    if logged && was_closed && Path::new(&log).exists() {
+        return Err(StoreError::StrayLog(log.into()));
     }
+    Ok(())
 }
 
 fn format_of(connection: &Connection) -> Result<i32, StoreError> {

@@ -51,16 +51,10 @@ pub(super) fn load(connection: &Connection) -> Result<Vec<KeptGeoid>, StoreError
 }
 
 pub(super) fn keep(connection: &Connection, job: &Job) -> Result<(), StoreError> {
-    let Some(model) = job
-        .survey
-        .coordinates
-        .system
-        .geoid
-        .as_ref()
-        .map(|geoid| geoid.kept())
-    else {
+    let Some(geoid) = &job.survey.coordinates.system.geoid else {
         return Ok(());
     };
+    let model = geoid.kept();
     let mut layer = connection
         .prepare_cached("INSERT OR REPLACE INTO geoid_layers VALUES (?,?,?,?,?,?,?,?,?,?)")?;
     for (index, at) in (0_u32..).zip(&model.layers) {

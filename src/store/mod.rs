@@ -47,22 +47,32 @@ pub struct Store {
     known: usize,
 }
 
+/// An entry's hash, which takes in the hash of the one before.
 fn link(previous: &[u8], number: EntryNo, stored: &str, text: &str) -> [u8; 32] {
-    let parts = [&number.to_string(), stored, text];
-    parts
-        .iter()
-        .fold(Sha256::new_with_prefix(previous), |hash, part| {
-            hash.chain_update(part).chain_update("\n")
-        })
-        .finalize()
-        .into()
+    let mut hash = Sha256::new_with_prefix(previous);
+    for part in [&number.to_string(), stored, text] {
+        hash.update(part);
+        hash.update("\n");
+    }
+    hash.finalize().into()
 }
 
-/// The last entry's number and hash.
-fn head(connection: &Connection) -> Result<(usize, Vec<u8>), StoreError> {
-    let last = connection
-        .prepare_cached("SELECT number, hash FROM entries ORDER BY number DESC LIMIT 1")?
-        .query_row([], |row| Ok((row.get::<_, u32>(0)? as usize, row.get(1)?)));
+/// Where the hash chain ends.
+#[derive(Default)]
+struct ChainEnd {
+    entries: usize,
+    hash: Vec<u8>,
+}
+
+fn chain_end(connection: &Connection) -> Result<ChainEnd, StoreError> {
+    let mut query = connection
+        .prepare_cached("SELECT number, hash FROM entries ORDER BY number DESC LIMIT 1")?;
+    let last = query.query_row([], |row| {
+        Ok(ChainEnd {
+            entries: row.get::<_, u32>(0)? as usize,
+            hash: row.get(1)?,
+        })
+    });
     Ok(last.optional()?.unwrap_or_default())
 }
 
@@ -81,11 +91,9 @@ fn meta<T: rusqlite::types::FromSql>(
     connection: &Connection,
     key: &str,
 ) -> Result<Option<T>, StoreError> {
-    Ok(connection
-        .query_row("SELECT value FROM meta WHERE key = ?1", [key], |row| {
-            row.get(0)
-        })
-        .optional()?)
+    let sql = "SELECT value FROM meta WHERE key = ?1";
+    let value = connection.query_row(sql, [key], |row| row.get(0));
+    Ok(value.optional()?)
 }
 
 impl Store {
@@ -118,10 +126,8 @@ impl Store {
 
     /// Opens a book again if it was read-only when it was opened, in case it no longer is.
     pub fn regain(&mut self, path: &Path) {
-        if self
-            .connection
-            .is_readonly(rusqlite::MAIN_DB)
-            .unwrap_or(false)
+        let read_only = self.connection.is_readonly(rusqlite::MAIN_DB);
+        if read_only.unwrap_or(false)
             && let Ok(connection) = file::open(path, true)
         {
             self.connection = connection;
@@ -131,9 +137,10 @@ impl Store {
     /// Every entry, and the geoid nodes that the book keeps, as of one moment.
     pub fn load(&mut self) -> Result<(Vec<Entry>, Vec<KeptGeoid>), StoreError> {
         let transaction = self.connection.transaction()?;
-        let loaded = (entries(&transaction)?, geoid::load(&transaction)?);
-        self.known = loaded.0.len();
-        Ok(loaded)
+        let entries = entries(&transaction)?;
+        let geoids = geoid::load(&transaction)?;
+        self.known = entries.len();
+        Ok((entries, geoids))
     }
 
     /// When each entry was written to the file.
@@ -154,7 +161,7 @@ impl Store {
 
     /// Whether another process has added entries since they were loaded.
     pub fn is_behind(&self) -> bool {
-        head(&self.connection).is_ok_and(|(count, _)| count != self.known)
+        chain_end(&self.connection).is_ok_and(|end| end.entries != self.known)
     }
 
     /// Writes the entries that `job` has beyond those loaded, all or none. When this returns they
@@ -163,33 +170,20 @@ impl Store {
         let transaction = self
             .connection
             .transaction_with_behavior(TransactionBehavior::Immediate)?;
-        let (count, mut hash) = head(&transaction)?;
-        if count != self.known {
+        let end = chain_end(&transaction)?;
+        if end.entries != self.known {
             return Err(StoreError::Behind);
         }
         let mut rows = 0;
         let mut tick = || {
             rows += 1;
-            if let Some(progress) = batch.progress.filter(|_| rows % 1024 == 0) {
+            if rows % 1024 == 0
+                && let Some(progress) = batch.progress
+            {
                 progress(rows);
             }
         };
-        let mut insert =
-            transaction.prepare_cached("INSERT INTO entries VALUES (?1, ?2, ?3, ?4, ?5)")?;
-        for number in job.book.numbers().skip(count) {
-            let entry = job.book.entry(number);
-            hash = link(&hash, number, now, entry.text()).to_vec();
-            insert.execute(params![
-                number.0,
-                now,
-                entry.verb().name(),
-                entry.text(),
-                hash
-            ])?;
-            tick();
-        }
-        drop(insert);
-        set_meta(&transaction, "head", hash)?;
+        insert_entries(&transaction, job, end, now, &mut tick)?;
         transaction
             .prepare_cached("DELETE FROM meta WHERE key = 'draft'")?
             .execute([])?;
@@ -207,7 +201,7 @@ impl Store {
         Ok(())
     }
 
-    /// Writes some more of a points table that a hurried batch left short. Says whether it is now
+    /// Writes some more of a points table that a deferring batch left short. Says whether it is now
     /// whole.
     pub fn fill_points(&mut self, job: &Job) -> Result<bool, StoreError> {
         if points::count(&self.connection)? >= job.survey.coordinates.len() {
@@ -216,7 +210,7 @@ impl Store {
         let transaction = self
             .connection
             .transaction_with_behavior(TransactionBehavior::Immediate)?;
-        if head(&transaction)?.0 != job.book.len() {
+        if chain_end(&transaction)?.entries != job.book.len() {
             return Err(StoreError::Behind);
         }
         let whole = points::fill(&transaction, job, true, &mut || ())?;
@@ -241,10 +235,10 @@ impl Store {
 
     /// The half-typed line, which storing any entry clears.
     pub fn draft(&self) -> Option<String> {
-        meta(&self.connection, "draft")
-            .ok()
-            .flatten()
-            .filter(|draft: &String| !draft.is_empty())
+        match meta::<String>(&self.connection, "draft") {
+            Ok(Some(draft)) if !draft.is_empty() => Some(draft),
+            _ => None,
+        }
     }
 
     pub fn keep_draft(&self, draft: &str) -> Result<(), StoreError> {
@@ -268,6 +262,27 @@ impl Drop for Store {
     }
 }
 
+/// Carries the hash chain on from `end` through the rest of the job's entries.
+fn insert_entries(
+    connection: &Connection,
+    job: &Job,
+    end: ChainEnd,
+    now: &str,
+    tick: &mut dyn FnMut(),
+) -> Result<(), StoreError> {
+    let mut insert =
+        connection.prepare_cached("INSERT INTO entries VALUES (?1, ?2, ?3, ?4, ?5)")?;
+    let mut hash = end.hash;
+    for number in job.book.numbers().skip(end.entries) {
+        let entry = job.book.entry(number);
+        let verb = entry.verb().name();
+        hash = link(&hash, number, now, entry.text()).to_vec();
+        insert.execute(params![number.0, now, verb, entry.text(), hash])?;
+        tick();
+    }
+    set_meta(connection, "head", hash)
+}
+
 fn entries(connection: &Connection) -> Result<Vec<Entry>, StoreError> {
     let mut query = connection.prepare("SELECT number, text FROM entries ORDER BY number")?;
     let mut rows = query.query([])?;
@@ -281,18 +296,15 @@ fn entries(connection: &Connection) -> Result<Vec<Entry>, StoreError> {
         if entries.len() == MOST_ENTRIES {
             return Err(refuse(Fault::TooMany(MOST_ENTRIES)).into());
         }
-        let text = row
-            .get_ref(1)?
-            .as_str()
-            .ok()
-            .filter(|_| row.get(0).ok() == Some(number.0));
-        let entry = text
-            .map(Entry::parse)
-            .transpose()
-            .map_err(refuse)?
-            .flatten();
-        entries
-            .push(entry.ok_or_else(|| StoreError::Damaged(format!("entry {number} is missing")))?);
+        let missing = || StoreError::Damaged(format!("entry {number} is missing"));
+        let Ok(text) = row.get_ref(1)?.as_str() else {
+            return Err(missing());
+        };
+        if row.get(0).ok() != Some(number.0) {
+            return Err(missing());
+        }
+        let entry = Entry::parse(text).map_err(refuse)?;
+        entries.push(entry.ok_or_else(missing)?);
     }
     Ok(entries)
 }

@@ -6,14 +6,23 @@ use crate::book::PointId;
 use crate::reduce::{Fix, Job};
 use rusqlite::Connection;
 use rusqlite::types::ValueRef;
+use std::ops::Range;
+
+// The columns, in the schema's order.
+/// Number, id, code, description and entry.
+const IDENTITY: Range<usize> = 0..5;
+const GEOCENTRIC: Range<usize> = 5..8;
+pub(super) const COVARIANCE: Range<usize> = 8..14;
+const NORTH_EAST_ELEVATION: Range<usize> = 14..17;
+const COLUMN_COUNT: usize = 17;
 
 /// The most rows written while someone waits.
 const ROWS_WHILE_WAITING: usize = 2000;
 
 pub(super) fn count(connection: &Connection) -> Result<usize, StoreError> {
-    Ok(connection
-        .prepare_cached("SELECT coalesce(max(number), 0) FROM points")?
-        .query_row([], |row| row.get::<_, u32>(0))? as usize)
+    let mut query = connection.prepare_cached("SELECT coalesce(max(number), 0) FROM points")?;
+    let count: u32 = query.query_row([], |row| row.get(0))?;
+    Ok(count as usize)
 }
 
 pub(super) fn forget_from(connection: &Connection, kept: usize) -> Result<(), StoreError> {
@@ -31,12 +40,12 @@ pub(super) fn row<'a>(
     job: &'a Job,
     rank: usize,
     (id, fix): &(PointId, Fix),
-) -> Result<[ValueRef<'a>; 17], StoreError> {
+) -> Result<[ValueRef<'a>; COLUMN_COUNT], StoreError> {
     let view = job.view();
     let point = view.derive(*id, fix)?;
     let text = |text: &'a str| ValueRef::Text(text.as_bytes());
-    let mut row = [ValueRef::Null; 17];
-    row[..5].copy_from_slice(&[
+    let mut row = [ValueRef::Null; COLUMN_COUNT];
+    row[IDENTITY].copy_from_slice(&[
         ValueRef::Integer(rank as i64 + 1),
         text(view.name(*id)),
         text(view.code(*id)),
@@ -44,12 +53,11 @@ pub(super) fn row<'a>(
         ValueRef::Integer(fix.entry.0.into()),
     ]);
     if view.coordinates.system.placed {
-        row[5..8].copy_from_slice(&point.xyz.to_array().map(ValueRef::Real));
-        row[8..14].copy_from_slice(&point.cov_xyz.upper().map(ValueRef::Real));
+        row[GEOCENTRIC].copy_from_slice(&point.xyz.to_array().map(ValueRef::Real));
+        row[COVARIANCE].copy_from_slice(&point.cov_xyz.upper().map(ValueRef::Real));
     }
-    row[14..].copy_from_slice(
-        &[point.plane.n, point.plane.e, point.elev].map(|length| ValueRef::Real(length.metres())),
-    );
+    let local = [point.plane.n, point.plane.e, point.elev];
+    row[NORTH_EAST_ELEVATION].copy_from_slice(&local.map(|length| ValueRef::Real(length.metres())));
     Ok(row)
 }
 
