@@ -21,10 +21,15 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
             .filter(|byte| **byte == 0)
             .count()
     };
-    [(1, UTF_16LE), (0, UTF_16BE)]
-        .into_iter()
-        .find(|(side, _)| zeros(*side) * 3 > head.len() && zeros(1 - side) == 0)
-        .map(|(_, encoding)| encoding)
+    let even = zeros(0);
+    let odd = zeros(1);
+    if even == 0 && odd * 3 > head.len() {
+        Some(UTF_16LE)
+    } else if odd == 0 && even * 3 > head.len() {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
@@ -61,33 +66,45 @@ fn with_line_feeds(text: String) -> String {
     plain
 }
 
+fn text_in(encoding: &'static Encoding, bytes: &[u8]) -> String {
+    let (text, _, _) = encoding.decode(bytes);
+    text.into_owned()
+}
+
+/// Reads bytes by their own mark, or else as stated, as UTF-8, as XML declares, or by a guess.
+fn to_text(bytes: Vec<u8>, stated: Option<&'static Encoding>) -> Decoded {
+    let certain = |text| Decoded {
+        text,
+        guessed: None,
+    };
+    let marked = match Encoding::for_bom(&bytes) {
+        Some((encoding, _)) => Some(encoding),
+        None => unmarked_utf16(&bytes),
+    };
+    if let Some(encoding) = marked.or(stated) {
+        return certain(text_in(encoding, &bytes));
+    }
+    let bytes = match String::from_utf8(bytes) {
+        Ok(text) => return certain(text),
+        Err(error) => error.into_bytes(),
+    };
+    if let Some(encoding) = declared_in_xml(&bytes) {
+        return certain(text_in(encoding, &bytes));
+    }
+    let encoding = guess(&bytes);
+    Decoded {
+        text: text_in(encoding, &bytes),
+        guessed: Some(encoding),
+    }
+}
+
 pub(super) fn decode(
     bytes: Vec<u8>,
     stated: Option<&'static Encoding>,
 ) -> Result<Decoded, ImportError> {
-    let marked = Encoding::for_bom(&bytes)
-        .map(|(encoding, _)| encoding)
-        .or_else(|| unmarked_utf16(&bytes));
-    let (text, guessed) = match marked.or(stated) {
-        Some(encoding) => (encoding.decode(&bytes).0.into_owned(), None),
-        None => match String::from_utf8(bytes) {
-            Ok(text) => (text, None),
-            Err(error) => {
-                let declared = declared_in_xml(error.as_bytes());
-                let encoding = declared.unwrap_or_else(|| guess(error.as_bytes()));
-                (
-                    encoding.decode(error.as_bytes()).0.into_owned(),
-                    declared.is_none().then_some(encoding),
-                )
-            }
-        },
-    };
-    let text = with_line_feeds(text);
-    let text = if text.ends_with('\0') {
-        text.trim_end_matches('\0').to_owned()
-    } else {
-        text
-    };
+    let Decoded { text, guessed } = to_text(bytes, stated);
+    let mut text = with_line_feeds(text);
+    text.truncate(text.trim_end_matches('\0').len());
     if text.bytes().take(4096).filter(|byte| *byte == 0).count() > 4 {
         return Err(ImportError::Binary);
     }
@@ -96,12 +113,8 @@ pub(super) fn decode(
 
 fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = String::from_utf8_lossy(&bytes[..bytes.len().min(100)]).into_owned();
-    let label = head
-        .strip_prefix("<?xml")?
-        .split_once("encoding=")?
-        .1
-        .split(['"', '\''])
-        .nth(1)?;
+    let (_, quoted) = head.strip_prefix("<?xml")?.split_once("encoding=")?;
+    let label = quoted.split(['"', '\'']).nth(1)?;
     Encoding::for_label(label.as_bytes())
         .filter(|encoding| ![UTF_8, UTF_16LE, UTF_16BE].contains(encoding))
 }

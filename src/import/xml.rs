@@ -27,43 +27,42 @@ pub(super) fn root_name(text: &str) -> Option<&str> {
     name.rsplit(':').next()
 }
 
+/// Refuses XML that is malformed or nested too deep. Returns how many elements are left open.
+fn check_nesting(text: &str, line_starts: &[usize], out: &mut Transcript<'_>) -> Read<usize> {
+    let mut reader = quick_xml::Reader::from_str(text);
+    let mut depth = 0_usize;
+    let fault = loop {
+        match reader.read_event() {
+            Ok(Event::Eof) => return Ok(depth),
+            Ok(Event::Start(_)) if depth == DEEPEST => {
+                break format!("elements are nested more than {DEEPEST} deep");
+            }
+            Ok(Event::Start(_)) => depth += 1,
+            Ok(Event::End(_)) => depth = depth.saturating_sub(1),
+            Ok(_) => {}
+            Err(error) => break error.to_string(),
+        }
+    };
+    let line = line_starts.partition_point(|start| (*start as u64) < reader.buffer_position());
+    out.line = line.max(1) as u32;
+    Err(Problem::Garbled(format!(
+        "the XML is malformed: {fault}; export it again"
+    )))
+}
+
 impl<'a> Xml<'a> {
     pub fn parse(text: &'a str, out: &mut Transcript<'_>) -> Read<Self> {
         let line_starts: Vec<usize> = std::iter::once(0)
             .chain(text.match_indices('\n').map(|(at, _)| at + 1))
             .collect();
-        let mut reader = quick_xml::Reader::from_str(text);
-        let mut depth = 0_usize;
-        loop {
-            let fault = match reader.read_event() {
-                Ok(Event::Eof) => break,
-                Ok(Event::Start(_)) if depth == DEEPEST => {
-                    format!("elements are nested more than {DEEPEST} deep")
-                }
-                Ok(event) => {
-                    depth = (depth + usize::from(matches!(event, Event::Start(_))))
-                        .saturating_sub(usize::from(matches!(event, Event::End(_))));
-                    continue;
-                }
-                Err(error) => error.to_string(),
-            };
-            out.line = line_starts
-                .partition_point(|start| (*start as u64) < reader.buffer_position())
-                .max(1) as u32;
-            return Err(Problem::Garbled(format!(
-                "the XML is malformed: {fault}; export it again"
-            )));
-        }
+        let left_open = check_nesting(text, &line_starts, out)?;
         let lead = text.len() - text.trim_start().len();
-        let document = Document::parse_with_options(
-            &text[lead..],
-            ParsingOptions {
-                allow_dtd: false,
-                nodes_limit: MOST_NODES,
-            },
-        )
-        .map_err(|error| {
-            out.line = if depth > 0 {
+        let options = ParsingOptions {
+            allow_dtd: false,
+            nodes_limit: MOST_NODES,
+        };
+        let document = Document::parse_with_options(&text[lead..], options).map_err(|error| {
+            out.line = if left_open > 0 {
                 line_starts.len() as u32
             } else {
                 error.pos().row

@@ -1,18 +1,18 @@
 //! NGS datasheets. Each mark is named by its PID, and only its current control is read.
 
-use super::super::Problem;
 use super::super::transcript::{Given, Read, Transcript, columns, numeral, numerals};
-use super::nth;
+use super::{first_words, nth};
 use crate::book::{Accuracy, Label, Position};
 use crate::gsdm::{CovEnu, Ecef, Geodetic, symmetric};
-use crate::units::{Angle, Length, LengthUnit};
+use crate::units::{Angle, Length, LengthUnit, trimmed};
 
 /// A line's PID, and what follows it.
 fn split(line: &str) -> Option<(&str, &str)> {
     let (pid, rest) = line.trim_start().split_at_checked(6)?;
-    (pid.bytes().take(2).all(|byte| byte.is_ascii_uppercase())
-        && pid.bytes().skip(2).all(|byte| byte.is_ascii_digit()))
-    .then_some((pid, rest))
+    let (letters, digits) = pid.as_bytes().split_at(2);
+    let is_pid =
+        letters.iter().all(u8::is_ascii_uppercase) && digits.iter().all(u8::is_ascii_digit);
+    is_pid.then_some((pid, rest))
 }
 
 pub(super) fn recognise(lines: &[&str]) -> bool {
@@ -23,7 +23,7 @@ pub(super) fn recognise(lines: &[&str]) -> bool {
 }
 
 #[derive(Default)]
-struct Mark {
+struct Datasheet {
     line: u32,
     pid: String,
     designation: String,
@@ -33,44 +33,39 @@ struct Mark {
     rough: bool,
     h: Option<Length>,
     elev: Option<Length>,
-    xyz: [Option<f64>; 3],
+    x: Option<f64>,
+    y: Option<f64>,
+    z: Option<f64>,
     accuracy: Option<Accuracy>,
 }
 
 /// The number that starts a value, without its thousands commas; none for `**`.
 fn leading(value: &str) -> Read<Option<f64>> {
-    numeral(
-        value
-            .split('(')
-            .next()
-            .and_then(|number| number.split_whitespace().next())
-            .unwrap_or_default()
-            .replace([',', '*'], "")
-            .trim_end_matches(|c: char| !c.is_ascii_digit()),
-    )
+    let before_unit = value.split('(').next().unwrap_or_default();
+    let word = before_unit.split_whitespace().next().unwrap_or_default();
+    let number = word.replace([',', '*'], "");
+    numeral(number.trim_end_matches(|c: char| !c.is_ascii_digit()))
 }
 
+/// Degrees, minutes and seconds with blanks between them.
+fn angle(text: &str, negative: bool) -> Read<Angle> {
+    let words: Vec<&str> = text.split_whitespace().collect();
+    let [degrees, minutes, seconds] = numerals(first_words(&words), "part of the position")?;
+    let size = Angle::from_degrees(degrees + minutes / 60.0 + seconds / 3600.0);
+    Ok(if negative { -size } else { size })
+}
+
+/// Latitude and longitude, each followed by its letter in brackets.
 fn position(value: &str) -> Read<(Angle, Angle)> {
     let parts: Vec<&str> = value.split(['(', ')']).collect();
-    let angle = |at: usize, negative: &str| {
-        let words: Vec<&str> = nth(&parts, at).split_whitespace().collect();
-        let [d, m, s] = numerals(
-            [0, 1, 2].map(|index| nth(&words, index)),
-            "part of the position",
-        )?;
-        Ok::<_, Problem>(
-            Angle::from_degrees(d + m / 60.0 + s / 3600.0)
-                * if nth(&parts, at + 1) == negative {
-                    -1.0
-                } else {
-                    1.0
-                },
-        )
-    };
-    Ok((angle(0, "S")?, angle(2, "W")?))
+    let [lat, lat_letter, lon, lon_letter] = first_words(&parts);
+    Ok((
+        angle(lat, lat_letter == "S")?,
+        angle(lon, lon_letter == "W")?,
+    ))
 }
 
-impl Mark {
+impl Datasheet {
     fn take(&mut self, rest: &str) -> Read {
         let current = rest.starts_with('*');
         // The dash after a label is a separator; a second one is a minus sign.
@@ -90,9 +85,9 @@ impl Mark {
             [.., "ORTHO", "HEIGHT"] if current => {
                 self.elev = leading(value)?.map(Length::from_metres)
             }
-            ["NAD", _, axis @ ("X" | "Y" | "Z")] => {
-                self.xyz[usize::from(axis.as_bytes()[0] - b'X')] = leading(value)?
-            }
+            ["NAD", _, "X"] => self.x = leading(value)?,
+            ["NAD", _, "Y"] => self.y = leading(value)?,
+            ["NAD", _, "Z"] => self.z = leading(value)?,
             ["NETWORK", _, _, _, ..] if columns(rest, 0, 1).is_empty() => {
                 let words: Vec<&str> = rest.split_whitespace().collect();
                 if let Ok([n, e, u, correlation]) =
@@ -113,7 +108,7 @@ impl Mark {
         let Some((lat, lon)) = self.position else {
             return out.skip("mark with no position");
         };
-        let position = match (self.xyz, self.h) {
+        let position = match ([self.x, self.y, self.z], self.h) {
             ([Some(x), Some(y), Some(z)], _) => Position::Geocentric(Ecef::new(x, y, z)),
             (_, Some(h)) => Position::Geodetic(Geodetic { lat, lon, h }),
             _ => Position::Geographic {
@@ -134,20 +129,15 @@ impl Mark {
                 self.pid
             ));
         }
-        let published = self
-            .elev
-            .map(|elev| {
-                format!(
-                    " (published elevation {} m)",
-                    crate::units::trimmed(elev.metres(), 3)
-                )
-            })
-            .unwrap_or_default();
+        let published = match self.elev {
+            Some(elev) => format!(" (published elevation {} m)", trimmed(elev.metres(), 3)),
+            None => String::new(),
+        };
         let label = Label {
             desc: (self.designation + &published).into(),
             ..Label::default()
         };
-        let has_height = self.h.or(self.elev).is_some() || self.xyz[0].is_some();
+        let has_height = self.h.or(self.elev).is_some() || self.x.is_some();
         out.point(Given {
             has_height,
             label,
@@ -159,17 +149,17 @@ impl Mark {
 }
 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
-    let mut marks: Vec<Mark> = Vec::new();
+    let mut marks: Vec<Datasheet> = Vec::new();
     out.set_units(Some(LengthUnit::Metre), None);
     out.each_line(text, |out, line| {
         let Some((pid, rest)) = split(line) else {
             return Ok(());
         };
         if marks.last().is_none_or(|mark| mark.pid != pid) {
-            marks.push(Mark {
+            marks.push(Datasheet {
                 line: out.line,
                 pid: pid.to_owned(),
-                ..Mark::default()
+                ..Datasheet::default()
             });
         }
         marks.last_mut().map_or(Ok(()), |mark| mark.take(rest))

@@ -3,7 +3,7 @@
 
 use super::super::Problem;
 use super::super::transcript::{Event, RawShot, Read, Transcript, needed};
-use super::nth;
+use super::{first_words, nth};
 use crate::book::{Label, Verb};
 use crate::units::{Angle, AngleUnit, LengthUnit};
 
@@ -27,13 +27,37 @@ pub(super) fn recognise(lines: &[&str]) -> bool {
 }
 
 #[derive(Default)]
-struct State {
+struct FbkState {
     circle: Angle,
     turns_left: bool,
-    /// What the vertical angle counts from, and which way: zenith = from + sign × angle.
-    vertical: Option<(Angle, f64)>,
+    vertical: VerticalZero,
     /// The last point number, which counts on where a shot has none.
     number: u64,
+}
+
+/// What the vertical angle counts from.
+#[derive(Clone, Copy, Default)]
+enum VerticalZero {
+    #[default]
+    Zenith,
+    Horizon,
+    Nadir,
+}
+
+impl VerticalZero {
+    fn zenith(self, angle: Angle) -> Angle {
+        match self {
+            Self::Zenith => angle,
+            Self::Horizon => (Angle::RIGHT - angle).on_circle(),
+            Self::Nadir => (Angle::HALF - angle).on_circle(),
+        }
+    }
+}
+
+/// A description from the words that are left from `from` on, and the quoted text.
+fn description(words: &[&str], from: usize, quoted: &str) -> Label {
+    let unquoted = words.get(from..).unwrap_or_default().join(" ");
+    Label::described(&format!("{unquoted} {quoted}"))
 }
 
 /// The words of a line, and its quoted description. `!` starts a comment.
@@ -84,7 +108,7 @@ fn shot(
     command: &str,
     words: &[&str],
     quoted: &str,
-    state: &mut State,
+    state: &mut FbkState,
     out: &mut Transcript<'_>,
 ) -> Read<RawShot> {
     let form = nth(words, 0).to_ascii_uppercase();
@@ -117,31 +141,15 @@ fn shot(
     };
     let distance = needed(out.length(nth(words, values - 2)), "the distance")?;
     let vertical = nth(words, values - 1);
-    let shot = match form.as_str() {
-        "VD" => RawShot::levelled(
-            &name,
-            ha,
-            distance,
-            needed(out.length(vertical), "the height difference")?,
-        ),
-        _ => {
-            let angle = needed(out.angle(vertical), "the vertical angle")?;
-            RawShot::new(
-                &name,
-                ha,
-                Some(
-                    state
-                        .vertical
-                        .map_or(angle, |(from, sign)| (from + angle * sign).on_circle()),
-                ),
-                Some(distance),
-            )
-        }
+    let shot = if form == "VD" {
+        let rise = needed(out.length(vertical), "the height difference")?;
+        RawShot::levelled(&name, ha, distance, rise)
+    } else {
+        let angle = needed(out.angle(vertical), "the vertical angle")?;
+        let za = state.vertical.zenith(angle);
+        RawShot::new(&name, ha, Some(za), Some(distance))
     };
-    let label = Label::described(&format!(
-        "{} {quoted}",
-        words.get(values..).unwrap_or_default().join(" ")
-    ));
+    let label = description(words, values, quoted);
     Ok(RawShot {
         verb: if command == "F2" { Verb::Fs } else { Verb::Ss },
         is_azimuth: matches!(command, "BD" | "ZD"),
@@ -149,7 +157,7 @@ fn shot(
     })
 }
 
-fn command(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
+fn command(line: &str, state: &mut FbkState, out: &mut Transcript<'_>) -> Read {
     let (words, quoted) = split(line);
     let Some((command, words)) = words.split_first() else {
         out.skip("comment");
@@ -157,21 +165,14 @@ fn command(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
     };
     let command = command.to_ascii_uppercase();
     let word = |index| nth(words, index);
-    let label = |from: usize| {
-        Label::described(&format!(
-            "{} {quoted}",
-            words.get(from..).unwrap_or_default().join(" ")
-        ))
-    };
+    let label = |from: usize| description(words, from, quoted);
     match (command.as_str(), word(1).to_ascii_uppercase().as_str()) {
         ("UNITS" | "UNIT", _) => units(words, out)?,
         ("JOB", _) => out.job_name(&format!("{} {quoted}", words.join(" "))),
         ("HORIZ" | "HORIZONTAL", way) => state.turns_left = way == "LEFT",
-        ("VERT" | "VERTICAL", "NADIR") => state.vertical = Some((Angle::HALF, -1.0)),
-        ("VERT" | "VERTICAL", "HORIZ" | "HORIZONTAL") => {
-            state.vertical = Some((Angle::RIGHT, -1.0))
-        }
-        ("VERT" | "VERTICAL", _) => state.vertical = None,
+        ("VERT" | "VERTICAL", "NADIR") => state.vertical = VerticalZero::Nadir,
+        ("VERT" | "VERTICAL", "HORIZ" | "HORIZONTAL") => state.vertical = VerticalZero::Horizon,
+        ("VERT" | "VERTICAL", _) => state.vertical = VerticalZero::Zenith,
         ("NEZ", _) => out.coordinates(word(0), [word(1), word(2), word(3)], label(4))?,
         ("NE", _) if !word(0).eq_ignore_ascii_case("SS") => {
             out.coordinates(word(0), [word(1), word(2), ""], label(3))?
@@ -183,26 +184,23 @@ fn command(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
         }
         ("PRISM", _) => out.hr(word(0))?,
         ("BS", _) => {
-            state.circle =
-                out.angle(word(1))?.unwrap_or_default() * if state.turns_left { -1.0 } else { 1.0 };
+            let reading = out.angle(word(1))?.unwrap_or_default();
+            state.circle = if state.turns_left { -reading } else { reading };
             out.backsight(word(0), None, Some(state.circle.on_circle()));
         }
         ("AZ" | "B", _) => {
             let angle = needed(out.angle(word(2)), "the direction")?;
-            out.azimuths.push((
-                word(0).to_owned(),
-                word(1).to_owned(),
-                if command == "B" {
-                    bearing(angle, word(3))?
-                } else {
-                    angle
-                },
-            ));
+            let azimuth = if command == "B" {
+                bearing(angle, word(3))?
+            } else {
+                angle
+            };
+            let [from, to] = first_words(words).map(str::to_owned);
+            out.azimuths.push((from, to, azimuth));
         }
         ("AD" | "F1" | "F2" | "DD" | "BD" | "ZD", _) => out.record(line, |out| {
-            Ok(Event::Shot(Box::new(shot(
-                &command, words, quoted, state, out,
-            )?)))
+            let shot = shot(&command, words, quoted, state, out)?;
+            Ok(Event::Shot(Box::new(shot)))
         })?,
         _ => out.skip_record(&command),
     }
@@ -210,7 +208,7 @@ fn command(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
 }
 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
-    let mut state = State::default();
+    let mut state = FbkState::default();
     out.packed_by_default();
     out.each_line(text, |out, line| command(line, &mut state, out))
 }

@@ -24,35 +24,41 @@ pub(super) fn recognise(lines: &[&str]) -> bool {
 /// A number with so many implied decimals. Blanks are zero.
 fn implied(line: &str, from: usize, width: usize, decimals: i32) -> Read<f64> {
     let text = columns(line, from, from + width);
-    Ok(numeral(text)?.unwrap_or_default()
-        / if text.contains('.') {
-            1.0
-        } else {
-            10_f64.powi(decimals)
-        })
+    let value = numeral(text)?.unwrap_or_default();
+    if text.contains('.') {
+        return Ok(value);
+    }
+    Ok(value / 10_f64.powi(decimals))
+}
+
+/// A vector whose correlations may be still to come.
+struct PendingVector {
+    line: u32,
+    vector: Vector,
+    /// The sigmas of X, Y and Z, then the correlations XY, XZ and YZ.
+    errors: [f64; 6],
 }
 
 #[derive(Default)]
-struct Reader {
-    /// Each vector of the group in hand: its line, and its sigmas and correlations.
-    group: Vec<(u32, Vector, [f64; 6])>,
+struct GFileReader {
+    group: Vec<PendingVector>,
     /// The serial number that first had each four-letter name.
     serials: FxHashMap<String, String>,
 }
 
-impl Reader {
+impl GFileReader {
     fn name(&mut self, serial: &str, letters: &str) -> String {
-        match letters {
-            "" => serial.to_owned(),
-            _ if *self
-                .serials
-                .entry(letters.to_owned())
-                .or_insert(serial.to_owned())
-                == serial =>
-            {
-                letters.to_owned()
-            }
-            _ => format!("{letters}-{serial}"),
+        if letters.is_empty() {
+            return serial.to_owned();
+        }
+        let first_serial = self
+            .serials
+            .entry(letters.to_owned())
+            .or_insert(serial.to_owned());
+        if first_serial == serial {
+            letters.to_owned()
+        } else {
+            format!("{letters}-{serial}")
         }
     }
 
@@ -76,69 +82,60 @@ impl Reader {
         let to = self.name(columns(line, 5, 9), letters(74));
         let rejected = (columns(line, 24 + 3 * width, 25 + 3 * width) == "R")
             .then_some("rejected in the file");
-        self.group.push((
-            number,
-            Vector {
-                rejected,
-                ..Vector::new(&from, &to, DeltaXyz(difference.into()), None)
-            },
+        let mut vector = Vector::new(&from, &to, DeltaXyz(difference.into()), None);
+        vector.rejected = rejected;
+        self.group.push(PendingVector {
+            line: number,
+            vector,
             errors,
-        ));
+        });
         Ok(())
     }
 
     fn correlations(&mut self, line: &str, out: &mut Transcript<'_>) -> Read {
-        let (width, decimals) = if line.starts_with('D') {
-            (9, 7)
-        } else {
-            (12, 8)
-        };
-        for from in (1..75)
-            .step_by(6 + width)
-            .take(if width == 9 { 5 } else { 4 })
-        {
+        // A D record holds correlations, and an E record covariances.
+        let is_covariance = !line.starts_with('D');
+        let width = if is_covariance { 12 } else { 9 };
+        let decimals = if is_covariance { 8 } else { 7 };
+        let terms = if is_covariance { 4 } else { 5 };
+        for term in 0..terms {
+            let from = 1 + term * (6 + width);
             let row = implied(line, from, 3, 0)? as usize;
             let column = implied(line, from + 3, 3, 0)? as usize;
-            let Some((i, j)) = row
-                .min(column)
-                .checked_sub(1)
-                .map(|i| (i, row.max(column) - 1))
-                .filter(|(i, j)| i != j)
-            else {
+            if row == 0 || column == 0 || row == column {
                 continue;
-            };
-            match self.group.get_mut(i / 3).filter(|_| i / 3 == j / 3) {
-                Some((_, _, errors)) => {
-                    let scale = if width == 9 {
-                        1.0
-                    } else {
-                        (errors[i % 3] * errors[j % 3]).max(1e-30)
-                    };
-                    errors[2 + i % 3 + j % 3] = implied(line, from + 6, width, decimals)? / scale;
-                }
-                None => out.skip("correlation between two vectors"),
             }
+            // Indices count from 1, three to a vector.
+            let place = (row - 1) / 3;
+            let errors = match self.group.get_mut(place) {
+                Some(pending) if place == (column - 1) / 3 => &mut pending.errors,
+                _ => {
+                    out.skip("correlation between two vectors");
+                    continue;
+                }
+            };
+            let row_axis = (row - 1) % 3;
+            let column_axis = (column - 1) % 3;
+            let mut correlation = implied(line, from + 6, width, decimals)?;
+            if is_covariance {
+                correlation /= (errors[row_axis] * errors[column_axis]).max(1e-30);
+            }
+            errors[2 + row_axis + column_axis] = correlation;
         }
         Ok(())
     }
 
     fn end_group(&mut self, out: &mut Transcript<'_>) {
-        let vectors = self.group.drain(..).map(|(line, vector, errors)| {
-            (
-                line,
-                Vector {
-                    accuracy: Some(from_correlations(errors)),
-                    ..vector
-                },
-            )
-        });
-        out.events
-            .extend(vectors.map(|(line, vector)| (line, Event::Vector(Box::new(vector)))));
+        for pending in self.group.drain(..) {
+            let mut vector = Box::new(pending.vector);
+            vector.accuracy = Some(from_correlations(pending.errors));
+            out.events.push((pending.line, Event::Vector(vector)));
+        }
     }
 }
 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
-    let mut reader = Reader::default();
+    let mut reader = GFileReader::default();
     out.set_units(Some(LengthUnit::Metre), None);
     out.each_line(text, |out, line| match columns(line, 0, 1) {
         "B" => {

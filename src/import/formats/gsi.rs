@@ -4,7 +4,7 @@ use super::super::Problem;
 use super::super::transcript::{
     Event, Given, Orientation, RawShot, Read, Transcript, angle_in, code, needed, numeral,
 };
-use crate::book::Label;
+use crate::book::{Label, Position};
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
 
 struct Word<'a> {
@@ -48,39 +48,65 @@ pub(super) fn recognise(lines: &[&str]) -> bool {
     lines.iter().take(20).filter(is_gsi).count() * 2 >= lines.len().clamp(1, 20)
 }
 
-struct Line<'a>(Vec<Word<'a>>);
+/// A word's number, and the digit that gives its unit.
+struct Quantity {
+    value: f64,
+    unit: char,
+    has_decimal_point: bool,
+}
 
-impl<'a> Line<'a> {
+/// The words of one line.
+struct GsiBlock<'a> {
+    words: Vec<Word<'a>>,
+}
+
+impl<'a> GsiBlock<'a> {
+    fn of(line: &'a str) -> Self {
+        let words = line.split_whitespace().filter_map(word).collect();
+        Self { words }
+    }
+
+    fn has(&self, index: &str) -> bool {
+        self.get(index).is_some()
+    }
     /// Dashes stand for a value that was not measured.
     fn get(&self, index: &str) -> Option<&Word<'a>> {
-        self.0
+        self.words
             .iter()
             .find(|word| word.index == index && !word.data.ends_with("--"))
     }
 
     /// Text without its zero padding.
     fn text(&self, index: &str) -> &'a str {
-        self.get(index).map_or("", |word| {
-            Some(word.data.trim_start_matches('0'))
-                .filter(|text| !text.is_empty())
-                .unwrap_or("0")
-        })
+        let Some(word) = self.get(index) else {
+            return "";
+        };
+        match word.data.trim_start_matches('0') {
+            "" => "0",
+            text => text,
+        }
     }
 
-    fn number(&self, index: &str) -> Read<Option<(f64, char)>> {
+    fn number(&self, index: &str) -> Read<Option<Quantity>> {
         let Some(word) = self.get(index) else {
             return Ok(None);
         };
-        Ok(
-            numeral(word.data)?
-                .map(|value| (if word.negative { -value } else { value }, word.unit)),
-        )
+        let Some(size) = numeral(word.data)? else {
+            return Ok(None);
+        };
+        Ok(Some(Quantity {
+            value: if word.negative { -size } else { size },
+            unit: word.unit,
+            has_decimal_point: word.data.contains('.'),
+        }))
     }
 
     fn length(&self, index: &str, out: &mut Transcript<'_>) -> Read<Option<Length>> {
-        let Some((value, digit)) = self.number(index)? else {
+        let Some(number) = self.number(index)? else {
             return Ok(None);
         };
+        let value = number.value;
+        let digit = number.unit;
         let (unit, steps) = match digit {
             '0' | '.' => (LengthUnit::Metre, 1e3),
             '6' => (LengthUnit::Metre, 1e4),
@@ -93,20 +119,23 @@ impl<'a> Line<'a> {
                 )));
             }
         };
-        out.set_units((digit != '.').then_some(unit), None);
-        Ok(Some(unit.of(
-            if self.get(index).is_some_and(|word| word.data.contains('.')) {
-                value
-            } else {
-                value / steps
-            },
-        )))
+        if digit != '.' {
+            out.set_units(Some(unit), None);
+        }
+        let value = if number.has_decimal_point {
+            value
+        } else {
+            value / steps
+        };
+        Ok(Some(unit.of(value)))
     }
 
     fn angle(&self, index: &str, out: &mut Transcript<'_>) -> Read<Option<Angle>> {
-        let Some((value, digit)) = self.number(index)? else {
+        let Some(number) = self.number(index)? else {
             return Ok(None);
         };
+        let value = number.value;
+        let digit = number.unit;
         let (unit, angle) = match digit {
             '2' => (AngleUnit::Gon, Some(Angle::from_gon(value / 1e5))),
             '3' => (AngleUnit::Degree, Some(Angle::from_degrees(value / 1e5))),
@@ -154,20 +183,100 @@ impl<'a> Line<'a> {
     }
 }
 
-fn code_block(line: &Line<'_>, out: &mut Transcript<'_>) -> Read {
-    match line.text("41") {
-        "1" | "2" | "21" if line.get("42").is_some() => {
-            let hi = line.length("43", out)?;
-            out.station(line.text("42"));
-            out.push(Event::Hi(hi));
+struct GsiReader {
+    /// Whether circle readings are azimuths.
+    oriented: bool,
+    /// The last station coordinates given.
+    station: Option<Position>,
+}
+
+impl GsiReader {
+    fn orient(&self, out: &mut Transcript<'_>) {
+        if self.oriented {
+            out.push(Event::Orient(Orientation::Azimuths));
         }
-        "3" => drop(
-            line.length("42", out)?
-                .map(|hr| out.push(Event::Hr(Some(hr)))),
-        ),
-        _ => out.skip("code block"),
     }
-    Ok(())
+
+    fn code_block(&self, block: &GsiBlock<'_>, out: &mut Transcript<'_>) -> Read {
+        match block.text("41") {
+            "1" | "2" | "21" if block.has("42") => {
+                let hi = block.length("43", out)?;
+                out.station(block.text("42"));
+                out.push(Event::Hi(hi));
+                self.orient(out);
+            }
+            "3" => {
+                if let Some(hr) = block.length("42", out)? {
+                    out.push(Event::Hr(Some(hr)));
+                }
+            }
+            _ => out.skip("code block"),
+        }
+        Ok(())
+    }
+
+    /// Starts a setup, if the block shows a new one.
+    fn setup(&mut self, block: &GsiBlock<'_>, out: &mut Transcript<'_>) -> Read {
+        let name = block.text("11");
+        let standing = block.coordinates(name, ["84", "85", "86"], Label::default(), out)?;
+        let has_only_hi = block.has("88") && !block.has("81");
+        // A line with no reading that has station coordinates or an HI names the station. On a
+        // shot, word 11 is the target.
+        if !block.has("21") && (standing.is_some() || has_only_hi) {
+            self.station = standing.as_ref().map(|given| given.position);
+            if let Some(given) = standing {
+                out.point(given);
+            }
+            out.station(name);
+            self.orient(out);
+        } else if let Some(given) = standing
+            && self.station != Some(given.position)
+        {
+            let name = format!("STATION-{}", out.line);
+            out.warn(
+                "station coordinates come with the shots and name no station, so each is called \
+                 by its line",
+            );
+            self.station = Some(given.position);
+            out.point(Given {
+                name: name.clone(),
+                ..given
+            });
+            out.station(&name);
+            self.orient(out);
+        }
+        Ok(())
+    }
+
+    fn line(&mut self, line: &str, out: &mut Transcript<'_>) -> Read {
+        let block = GsiBlock::of(line);
+        if block.words.first().is_some_and(|word| word.index == "41") {
+            return self.code_block(&block, out);
+        }
+        self.setup(&block, out)?;
+        if let Some(hi) = block.length("88", out)? {
+            out.push(Event::Hi(Some(hi)));
+        }
+        if let Some(hr) = block.length("87", out)? {
+            out.push(Event::Hr(Some(hr)));
+        }
+        let label = match block.text("71") {
+            "0" => code(""),
+            text => code(text),
+        };
+        if block.has("21") {
+            out.shot(line, |out| block.shot(label.clone(), out))?;
+        }
+        let was_used = ["21", "84", "87", "88"]
+            .iter()
+            .any(|index| block.has(index));
+        match block.coordinates(block.text("11"), ["81", "82", "83"], label, out)? {
+            Some(given) => out.point(given),
+            None if was_used => {}
+            None => out.skip("line with no reading or coordinates"),
+        }
+        Ok(())
+    }
 }
 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
@@ -175,74 +284,10 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     let oriented = text
         .lines()
         .any(|line| line.contains(" 21.") && line.contains(" 81."));
-    let orient =
-        |out: &mut Transcript<'_>| oriented.then(|| out.push(Event::Orient(Orientation::Azimuths)));
-    let mut station = None;
-    orient(out);
-    out.each_line(text, |out, text| {
-        let line = Line(text.split_whitespace().filter_map(word).collect());
-        if line.0.first().is_some_and(|word| word.index == "41") {
-            let before = out.events.len();
-            code_block(&line, out)?;
-            out.events[before..]
-                .iter()
-                .any(|(_, event)| matches!(event, Event::Station(_)))
-                .then(|| orient(out));
-            return Ok(());
-        }
-        let name = line.text("11");
-        let is_shot = line.get("21").is_some();
-        let label = code(
-            Some(line.text("71"))
-                .filter(|code| *code != "0")
-                .unwrap_or_default(),
-        );
-        let standing = line.coordinates(name, ["84", "85", "86"], Label::default(), out)?;
-        // A line with no reading that has station coordinates or an HI names the station. On a
-        // shot, word 11 is the target.
-        if !is_shot
-            && (standing.is_some() || (line.get("88").is_some() && line.get("81").is_none()))
-        {
-            station = standing.as_ref().map(|given| given.position);
-            if let Some(given) = standing {
-                out.point(given);
-            }
-            out.station(name);
-            orient(out);
-        } else if let Some(given) = standing.filter(|given| station != Some(given.position)) {
-            let name = format!("STATION-{}", out.line);
-            out.warn(
-                "station coordinates come with the shots and name no station, so each is called \
-                 by its line",
-            );
-            station = Some(given.position);
-            out.point(Given {
-                name: name.clone(),
-                ..given
-            });
-            out.station(&name);
-            orient(out);
-        }
-        if let Some(hi) = line.length("88", out)? {
-            out.push(Event::Hi(Some(hi)));
-        }
-        if let Some(hr) = line.length("87", out)? {
-            out.push(Event::Hr(Some(hr)));
-        }
-        if is_shot {
-            out.shot(text, |out| line.shot(label.clone(), out))?;
-        }
-        match line.coordinates(name, ["81", "82", "83"], label, out)? {
-            Some(given) => out.point(given),
-            None if !is_shot
-                && ["84", "87", "88"]
-                    .iter()
-                    .all(|index| line.get(index).is_none()) =>
-            {
-                out.skip("line with no reading or coordinates")
-            }
-            None => {}
-        }
-        Ok(())
-    })
+    let mut reader = GsiReader {
+        oriented,
+        station: None,
+    };
+    reader.orient(out);
+    out.each_line(text, |out, line| reader.line(line, out))
 }

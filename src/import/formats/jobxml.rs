@@ -14,10 +14,12 @@ use rustc_hash::FxHashMap;
 
 const EARTH: Ellipsoid = Ellipsoid::WGS84;
 
-struct Job<'a, 'b> {
+struct JobXmlReader<'a, 'b> {
     by_id: FxHashMap<&'a str, Node<'a, 'b>>,
-    /// The station and back-bearing records in force.
-    standing: (&'a str, &'a str),
+    /// The ID of the station record in force.
+    station_id: &'a str,
+    /// The ID of the back-bearing record in force.
+    bearing_id: &'a str,
     /// The positions of GNSS bases, as their records give them.
     bases: FxHashMap<&'a str, Ecef>,
     /// Whether the job has global positions and no grid is given, so that its grid coordinates
@@ -37,7 +39,31 @@ fn three(node: Node<'_, '_>, names: [&str; 3]) -> Read<[f64; 3]> {
     numerals(names.map(|name| text(node, name)), "a coordinate")
 }
 
-impl<'a, 'b> Job<'a, 'b> {
+/// The number at a path in a record that may be absent.
+fn value_in(record: Option<Node<'_, '_>>, path: &str) -> Read<Option<f64>> {
+    match record {
+        Some(record) => value(record, path),
+        None => Ok(None),
+    }
+}
+
+/// Orients the setup by a back-bearing record, on the mean of its faces.
+fn backsight(bearing: Node<'_, '_>, out: &mut Transcript<'_>) -> Read {
+    let face_one = degrees(bearing, "Face1HorizontalCircle")?;
+    let face_two = degrees(bearing, "Face2HorizontalCircle")?.map(|circle| circle + Angle::HALF);
+    let circle = match (face_one, face_two) {
+        (Some(one), Some(two)) => Some(one + (two - one).nearest_zero() * 0.5),
+        _ => face_one.or(face_two),
+    };
+    let correction = degrees(bearing, "OrientationCorrection")?;
+    let azimuth = circle
+        .zip(correction)
+        .map(|(circle, correction)| circle + correction);
+    out.backsight(text(bearing, "BackSight"), azimuth, circle);
+    Ok(())
+}
+
+impl<'a, 'b> JobXmlReader<'a, 'b> {
     fn linked(&self, node: Node<'a, 'b>, link: &str) -> Option<Node<'a, 'b>> {
         self.by_id.get(text(node, link)).copied()
     }
@@ -46,34 +72,21 @@ impl<'a, 'b> Job<'a, 'b> {
         let station = self
             .linked(point, "StationID")
             .ok_or(Problem::missing("the shot's StationRecord"))?;
-        let bearing = self.linked(point, "BackBearingID");
-        let now = (text(point, "StationID"), text(point, "BackBearingID"));
-        let before = std::mem::replace(&mut self.standing, now);
-        if before.0 != now.0 {
+        let is_new_station = self.station_id != text(point, "StationID");
+        let old_bearing = self.by_id.get(self.bearing_id).copied();
+        self.station_id = text(point, "StationID");
+        self.bearing_id = text(point, "BackBearingID");
+        if is_new_station {
             out.station(text(station, "StationName"));
             out.push(Event::Hi(metres(station, "TheodoliteHeight")?));
         }
         // Each round writes a back bearing of its own, on the same backsight: one setup holds them
         // all.
-        let same_backsight = self
-            .by_id
-            .get(before.1)
-            .zip(bearing)
-            .is_some_and(|(old, new)| text(*old, "BackSight") == text(new, "BackSight"));
-        if let Some(bearing) = bearing.filter(|_| before.0 != now.0 || !same_backsight) {
-            let faces = [
-                degrees(bearing, "Face1HorizontalCircle")?,
-                degrees(bearing, "Face2HorizontalCircle")?.map(|circle| circle + Angle::HALF),
-            ];
-            let circle = faces[0]
-                .zip(faces[1])
-                .map(|(one, two)| one + (two - one).nearest_zero() * 0.5)
-                .or(faces[0])
-                .or(faces[1]);
-            let azimuth = circle
-                .zip(degrees(bearing, "OrientationCorrection")?)
-                .map(|(circle, correction)| circle + correction);
-            out.backsight(text(bearing, "BackSight"), azimuth, circle);
+        if let Some(bearing) = self.linked(point, "BackBearingID") {
+            let old_backsight = old_bearing.map(|old| text(old, "BackSight"));
+            if is_new_station || old_backsight != Some(text(bearing, "BackSight")) {
+                backsight(bearing, out)?;
+            }
         }
         Ok(station)
     }
@@ -100,13 +113,10 @@ impl<'a, 'b> Job<'a, 'b> {
             (Key::Ppm, air, "PPM"),
             (Key::Prism, self.linked(point, "TargetID"), "PrismConstant"),
         ] {
-            let correction = record
-                .map(|record| value(record, name))
-                .transpose()?
-                .flatten()
-                .filter(|correction| *correction != 0.0 && shot.sd.is_some());
-            shot.more
-                .extend(correction.map(|correction| (key, trimmed(correction, 6))));
+            let correction = value_in(record, name)?.unwrap_or(0.0);
+            if correction != 0.0 && shot.sd.is_some() {
+                shot.more.push((key, trimmed(correction, 6)));
+            }
         }
         let verb = if text(point, "Classification") == "BackSight" {
             Verb::Bs
@@ -126,21 +136,19 @@ impl<'a, 'b> Job<'a, 'b> {
         need: Need,
         out: &Transcript<'_>,
     ) -> Read<Length> {
-        let stated = self
-            .linked(record, "AntennaID")
-            .map(|antenna| metres(antenna, "ReducedHeight"))
-            .transpose()?
-            .flatten();
+        let antenna = self.linked(record, "AntennaID");
+        if let Some(stated) = value_in(antenna, "ReducedHeight")? {
+            return Ok(Length::from_metres(stated));
+        }
         let supplied = if need == Need::Hi {
             &out.supplied.hi
         } else {
             &out.supplied.hr
         };
-        Ok(stated
-            .or(supplied
-                .as_ref()
-                .and_then(|typed| Length::parse(&typed.0, LengthUnit::Metre).ok()))
-            .ok_or(need)?)
+        let height = supplied
+            .as_ref()
+            .and_then(|typed| Length::parse(&typed.0, LengthUnit::Metre).ok());
+        Ok(height.ok_or(need)?)
     }
 
     fn accuracy(point: Node<'_, '_>) -> Read<Option<Accuracy>> {
@@ -237,12 +245,8 @@ impl<'a, 'b> Job<'a, 'b> {
         let deleted = text(point, "Deleted") == "true";
         if let Some(circle) = child(point, "Circle") {
             let station = self.stand(point, out)?;
-            out.push(Event::Hr(
-                self.linked(point, "TargetID")
-                    .map(|target| metres(target, "TargetHeight"))
-                    .transpose()?
-                    .flatten(),
-            ));
+            let hr = value_in(self.linked(point, "TargetID"), "TargetHeight")?;
+            out.push(Event::Hr(hr.map(Length::from_metres)));
             out.shot(name, |_| self.shot(point, station, circle))?;
         } else if let Some(deltas) = child(point, "ECEFDeltas") {
             if let Some(why) = tilt(point) {
@@ -300,12 +304,13 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
             .filter(Node::is_element)
     };
     let on_grid = out.supplied.crs.is_some();
-    let mut job = Job {
+    let mut reader = JobXmlReader {
         by_id: records()
             .map(|record| (attribute(record, "ID"), record))
             .filter(|(id, _)| !id.is_empty())
             .collect(),
-        standing: ("", ""),
+        station_id: "",
+        bearing_id: "",
         bases: FxHashMap::default(),
         grid_apart: !on_grid && xml.all("ECEFDeltas").next().is_some(),
     };
@@ -314,30 +319,29 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
     for record in records() {
         xml.visit(record, out);
         match record.tag_name().name() {
-            "PointRecord" => job.point(record, out)?,
+            "PointRecord" => reader.point(record, out)?,
             "StationRecord" | "BackBearingRecord" | "TargetRecord" | "AtmosphereRecord"
             | "AntennaRecord" | "ReferenceRecord" => {}
             other => out.skip(other),
         }
     }
     // A file cut down to its results has coordinates only here.
-    if !out
+    let has_points = out
         .events
         .iter()
-        .any(|(_, event)| matches!(event, Event::Point(_)))
-    {
-        let stations: Vec<&str> = records()
+        .any(|(_, event)| matches!(event, Event::Point(_)));
+    if !has_points {
+        let first_station = records()
             .map(|record| text(record, "StationName"))
-            .collect();
-        for point in xml
+            .find(|name| !name.is_empty());
+        let results = xml
             .all("Reductions")
-            .flat_map(|reductions| reductions.children())
-            .filter(Node::is_element)
-        {
+            .flat_map(|reductions| reductions.children());
+        for point in results.filter(Node::is_element) {
             xml.visit(point, out);
             let before = out.events.len();
-            job.grid(point, "Grid", out)?;
-            if stations.iter().find(|name| !name.is_empty()) == Some(&text(point, "Name")) {
+            reader.grid(point, "Grid", out)?;
+            if first_station == Some(text(point, "Name")) {
                 let added = out.events.len() - before;
                 out.events.rotate_right(added);
             }

@@ -3,7 +3,7 @@
 use super::super::Problem;
 use super::super::transcript::{Event, RawShot, Read, Transcript, angle_in, code, needed, numeral};
 use super::super::xml::{Xml, attribute, child};
-use super::nth;
+use super::first_words;
 use crate::book::{Label, Verb};
 use crate::units::{Angle, AngleUnit, LengthUnit};
 use roxmltree::Node;
@@ -21,10 +21,10 @@ fn angle_unit(name: &str) -> Read<Option<AngleUnit>> {
 }
 
 fn angle(text: &str, unit: Option<AngleUnit>) -> Read<Option<Angle>> {
-    unit.map_or_else(
-        || Ok(numeral(text)?.map(Angle::from_radians)),
-        |unit| angle_in(text, unit),
-    )
+    match unit {
+        Some(unit) => angle_in(text, unit),
+        None => Ok(numeral(text)?.map(Angle::from_radians)),
+    }
 }
 
 /// A point is named by reference, by name, or failing those by its description.
@@ -37,9 +37,8 @@ fn name<'a>(point: Node<'a, '_>) -> &'a str {
 }
 
 fn label(point: Node<'_, '_>) -> Label {
-    let desc = Some(attribute(point, "desc"))
-        .filter(|desc| *desc != name(point))
-        .unwrap_or_default();
+    let desc = attribute(point, "desc");
+    let desc = if desc == name(point) { "" } else { desc };
     if attribute(point, "code").is_empty() {
         Label::described(desc)
     } else {
@@ -50,7 +49,7 @@ fn label(point: Node<'_, '_>) -> Label {
     }
 }
 
-struct Reader<'a, 'b> {
+struct LandXmlReader<'a, 'b> {
     xml: &'a Xml<'b>,
     angles: Option<AngleUnit>,
     directions: Option<AngleUnit>,
@@ -61,7 +60,7 @@ struct Reader<'a, 'b> {
     standing: Option<&'a str>,
 }
 
-impl<'a, 'b> Reader<'a, 'b> {
+impl<'a, 'b> LandXmlReader<'a, 'b> {
     /// Writes the coordinates of a point: its own, or those of the `CgPoint` that it names.
     fn coordinates(
         &mut self,
@@ -72,20 +71,11 @@ impl<'a, 'b> Reader<'a, 'b> {
         let Some(point) = self.unwritten.remove(name).or(own) else {
             return Ok(());
         };
-        let (words, line): (Vec<&str>, _) = (
-            point
-                .text()
-                .unwrap_or_default()
-                .split_whitespace()
-                .collect(),
-            out.line,
-        );
+        let text = point.text().unwrap_or_default();
+        let words: Vec<&str> = text.split_whitespace().collect();
+        let line = out.line;
         self.xml.visit(point, out);
-        out.coordinates(
-            name,
-            [0, 1, 2].map(|index| nth(&words, index)),
-            label(point),
-        )?;
+        out.coordinates(name, first_words(&words), label(point))?;
         out.line = line;
         Ok(())
     }
@@ -99,19 +89,14 @@ impl<'a, 'b> Reader<'a, 'b> {
         let id = own
             .or_else(|| child(node.parent()?, "Backsight")?.attribute("setupID"))
             .or(self.standing);
-        let Some(setup) = id
-            .filter(|_| id != self.standing)
-            .and_then(|id| self.setups.get(id))
-            .copied()
-        else {
-            return if id == self.standing {
-                Ok(())
-            } else {
-                Err(Problem::unreadable(
-                    id.unwrap_or_default(),
-                    "not the id of an InstrumentSetup",
-                ))
-            };
+        if id == self.standing {
+            return Ok(());
+        }
+        let Some(&setup) = id.and_then(|id| self.setups.get(id)) else {
+            return Err(Problem::unreadable(
+                id.unwrap_or_default(),
+                "not the id of an InstrumentSetup",
+            ));
         };
         let point = child(setup, "InstrumentPoint");
         let station = point
@@ -146,15 +131,11 @@ impl<'a, 'b> Reader<'a, 'b> {
         out.shot(target, |out| {
             let turned = angle(get("horizAngle"), self.angles)?;
             let za = angle(get("zenithAngle"), self.angles)?;
-            let ha = needed(
-                Ok(turned.or(angle(get("azimuth"), self.directions)?)),
-                "horizAngle",
-            )?;
-            let shot = match (
-                za,
-                out.length(get("slopeDistance"))?,
-                out.length(get("horizDistance"))?,
-            ) {
+            let azimuth = angle(get("azimuth"), self.directions)?;
+            let ha = needed(Ok(turned.or(azimuth)), "horizAngle")?;
+            let sd = out.length(get("slopeDistance"))?;
+            let level = out.length(get("horizDistance"))?;
+            let shot = match (za, sd, level) {
                 (Some(za), None, Some(level)) => RawShot::sloped(target, ha, za, level),
                 (None, None, Some(level)) => RawShot::levelled(
                     target,
@@ -170,18 +151,13 @@ impl<'a, 'b> Reader<'a, 'b> {
                 Verb::Ss
             };
             let rejected = (get("status") == "deleted").then_some("deleted in the file");
+            let described = self.unwritten.get(target).copied().or(point);
+            let label = described.map(label).unwrap_or_default();
             Ok(RawShot {
                 verb,
                 rejected,
                 is_azimuth: turned.is_none(),
-                ..shot.labelled(
-                    self.unwritten
-                        .get(target)
-                        .copied()
-                        .or(point)
-                        .map(label)
-                        .unwrap_or_default(),
-                )
+                ..shot.labelled(label)
             })
         })?;
         self.coordinates(target, point, out)
@@ -222,7 +198,7 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
         xml.all("CgPoint")
             .filter(|point| point.text().is_some_and(|text| !text.trim().is_empty()))
     };
-    let mut reader = Reader {
+    let mut reader = LandXmlReader {
         xml: &xml,
         angles,
         directions: angle_unit(unit("directionUnit"))?,
@@ -238,10 +214,11 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
         .filter_map(|node| child(node, "TargetPoint"))
         .map(name)
         .collect();
-    for point in points().filter(|point| {
-        attribute(*point, "pntSurv") == "control" || !observed.contains(name(*point))
-    }) {
-        reader.coordinates(name(point), Some(point), out)?;
+    for point in points() {
+        let is_control = attribute(point, "pntSurv") == "control";
+        if is_control || !observed.contains(name(point)) {
+            reader.coordinates(name(point), Some(point), out)?;
+        }
     }
     for node in xml.document.descendants().filter(Node::is_element) {
         xml.visit(node, out);

@@ -4,7 +4,7 @@ use super::super::transcript::{
     Event, Given, Orientation, RawShot, Read, Transcript, angle_in, code, columns, needed, numeral,
 };
 use super::super::{Need, Order, Problem};
-use super::nth;
+use super::first_words;
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
 
 pub(super) fn recognise(lines: &[&str]) -> bool {
@@ -14,16 +14,36 @@ pub(super) fn recognise(lines: &[&str]) -> bool {
         .any(|line| line.starts_with("For M5|") || line.starts_with("For_M5|"))
 }
 
-/// Label, value and unit.
-struct Values<'a>(Vec<[&'a str; 3]>);
+struct Labelled<'a> {
+    label: &'a str,
+    value: &'a str,
+    unit: &'a str,
+}
 
-impl Values<'_> {
-    fn get(&self, label: &str) -> Option<&[&str; 3]> {
-        self.0.iter().find(|value| value[0] == label)
+/// The values of one line.
+struct Values<'a> {
+    all: Vec<Labelled<'a>>,
+}
+
+impl<'a> Values<'a> {
+    fn of(line: &'a str) -> Self {
+        let mut all = Vec::new();
+        for part in line.split('|').skip(3) {
+            let words: Vec<&str> = part.split_whitespace().collect();
+            if !words.is_empty() {
+                let [label, value, unit] = first_words(&words);
+                all.push(Labelled { label, value, unit });
+            }
+        }
+        Self { all }
+    }
+
+    fn get(&self, label: &str) -> Option<&Labelled<'a>> {
+        self.all.iter().find(|value| value.label == label)
     }
 
     fn length(&self, label: &str, out: &mut Transcript<'_>) -> Read<Option<Length>> {
-        let Some([_, value, unit]) = self.get(label) else {
+        let Some(Labelled { value, unit, .. }) = self.get(label) else {
             return Ok(None);
         };
         let unit = match *unit {
@@ -36,7 +56,7 @@ impl Values<'_> {
     }
 
     fn angle(&self, label: &str, out: &mut Transcript<'_>) -> Read<Option<Angle>> {
-        let Some([_, value, unit]) = self.get(label) else {
+        let Some(Labelled { value, unit, .. }) = self.get(label) else {
             return Ok(None);
         };
         let unit = match unit.to_ascii_lowercase().as_str() {
@@ -62,12 +82,10 @@ impl Values<'_> {
             (None, Some(_)) => Err(Problem::Garbled(
                 "the shot has no zenith (V1); record SD, Hz and V1".to_owned(),
             )),
-            (Some(za), Some(["HD", ..])) => Ok(RawShot::sloped(
-                name,
-                ha,
-                za,
-                needed(self.length("HD", out), "HD")?,
-            )),
+            (Some(za), Some(distance)) if distance.label == "HD" => {
+                let level = needed(self.length("HD", out), "HD")?;
+                Ok(RawShot::sloped(name, ha, za, level))
+            }
             _ => Ok(RawShot::new(name, ha, za, sd)),
         }
     }
@@ -75,15 +93,18 @@ impl Values<'_> {
     /// Y is east and X north where Y comes first, as these instruments are delivered. Otherwise the
     /// axes have been renamed.
     fn coordinates(&self, name: &str, out: &mut Transcript<'_>) -> Read<Option<Given>> {
-        let labels = match [0, 1].map(|index| self.0.get(index).map_or("", |value| value[0])) {
+        let [first, second, ..] = &self.all[..] else {
+            return Ok(None);
+        };
+        let [north, east] = match [first.label, second.label] {
             ["Y", "X"] => ["X", "Y"],
             ["N", "E"] | ["E", "N"] => ["N", "E"],
             ["X", "Y"] if out.supplied.order.ok_or(Need::Order)? == Order::EastNorth => ["Y", "X"],
             ["X", "Y"] => ["X", "Y"],
             _ => return Ok(None),
         };
-        let n = needed(self.length(labels[0], out), "a coordinate")?;
-        let e = needed(self.length(labels[1], out), "a coordinate")?;
+        let n = needed(self.length(north, out), "a coordinate")?;
+        let e = needed(self.length(east, out), "a coordinate")?;
         Ok(Some(Given::plane(name, n, e, self.length("Z", out)?)))
     }
 }
@@ -107,18 +128,8 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     let elta = blocks().any(|block| columns(block, 30, 31).is_empty());
     let mut setting_up = false;
     out.each_line(text, |out, line| {
-        let parts: Vec<&str> = line.split('|').collect();
-        let block = parts.get(2).copied().unwrap_or_default();
-        let values = parts
-            .iter()
-            .skip(3)
-            .map(|part| part.split_whitespace().collect::<Vec<_>>())
-            .filter(|words| !words.is_empty());
-        let values = Values(
-            values
-                .map(|words| [0, 1, 2].map(|index| nth(&words, index)))
-                .collect(),
-        );
+        let block = line.split('|').nth(2).unwrap_or_default();
+        let values = Values::of(line);
         let before = out.events.len();
         if let Some(hi) = values.length("ih", out)? {
             out.push(Event::Hi(Some(hi)));

@@ -24,48 +24,84 @@ use super::transcript::{Read, Transcript};
 use super::{Problem, xml};
 use crate::book::Verb;
 
-type Reader = fn(&str, &mut Transcript<'_>) -> Read;
+type ReadFn = fn(&str, &mut Transcript<'_>) -> Read;
+/// A test of a file's first lines.
+type RecogniseFn = fn(&[&str]) -> bool;
 
 pub(super) struct Format {
     pub name: &'static str,
     pub is_xml: bool,
-    pub read: Reader,
+    pub read: ReadFn,
 }
 
-/// XML formats, by their root element.
-const XML: [(&str, &str, Reader); 4] = [
-    ("Trimble JobXML", "JOBFile", jobxml::read),
-    ("LandXML", "LandXML", landxml::read),
-    ("NGS GVX", "GVX", gvx::read),
-    ("OPUS XML", "OPUS_SOLUTION", opus::read_xml),
+struct XmlFormat {
+    name: &'static str,
+    root_element: &'static str,
+    read: ReadFn,
+}
+
+impl XmlFormat {
+    const fn new(name: &'static str, root_element: &'static str, read: ReadFn) -> Self {
+        Self {
+            name,
+            root_element,
+            read,
+        }
+    }
+}
+
+struct TextFormat {
+    name: &'static str,
+    recognise: RecogniseFn,
+    read: ReadFn,
+}
+
+impl TextFormat {
+    const fn new(name: &'static str, recognise: RecogniseFn, read: ReadFn) -> Self {
+        Self {
+            name,
+            recognise,
+            read,
+        }
+    }
+}
+
+const XML: [XmlFormat; 4] = [
+    XmlFormat::new("Trimble JobXML", "JOBFile", jobxml::read),
+    XmlFormat::new("LandXML", "LandXML", landxml::read),
+    XmlFormat::new("NGS GVX", "GVX", gvx::read),
+    XmlFormat::new("OPUS XML", "OPUS_SOLUTION", opus::read_xml),
 ];
 
-/// A test of a file's first lines.
-type Recogniser = fn(&[&str]) -> bool;
-
-/// Text formats. The least particular come last.
-const TEXT: [(&str, Recogniser, Reader); 14] = [
-    ("GSDM list", gsdm::recognise, gsdm::read),
-    ("OPUS report", opus::recognise, opus::read),
-    ("NGS datasheet", datasheet::recognise, datasheet::read),
-    ("Zeiss/Trimble M5", m5::recognise, m5::read),
-    ("Leica GSI", gsi::recognise, gsi::read),
-    ("Sokkia SDR", sdr::recognise, sdr::read),
-    ("Carlson RW5 / TDS RAW", rw5::recognise, rw5::read),
-    ("Nikon RAW", nikon::recognise, nikon::read),
-    ("RTKLIB solution", rtklib::recognise, rtklib::read),
-    ("NGS G-file", gfile::recognise, gfile::read),
-    ("Topcon GTS-7", gts7::recognise, gts7::read),
-    ("Autodesk FBK", fbk::recognise, fbk::read),
-    ("STAR*NET data", starnet::recognise, starnet::read),
-    ("point list", points::recognise, points::read),
+/// The least particular come last.
+const TEXT: [TextFormat; 14] = [
+    TextFormat::new("GSDM list", gsdm::recognise, gsdm::read),
+    TextFormat::new("OPUS report", opus::recognise, opus::read),
+    TextFormat::new("NGS datasheet", datasheet::recognise, datasheet::read),
+    TextFormat::new("Zeiss/Trimble M5", m5::recognise, m5::read),
+    TextFormat::new("Leica GSI", gsi::recognise, gsi::read),
+    TextFormat::new("Sokkia SDR", sdr::recognise, sdr::read),
+    TextFormat::new("Carlson RW5 / TDS RAW", rw5::recognise, rw5::read),
+    TextFormat::new("Nikon RAW", nikon::recognise, nikon::read),
+    TextFormat::new("RTKLIB solution", rtklib::recognise, rtklib::read),
+    TextFormat::new("NGS G-file", gfile::recognise, gfile::read),
+    TextFormat::new("Topcon GTS-7", gts7::recognise, gts7::read),
+    TextFormat::new("Autodesk FBK", fbk::recognise, fbk::read),
+    TextFormat::new("STAR*NET data", starnet::recognise, starnet::read),
+    TextFormat::new("point list", points::recognise, points::read),
 ];
 
 /// The names of the raw formats.
 pub fn names() -> impl Iterator<Item = &'static str> {
-    TEXT.iter()
-        .map(|format| format.0)
-        .chain(XML.iter().map(|format| format.0))
+    let text = TEXT.iter().map(|format| format.name);
+    let xml = XML.iter().map(|format| format.name);
+    text.chain(xml)
+}
+
+fn refuse_unknown_xml(_: &str, _: &mut Transcript<'_>) -> Read {
+    Err(Problem::Unsupported(
+        "this XML is not JobXML, LandXML, GVX or an OPUS report",
+    ))
 }
 
 /// Whether a line can only be notes: a verb, and somewhere a `key=value`.
@@ -79,19 +115,14 @@ fn is_notes(line: &str) -> bool {
 /// refuses by line.
 pub(super) fn recognise(text: &str) -> Option<Format> {
     if let Some(root) = xml::root_name(text) {
-        let unknown: Reader = |_, _| {
-            Err(Problem::Unsupported(
-                "this XML is not JobXML, LandXML, GVX or an OPUS report",
-            ))
-        };
-        let (name, _, read) = XML
+        let format = XML
             .into_iter()
-            .find(|format| format.1 == root)
-            .unwrap_or(("XML", "", unknown));
+            .find(|format| format.root_element == root)
+            .unwrap_or(XmlFormat::new("XML", "", refuse_unknown_xml));
         return Some(Format {
-            name,
+            name: format.name,
             is_xml: true,
-            read,
+            read: format.read,
         });
     }
     let lines: Vec<&str> = text
@@ -100,21 +131,23 @@ pub(super) fn recognise(text: &str) -> Option<Format> {
         .filter(|line| !line.is_empty())
         .take(2000)
         .collect();
-    if lines
+    let uncommented = lines
         .iter()
-        .filter(|line| !line.trim_start().starts_with('#'))
-        .take(5)
-        .any(|line| is_notes(line))
-    {
+        .filter(|line| !line.trim_start().starts_with('#'));
+    if uncommented.take(5).any(|line| is_notes(line)) {
         return None;
     }
-    TEXT.into_iter()
-        .find(|format| format.1(&lines))
-        .map(|(name, _, read)| Format {
-            name,
-            is_xml: false,
-            read,
-        })
+    let format = TEXT.iter().find(|format| (format.recognise)(&lines))?;
+    Some(Format {
+        name: format.name,
+        is_xml: false,
+        read: format.read,
+    })
+}
+
+/// The first `N` words, to be given names; empty past the last.
+fn first_words<'a, const N: usize>(words: &[&'a str]) -> [&'a str; N] {
+    std::array::from_fn(|index| nth(words, index))
 }
 
 /// Word `index` of some; empty past the last.

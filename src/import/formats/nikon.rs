@@ -3,7 +3,7 @@
 
 use super::super::transcript::{Event, Orientation, RawShot, Read, Transcript, code, needed};
 use super::super::{Need, Order, Problem};
-use super::nth;
+use super::{first_words, nth};
 use crate::book::Verb;
 use crate::units::{Angle, AngleUnit, LengthUnit};
 
@@ -14,8 +14,12 @@ pub(super) fn recognise(lines: &[&str]) -> bool {
     }) || lines.iter().any(is_station)
 }
 
+fn is_superseded(line: &str) -> bool {
+    line.trim_start().starts_with('*')
+}
+
 #[derive(Default)]
-struct State {
+struct NikonReader {
     east_first: Option<bool>,
     from_horizon: bool,
     south: bool,
@@ -29,7 +33,7 @@ struct State {
     used: bool,
 }
 
-impl State {
+impl NikonReader {
     fn setting(&mut self, name: &str, value: &str, out: &mut Transcript<'_>) -> Read {
         let has = |word: &str| value.to_ascii_lowercase().contains(word);
         match name {
@@ -37,7 +41,8 @@ impl State {
             "Dist Units" if has("us") => out.set_units(Some(LengthUnit::UsFoot), None),
             "Dist Units" if has("int") => out.set_units(Some(LengthUnit::Foot), None),
             "Dist Units" if has("f") => {
-                drop(Some(out.some_foot()).map(|foot| out.set_units(Some(foot), None)))
+                let foot = out.some_foot();
+                out.set_units(Some(foot), None);
             }
             "Angle Units" if has("dddmmss") => out.set_units(None, Some(AngleUnit::Dms)),
             "Angle Units" if has("gon") => out.set_units(None, Some(AngleUnit::Gon)),
@@ -80,120 +85,125 @@ impl State {
 
     fn shot(&self, fields: &[&str], out: &mut Transcript<'_>) -> Read<RawShot> {
         let field = |index| nth(fields, index);
-        let za = out.angle(field(4))?.map(|angle| {
-            if self.from_horizon {
-                (Angle::RIGHT - angle).on_circle()
-            } else {
-                angle
+        let mut za = out.angle(field(4))?;
+        if self.from_horizon {
+            za = za.map(|above| (Angle::RIGHT - above).on_circle());
+        }
+        let to_north = if self.south && self.azimuths {
+            Angle::HALF
+        } else {
+            Angle::ZERO
+        };
+        let mut ha = needed(out.angle(field(3)), "the horizontal angle")? + to_north;
+        if self.south {
+            ha = ha.on_circle();
+        }
+        let sd = out.length(field(2))?;
+        let has_time = field(5).contains(':') || (field(5).is_empty() && fields.len() > 6);
+        let code_start = if has_time { 6 } else { 5 };
+        let label = code(&fields.get(code_start..).unwrap_or_default().join(","));
+        Ok(RawShot::new(field(0), ha, za, sd).labelled(label))
+    }
+
+    fn comment(&mut self, text: &str, out: &mut Transcript<'_>) -> Read {
+        if text.starts_with("TI ") {
+            let words: Vec<&str> = text.split_whitespace().collect();
+            return self.keypad(&words, out);
+        }
+        let (name, value) = text.split_once(':').unwrap_or_default();
+        self.setting(name.trim(), value.trim(), out)
+    }
+
+    fn station(&mut self, fields: &[&str], out: &mut Transcript<'_>) -> Read {
+        let [name, _, backsight, _, hi, azimuth, circle] = first_words(fields);
+        out.setup(name, hi)?;
+        self.backsight = backsight.to_owned();
+        self.orienting = true;
+        let mut azimuth = out.angle(azimuth)?;
+        let circle = out.angle(circle)?;
+        if self.azimuths {
+            out.push(Event::Orient(Orientation::Azimuths));
+            return Ok(());
+        }
+        if self.south {
+            azimuth = azimuth.map(|azimuth| azimuth + Angle::HALF);
+        }
+        out.backsight(backsight, azimuth, circle);
+        Ok(())
+    }
+
+    fn coordinates(&self, fields: &[&str], out: &mut Transcript<'_>) -> Read {
+        let [name, _, first, second, elevation, label] = first_words(fields);
+        let east_first = match self.east_first {
+            Some(stated) => stated,
+            None => out.supplied.order.ok_or(Need::Order)? == Order::EastNorth,
+        };
+        let position = if east_first {
+            [second, first, elevation]
+        } else {
+            [first, second, elevation]
+        };
+        out.coordinates(name, position, code(label))
+    }
+
+    fn observation(
+        &mut self,
+        line: &str,
+        kind: &str,
+        fields: &[&str],
+        out: &mut Transcript<'_>,
+    ) -> Read {
+        let [target, hr, distance] = first_words(fields);
+        let follows_station = self.orienting && kind.starts_with('F');
+        // The face readings after ST may be from before the circle was oriented, so they cannot
+        // join azimuths.
+        if follows_station && self.azimuths && (target.is_empty() || distance.is_empty()) {
+            out.skip("orientation reading");
+            return Ok(());
+        }
+        let is_backsight = follows_station && (target.is_empty() || target == self.backsight);
+        if self.azimuths && self.orienting && !is_backsight {
+            out.push(Event::Orient(Orientation::Azimuths));
+        }
+        self.orienting = is_backsight;
+        self.used = true;
+        out.hr(hr)?;
+        out.shot(line, |out| {
+            let mut shot = self.shot(fields, out)?;
+            shot.verb = if is_backsight { Verb::Bs } else { Verb::Ss };
+            if is_backsight {
+                shot.name = self.backsight.clone();
             }
-        });
-        let ha = needed(out.angle(field(3)), "the horizontal angle")?
-            + if self.south && self.azimuths {
-                Angle::HALF
-            } else {
-                Angle::ZERO
-            };
-        let timed = field(5).contains(':') || (field(5).is_empty() && fields.len() > 6);
-        let ha = if self.south { ha.on_circle() } else { ha };
-        Ok(
-            RawShot::new(field(0), ha, za, out.length(field(2))?).labelled(code(
-                &fields
-                    .get(5 + usize::from(timed)..)
-                    .unwrap_or_default()
-                    .join(","),
-            )),
-        )
+            shot.rejected = is_superseded(line).then_some("superseded on the instrument");
+            Ok(shot)
+        })
     }
 
     fn record(&mut self, line: &str, out: &mut Transcript<'_>) -> Read {
         let mut fields: Vec<&str> = line.split(',').collect();
-        let kind = fields.remove(0).trim();
-        let superseded = kind.starts_with('*');
-        match kind.trim_start_matches('*') {
-            "CO" if nth(&fields, 0).starts_with("TI ") => {
-                self.keypad(&nth(&fields, 0).split_whitespace().collect::<Vec<_>>(), out)?
+        let marked_kind = fields.remove(0).trim();
+        let kind = marked_kind.trim_start_matches('*');
+        match kind {
+            "CO" => self.comment(nth(&fields, 0), out)?,
+            "ST" => self.station(&fields, out)?,
+            "UP" | "MP" | "CC" | "RE" | "MC" if !is_superseded(line) => {
+                self.coordinates(&fields, out)?
             }
-            "CO" => {
-                let (name, value) = nth(&fields, 0).split_once(':').unwrap_or_default();
-                self.setting(name.trim(), value.trim(), out)?;
-            }
-            "ST" => {
-                out.setup(nth(&fields, 0), nth(&fields, 4))?;
-                self.backsight = nth(&fields, 2).to_owned();
-                self.orienting = true;
-                let azimuth = out.angle(nth(&fields, 5))?;
-                let circle = out.angle(nth(&fields, 6))?;
-                match self.azimuths {
-                    true => out.push(Event::Orient(Orientation::Azimuths)),
-                    false => out.backsight(
-                        &self.backsight,
-                        azimuth.map(|azimuth| {
-                            if self.south {
-                                azimuth + Angle::HALF
-                            } else {
-                                azimuth
-                            }
-                        }),
-                        circle,
-                    ),
-                }
-            }
-            "UP" | "MP" | "CC" | "RE" | "MC" if !superseded => {
-                let east_first = self
-                    .east_first
-                    .or(out.supplied.order.map(|order| order == Order::EastNorth))
-                    .ok_or(Need::Order)?;
-                let [n, e] = if east_first { [3, 2] } else { [2, 3] };
-                out.coordinates(
-                    nth(&fields, 0),
-                    [n, e, 4].map(|index| nth(&fields, index)),
-                    code(nth(&fields, 5)),
-                )?;
-            }
-            // The face readings after ST may be from before the circle was oriented, so they cannot
-            // join azimuths.
-            "F1" | "F2"
-                if self.orienting
-                    && self.azimuths
-                    && (nth(&fields, 0).is_empty() || nth(&fields, 2).is_empty()) =>
-            {
-                out.skip("orientation reading")
-            }
-            kind @ ("SS" | "F1" | "F2" | "CP" | "SO") => {
-                if matches!(kind, "CP" | "SO") && fields.len() > 1 {
+            "SS" | "F1" | "F2" => self.observation(line, kind, &fields, out)?,
+            "CP" | "SO" => {
+                // These have one more field after the point's name.
+                if fields.len() > 1 {
                     fields.remove(1);
                 }
-                let orients = self.orienting
-                    && kind.starts_with('F')
-                    && ["", &self.backsight].contains(&nth(&fields, 0));
-                if self.azimuths && self.orienting && !orients {
-                    out.push(Event::Orient(Orientation::Azimuths));
-                }
-                self.orienting = orients;
-                self.used = true;
-                out.hr(nth(&fields, 1))?;
-                out.shot(line, |out| {
-                    let shot = self.shot(&fields, out)?;
-                    let (verb, name) = if orients {
-                        (Verb::Bs, self.backsight.clone())
-                    } else {
-                        (Verb::Ss, shot.name.clone())
-                    };
-                    Ok(RawShot {
-                        verb,
-                        name,
-                        rejected: superseded.then_some("superseded on the instrument"),
-                        ..shot
-                    })
-                })?;
+                self.observation(line, kind, &fields, out)?;
             }
-            _ => out.skip_record(kind),
+            _ => out.skip_record(marked_kind),
         }
         Ok(())
     }
 }
 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
-    let mut state = State::default();
-    out.each_line(text, |out, line| state.record(line, out))
+    let mut reader = NikonReader::default();
+    out.each_line(text, |out, line| reader.record(line, out))
 }

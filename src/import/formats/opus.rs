@@ -20,45 +20,59 @@ pub(super) fn recognise(lines: &[&str]) -> bool {
         .any(|line| line.contains("NGS OPUS") && line.contains("REPORT"))
 }
 
-/// `axes` are X, Y and Z, each with its accuracy.
-fn write(
-    file: &str,
-    frame: &str,
-    axes: [(&str, &str); 3],
+/// One of X, Y and Z, as printed.
+#[derive(Default)]
+struct Coordinate<'a> {
+    value: &'a str,
+    accuracy: &'a str,
+}
+
+/// What is read of a report, as printed.
+struct Solution<'a> {
+    rinex_file: &'a str,
+    frame: &'a str,
+    xyz: [Coordinate<'a>; 3],
+    /// Whether the accuracies are ranges, and not standard deviations.
     peak_to_peak: bool,
-    elevation: &str,
-    out: &mut Transcript<'_>,
-) -> Read {
+    elevation: &'a str,
+}
+
+fn write(solution: &Solution<'_>, out: &mut Transcript<'_>) -> Read {
+    let sigmas_in_accuracy = if solution.peak_to_peak {
+        PEAK_TO_PEAK
+    } else {
+        1.0
+    };
     let mut xyz = Vector3::zeros();
     let mut sigmas = Vector3::zeros();
-    for (axis, (value, accuracy)) in axes.into_iter().enumerate() {
-        xyz[axis] = needed(numeral(value), "one of X, Y and Z")?;
-        sigmas[axis] = needed(numeral(accuracy), "an accuracy")?
-            / if peak_to_peak { PEAK_TO_PEAK } else { 1.0 };
+    for (axis, coordinate) in solution.xyz.iter().enumerate() {
+        xyz[axis] = needed(numeral(coordinate.value), "one of X, Y and Z")?;
+        sigmas[axis] = needed(numeral(coordinate.accuracy), "an accuracy")? / sigmas_in_accuracy;
     }
-    let frame = frame
+    let frame = solution
+        .frame
         .split("(EPOCH")
         .next()
         .unwrap_or_default()
         .replace('_', "");
-    let name = file
+    let name = solution
+        .rinex_file
         .split('.')
         .next()
         .filter(|stem| !stem.is_empty())
         .unwrap_or("OPUS");
-    let elevation = if elevation.is_empty() {
-        String::new()
-    } else {
-        format!(" (reported elevation {elevation} m)")
+    let description = match solution.elevation {
+        "" => "OPUS".to_owned(),
+        elevation => format!("OPUS (reported elevation {elevation} m)"),
     };
     let label = Label {
-        desc: format!("OPUS{elevation}").into(),
+        desc: description.into(),
         ..Label::default()
     };
     let accuracy = Some(Accuracy::Geocentric(CovXyz(Matrix3::from_diagonal(
         &sigmas.component_mul(&sigmas),
     ))));
-    out.datum = Some(frame).filter(|frame| !frame.is_empty());
+    out.datum = if frame.is_empty() { None } else { Some(frame) };
     out.set_units(Some(LengthUnit::Metre), None);
     out.point(Given {
         accuracy,
@@ -84,17 +98,22 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
                 .unwrap_or_default()
         };
         let metres = |label: &str, index: usize| word(label, index).trim_end_matches("(m)");
-        if let Some((at, _)) = find("X:").filter(|_| index > 0) {
+        if index > 0
+            && let Some((at, _)) = find("X:")
+        {
             out.line = line + at as u32;
-            let axes = ["X:", "Y:", "Z:"].map(|label| (metres(label, 0), metres(label, 1)));
-            write(
-                word("RINEX FILE:", 0),
-                word("REF FRAME:", 0),
-                axes,
-                report.contains("peak-to-peak"),
-                metres("ORTHO HGT:", 0),
-                out,
-            )?;
+            let coordinate = |label| Coordinate {
+                value: metres(label, 0),
+                accuracy: metres(label, 1),
+            };
+            let solution = Solution {
+                rinex_file: word("RINEX FILE:", 0),
+                frame: word("REF FRAME:", 0),
+                xyz: ["X:", "Y:", "Z:"].map(coordinate),
+                peak_to_peak: report.contains("peak-to-peak"),
+                elevation: metres("ORTHO HGT:", 0),
+            };
+            write(&solution, out)?;
         }
         line += report.matches('\n').count() as u32;
     }
@@ -110,21 +129,19 @@ pub(super) fn read_xml(source: &str, out: &mut Transcript<'_>) -> Read {
         position
             .descendants()
             .find(|node| attribute(*node, "AXIS") == name)
-            .map(|node| {
-                (
-                    node.text().unwrap_or_default(),
-                    attribute(node, "UNCERTAINTY"),
-                )
+            .map(|node| Coordinate {
+                value: node.text().unwrap_or_default(),
+                accuracy: attribute(node, "UNCERTAINTY"),
             })
     };
     let is_static =
         child(root, "SOFTWARE_VERSION").is_none_or(|version| version.has_attribute("PAGES"));
-    write(
-        text(root, "DATA_SOURCES/RINEX_FILE"),
-        text(position, "REF_FRAME"),
-        ["X", "Y", "Z"].map(|name| axis(name).unwrap_or_default()),
-        is_static,
-        text(root, "ORTHO_HGT"),
-        out,
-    )
+    let solution = Solution {
+        rinex_file: text(root, "DATA_SOURCES/RINEX_FILE"),
+        frame: text(position, "REF_FRAME"),
+        xyz: ["X", "Y", "Z"].map(|name| axis(name).unwrap_or_default()),
+        peak_to_peak: is_static,
+        elevation: text(root, "ORTHO_HGT"),
+    };
+    write(&solution, out)
 }

@@ -69,14 +69,8 @@ fn plain(text: &str) -> String {
 
 fn is_data(row: &[String]) -> bool {
     let is_value = |field: &String| {
-        plain(field).parse::<f64>().is_ok()
-            || Angle::parse_geographic(field, AngleUnit::Degree, Axis::Longitude)
-                .or(Angle::parse_geographic(
-                    field,
-                    AngleUnit::Degree,
-                    Axis::Latitude,
-                ))
-                .is_ok()
+        let is_angle = |axis| Angle::parse_geographic(field, AngleUnit::Degree, axis).is_ok();
+        plain(field).parse::<f64>().is_ok() || is_angle(Axis::Longitude) || is_angle(Axis::Latitude)
     };
     row.len() >= 3 && row.windows(2).any(|pair| pair.iter().all(is_value))
 }
@@ -84,16 +78,18 @@ fn is_data(row: &[String]) -> bool {
 /// The delimiter under which the most of the first rows are points. The comma loses a tie, since it
 /// may be a decimal comma.
 fn delimiter(text: &str) -> Option<u8> {
-    let score = |delimiter: u8| {
+    let mut best = None;
+    let mut most_points = 1;
+    for delimiter in [b' ', b',', b'|', b'\t', b';'] {
         let rows: Vec<_> = rows(text, delimiter).take(50).collect();
-        Some(rows.iter().filter(|(_, row)| is_data(row)).count())
-            .filter(|data| *data > 0 && data * 2 + 3 >= rows.len())
-    };
-    [b' ', b',', b'|', b'\t', b';']
-        .into_iter()
-        .filter_map(|delimiter| Some((score(delimiter)?, delimiter)))
-        .max_by_key(|(data, _)| *data)
-        .map(|(_, delimiter)| delimiter)
+        let points = rows.iter().filter(|(_, row)| is_data(row)).count();
+        let mostly_points = points * 2 + 3 >= rows.len();
+        if mostly_points && points >= most_points {
+            best = Some(delimiter);
+            most_points = points;
+        }
+    }
+    best
 }
 
 pub(super) fn recognise(lines: &[&str]) -> bool {
@@ -105,6 +101,78 @@ pub(super) fn recognise(lines: &[&str]) -> bool {
     };
     !lines.iter().take(3).all(is_notes)
         && delimiter(&lines[..lines.len().min(100)].join("\n")).is_some()
+}
+
+/// A header row, as the lower-case words of each title.
+struct Header {
+    titles: Vec<Vec<String>>,
+}
+
+impl Header {
+    fn of(row: &[String]) -> Self {
+        let words = |title: &String| {
+            title
+                .split(|c: char| !c.is_alphanumeric())
+                .filter(|word| !word.is_empty())
+                .map(str::to_lowercase)
+                .collect()
+        };
+        Self {
+            titles: row.iter().map(words).collect(),
+        }
+    }
+
+    /// The column whose title starts with one of `names`. Earlier names are preferred.
+    fn find(&self, names: &[&str]) -> Option<usize> {
+        names.iter().find_map(|name| {
+            let is_named = |words: &Vec<String>| words.first().is_some_and(|first| first == name);
+            self.titles.iter().position(is_named)
+        })
+    }
+
+    fn pair(&self, first: &[&str], second: &[&str]) -> Option<[usize; 2]> {
+        Some([self.find(first)?, self.find(second)?])
+    }
+
+    /// The unit that a column's title gives after its first word.
+    fn unit(&self, column: usize, out: &mut Transcript<'_>) -> Option<LengthUnit> {
+        let mut words = self.titles[column].iter().skip(1);
+        words.find_map(|word| match word.as_str() {
+            "m" | "metres" | "meters" => Some(LengthUnit::Metre),
+            "usft" | "us" | "ftus" => Some(LengthUnit::UsFoot),
+            "ift" | "international" => Some(LengthUnit::Foot),
+            "ft" | "feet" => Some(out.some_foot()),
+            _ => None,
+        })
+    }
+}
+
+/// A row's text in a column; empty if there is no such column.
+fn cell(row: &[String], column: Option<usize>) -> &str {
+    match column.and_then(|column| row.get(column)) {
+        Some(text) => unguarded(text),
+        None => "",
+    }
+}
+
+/// A latitude or longitude. A bare number is in the `supplied` unit, or else in degrees.
+fn geographic(text: &str, axis: Axis, supplied: Option<AngleUnit>) -> Read<Angle> {
+    let pointed = text.replace(',', ".");
+    let angle = match supplied {
+        Some(unit) if pointed.parse::<f64>().is_ok() => Angle::parse(&pointed, unit),
+        _ => Angle::parse_geographic(&pointed.replace(' ', "-"), AngleUnit::Degree, axis),
+    };
+    angle.map_err(|error| Problem::unreadable(text, error))
+}
+
+/// The six terms of a geocentric covariance that start at column `from`; none if all are zero.
+fn covariance(row: &[String], from: usize, out: &mut Transcript<'_>) -> Read<Option<Accuracy>> {
+    let mut cov = [0.0; 6];
+    for (index, term) in cov.iter_mut().enumerate() {
+        let text = plain(cell(row, Some(from + index)));
+        *term = needed(numeral(&text), "a covariance")? * out.length_unit()?.metres().powi(2);
+    }
+    Ok((cov != [0.0; 6]).then(|| Accuracy::Geocentric(CovXyz(symmetric(cov)))))
 }
 
 /// Which column holds what.
@@ -123,11 +191,13 @@ struct Columns {
 }
 
 impl Columns {
-    fn plain(order: Order, out: &mut Transcript<'_>) -> Self {
-        if order == Order::LatLon {
+    /// The columns of a list with no header.
+    fn unheaded(out: &mut Transcript<'_>) -> Self {
+        let order = out.supplied.order;
+        if order == Some(Order::LatLon) {
             out.warn("with no header, heights are taken as ellipsoid heights");
         }
-        let plan = if order == Order::EastNorth {
+        let plan = if order == Some(Order::EastNorth) {
             [2, 1]
         } else {
             [1, 2]
@@ -136,7 +206,7 @@ impl Columns {
             name: Some(0),
             plan,
             height: Some(3),
-            kind: Some(order),
+            kind: order,
             ellipsoidal: true,
             desc: Some(4),
             ..Self::default()
@@ -144,80 +214,53 @@ impl Columns {
     }
 
     fn from_header(row: &[String], out: &mut Transcript<'_>) -> Option<Self> {
-        let titles: Vec<Vec<String>> = row
-            .iter()
-            .map(|title| {
-                title
-                    .split(|c: char| !c.is_alphanumeric())
-                    .filter(|word| !word.is_empty())
-                    .map(str::to_lowercase)
-                    .collect()
-            })
-            .collect();
-        let find = |names: &[&str]| {
-            names.iter().find_map(|name| {
-                titles
-                    .iter()
-                    .position(|words| words.first().is_some_and(|first| first == name))
-            })
-        };
-        let pair = |a: &[&str], b: &[&str]| Some([find(a)?, find(b)?]);
+        let header = Header::of(row);
+        let find = |names: &[&str]| header.find(names);
         let elevation = find(&["elevation", "elev", "el", "ortho", "orthometric", "rl"]);
-        let kinds = [
-            (
-                pair(&["x"], &["y"]).filter(|_| find(&["cov"]).is_some()),
-                Some(Order::Xyz),
-                find(&["z"]),
-            ),
-            (
-                pair(&["northing", "north", "n"], &["easting", "east", "e"]),
-                Some(Order::NorthEast),
-                elevation.or(find(&["z", "height", "h"])),
-            ),
-            (
-                pair(&["latitude", "lat"], &["longitude", "lon", "long", "lng"]),
-                Some(Order::LatLon),
-                find(&["ellipsoid", "ellipsoidal", "h"])
-                    .or(elevation)
-                    .or(find(&["height", "z", "alt", "altitude"])),
-            ),
-            (
-                pair(&["x"], &["y"]),
-                None,
-                find(&["z", "height", "h"]).or(elevation),
-            ),
-        ];
-        let (plan, kind, height) = kinds
-            .into_iter()
-            .find_map(|(plan, kind, height)| Some((plan?, kind, height)))?;
-        let unit = [Some(plan[0]), height]
-            .into_iter()
-            .flatten()
-            .flat_map(|column| titles[column].iter().skip(1))
-            .find_map(|word| match word.as_str() {
-                "m" | "metres" | "meters" => Some(LengthUnit::Metre),
-                "usft" | "us" | "ftus" => Some(LengthUnit::UsFoot),
-                "ift" | "international" => Some(LengthUnit::Foot),
-                "ft" | "feet" => Some(out.some_foot()),
-                _ => None,
-            });
-        let name = find(&[
-            "point", "id", "name", "pt", "p", "station", "number", "no", "pointid",
-        ])
-        .or(Some(0).filter(|first| !plan.contains(first) && height != Some(0)));
-        let code = find(&["code"]);
-        let desc = find(&["description", "desc", "d", "comment", "note", "remark"]);
-        Some(Self {
-            name,
-            plan,
-            height,
-            kind,
-            ellipsoidal: height != elevation,
-            code,
-            desc,
+        let xy = header.pair(&["x"], &["y"]);
+        let north_east = header.pair(&["northing", "north", "n"], &["easting", "east", "e"]);
+        let lat_lon = header.pair(&["latitude", "lat"], &["longitude", "lon", "long", "lng"]);
+
+        let mut columns = Self {
+            code: find(&["code"]),
+            desc: find(&["description", "desc", "d", "comment", "note", "remark"]),
             cov: find(&["cov"]),
-            unit,
-        })
+            ..Self::default()
+        };
+        if let Some(plan) = xy
+            && columns.cov.is_some()
+        {
+            columns.kind = Some(Order::Xyz);
+            columns.plan = plan;
+            columns.height = find(&["z"]);
+        } else if let Some(plan) = north_east {
+            columns.kind = Some(Order::NorthEast);
+            columns.plan = plan;
+            columns.height = elevation.or(find(&["z", "height", "h"]));
+        } else if let Some(plan) = lat_lon {
+            columns.kind = Some(Order::LatLon);
+            columns.plan = plan;
+            columns.height = find(&["ellipsoid", "ellipsoidal", "h"])
+                .or(elevation)
+                .or(find(&["height", "z", "alt", "altitude"]));
+        } else {
+            columns.plan = xy?;
+            columns.height = find(&["z", "height", "h"]).or(elevation);
+        }
+        columns.ellipsoidal = columns.height != elevation;
+
+        let [first, _] = columns.plan;
+        columns.unit = header
+            .unit(first, out)
+            .or_else(|| header.unit(columns.height?, out));
+        columns.name = find(&[
+            "point", "id", "name", "pt", "p", "station", "number", "no", "pointid",
+        ]);
+        let leftmost_is_free = !columns.plan.contains(&0) && columns.height != Some(0);
+        if columns.name.is_none() && leftmost_is_free {
+            columns.name = Some(0);
+        }
+        Some(columns)
     }
 
     /// Columns called X and Y are geocentric if they lie on the earth's surface, and otherwise
@@ -228,41 +271,31 @@ impl Columns {
                 .and_then(|column| plain(row.get(column)?).parse::<f64>().ok())
                 .unwrap_or_default()
         };
-        let radius = Ecef::new(
-            value(Some(self.plan[0])),
-            value(Some(self.plan[1])),
-            value(self.height),
-        )
-        .radius()
-        .metres();
-        let on_surface = (6.35e6..6.39e6).contains(&radius) && value(self.height).abs() > 10_000.0;
-        if self.kind.is_none() {
-            self.kind = if on_surface {
-                Some(Order::Xyz)
-            } else {
-                out.supplied.order
-            };
-            self.plan.sort_unstable_by_key(|column| {
-                if self.kind == Some(Order::EastNorth) {
-                    usize::MAX - column
-                } else if on_surface {
-                    0
-                } else {
-                    *column
-                }
-            });
+        let [x, y] = self.plan.map(|column| value(Some(column)));
+        let z = value(self.height);
+        let radius = Ecef::new(x, y, z).radius().metres();
+        let on_surface = (6.35e6..6.39e6).contains(&radius) && z.abs() > 10_000.0;
+        if self.kind.is_none() && on_surface {
+            self.kind = Some(Order::Xyz);
+        } else if self.kind.is_none() {
+            self.kind = out.supplied.order;
+            self.plan.sort_unstable();
+            if self.kind == Some(Order::EastNorth) {
+                self.plan.reverse();
+            }
         }
-        self.unit = self
-            .unit
-            .or((on_surface && self.kind == Some(Order::Xyz)).then_some(LengthUnit::Metre));
+        if self.unit.is_none() && on_surface && self.kind == Some(Order::Xyz) {
+            self.unit = Some(LengthUnit::Metre);
+        }
         out.set_units(self.unit, None);
-        let needs: Vec<Need> = [
-            self.kind.is_none().then_some(Need::Order),
-            out.length_unit().err().map(|_| Need::Length),
-        ]
-        .into_iter()
-        .flatten()
-        .collect();
+
+        let mut needs = Vec::new();
+        if self.kind.is_none() {
+            needs.push(Need::Order);
+        }
+        if out.length_unit().is_err() {
+            needs.push(Need::Length);
+        }
         if needs.is_empty() {
             Ok(())
         } else {
@@ -271,41 +304,28 @@ impl Columns {
     }
 
     fn point(&self, row: &[String], ordinal: usize, out: &mut Transcript<'_>) -> Read<Given> {
-        let field = |column: Option<usize>| {
-            unguarded(
-                column
-                    .and_then(|column| row.get(column))
-                    .map_or("", String::as_str),
-            )
-        };
+        let field = |column| cell(row, column);
         let [first, second] = self.plan.map(|column| field(Some(column)));
         let height = out.length(&plain(field(self.height)))?;
-        let name = self
-            .name
-            .map_or(ordinal.to_string(), |_| field(self.name).to_owned());
+        let name = match self.name {
+            Some(_) => field(self.name).to_owned(),
+            None => ordinal.to_string(),
+        };
         let mut length = |text: &str| needed(out.length(&plain(text)), "a coordinate");
-        let mut given = match self.kind {
-            Some(Order::Xyz) => Given::new(
-                &name,
-                Position::Geocentric(Ecef::new(
-                    length(first)?.metres(),
-                    length(second)?.metres(),
-                    needed(Ok(height), "Z")?.metres(),
-                )),
-            ),
+        let given = match self.kind {
+            Some(Order::Xyz) => {
+                let x = length(first)?.metres();
+                let y = length(second)?.metres();
+                let z = needed(Ok(height), "Z")?.metres();
+                let mut given = Given::new(&name, Position::Geocentric(Ecef::new(x, y, z)));
+                if let Some(from) = self.cov {
+                    given.accuracy = covariance(row, from, out)?;
+                }
+                given
+            }
             Some(Order::LatLon) => {
-                let angle = |text: &str, axis| match (out.supplied.angle, text.replace(',', ".")) {
-                    (Some(unit), text) if text.parse::<f64>().is_ok() => Angle::parse(&text, unit),
-                    (_, text) => {
-                        Angle::parse_geographic(&text.replace(' ', "-"), AngleUnit::Degree, axis)
-                    }
-                };
-                let [lat, lon] =
-                    [(first, Axis::Latitude), (second, Axis::Longitude)].map(|(text, axis)| {
-                        angle(text, axis).map_err(|error| Problem::unreadable(text, error))
-                    });
-                let lat = lat?;
-                let lon = lon?;
+                let lat = geographic(first, Axis::Latitude, out.supplied.angle)?;
+                let lon = geographic(second, Axis::Longitude, out.supplied.angle)?;
                 let h = height.unwrap_or(Length::ZERO);
                 let position = if self.ellipsoidal {
                     Position::Geodetic(Geodetic { lat, lon, h })
@@ -319,22 +339,37 @@ impl Columns {
             }
             _ => Given::plane(&name, length(first)?, length(second)?, height),
         };
-        if let Some(from) = self.cov.filter(|_| self.kind == Some(Order::Xyz)) {
-            let mut cov = [0.0; 6];
-            for (index, value) in cov.iter_mut().enumerate() {
-                *value = needed(numeral(&plain(field(Some(from + index)))), "a covariance")?
-                    * out.length_unit()?.metres().powi(2);
-            }
-            given.accuracy =
-                (cov != [0.0; 6]).then(|| Accuracy::Geocentric(CovXyz(symmetric(cov))));
-        }
-        Ok(given.labelled(
-            self.code
-                .map_or(Label::described(field(self.desc)), |_| Label {
-                    code: field(self.code).into(),
-                    desc: field(self.desc).into(),
-                }),
-        ))
+        let label = match self.code {
+            Some(_) => Label {
+                code: field(self.code).into(),
+                desc: field(self.desc).into(),
+            },
+            None => Label::described(field(self.desc)),
+        };
+        Ok(given.labelled(label))
+    }
+}
+
+/// Puts back together the description of an unheaded row, which may hold the delimiter.
+fn rejoin_description(row: &mut Vec<String>, delimiter: char) {
+    if row.len() > 5 {
+        let description = row.split_off(4).join(&delimiter.to_string());
+        row.push(description.trim_end_matches(delimiter).to_owned());
+    }
+}
+
+/// Takes the file's grid, or warns of the doubt in its angles, as the kind of list requires.
+fn note_system(text: &str, kind: Option<Order>, out: &mut Transcript<'_>) {
+    out.crs = match kind {
+        Some(Order::LatLon | Order::Xyz) => None,
+        _ => declared(text, "crs"),
+    };
+    let angle_is_stated = out.supplied.angle.is_some() || declared(text, "angle").is_some();
+    if kind == Some(Order::LatLon) && !angle_is_stated {
+        out.warn(
+            "bare latitudes and longitudes are read as decimal degrees; if they are packed, give \
+             --angle dms",
+        );
     }
 }
 
@@ -349,49 +384,27 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     let mut headed = false;
     for (line, mut row) in rows(text, delimiter) {
         out.line = line;
-        if !is_data(&row)
-            && (count == 0
-                || row.iter().filter(|field| !field.is_empty()).count() < 3
-                || Columns::from_header(&row, out).is_some())
-        {
-            match Columns::from_header(&row, out).filter(|_| count == 0) {
-                Some(header) => (columns, headed) = (Some(header), true),
-                None => out.skip("row that is no point"),
+        if !is_data(&row) {
+            let header = Columns::from_header(&row, out);
+            if count == 0 && header.is_some() {
+                columns = header;
+                headed = true;
+                continue;
             }
-            continue;
+            // Among the points, a row that is full enough is taken for a faulty point.
+            let filled = row.iter().filter(|field| !field.is_empty()).count();
+            if count == 0 || filled < 3 || header.is_some() {
+                out.skip("row that is no point");
+                continue;
+            }
         }
-        if !headed && row.len() > 5 {
-            let description = row.split_off(4).join(&char::from(delimiter).to_string());
-            row.push(
-                description
-                    .trim_end_matches(char::from(delimiter))
-                    .to_owned(),
-            );
+        if !headed {
+            rejoin_description(&mut row, char::from(delimiter));
         }
-        let columns = match &mut columns {
-            Some(columns) => columns,
-            None => columns.insert(out.supplied.order.map_or(
-                Columns {
-                    kind: None,
-                    ..Columns::plain(Order::NorthEast, out)
-                },
-                |order| Columns::plain(order, out),
-            )),
-        };
+        let columns = columns.get_or_insert_with(|| Columns::unheaded(out));
         if count == 0 {
             columns.settle(&row, out)?;
-            out.crs = declared(text, "crs").filter(|_| {
-                columns.kind != Some(Order::LatLon) && columns.kind != Some(Order::Xyz)
-            });
-            if columns.kind == Some(Order::LatLon)
-                && out.supplied.angle.is_none()
-                && declared(text, "angle").is_none()
-            {
-                out.warn(
-                    "bare latitudes and longitudes are read as decimal degrees; if they are \
-                     packed, give --angle dms",
-                );
-            }
+            note_system(text, columns.kind, out);
         }
         count += 1;
         out.record(&row.join(","), |out| {

@@ -3,7 +3,7 @@
 
 use super::super::Problem;
 use super::super::transcript::{Event, Given, Read, Transcript, Vector, numerals};
-use super::nth;
+use super::{first_words, nth};
 use crate::book::{Accuracy, Label, Position};
 use crate::gsdm::{CovEnu, CovXyz, Ecef, Ellipsoid, Enu, Geodetic, symmetric};
 use crate::units::{Angle, Length, LengthUnit};
@@ -29,20 +29,15 @@ pub(super) fn recognise(lines: &[&str]) -> bool {
 /// minutes and seconds.
 fn geodetic(words: &[&str], sexagesimal: bool) -> Read<Geodetic> {
     let width = if sexagesimal { 3 } else { 1 };
-    let angle = |at: usize| {
-        let [d, m, s] = numerals(
-            [0, 1, 2].map(|part| {
-                if part < width {
-                    nth(words, at + part)
-                } else {
-                    "0"
-                }
-            }),
-            "part of the position",
-        )?;
-        Ok::<_, Problem>(Angle::from_degrees(
-            (d.abs() + m / 60.0 + s / 3600.0).copysign(d),
-        ))
+    let angle = |at: usize| -> Read<Angle> {
+        let parts = if sexagesimal {
+            [nth(words, at), nth(words, at + 1), nth(words, at + 2)]
+        } else {
+            [nth(words, at), "0", "0"]
+        };
+        let [degrees, minutes, seconds] = numerals(parts, "part of the position")?;
+        let size = degrees.abs() + minutes / 60.0 + seconds / 3600.0;
+        Ok(Angle::from_degrees(size.copysign(degrees)))
     };
     let [h] = numerals([nth(words, 2 * width)], "the height")?;
     Ok(Geodetic {
@@ -52,7 +47,27 @@ fn geodetic(words: &[&str], sexagesimal: bool) -> Read<Geodetic> {
     })
 }
 
-struct Layout {
+/// What the Q column says of a solution.
+fn solution_kind(quality: &str) -> &'static str {
+    match quality.parse::<usize>() {
+        Ok(1) => "fixed",
+        Ok(2) => "float",
+        Ok(3) => "SBAS",
+        Ok(4) => "DGPS",
+        Ok(5) => "single",
+        Ok(6) => "PPP",
+        _ => "unknown",
+    }
+}
+
+/// Whether the header's antenna item ends in a height other than zero.
+fn has_antenna_height(item: &str) -> bool {
+    let offsets = item.trim_end_matches([')', ' ']);
+    let up = offsets.rsplit([' ', '(']).next().unwrap_or_default();
+    up.parse::<f64>().is_ok_and(|up| up != 0.0)
+}
+
+struct SolutionFormat {
     geocentric: bool,
     baseline: bool,
     sexagesimal: bool,
@@ -60,7 +75,7 @@ struct Layout {
     base: Option<Ecef>,
 }
 
-impl Layout {
+impl SolutionFormat {
     fn row(&self, name: &str, line: &str, out: &mut Transcript<'_>) -> Read<Event> {
         let words: Vec<&str> = line
             .split([' ', '\t', ',', ';'])
@@ -87,15 +102,8 @@ impl Layout {
         } else {
             Accuracy::Local(CovEnu(cov))
         });
-        let kind = ["fixed", "float", "SBAS", "DGPS", "single", "PPP"]
-            .get(
-                nth(words, quality)
-                    .parse::<usize>()
-                    .unwrap_or(0)
-                    .wrapping_sub(1),
-            )
-            .unwrap_or(&"unknown");
-        if *kind != "fixed" {
+        let kind = solution_kind(nth(words, quality));
+        if kind != "fixed" {
             out.warn(format!(
                 "a solution is {kind}, not fixed, and is likely worse than its sigmas say"
             ));
@@ -104,21 +112,16 @@ impl Layout {
             desc: format!("{} {kind}", time.join(" ")).into(),
             ..Label::default()
         };
-        let three = || numerals([0, 1, 2].map(|index| nth(words, index)), "a coordinate");
-        let position = if self.baseline {
+        let three = || numerals(first_words(words), "a coordinate");
+        if self.baseline {
             let base = self
                 .base
                 .ok_or(Problem::missing("the base's position (% ref pos)"))?;
-            return Ok(Event::Vector(Box::new(Vector {
-                label,
-                ..Vector::new(
-                    "BASE",
-                    name,
-                    EARTH.frame(base).to_ecef(Enu(three()?.into())),
-                    accuracy,
-                )
-            })));
-        } else if self.geocentric {
+            let difference = EARTH.frame(base).to_ecef(Enu(three()?.into()));
+            let vector = Vector::new("BASE", name, difference, accuracy);
+            return Ok(Event::Vector(Box::new(Vector { label, ..vector })));
+        }
+        let position = if self.geocentric {
             Position::Geocentric(Ecef(three()?.into()))
         } else {
             let at = geodetic(words, self.sexagesimal)?;
@@ -157,10 +160,11 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         .split([' ', ','])
         .filter(|word| !word.is_empty())
         .collect();
-    let base = Some(base)
-        .filter(|words| baseline && !words.is_empty())
-        .map(|words| geodetic(&words, words.len() > 3))
-        .transpose()?;
+    let base = if baseline && !base.is_empty() {
+        Some(geodetic(&base, base.len() > 3)?)
+    } else {
+        None
+    };
     if header().any(|line| line.contains("=Tokyo")) {
         return Err(Problem::unreadable(
             "Tokyo",
@@ -168,7 +172,7 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         ));
     }
     let above_geoid = header().any(|line| line.contains("/geodetic"));
-    let layout = Layout {
+    let layout = SolutionFormat {
         geocentric,
         baseline,
         sexagesimal: heading.contains("(d'"),
@@ -179,13 +183,7 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     if let Some(base) = base {
         out.point(Given::new("BASE", Position::Geodetic(base)));
     }
-    if item("antenna1")
-        .trim_end_matches([')', ' '])
-        .rsplit([' ', '('])
-        .next()
-        .and_then(|up| up.parse::<f64>().ok())
-        .is_none_or(|up| up == 0.0)
-    {
+    if !has_antenna_height(item("antenna1")) {
         out.warn(
             "the run has no antenna height, so its positions are the antenna's and not the mark's",
         );
@@ -196,34 +194,26 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         .lines()
         .filter(|line| !line.starts_with('%') && !line.trim().is_empty())
         .count();
+    let final_epoch = if item("solution").contains("backward") {
+        1
+    } else {
+        rows
+    };
     let mut epoch = 0;
     out.each_line(text, |out, line| {
-        epoch += usize::from(!line.starts_with('%'));
-        match line.starts_with('%') {
-            true => Ok(()),
-            false
-                if is_static
-                    && epoch
-                        != if item("solution").contains("backward") {
-                            1
-                        } else {
-                            rows
-                        } =>
-            {
-                out.skip("earlier estimate of the static position");
-                Ok(())
-            }
-            false => out.record(line, |out| {
-                layout.row(
-                    &if is_static {
-                        "ROVER".to_owned()
-                    } else {
-                        format!("ROVER{epoch}")
-                    },
-                    line,
-                    out,
-                )
-            }),
+        if line.starts_with('%') {
+            return Ok(());
         }
+        epoch += 1;
+        if is_static && epoch != final_epoch {
+            out.skip("earlier estimate of the static position");
+            return Ok(());
+        }
+        let name = if is_static {
+            "ROVER".to_owned()
+        } else {
+            format!("ROVER{epoch}")
+        };
+        out.record(line, |out| layout.row(&name, line, out))
     })
 }

@@ -4,16 +4,16 @@ use super::super::Problem;
 use super::super::transcript::{Event, RawShot, Read, Transcript, needed};
 use super::rw5_gnss::Gnss;
 use crate::book::{Label, Verb};
-use crate::units::{Angle, AngleUnit, LengthUnit};
+use crate::units::{Angle, AngleUnit, Length, LengthUnit};
 
 /// One line.
-pub(super) struct Record<'a> {
+pub(super) struct Rw5Record<'a> {
     pub kind: &'a str,
     fields: Vec<&'a str>,
     pub label: Label,
 }
 
-impl<'a> Record<'a> {
+impl<'a> Rw5Record<'a> {
     fn of(line: &'a str) -> Self {
         let (fields, description) = line.split_once(",--").unwrap_or((line, ""));
         // A TDS baseline goes on after its description.
@@ -77,7 +77,7 @@ pub(super) fn recognise(lines: &[&str]) -> bool {
 }
 
 #[derive(Default)]
-struct State {
+struct Rw5State {
     station: String,
     backsight: String,
     /// The circle reading on the backsight, which left and deflection angles count from.
@@ -85,11 +85,17 @@ struct State {
     /// What makes the file's azimuths count from north.
     south: Angle,
     /// A TDS repetition's readings, until its distance comes.
-    repetition: Vec<(Verb, Angle, Option<Angle>)>,
+    repetition: Vec<RepeatedReading>,
     gnss: Gnss,
 }
 
-fn mode(record: &Record<'_>, state: &mut State, out: &mut Transcript<'_>) -> Read {
+struct RepeatedReading {
+    verb: Verb,
+    ha: Angle,
+    za: Option<Angle>,
+}
+
+fn mode(record: &Rw5Record<'_>, state: &mut Rw5State, out: &mut Transcript<'_>) -> Read {
     let length = match record.get("UN") {
         "0" => Some(LengthUnit::Foot),
         "1" => Some(LengthUnit::Metre),
@@ -114,17 +120,14 @@ fn mode(record: &Record<'_>, state: &mut State, out: &mut Transcript<'_>) -> Rea
     } else {
         Angle::ZERO
     };
-    if record
-        .get("EO")
-        .parse::<f64>()
-        .is_ok_and(|offset| offset != 0.0)
-    {
+    let edm_offset: f64 = record.get("EO").parse().unwrap_or(0.0);
+    if edm_offset != 0.0 {
         out.warn("the EDM offset (EO) is not applied");
     }
     Ok(())
 }
 
-fn shot(record: &Record<'_>, state: &State, out: &mut Transcript<'_>) -> Read<RawShot> {
+fn shot(record: &Rw5Record<'_>, state: &Rw5State, out: &mut Transcript<'_>) -> Read<RawShot> {
     let name = if record.kind == "RB" {
         record.get("BP")
     } else {
@@ -142,27 +145,23 @@ fn shot(record: &Record<'_>, state: &State, out: &mut Transcript<'_>) -> Read<Ra
         "AZ" => (turned + state.south).on_circle(),
         _ => turned,
     };
-    let za = out.angle(record.get("ZE"))?.or(out
-        .angle(record.get("VA"))?
-        .map(|above| (Angle::RIGHT - above).on_circle()));
-    let shot = match (
-        za,
-        out.length(record.get("CE"))?,
-        out.length(record.get("SD"))?,
-        out.length(record.get("HD"))?,
-    ) {
+    let zenith = out.angle(record.get("ZE"))?;
+    let above_horizon = out.angle(record.get("VA"))?;
+    let za = zenith.or(above_horizon.map(|above| (Angle::RIGHT - above).on_circle()));
+    let rise = out.length(record.get("CE"))?;
+    let sd = out.length(record.get("SD"))?;
+    let level = out.length(record.get("HD"))?;
+    let shot = match (za, rise, sd, level) {
         // With no distance, a zenith of exactly 90° is the collector's placeholder.
         (Some(Angle::RIGHT), _, Some(sd), _) if sd.metres() == 0.0 => {
             RawShot::new(name, ha, None, None)
         }
         (Some(za), _, None, Some(level)) => RawShot::sloped(name, ha, za, level),
         (None, Some(rise), None, Some(level)) => RawShot::levelled(name, ha, level, rise),
-        (None, Some(rise), Some(sd), _) if rise.abs() <= sd => RawShot::levelled(
-            name,
-            ha,
-            crate::units::Length::from_variance(sd.squared() - rise.squared()),
-            rise,
-        ),
+        (None, Some(rise), Some(sd), _) if rise.abs() <= sd => {
+            let level = Length::from_variance(sd.squared() - rise.squared());
+            RawShot::levelled(name, ha, level, rise)
+        }
         (None, _, _, Some(_)) => return Err(Problem::missing("the zenith or height change")),
         (za, _, sd, _) => RawShot::new(name, ha, za, sd),
     };
@@ -180,35 +179,79 @@ fn shot(record: &Record<'_>, state: &State, out: &mut Transcript<'_>) -> Read<Ra
 
 /// A TDS repetition gives its readings one record at a time, and its target only in the traverse
 /// record after them.
-fn repetition(record: &Record<'_>, state: &mut State, out: &mut Transcript<'_>) -> Read {
+fn repetition(record: &Rw5Record<'_>, state: &mut Rw5State, out: &mut Transcript<'_>) -> Read {
     for (tag, verb) in [
         ("BD", Verb::Bs),
         ("BV", Verb::Bs),
         ("FD", Verb::Fs),
         ("FV", Verb::Fs),
     ] {
-        state
-            .repetition
-            .extend(out.angle(record.repeated(tag))?.map(|ha| (verb, ha, None)));
+        if let Some(ha) = out.angle(record.repeated(tag))? {
+            let reading = RepeatedReading { verb, ha, za: None };
+            state.repetition.push(reading);
+        }
     }
     for tag in ["ZD", "ZV"] {
-        let last = state
-            .repetition
-            .iter_mut()
-            .rfind(|(verb, _, za)| *verb == Verb::Fs && za.is_none());
-        if let Some((za, last)) = out.angle(record.repeated(tag))?.zip(last) {
-            last.2 = Some(za);
+        let za = out.angle(record.repeated(tag))?;
+        let mut readings = state.repetition.iter_mut();
+        let waiting = readings.rfind(|reading| reading.verb == Verb::Fs && reading.za.is_none());
+        if let Some(reading) = waiting {
+            reading.za = za;
         }
     }
     Ok(())
 }
 
-fn record(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
-    let (line, remark) = line
-        .trim_start()
-        .strip_prefix("--")
-        .map_or((line.trim_start(), false), |rest| (rest, true));
-    let record = Record::of(line);
+/// Starts a setup if the record names a station other than the current one.
+fn follow_station(record: &Rw5Record<'_>, state: &mut Rw5State, out: &mut Transcript<'_>) {
+    let station = record.get("OP");
+    if !station.is_empty() && station != state.station {
+        state.station = station.to_owned();
+        out.station(station);
+    }
+}
+
+fn backsight(record: &Rw5Record<'_>, state: &mut Rw5State, out: &mut Transcript<'_>) -> Read {
+    follow_station(record, state, out);
+    let azimuth = out.angle(record.get("BS"))?;
+    let azimuth = azimuth.map(|azimuth| (azimuth + state.south).on_circle());
+    let circle = out.angle(record.get("BC"))?;
+    state.backsight = record.get("BP").to_owned();
+    state.circle = circle.unwrap_or_default();
+    out.backsight(&state.backsight, azimuth, circle);
+    Ok(())
+}
+
+fn observation(
+    line: &str,
+    record: &Rw5Record<'_>,
+    state: &mut Rw5State,
+    out: &mut Transcript<'_>,
+) -> Read {
+    follow_station(record, state, out);
+    out.hr(record.get("HR"))?;
+    if state.repetition.is_empty() {
+        return out.shot(line, |out| shot(record, state, out));
+    }
+    // The record after a repetition is its mean: only its distance is new.
+    let mean = shot(record, state, out)?;
+    for RepeatedReading { verb, ha, za } in std::mem::take(&mut state.repetition) {
+        let sd = if za.is_some() { mean.sd } else { None };
+        let shot = if verb == Verb::Bs {
+            RawShot::new(&state.backsight, ha, za, sd)
+        } else {
+            RawShot::new(&mean.name, ha, za, sd).labelled(mean.label.clone())
+        };
+        out.push(Event::Shot(Box::new(RawShot { verb, ..shot })));
+    }
+    Ok(())
+}
+
+fn record(line: &str, state: &mut Rw5State, out: &mut Transcript<'_>) -> Read {
+    let line = line.trim_start();
+    let remark = line.starts_with("--");
+    let line = line.strip_prefix("--").unwrap_or(line);
+    let record = Rw5Record::of(line);
     match record.kind {
         "MO" => mode(&record, state, out)?,
         "JB" => out.job_name(record.get("NM")),
@@ -228,46 +271,9 @@ fn record(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
             state.gnss.pole = out.length(record.get("HR"))?.or(state.gnss.pole);
         }
         "RD" => repetition(&record, state, out)?,
-        "BK" | "SS" | "TR" | "BD" | "BR" | "FD" | "FR" | "RB" | "RF" | "OB" => {
-            if !["", &state.station].contains(&record.get("OP")) {
-                state.station = record.get("OP").to_owned();
-                out.station(&state.station);
-            }
-            if record.kind == "BK" {
-                let azimuth = out.angle(record.get("BS"))?;
-                let circle = out.angle(record.get("BC"))?;
-                state.backsight = record.get("BP").to_owned();
-                state.circle = circle.unwrap_or_default();
-                out.backsight(
-                    &state.backsight,
-                    azimuth.map(|azimuth| (azimuth + state.south).on_circle()),
-                    circle,
-                );
-                return Ok(());
-            }
-            out.hr(record.get("HR"))?;
-            if state.repetition.is_empty() {
-                return out.shot(line, |out| shot(&record, state, out));
-            }
-            // The record after a repetition is its mean: only its distance is new.
-            let mean = shot(&record, state, out)?;
-            for (verb, ha, za) in std::mem::take(&mut state.repetition) {
-                let name = if verb == Verb::Bs {
-                    &state.backsight
-                } else {
-                    &mean.name
-                };
-                let label = if verb == Verb::Bs {
-                    Label::default()
-                } else {
-                    mean.label.clone()
-                };
-                out.push(Event::Shot(Box::new(RawShot {
-                    verb,
-                    label,
-                    ..RawShot::new(name, ha, za, mean.sd.filter(|_| za.is_some()))
-                })));
-            }
+        "BK" => backsight(&record, state, out)?,
+        "SS" | "TR" | "BD" | "BR" | "FD" | "FR" | "RB" | "RF" | "OB" => {
+            observation(line, &record, state, out)?
         }
         _ if state.gnss.take(&record, out)? => {}
         kind => out.skip_record(kind),
@@ -276,7 +282,7 @@ fn record(line: &str, state: &mut State, out: &mut Transcript<'_>) -> Read {
 }
 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
-    let mut state = State::default();
+    let mut state = Rw5State::default();
     out.packed_by_default();
     out.each_line(text, |out, line| record(line, &mut state, out))?;
     state.gnss.finish(out)

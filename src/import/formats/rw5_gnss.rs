@@ -5,7 +5,7 @@ use super::super::transcript::{
     Event, Given, Read, Transcript, Vector, angle_in, needed, numeral, numerals,
 };
 use super::super::{Need, Problem};
-use super::rw5::Record;
+use super::rw5::Rw5Record;
 use crate::book::{Accuracy, Label, Position};
 use crate::gsdm::{CovXyz, DeltaXyz, Ecef, Ellipsoid, Geodetic, symmetric};
 use crate::units::{AngleUnit, Length, LengthUnit};
@@ -16,12 +16,18 @@ struct Rover {
     name: String,
     label: Label,
     antenna: Option<Ecef>,
-    vector: Option<(String, DeltaXyz)>,
+    vector: Option<AntennaVector>,
     pole: Option<Length>,
     cov: [f64; 6],
     /// Whether the vector starts at the base antenna's reference point, and not its phase centre.
     from_reference: bool,
     rejected: Option<&'static str>,
+}
+
+/// From a base's antenna to the rover's.
+struct AntennaVector {
+    base: String,
+    difference: DeltaXyz,
 }
 
 /// A base's antenna: where its phase centre is, and how far that is above the mark and above the
@@ -38,7 +44,8 @@ pub(super) struct Gnss {
     /// The last HR, which already includes the phase-centre offset.
     pub pole: Option<Length>,
     /// The phase-centre heights of base and rover, by TDS's AH records.
-    heights: [Option<Length>; 2],
+    tds_base_height: Option<Length>,
+    tds_rover_height: Option<Length>,
     base: Option<Base>,
     rover: Option<Rover>,
 }
@@ -46,12 +53,11 @@ pub(super) struct Gnss {
 const EARTH: Ellipsoid = Ellipsoid::GRS80;
 
 /// Carlson's heights in these records are metres, whatever the job's unit.
-fn position(record: &Record<'_>) -> Read<Ecef> {
+fn position(record: &Rw5Record<'_>) -> Read<Ecef> {
     let angle = |tag, what| needed(angle_in(record.get(tag), AngleUnit::Dms), what);
-    let h = needed(
-        numeral(record.get("EL")).and_then(|h| Ok(h.or(numeral(record.get("HT"))?))),
-        "the ellipsoid height",
-    )?;
+    let carlson_height = numeral(record.get("EL"));
+    let height = carlson_height.and_then(|height| Ok(height.or(numeral(record.get("HT"))?)));
+    let h = needed(height, "the ellipsoid height")?;
     let at = Geodetic {
         lat: angle("LA", "the latitude")?,
         lon: angle("LN", "the longitude")?,
@@ -69,7 +75,7 @@ fn mark(antenna: Ecef, height: Length) -> Position {
 }
 
 impl Gnss {
-    fn rover(&mut self, record: &Record<'_>, out: &mut Transcript<'_>) -> Read<&mut Rover> {
+    fn rover(&mut self, record: &Rw5Record<'_>, out: &mut Transcript<'_>) -> Read<&mut Rover> {
         let name = record.get("PN");
         let again = |rover: &Rover| {
             if record.kind == "GPS" {
@@ -87,7 +93,7 @@ impl Gnss {
         }
         let label = record.label.clone();
         let pole = if record.kind == "BL" {
-            self.heights[1]
+            self.tds_rover_height
         } else {
             self.pole
         };
@@ -104,8 +110,37 @@ impl Gnss {
         }))
     }
 
+    fn take_base(&mut self, record: &Rw5Record<'_>, out: &mut Transcript<'_>) -> Read {
+        self.finish(out)?;
+        let supplied = out
+            .supplied
+            .hi
+            .as_ref()
+            .and_then(|hi| Length::parse(&hi.0, out.length_unit().ok()?).ok());
+        let measured = numeral(record.get("AG"))?.map(Length::from_metres);
+        let above_mark = measured
+            .or(self.tds_base_height)
+            .or(supplied)
+            .ok_or(Need::Hi)?;
+        let offset = Length::from_metres(numeral(record.get("PA"))?.unwrap_or_default());
+        let height = above_mark + offset;
+        let mut antenna = position(record)?;
+        if record.get("AT") == "ARP" {
+            antenna = EARTH.raised(antenna, offset);
+        }
+        let name = record.get("PN");
+        out.point(Given::new(name, mark(antenna, height)).labelled(record.label.clone()));
+        self.base = Some(Base {
+            name: name.to_owned(),
+            antenna,
+            height,
+            offset,
+        });
+        Ok(())
+    }
+
     /// Takes a record if it is a GNSS one.
-    pub fn take(&mut self, record: &Record<'_>, out: &mut Transcript<'_>) -> Read<bool> {
+    pub fn take(&mut self, record: &Rw5Record<'_>, out: &mut Transcript<'_>) -> Read<bool> {
         let three = |tags: [&str; 3]| numerals(tags.map(|tag| record.get(tag)), "a component");
         let is_tds = matches!(record.kind, "AH" | "BL" | "CV")
             || (record.kind == "BP" && !record.get("HT").is_empty());
@@ -118,38 +153,15 @@ impl Gnss {
                 out.skip_record(kind);
             }
             ("AH", _) => {
-                self.heights[usize::from(record.get("DC") != "1")] = out.length(record.get("RA"))?
+                let height = out.length(record.get("RA"))?;
+                if record.get("DC") == "1" {
+                    self.tds_base_height = height;
+                } else {
+                    self.tds_rover_height = height;
+                }
             }
             ("BP", _) => {
-                self.finish(out)?;
-                let [measured, offset] = ["AG", "PA"].map(|tag| numeral(record.get(tag)));
-                let supplied = out
-                    .supplied
-                    .hi
-                    .as_ref()
-                    .and_then(|hi| Length::parse(&hi.0, out.length_unit().ok()?).ok());
-                let above = measured?
-                    .map(Length::from_metres)
-                    .or(self.heights[0])
-                    .or(supplied)
-                    .ok_or(Need::Hi)?;
-                let offset = Length::from_metres(offset?.unwrap_or_default());
-                let given = position(record)?;
-                let antenna = if record.get("AT") == "ARP" {
-                    EARTH.raised(given, offset)
-                } else {
-                    given
-                };
-                out.point(
-                    Given::new(record.get("PN"), mark(antenna, above + offset))
-                        .labelled(record.label.clone()),
-                );
-                self.base = Some(Base {
-                    name: record.get("PN").to_owned(),
-                    antenna,
-                    height: above + offset,
-                    offset,
-                });
+                self.take_base(record, out)?;
                 if is_tds {
                     out.warn(
                         "the base's height (HT) is taken to be its antenna's; check the base's \
@@ -159,11 +171,12 @@ impl Gnss {
             }
             ("GPS", _) => self.rover(record, out)?.antenna = Some(position(record)?),
             ("G1" | "BL", _) => {
-                let base = Some(record.get("BP"))
-                    .filter(|name| !name.is_empty())
-                    .or(self.base.as_ref().map(|base| base.name.as_str()))
-                    .unwrap_or_default();
-                let vector = (base.to_owned(), DeltaXyz(three(["DX", "DY", "DZ"])?.into()));
+                let base = match (record.get("BP"), &self.base) {
+                    ("", Some(current)) => current.name.clone(),
+                    (named, _) => named.to_owned(),
+                };
+                let difference = DeltaXyz(three(["DX", "DY", "DZ"])?.into());
+                let vector = AntennaVector { base, difference };
                 let rover = self.rover(record, out)?;
                 let deleted = matches!(record.get("CL").parse(), Ok(6..=10));
                 rover.vector = Some(vector);
@@ -202,30 +215,26 @@ impl Gnss {
         };
         let now = std::mem::replace(&mut out.line, rover.line);
         let unit = out.length_unit()?;
-        let pole = rover
-            .pole
-            .or(out
-                .supplied
-                .hr
-                .as_ref()
-                .and_then(|hr| Length::parse(&hr.0, unit).ok()))
-            .ok_or(Need::Hr)?;
+        let typed = out.supplied.hr.as_ref();
+        let supplied = typed.and_then(|hr| Length::parse(&hr.0, unit).ok());
+        let pole = rover.pole.or(supplied).ok_or(Need::Hr)?;
         let accuracy =
             (rover.cov != [0.0; 6]).then(|| Accuracy::Geocentric(CovXyz(symmetric(rover.cov))));
         let tied = rover
             .vector
             .as_ref()
             .zip(self.base.as_ref())
-            .filter(|((named, _), base)| *named == base.name);
+            .filter(|(vector, base)| vector.base == base.name);
         let event = match (tied, rover.antenna) {
-            (Some(((_, vector), base)), _) => {
+            (Some((vector, base)), _) => {
                 let start = if rover.from_reference {
                     EARTH.raised(base.antenna, -base.offset)
                 } else {
                     base.antenna
                 };
-                let difference =
-                    EARTH.raised(start + *vector, -pole) - EARTH.raised(base.antenna, -base.height);
+                let rover_mark = EARTH.raised(start + vector.difference, -pole);
+                let base_mark = EARTH.raised(base.antenna, -base.height);
+                let difference = rover_mark - base_mark;
                 Event::Vector(Box::new(Vector {
                     label: rover.label,
                     rejected: rover.rejected,

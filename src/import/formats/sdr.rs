@@ -5,35 +5,39 @@ use super::super::transcript::{Event, RawShot, Read, Transcript, columns, needed
 use crate::book::{Label, Verb};
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
 
+fn is_header(line: &str) -> bool {
+    line.starts_with("00") && columns(line, 4, 7) == "SDR"
+}
+
 pub(super) fn recognise(lines: &[&str]) -> bool {
-    lines
-        .iter()
-        .take(5)
-        .any(|line| line.starts_with("00") && columns(line, 4, 7) == "SDR")
+    lines.iter().take(5).any(|line| is_header(line))
 }
 
 #[derive(Default)]
-struct Layout {
-    name: usize,
-    number: usize,
+struct SdrReader {
+    /// 0 until the header is read.
+    name_width: usize,
+    number_width: usize,
     /// A full circle in the file's angle unit.
     circle: f64,
     east_first: bool,
     from_horizon: bool,
     station: String,
-    heights: [Option<Length>; 2],
+    hi: Option<Length>,
+    hr: Option<Length>,
+    /// How many of the coming shots belong to a set marked as bad.
     in_bad_set: usize,
 }
 
-impl Layout {
+impl SdrReader {
     /// A record's fields: so many names, then so many numbers, then a description.
     fn split<'a, const N: usize>(&self, line: &'a str, names: usize) -> [&'a str; N] {
         let mut from = 4;
         std::array::from_fn(|index| {
             let width = if index < names {
-                self.name
+                self.name_width
             } else if index + 1 < N {
-                self.number
+                self.number_width
             } else {
                 16
             };
@@ -55,11 +59,9 @@ impl Layout {
     }
 
     fn header(&mut self, line: &str, us_feet: bool, out: &mut Transcript<'_>) -> Read {
-        (self.name, self.number) = if columns(line, 4, 9) == "SDR33" {
-            (16, 16)
-        } else {
-            (4, 10)
-        };
+        let is_sdr33 = columns(line, 4, 9) == "SDR33";
+        self.name_width = if is_sdr33 { 16 } else { 4 };
+        self.number_width = if is_sdr33 { 16 } else { 10 };
         // The six flags end the line. A re-encoded date may have shifted them from their columns.
         let flags = line
             .rsplit(|c: char| !c.is_ascii_digit())
@@ -114,12 +116,12 @@ impl Layout {
                 )?;
                 out.setup(name, hi)?;
                 self.station = name.to_owned();
-                self.heights[0] = out.length(hi)?;
+                self.hi = out.length(hi)?;
             }
             "03" => {
                 let [hr, _] = self.split(line, 0);
                 out.hr(hr)?;
-                self.heights[1] = out.length(hr)?;
+                self.hr = out.length(hr)?;
             }
             "07" => {
                 let [station, backsight, azimuth, circle, _] = self.split(line, 2);
@@ -134,59 +136,11 @@ impl Layout {
                     Label::described(description),
                 )?;
             }
-            "09" => {
-                let [station, name, sd, vertical, hz, description] = self.split(line, 2);
-                self.stand_on(station, out);
-                let rejected = (self.in_bad_set > 0).then_some("the file marks its set as bad");
-                self.in_bad_set = self.in_bad_set.saturating_sub(1);
-                let corrected = columns(line, 2, 4) == "MC";
-                self.observed(line, corrected, out, |out| {
-                    let za = self.angle(vertical)?.map(|angle| {
-                        if self.from_horizon {
-                            (Angle::RIGHT - angle).on_circle()
-                        } else {
-                            angle
-                        }
-                    });
-                    let shot = RawShot::new(
-                        name,
-                        needed(self.angle(hz), "the horizontal angle")?,
-                        za,
-                        out.length(sd)?,
-                    );
-                    Ok(RawShot {
-                        rejected,
-                        is_azimuth: corrected,
-                        ..shot.labelled(Label::described(description))
-                    })
-                })?;
-            }
+            "09" => self.observation(line, out)?,
             "10" => out.job_name(columns(line, 4, 20)),
-            "11" => {
-                let [station, name, azimuth, level, rise, description] = self.split(line, 2);
-                match (
-                    self.angle(azimuth)?,
-                    out.length(level)?.zip(out.length(rise)?),
-                ) {
-                    (Some(azimuth), Some((level, rise))) => {
-                        self.stand_on(station, out);
-                        let shot = RawShot {
-                            verb: Verb::Fs,
-                            is_azimuth: true,
-                            ..RawShot::levelled(name, azimuth, level, rise)
-                                .labelled(Label::described(description))
-                        };
-                        self.observed(line, true, out, |_| Ok(shot))?;
-                    }
-                    (Some(azimuth), None) => {
-                        out.azimuths
-                            .push((station.to_owned(), name.to_owned(), azimuth))
-                    }
-                    (None, _) => out.skip_record("11"),
-                }
-            }
-            "12" if columns(line, self.name + 10, self.name + 11) == "2" => {
-                self.in_bad_set = columns(line, self.name + 4, self.name + 7)
+            "11" => self.reduced_observation(line, out)?,
+            "12" if columns(line, self.name_width + 10, self.name_width + 11) == "2" => {
+                self.in_bad_set = columns(line, self.name_width + 4, self.name_width + 7)
                     .parse()
                     .unwrap_or(0)
             }
@@ -194,6 +148,57 @@ impl Layout {
             kind => out.skip_record(kind),
         }
         Ok(())
+    }
+
+    fn zenith(&self, text: &str) -> Read<Option<Angle>> {
+        match self.angle(text)? {
+            Some(angle) if self.from_horizon => Ok(Some((Angle::RIGHT - angle).on_circle())),
+            zenith => Ok(zenith),
+        }
+    }
+
+    /// Record 09: a slope distance and two circle readings.
+    fn observation(&mut self, line: &str, out: &mut Transcript<'_>) -> Read {
+        let [station, name, sd, vertical, hz, description] = self.split(line, 2);
+        self.stand_on(station, out);
+        let rejected = (self.in_bad_set > 0).then_some("the file marks its set as bad");
+        self.in_bad_set = self.in_bad_set.saturating_sub(1);
+        let corrected = columns(line, 2, 4) == "MC";
+        self.observed(line, corrected, out, |out| {
+            let za = self.zenith(vertical)?;
+            let ha = needed(self.angle(hz), "the horizontal angle")?;
+            let shot = RawShot::new(name, ha, za, out.length(sd)?);
+            Ok(RawShot {
+                rejected,
+                is_azimuth: corrected,
+                ..shot.labelled(Label::described(description))
+            })
+        })
+    }
+
+    /// Record 11: an azimuth, with or without a level distance and a rise.
+    fn reduced_observation(&mut self, line: &str, out: &mut Transcript<'_>) -> Read {
+        let [station, name, azimuth, level, rise, description] = self.split(line, 2);
+        let azimuth = self.angle(azimuth)?;
+        let level = out.length(level)?;
+        let rise = out.length(rise)?;
+        let Some(azimuth) = azimuth else {
+            out.skip_record("11");
+            return Ok(());
+        };
+        let (Some(level), Some(rise)) = (level, rise) else {
+            out.azimuths
+                .push((station.to_owned(), name.to_owned(), azimuth));
+            return Ok(());
+        };
+        self.stand_on(station, out);
+        let shot = RawShot::levelled(name, azimuth, level, rise);
+        let shot = RawShot {
+            verb: Verb::Fs,
+            is_azimuth: true,
+            ..shot.labelled(Label::described(description))
+        };
+        self.observed(line, true, out, |_| Ok(shot))
     }
 
     /// Takes a shot. One that is `reduced` already runs from mark to mark, so it is booked with no
@@ -205,27 +210,29 @@ impl Layout {
         out: &mut Transcript<'_>,
         read: impl FnOnce(&mut Transcript<'_>) -> Read<RawShot>,
     ) -> Read {
-        let heights = |[hi, hr]: [Option<Length>; 2], out: &mut Transcript<'_>| {
-            reduced.then(|| [Event::Hi(hi), Event::Hr(hr)].map(|event| out.push(event)))
-        };
-        heights([Some(Length::ZERO); 2], out);
+        if !reduced {
+            return out.shot(line, read);
+        }
+        out.push(Event::Hi(Some(Length::ZERO)));
+        out.push(Event::Hr(Some(Length::ZERO)));
         out.shot(line, read)?;
-        heights(self.heights, out);
+        out.push(Event::Hi(self.hi));
+        out.push(Event::Hr(self.hr));
         Ok(())
     }
 }
 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     let us_feet = text.lines().any(|line| line.starts_with("13DU3"));
-    let mut layout = Layout::default();
+    let mut reader = SdrReader::default();
     out.each_line(text, |out, line| {
-        match line.starts_with("00") && columns(line, 4, 7) == "SDR" {
-            true => layout.header(line, us_feet, out),
-            false if layout.name == 0 => {
-                out.skip("line before the header");
-                Ok(())
-            }
-            false => layout.record(line, out),
+        if is_header(line) {
+            return reader.header(line, us_feet, out);
         }
+        if reader.name_width == 0 {
+            out.skip("line before the header");
+            return Ok(());
+        }
+        reader.record(line, out)
     })
 }
