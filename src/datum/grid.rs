@@ -4,7 +4,7 @@
 use super::CrsSpec;
 use super::area_of_use::AreaOfUse;
 use crate::gsdm::{Ellipsoid, Geodetic};
-use crate::units::{Angle, Axis, Length, LengthUnit, UnitError};
+use crate::units::{Angle, Length, LengthUnit, UnitError};
 use proj_core::{
     CrsDef, GeographicCrsDef, LinearUnit, ProjectedCrsDef, ProjectionMethod, Transform,
 };
@@ -94,50 +94,66 @@ pub(super) fn is_conformal(method: ProjectionMethod) -> bool {
     )
 }
 
+/// A system as proj-core describes it, before its transforms are set up.
+struct Definition {
+    base: CrsDef,
+    projected: ProjectedCrsDef,
+    name: String,
+    epsg: Option<u32>,
+    area: Option<AreaOfUse>,
+}
+
+impl Definition {
+    fn from_epsg(code: u32) -> Option<Self> {
+        let found = proj_core::lookup_epsg(code).filter(|crs| !crs.is_compound())?;
+        let projected = found.as_projected()?;
+        Some(Self {
+            base: proj_core::lookup_epsg(projected.base_geographic_crs_epsg())?,
+            projected: projected.clone(),
+            name: format!("{} (EPSG:{code})", projected.name()),
+            epsg: Some(code),
+            area: AreaOfUse::of(code),
+        })
+    }
+
+    fn new(spec: &CrsSpec, ellipsoid: Ellipsoid) -> Result<Self, GridError> {
+        let own = match spec {
+            CrsSpec::Epsg(code) => return Self::from_epsg(*code).ok_or(GridError::Unknown(*code)),
+            CrsSpec::Own(own) => own,
+        };
+        let (code, datum) = if ellipsoid == Ellipsoid::WGS84 {
+            (4326, proj_core::datum::WGS84)
+        } else {
+            (4269, proj_core::datum::NAD83)
+        };
+        let projected = ProjectedCrsDef::new_with_base_geographic_crs(
+            0,
+            code,
+            datum.clone(),
+            own.method,
+            LinearUnit::metre(),
+            own.name,
+        );
+        Ok(Self {
+            base: CrsDef::Geographic(GeographicCrsDef::new(code, datum, "")),
+            projected,
+            name: own.name.to_owned(),
+            epsg: None,
+            area: Some(AreaOfUse::about(own.centre.0, own.centre.1)),
+        })
+    }
+}
+
 impl Grid {
     /// Sets up a system. A user's own projection is put on `ellipsoid`.
     pub fn new(spec: &CrsSpec, ellipsoid: Ellipsoid) -> Result<Self, GridError> {
-        let (base, projected, name, epsg, area) = match spec {
-            CrsSpec::Epsg(code) => {
-                let found = proj_core::lookup_epsg(*code).filter(|crs| !crs.is_compound());
-                let projected = found
-                    .as_ref()
-                    .and_then(CrsDef::as_projected)
-                    .ok_or(GridError::Unknown(*code))?;
-                let base = proj_core::lookup_epsg(projected.base_geographic_crs_epsg())
-                    .ok_or(GridError::Unknown(*code))?;
-                (
-                    base,
-                    projected.clone(),
-                    format!("{} (EPSG:{code})", projected.name()),
-                    Some(*code),
-                    AreaOfUse::of(*code),
-                )
-            }
-            CrsSpec::Own(own) => {
-                let (code, datum) = if ellipsoid == Ellipsoid::WGS84 {
-                    (4326, proj_core::datum::WGS84)
-                } else {
-                    (4269, proj_core::datum::NAD83)
-                };
-                let projected = ProjectedCrsDef::new_with_base_geographic_crs(
-                    0,
-                    code,
-                    datum.clone(),
-                    own.method,
-                    LinearUnit::metre(),
-                    own.name,
-                );
-                let base = CrsDef::Geographic(GeographicCrsDef::new(code, datum, ""));
-                (
-                    base,
-                    projected,
-                    own.name.to_owned(),
-                    None,
-                    Some(AreaOfUse::about(own.centre.0, own.centre.1)),
-                )
-            }
-        };
+        let Definition {
+            base,
+            projected,
+            name,
+            epsg,
+            area,
+        } = Definition::new(spec, ellipsoid)?;
         if !is_conformal(projected.method()) {
             return Err(GridError::NotConformal(name));
         }
@@ -197,26 +213,19 @@ impl Grid {
             h: Length::ZERO,
         };
         let again = self.raw_forward(at)?;
-        ((again.n - plane.n)
-            .metres()
-            .hypot((again.e - plane.e).metres())
-            < 1e-3)
-            .then_some(at)
+        let miss_north = (again.n - plane.n).metres();
+        let miss_east = (again.e - plane.e).metres();
+        (miss_north.hypot(miss_east) < 1e-3).then_some(at)
     }
 
     /// Northing and easting of a position.
     pub fn project(&self, at: Geodetic) -> Result<Plane, GridError> {
-        if let Some(plane) = Some(at)
-            .filter(|at| self.outside_by(*at) <= FAR)
-            .and_then(|at| self.raw_forward(at))
+        if self.outside_by(at) <= FAR
+            && let Some(plane) = self.raw_forward(at)
         {
             return Ok(plane);
         }
-        let place = format!(
-            "{} {}",
-            at.lat.geographic(Axis::Latitude),
-            at.lon.geographic(Axis::Longitude)
-        );
+        let place = super::geoid::place_text(at);
         let hint = super::geoid::likely_slip(at, |other| !self.is_off_area(other))
             .unwrap_or("is it the right zone?");
         Err(GridError::Outside {
@@ -228,52 +237,46 @@ impl Grid {
 
     /// The position of a northing and easting, on the ellipsoid.
     pub fn unproject(&self, plane: Plane) -> Result<Geodetic, GridError> {
-        self.raw_back(plane)
-            .filter(|at| self.outside_by(*at) <= FAR)
-            .ok_or_else(|| GridError::Outside {
-                place: format!("N {:.3} m, E {:.3} m", plane.n.metres(), plane.e.metres()),
-                system: self.name.clone(),
-                hint: self
-                    .likely_slip(plane)
-                    .unwrap_or("is it the right zone, and are these grid coordinates?"),
-            })
+        if let Some(at) = self.raw_back(plane)
+            && self.outside_by(at) <= FAR
+        {
+            return Ok(at);
+        }
+        let slip = self.likely_slip(plane);
+        Err(GridError::Outside {
+            place: format!("N {:.3} m, E {:.3} m", plane.n.metres(), plane.e.metres()),
+            system: self.name.clone(),
+            hint: slip.unwrap_or("is it the right zone, and are these grid coordinates?"),
+        })
     }
 
     /// The slip that would bring a northing and easting into the area of use.
     pub fn likely_slip(&self, Plane { n, e }: Plane) -> Option<&'static str> {
         let foot = LengthUnit::Foot.metres();
-        let slips = [
-            (Plane { n: e, e: n }, "north and east look swapped"),
-            (
-                Plane {
-                    n: n * foot,
-                    e: e * foot,
-                },
-                "the unit looks wrong: feet were read as metres",
-            ),
-            (
-                Plane {
-                    n: n * foot.recip(),
-                    e: e * foot.recip(),
-                },
-                "the unit looks wrong: metres were read as feet",
-            ),
-        ];
-        let fits = |plane| self.raw_back(plane).is_some_and(|at| !self.is_off_area(at));
-        slips
-            .into_iter()
-            .find(|(plane, _)| fits(*plane))
-            .map(|(_, slip)| slip)
+        let fits = |n, e| {
+            let position = self.raw_back(Plane { n, e });
+            position.is_some_and(|at| !self.is_off_area(at))
+        };
+        if fits(e, n) {
+            Some("north and east look swapped")
+        } else if fits(n * foot, e * foot) {
+            Some("the unit looks wrong: feet were read as metres")
+        } else if fits(n * foot.recip(), e * foot.recip()) {
+            Some("the unit looks wrong: metres were read as feet")
+        } else {
+            None
+        }
     }
 
     /// Scale and convergence, by a five-point difference along the meridian. Conformality makes one
     /// direction enough.
+    ///
+    /// Snyder, *Map Projections: A Working Manual*, for the scale along a meridian; Abramowitz and
+    /// Stegun, *Handbook of Mathematical Functions*, for the weights of the difference.
     pub fn factors(&self, at: Geodetic) -> Option<GridFactors> {
         const STEP: f64 = 2e-5;
-        let lat = Angle::from_radians(at.lat.radians().clamp(
-            -Angle::RIGHT.radians() + 3.0 * STEP,
-            Angle::RIGHT.radians() - 3.0 * STEP,
-        ));
+        let short_of_pole = Angle::RIGHT.radians() - 3.0 * STEP;
+        let lat = Angle::from_radians(at.lat.radians().clamp(-short_of_pole, short_of_pole));
         let mut north = 0.0;
         let mut east = 0.0;
         for (steps, weight) in [(-2.0, 1.0), (-1.0, -8.0), (1.0, 8.0), (2.0, -1.0)] {
@@ -335,7 +338,8 @@ mod tests {
         proptest!(config, |(x in 0.0..1.0, y in 0.0..1.0)| {
             for grid in &grids {
                 let area = grid.area.unwrap();
-                let start = at(area.south + y * (area.north - area.south), area.west + x * area.width());
+                let lat = area.south + y * (area.north - area.south);
+                let start = at(lat, area.west + x * area.width());
                 let back = grid.unproject(grid.project(start).unwrap()).unwrap();
                 let miss = (grid.ellipsoid.ecef(back) - grid.ellipsoid.ecef(start)).length();
                 prop_assert!(miss.metres() < 1e-4, "{}: {miss:?}", grid.name);

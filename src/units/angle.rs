@@ -174,12 +174,12 @@ impl Angle {
         } else {
             -angle
         };
-        Ok(if text.starts_with(['N', 'n']) {
+        let azimuth = if text.starts_with(['N', 'n']) {
             eastward
         } else {
             Self::HALF - eastward
-        }
-        .on_circle())
+        };
+        Ok(azimuth.on_circle())
     }
 
     /// Reads a latitude or longitude, or a difference of them. A bare decimal is refused unless
@@ -191,10 +191,11 @@ impl Angle {
             text.strip_suffix(either)
                 .or_else(|| text.strip_prefix(either))
         };
-        let (sign, body) = without(plus)
-            .map(|body| (1.0, body))
-            .or(without(minus).map(|body| (-1.0, body)))
-            .unwrap_or((1.0, text));
+        let (sign, body) = match (without(plus), without(minus)) {
+            (Some(body), _) => (1.0, body),
+            (None, Some(body)) => (-1.0, body),
+            (None, None) => (1.0, text),
+        };
         if body.len() < text.len() && body.starts_with('-') {
             return Err(UnitError::NotAnAngle);
         }
@@ -257,25 +258,19 @@ impl Angle {
     /// A latitude or longitude to about 0.3 mm, with its letter.
     pub fn geographic(self, axis: Axis) -> String {
         let (plus, minus) = axis.letters();
-        format!(
-            "{}{}",
-            self.abs().dms(5),
-            if self.0 < 0.0 { minus } else { plus }
-        )
+        let letter = if self < Self::ZERO { minus } else { plus };
+        format!("{}{letter}", self.abs().dms(5))
     }
 
     /// An azimuth as a bearing, `N34°11'07"E`.
     pub fn bearing(self) -> String {
         let (sin, cos) = self.sin_cos();
         // Within half a second of a cardinal direction, the sign is only noise.
-        let [south, west] = [cos, sin].map(|part| part < -Self::from_seconds(0.5).0);
+        let noise = Self::from_seconds(0.5).radians();
+        let from = if cos < -noise { 'S' } else { 'N' };
+        let towards = if sin < -noise { 'W' } else { 'E' };
         let inside = Self(sin.abs().atan2(cos.abs()));
-        format!(
-            "{}{}{}",
-            if south { 'S' } else { 'N' },
-            inside.dms(0),
-            if west { 'W' } else { 'E' }
-        )
+        format!("{from}{}{towards}", inside.dms(0))
     }
 
     /// A small angle in arc seconds with its sign, `+8.5"`.
@@ -296,10 +291,10 @@ fn unsigned(text: &str) -> Result<f64, UnitError> {
     let digits = text
         .bytes()
         .all(|byte| byte.is_ascii_digit() || byte == b'.');
-    number(text)
-        .ok()
-        .filter(|_| digits)
-        .ok_or(UnitError::NotAnAngle)
+    if !digits {
+        return Err(UnitError::NotAnAngle);
+    }
+    number(text).map_err(|_| UnitError::NotAnAngle)
 }
 
 fn from_parts(degrees: f64, minutes: f64, seconds: f64) -> Result<Angle, UnitError> {
@@ -330,7 +325,8 @@ fn sexagesimal(text: &str) -> Result<Angle, UnitError> {
     if parts.next().is_some() || lone_minutes || early_fraction || (seconds_marked && read < 3) {
         return Err(UnitError::NotAnAngle);
     }
-    from_parts(values[0], values[1], values[2])
+    let [degrees, minutes, seconds] = values;
+    from_parts(degrees, minutes, seconds)
 }
 
 /// `86.09502`. The text is split, never a float, which would turn 10.3 into 10°29'99.99".
@@ -347,11 +343,9 @@ fn packed(text: &str) -> Result<Angle, UnitError> {
     } else {
         unsigned(degrees)?
     };
-    from_parts(
-        degrees,
-        digit(0) * 10.0 + digit(1),
-        digit(2) * 10.0 + digit(3) + decimals,
-    )
+    let minutes = digit(0) * 10.0 + digit(1);
+    let seconds = digit(2) * 10.0 + digit(3) + decimals;
+    from_parts(degrees, minutes, seconds)
 }
 
 #[cfg(test)]

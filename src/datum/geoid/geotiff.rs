@@ -1,6 +1,6 @@
 //! PROJ's Geodetic TIFF Grid. Only the tiles or strips that hold a wanted node are decoded.
 
-use super::{FileFault, Lattice, Node, Opened, Source};
+use super::{FileFault, GridFile, Lattice, NodeIndex, OpenedGrid};
 use rustc_hash::FxHashMap;
 use std::fs::File;
 use std::io::BufReader;
@@ -9,6 +9,13 @@ use tiff::tags::Tag;
 
 const GEOID_TYPE: &str = "VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL";
 const GDAL_METADATA: u16 = 42112;
+// GeoTIFF keys and their values.
+const MODEL_TYPE_KEY: u16 = 1024;
+const MODEL_GEOGRAPHIC: u16 = 2;
+const RASTER_TYPE_KEY: u16 = 1025;
+const PIXEL_IS_POINT: u16 = 2;
+const GEOGRAPHIC_SYSTEM_KEY: u16 = 2048;
+
 const MOST_IMAGES: usize = 1000;
 const MOST_CHUNKS_HELD: usize = 16;
 
@@ -18,7 +25,7 @@ impl From<tiff::TiffError> for FileFault {
     }
 }
 
-type Reader = Decoder<BufReader<File>>;
+type TiffDecoder = Decoder<BufReader<File>>;
 
 /// How an image's raw samples become metres.
 #[derive(Clone, Copy)]
@@ -28,9 +35,19 @@ struct Coding {
     no_data: Option<f64>,
 }
 
+/// One layer of the grid.
+#[derive(Clone, Copy)]
+struct Image {
+    lattice: Lattice,
+    coding: Coding,
+    /// The EPSG code of its geographic system.
+    system: Option<u16>,
+}
+
 struct GeoTiff {
-    reader: Reader,
-    images: Vec<(Lattice, Coding)>,
+    reader: TiffDecoder,
+    images: Vec<Image>,
+    /// Decoded tiles or strips, by layer and chunk number.
     chunks: FxHashMap<(usize, u32), DecodingResult>,
 }
 
@@ -39,40 +56,45 @@ fn other_kind(what: &str) -> FileFault {
 }
 
 /// The GDAL metadata items of the first sample, by role or else by name.
-fn metadata(reader: &mut Reader) -> FxHashMap<String, String> {
+fn metadata(reader: &mut TiffDecoder) -> FxHashMap<String, String> {
     let text = reader
         .get_tag_ascii_string(Tag::from_u16_exhaustive(GDAL_METADATA))
         .unwrap_or_default();
     let Ok(document) = roxmltree::Document::parse(&text) else {
         return FxHashMap::default();
     };
-    let items = document
-        .root_element()
-        .children()
-        .filter(|item| item.attribute("sample").is_none_or(|sample| sample == "0"));
+    let mut items = FxHashMap::default();
+    for item in document.root_element().children() {
+        let is_first_sample = item.attribute("sample").is_none_or(|sample| sample == "0");
+        let name = item.attribute("role").or(item.attribute("name"));
+        if is_first_sample
+            && let Some(name) = name
+            && let Some(text) = item.text()
+        {
+            items.insert(name.to_owned(), text.trim().to_owned());
+        }
+    }
     items
-        .filter_map(|item| {
-            Some((
-                item.attribute("role")
-                    .or(item.attribute("name"))?
-                    .to_owned(),
-                item.text()?.trim().to_owned(),
-            ))
-        })
-        .collect()
 }
 
-/// The current image's nodes and coding, and the EPSG code of its geographic system.
-fn describe(reader: &mut Reader, first: bool) -> Result<(Lattice, Coding, Option<u16>), FileFault> {
+/// The value of a key in a GeoTIFF key directory, if it is held in the directory itself.
+fn geo_key(directory: &[u16], wanted: u16) -> Option<u16> {
+    let (entries, _) = directory.as_chunks::<4>();
+    // The first entry is the directory's header.
+    for &[key, location, _count, value] in entries.iter().skip(1) {
+        if key == wanted && location == 0 {
+            return Some(value);
+        }
+    }
+    None
+}
+
+/// The current image, if it is a geoid grid.
+fn describe(reader: &mut TiffDecoder, first: bool) -> Result<Image, FileFault> {
     let keys = reader
         .get_tag_u16_vec(Tag::GeoKeyDirectoryTag)
         .map_err(|_| other_kind("a picture with no position"))?;
-    let key = |wanted: u16| {
-        keys.chunks_exact(4)
-            .skip(1)
-            .find(|key| key[0] == wanted && key[1] == 0)
-            .map(|key| key[3])
-    };
+    let key = |wanted: u16| geo_key(&keys, wanted);
     let items = metadata(reader);
     match (items.get("TYPE"), items.get("description")) {
         (Some(kind), _) if kind != GEOID_TYPE => {
@@ -81,7 +103,7 @@ fn describe(reader: &mut Reader, first: bool) -> Result<(Lattice, Coding, Option
         (None, what) if first && what.is_none_or(|what| what != "geoid_undulation") => {
             return Err(other_kind("a GeoTIFF that does not say what it holds"));
         }
-        _ if key(1024) != Some(2) => {
+        _ if key(MODEL_TYPE_KEY) != Some(MODEL_GEOGRAPHIC) => {
             return Err(other_kind("a grid that is not on latitude and longitude"));
         }
         _ if items.get("unittype").is_some_and(|unit| unit != "metre") => {
@@ -101,7 +123,11 @@ fn describe(reader: &mut Reader, first: bool) -> Result<(Lattice, Coding, Option
     else {
         return Err(FileFault::Unknown);
     };
-    let half = if key(1025) == Some(2) { 0.0 } else { 0.5 };
+    let half = if key(RASTER_TYPE_KEY) == Some(PIXEL_IS_POINT) {
+        0.0
+    } else {
+        0.5
+    };
     let south = lat - (f64::from(rows) - 1.0 + half - row) * lat_step;
     let lattice = Lattice {
         south,
@@ -126,7 +152,11 @@ fn describe(reader: &mut Reader, first: bool) -> Result<(Lattice, Coding, Option
         no_data,
     };
     if lattice.is_plausible() {
-        Ok((lattice, coding, key(2048)))
+        Ok(Image {
+            lattice,
+            coding,
+            system: key(GEOGRAPHIC_SYSTEM_KEY),
+        })
     } else {
         Err(FileFault::Unknown)
     }
@@ -134,7 +164,7 @@ fn describe(reader: &mut Reader, first: bool) -> Result<(Lattice, Coding, Option
 
 /// Refuses a file that ends before its last tile or strip, though the job might never need that
 /// one.
-fn check_whole(reader: &mut Reader, found: u64) -> Result<(), FileFault> {
+fn check_whole(reader: &mut TiffDecoder, found: u64) -> Result<(), FileFault> {
     let mut either = |tile, strip| {
         reader
             .get_tag_u64_vec(tile)
@@ -155,25 +185,27 @@ fn check_whole(reader: &mut Reader, found: u64) -> Result<(), FileFault> {
     }
 }
 
-pub(super) fn open(file: File) -> Result<Opened, FileFault> {
+pub(super) fn open(file: File) -> Result<OpenedGrid, FileFault> {
     let size = file.metadata()?.len();
     let mut reader = Decoder::new(BufReader::new(file))?;
     let mut images = Vec::new();
     let mut datum = None;
     loop {
-        let (lattice, coding, system) = describe(&mut reader, images.is_empty())?;
+        let image = describe(&mut reader, images.is_empty())?;
         check_whole(&mut reader, size)?;
-        datum = datum.or(system
-            .and_then(|code| proj_core::lookup_epsg(code.into()))
-            .map(|crs| crs.name().to_owned()));
-        images.push((lattice, coding));
+        if datum.is_none()
+            && let Some(code) = image.system
+        {
+            datum = proj_core::lookup_epsg(code.into()).map(|crs| crs.name().to_owned());
+        }
+        images.push(image);
         if !reader.more_images() || images.len() == MOST_IMAGES {
             break;
         }
         reader.next_image()?;
     }
-    let layers = images.iter().map(|(lattice, _)| *lattice).collect();
-    Ok(Opened {
+    let layers = images.iter().map(|image| image.lattice).collect();
+    Ok(OpenedGrid {
         layers,
         datum,
         source: Box::new(GeoTiff {
@@ -184,9 +216,12 @@ pub(super) fn open(file: File) -> Result<Opened, FileFault> {
     })
 }
 
-impl Source for GeoTiff {
-    fn read(&mut self, (layer, row, column): Node) -> Result<Option<f64>, FileFault> {
-        let &(lattice, coding) = self.images.get(layer).ok_or(FileFault::Unknown)?;
+impl GridFile for GeoTiff {
+    fn read(&mut self, node: NodeIndex) -> Result<Option<f64>, FileFault> {
+        let NodeIndex { layer, row, column } = node;
+        let &Image {
+            lattice, coding, ..
+        } = self.images.get(layer).ok_or(FileFault::Unknown)?;
         self.reader.seek_to_image(layer)?;
         let (width, height) = self.reader.chunk_dimensions();
         if width == 0 || height == 0 {

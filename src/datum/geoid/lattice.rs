@@ -30,13 +30,13 @@ pub(super) struct Share {
 }
 
 /// The nodes about a point.
-pub(super) struct Window {
+pub(super) struct Neighbourhood {
     rows: [Share; 3],
     columns: [Share; 3],
     size: usize,
 }
 
-impl Window {
+impl Neighbourhood {
     pub fn rows(&self) -> &[Share] {
         &self.rows[..self.size]
     }
@@ -49,35 +49,40 @@ impl Window {
 /// Steps are stored rounded, so a point on the edge may seem this many steps beyond it.
 const EDGE: f64 = 1e-6;
 
+/// The shares of the `size` rows or columns about a position, which is counted in steps.
+///
+/// Lagrange's polynomials through three nodes or two, and their derivatives.
 fn shares(position: f64, nodes: u32, wraps: bool, size: usize) -> Option<[Share; 3]> {
     let count = f64::from(nodes);
     if !wraps && !(-EDGE..=count - 1.0 + EDGE).contains(&position) {
         return None;
     }
-    let first = if size == 3 {
+    let is_quadratic = size == 3;
+    let mut first = if is_quadratic {
         position.round() - 1.0
     } else {
         position.floor()
     };
-    let first = if wraps {
-        first
+    if !wraps {
+        first = first.min(count - size as f64).max(0.0);
+    }
+    let share = |step: f64, weight: f64, slope: f64| Share {
+        index: (first + step).rem_euclid(count) as u32,
+        weight,
+        slope,
+    };
+    if is_quadratic {
+        let t = position - first - 1.0;
+        Some([
+            share(0.0, t * (t - 1.0) / 2.0, t - 0.5),
+            share(1.0, 1.0 - t * t, -2.0 * t),
+            share(2.0, t * (t + 1.0) / 2.0, t + 0.5),
+        ])
     } else {
-        first.min(count - size as f64).max(0.0)
-    };
-    let t = position - first - if size == 3 { 1.0 } else { 0.0 };
-    let weights = match size {
-        3 => [
-            (t * (t - 1.0) / 2.0, t - 0.5),
-            (1.0 - t * t, -2.0 * t),
-            (t * (t + 1.0) / 2.0, t + 0.5),
-        ],
-        _ => [(1.0 - t, -1.0), (t, 1.0), (0.0, 0.0)],
-    };
-    Some([0, 1, 2].map(|i| Share {
-        index: (first + i as f64).rem_euclid(count) as u32,
-        weight: weights[i].0,
-        slope: weights[i].1,
-    }))
+        let t = position - first;
+        let unused = Share::default();
+        Some([share(0.0, 1.0 - t, -1.0), share(1.0, t, 1.0), unused])
+    }
 }
 
 impl Lattice {
@@ -96,7 +101,11 @@ impl Lattice {
             && self.columns >= 2
     }
 
-    pub(super) fn window(&self, at: Geodetic, method: Interpolation) -> Option<Window> {
+    pub(super) fn neighbourhood(
+        &self,
+        at: Geodetic,
+        method: Interpolation,
+    ) -> Option<Neighbourhood> {
         let size = if method == Interpolation::Biquadratic && self.rows.min(self.columns) >= 3 {
             3
         } else {
@@ -106,7 +115,7 @@ impl Lattice {
         let slack = EDGE * self.lon_step;
         let x = ((at.lon.degrees() - self.west + slack).rem_euclid(360.0) - slack) / self.lon_step;
         let y = (at.lat.degrees() - self.south) / self.lat_step;
-        Some(Window {
+        Some(Neighbourhood {
             rows: shares(y, self.rows, false, size)?,
             columns: shares(x, self.columns, wraps, size)?,
             size,

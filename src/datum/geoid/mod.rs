@@ -10,6 +10,7 @@ pub use shelf::{GeoidShelf, KeptGeoid, KeptNode};
 
 use crate::gsdm::{Ellipsoid, Geodetic};
 use crate::units::{Angle, Axis, Length};
+use lattice::Neighbourhood;
 use rustc_hash::FxHashMap;
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -56,25 +57,34 @@ impl From<std::io::Error> for FileFault {
     }
 }
 
-/// A node: its layer, its row from the south, and its column from the west.
-type Node = (usize, u32, u32);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct NodeIndex {
+    layer: usize,
+    /// Counted from the south.
+    row: u32,
+    /// Counted from the west.
+    column: u32,
+}
+
+/// No geoid is this many metres from its ellipsoid, so such a value marks a gap in the data.
+const LARGEST_HEIGHT: f64 = 1000.0;
 
 /// An open grid file.
-trait Source: Send {
+trait GridFile: Send {
     /// N in metres, or none where the grid has no data.
-    fn read(&mut self, node: Node) -> Result<Option<f64>, FileFault>;
+    fn read(&mut self, node: NodeIndex) -> Result<Option<f64>, FileFault>;
 }
 
 /// What opening a file yields.
-struct Opened {
+struct OpenedGrid {
     layers: Vec<Lattice>,
     datum: Option<String>,
-    source: Box<dyn Source>,
+    source: Box<dyn GridFile>,
 }
 
-struct Nodes {
-    read: FxHashMap<Node, f64>,
-    source: Option<Box<dyn Source>>,
+struct NodeCache {
+    read: FxHashMap<NodeIndex, f64>,
+    source: Option<Box<dyn GridFile>>,
 }
 
 /// N at a point, and the deflection of the vertical that its slope implies.
@@ -92,100 +102,100 @@ pub struct Geoid {
     pub datum: Option<String>,
     path: PathBuf,
     layers: Vec<Lattice>,
-    nodes: Mutex<Nodes>,
+    nodes: Mutex<NodeCache>,
 }
 
 /// The slip of sign or order that would make `fits` true of a position.
 pub(super) fn likely_slip(at: Geodetic, fits: impl Fn(Geodetic) -> bool) -> Option<&'static str> {
-    let slips = [
-        (
-            Geodetic { lon: -at.lon, ..at },
-            "the longitude has the wrong sign (west needs its minus sign)",
-        ),
-        (
-            Geodetic { lat: -at.lat, ..at },
-            "the latitude has the wrong sign (south needs its minus sign)",
-        ),
-        (
-            Geodetic {
-                lat: at.lon,
-                lon: at.lat,
-                ..at
-            },
-            "latitude and longitude look swapped",
-        ),
-    ];
-    slips
-        .into_iter()
-        .find(|(other, _)| fits(*other))
-        .map(|(_, slip)| slip)
+    let Geodetic { lat, lon, h } = at;
+    let fits = |lat, lon| fits(Geodetic { lat, lon, h });
+    if fits(lat, -lon) {
+        Some("the longitude has the wrong sign (west needs its minus sign)")
+    } else if fits(-lat, lon) {
+        Some("the latitude has the wrong sign (south needs its minus sign)")
+    } else if fits(lon, lat) {
+        Some("latitude and longitude look swapped")
+    } else {
+        None
+    }
+}
+
+/// A position, for a message.
+pub(super) fn place_text(at: Geodetic) -> String {
+    let lat = at.lat.geographic(Axis::Latitude);
+    let lon = at.lon.geographic(Axis::Longitude);
+    format!("{lat} {lon}")
 }
 
 impl Geoid {
-    fn nodes(&self) -> MutexGuard<'_, Nodes> {
+    fn nodes(&self) -> MutexGuard<'_, NodeCache> {
         self.nodes.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The model at a position. Where layers overlap, the finest applies.
-    pub fn at(&self, at: Geodetic, method: Interpolation) -> Result<Undulation, GeoidError> {
-        let place = || {
-            format!(
-                "{} {}",
-                at.lat.geographic(Axis::Latitude),
-                at.lon.geographic(Axis::Longitude)
-            )
-        };
-        let off = |hint| GeoidError::OffGrid {
+    fn off_grid(&self, at: Geodetic, hint: &'static str) -> GeoidError {
+        GeoidError::OffGrid {
             name: self.name.clone(),
-            place: place(),
+            place: place_text(at),
             hint,
-        };
-        let covers = |at| {
-            self.layers
-                .iter()
-                .any(|layer| layer.window(at, method).is_some())
-        };
-        let windows = self
-            .layers
+        }
+    }
+
+    /// The finest layer that covers a position, and its nodes about it.
+    fn finest_layer(&self, at: Geodetic, method: Interpolation) -> Option<(usize, Neighbourhood)> {
+        let step = |layer: usize| self.layers[layer].lat_step;
+        self.layers
             .iter()
             .enumerate()
-            .filter_map(|(index, layer)| Some((index, layer, layer.window(at, method)?)));
-        let Some((layer, lattice, window)) =
-            windows.min_by(|a, b| a.1.lat_step.total_cmp(&b.1.lat_step))
-        else {
-            return Err(off(
-                likely_slip(at, covers).unwrap_or("use the grid for that region")
-            ));
+            .filter_map(|(layer, lattice)| Some((layer, lattice.neighbourhood(at, method)?)))
+            .min_by(|(one, _), (other, _)| step(*one).total_cmp(&step(*other)))
+    }
+
+    /// N at a node that the position `at` needs, read from the file if it is not known yet.
+    fn node_height(
+        &self,
+        nodes: &mut NodeCache,
+        node: NodeIndex,
+        at: Geodetic,
+    ) -> Result<f64, GeoidError> {
+        if let Some(height) = nodes.read.get(&node) {
+            return Ok(*height);
+        }
+        let name = self.name.clone();
+        let Some(file) = &mut nodes.source else {
+            let place = place_text(at);
+            return Err(GeoidError::NotKept { name, place });
         };
+        match file.read(node) {
+            Ok(Some(height)) if height.abs() <= LARGEST_HEIGHT => {
+                nodes.read.insert(node, height);
+                Ok(height)
+            }
+            Ok(_) => Err(self.off_grid(at, "the model has no data there")),
+            Err(fault) => Err(GeoidError::BadFile { name, fault }),
+        }
+    }
+
+    /// The model at a position. Where layers overlap, the finest applies.
+    ///
+    /// The deflection is the geoid's slope, negated: Heiskanen and Moritz, *Physical Geodesy*.
+    pub fn at(&self, at: Geodetic, method: Interpolation) -> Result<Undulation, GeoidError> {
+        let Some((layer, around)) = self.finest_layer(at, method) else {
+            let slip = likely_slip(at, |other| self.finest_layer(other, method).is_some());
+            return Err(self.off_grid(at, slip.unwrap_or("use the grid for that region")));
+        };
+        let lattice = &self.layers[layer];
         let mut nodes = self.nodes();
         let mut height = 0.0;
         let mut per_row = 0.0;
         let mut per_column = 0.0;
-        for row in window.rows() {
-            for column in window.columns() {
-                let node = (layer, row.index, column.index);
-                let value = match (nodes.read.get(&node).copied(), &mut nodes.source) {
-                    (Some(value), _) => value,
-                    (None, None) => {
-                        return Err(GeoidError::NotKept {
-                            name: self.name.clone(),
-                            place: place(),
-                        });
-                    }
-                    (None, Some(source)) => {
-                        let bad = |fault| GeoidError::BadFile {
-                            name: self.name.clone(),
-                            fault,
-                        };
-                        let value = source
-                            .read(node)
-                            .map_err(bad)?
-                            .filter(|value| value.abs() <= 1000.0);
-                        let value = value.ok_or_else(|| off("the model has no data there"))?;
-                        nodes.read.insert(node, value);
-                        value
-                    }
+        for row in around.rows() {
+            for column in around.columns() {
+                let node = NodeIndex {
+                    layer,
+                    row: row.index,
+                    column: column.index,
                 };
+                let value = self.node_height(&mut nodes, node, at)?;
                 height += value * row.weight * column.weight;
                 per_row += value * row.slope * column.weight;
                 per_column += value * row.weight * column.slope;
@@ -208,10 +218,10 @@ impl Geoid {
             .nodes()
             .read
             .iter()
-            .map(|(&(layer, row, column), &height)| KeptNode {
-                layer,
-                row,
-                column,
+            .map(|(node, &height)| KeptNode {
+                layer: node.layer,
+                row: node.row,
+                column: node.column,
                 height,
             })
             .collect();

@@ -1,6 +1,10 @@
 //! Where geoid models come from: the nodes that a book keeps, and files in a list of folders.
 
-use super::{FileFault, Geoid, GeoidError, Lattice, Nodes, Opened, flat, geotiff};
+use super::{
+    FileFault, Geoid, GeoidError, Lattice, NodeCache, NodeIndex, OpenedGrid, flat, geotiff,
+};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
 use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
@@ -34,7 +38,7 @@ pub struct GeoidShelf {
     opened: Arc<Mutex<Vec<Arc<Geoid>>>>,
 }
 
-fn open_file(path: &Path) -> Result<Opened, FileFault> {
+fn open_file(path: &Path) -> Result<OpenedGrid, FileFault> {
     let mut file = File::open(path)?;
     let mut head = Vec::new();
     file.by_ref().take(44).read_to_end(&mut head)?;
@@ -61,6 +65,50 @@ fn datum_by_name(path: &Path) -> Option<String> {
         .map(|(_, datum)| (*datum).to_owned())
 }
 
+/// A model from the nodes that a book keeps. The file gives any others, if it is the same grid.
+fn from_kept(kept: &KeptGeoid, path: Option<PathBuf>) -> Geoid {
+    let mut source = None;
+    if let Some(path) = &path
+        && let Ok(file) = open_file(path)
+        && file.layers == kept.layers
+    {
+        source = Some(file.source);
+    }
+    let mut read = FxHashMap::default();
+    for node in &kept.nodes {
+        let index = NodeIndex {
+            layer: node.layer,
+            row: node.row,
+            column: node.column,
+        };
+        read.insert(index, node.height);
+    }
+    Geoid {
+        name: kept.name.clone(),
+        datum: kept.datum.clone(),
+        path: path.unwrap_or(kept.path.clone()),
+        layers: kept.layers.clone(),
+        nodes: Mutex::new(NodeCache { read, source }),
+    }
+}
+
+fn from_file(name: &str, path: PathBuf) -> Result<Geoid, GeoidError> {
+    let file = open_file(&path).map_err(|fault| GeoidError::BadFile {
+        name: name.to_owned(),
+        fault,
+    })?;
+    Ok(Geoid {
+        name: name.to_owned(),
+        datum: file.datum.or_else(|| datum_by_name(&path)),
+        path,
+        layers: file.layers,
+        nodes: Mutex::new(NodeCache {
+            read: FxHashMap::default(),
+            source: Some(file.source),
+        }),
+    })
+}
+
 impl GeoidShelf {
     /// Files are looked for in `folders`, in order.
     pub fn new(folders: Vec<PathBuf>, kept: Vec<KeptGeoid>) -> Self {
@@ -74,13 +122,11 @@ impl GeoidShelf {
     /// This shelf, looking at another's folders and kept nodes after its own.
     pub fn with(&self, other: &Self) -> Self {
         let mut shelf = self.clone();
-        shelf.folders.extend(
-            other
-                .folders
-                .iter()
-                .filter(|folder| !self.folders.contains(folder))
-                .cloned(),
-        );
+        for folder in &other.folders {
+            if !self.folders.contains(folder) {
+                shelf.folders.push(folder.clone());
+            }
+        }
         shelf.kept.extend(other.kept.iter().cloned());
         shelf
     }
@@ -109,51 +155,18 @@ impl GeoidShelf {
             .iter()
             .find(|kept| kept.name == name && kept.layers.iter().all(Lattice::is_plausible));
         let path = self.find(name, kept.map(|kept| kept.path.as_path()));
-        let (path, layers, datum, source) = match (kept, path) {
-            (Some(kept), path) => {
-                let file = path
-                    .as_deref()
-                    .and_then(|path| open_file(path).ok())
-                    .filter(|file| file.layers == kept.layers);
-                (
-                    path.unwrap_or(kept.path.clone()),
-                    kept.layers.clone(),
-                    kept.datum.clone(),
-                    file.map(|file| file.source),
-                )
-            }
-            (None, Some(path)) => {
-                let file = open_file(&path).map_err(|fault| GeoidError::BadFile {
-                    name: name.to_owned(),
-                    fault,
-                })?;
-                let datum = file.datum.or_else(|| datum_by_name(&path));
-                (path, file.layers, datum, Some(file.source))
-            }
+        let geoid = match (kept, path) {
+            (Some(kept), path) => from_kept(kept, path),
+            (None, Some(path)) => from_file(name, path)?,
             (None, None) => {
-                let folders: Vec<_> = self
-                    .folders
-                    .iter()
-                    .map(|folder| folder.display().to_string())
-                    .collect();
+                let mut folders = self.folders.iter().map(|folder| folder.display());
                 return Err(GeoidError::NotFound {
                     name: name.to_owned(),
                     folders: folders.join(" or "),
                 });
             }
         };
-        let read = kept
-            .iter()
-            .flat_map(|kept| &kept.nodes)
-            .map(|node| ((node.layer, node.row, node.column), node.height))
-            .collect();
-        let geoid = Arc::new(Geoid {
-            name: name.to_owned(),
-            datum,
-            path,
-            layers,
-            nodes: Mutex::new(Nodes { read, source }),
-        });
+        let geoid = Arc::new(geoid);
         opened.push(geoid.clone());
         Ok(geoid)
     }
