@@ -22,6 +22,15 @@ const CURRENT: [&str; 7] = [
     "NZGD2000",
 ];
 
+/// The order of a search's results: by each field in turn, least first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    partial_words: usize,
+    is_dated: bool,
+    breadth: usize,
+    code: u32,
+}
+
 fn words(text: &str) -> Vec<String> {
     text.split(|c: char| !c.is_alphanumeric())
         .filter(|word| !word.is_empty())
@@ -34,38 +43,36 @@ fn words(text: &str) -> Vec<String> {
 pub fn search(wanted: &str, near: Option<Geodetic>) -> Vec<Listed> {
     let wanted = words(wanted);
     let mut found = Vec::new();
-    for (code, area) in
-        AreaOfUse::all().filter(|(_, area)| near.is_none_or(|at| area.outside_by(at) == 0.0))
-    {
+    for (code, area) in AreaOfUse::all() {
+        if near.is_some_and(|at| area.outside_by(at) != 0.0) {
+            continue;
+        }
         let Some(crs) = proj_core::lookup_epsg(code) else {
             continue;
         };
-        let Some(system) = crs
-            .as_projected()
-            .filter(|system| is_conformal(system.method()))
-        else {
+        let Some(system) = crs.as_projected() else {
             continue;
         };
-        let held = words(&format!("{} epsg {code}", system.name()));
-        if wanted
-            .iter()
-            .all(|word| held.iter().any(|other| other.starts_with(word)))
-        {
-            let partial = wanted.iter().filter(|word| !held.contains(word)).count();
-            let dated = !CURRENT.iter().any(|datum| system.name().starts_with(datum));
-            let breadth = if near.is_some() {
-                (area.size() * 100.0) as usize
-            } else {
-                held.len()
-            };
-            found.push((
-                (partial, dated, breadth, code),
-                Listed {
-                    code,
-                    name: system.name().to_owned(),
-                },
-            ));
+        if !is_conformal(system.method()) {
+            continue;
         }
+        let name = system.name();
+        let held = words(&format!("{name} epsg {code}"));
+        let starts_a_word = |word: &String| held.iter().any(|other| other.starts_with(word));
+        if !wanted.iter().all(starts_a_word) {
+            continue;
+        }
+        let rank = Rank {
+            partial_words: wanted.iter().filter(|word| !held.contains(word)).count(),
+            is_dated: !CURRENT.iter().any(|datum| name.starts_with(datum)),
+            breadth: match near {
+                Some(_) => (area.size() * 100.0) as usize,
+                None => held.len(),
+            },
+            code,
+        };
+        let name = name.to_owned();
+        found.push((rank, Listed { code, name }));
     }
     found.sort_by_key(|(rank, _)| *rank);
     found.into_iter().map(|(_, listed)| listed).collect()

@@ -18,7 +18,8 @@ pub struct OwnProjection {
     pub name: &'static str,
     pub method: ProjectionMethod,
     /// Latitude and longitude of the origin, in degrees.
-    pub centre: (f64, f64),
+    pub origin_lat: f64,
+    pub origin_lon: f64,
 }
 
 impl CrsSpec {
@@ -120,7 +121,8 @@ impl CrsSpec {
         Ok(Self::Own(Box::new(OwnProjection {
             name,
             method,
-            centre: (lat0, lon0),
+            origin_lat: lat0,
+            origin_lon: lon0,
         })))
     }
 }

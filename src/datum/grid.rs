@@ -139,7 +139,7 @@ impl Definition {
             projected,
             name: own.name.to_owned(),
             epsg: None,
-            area: Some(AreaOfUse::about(own.centre.0, own.centre.1)),
+            area: Some(AreaOfUse::about(own.origin_lat, own.origin_lon)),
         })
     }
 }

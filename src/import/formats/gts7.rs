@@ -3,7 +3,7 @@
 
 use super::super::Problem;
 use super::super::transcript::{Event, RawShot, Read, Transcript, code, needed};
-use super::nth;
+use super::{first_words, nth};
 use crate::book::{Key, Label, Verb};
 use crate::units::{AngleUnit, LengthUnit};
 
@@ -26,97 +26,116 @@ pub(super) fn recognise(lines: &[&str]) -> bool {
         })
 }
 
-pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
-    // The point that the next measurement or XYZ belongs to.
-    let mut verb = None;
-    let mut name = String::new();
-    let mut label = Label::default();
-    out.doubtful_order = Some(true);
-    out.each_line(text, |out, line| {
-        let (keyword, fields) = split(line);
-        let field = |index| nth(&fields, index);
-        match keyword {
-            "JOB" => out.job_name(field(0)),
-            "UNITS" => {
-                let (length, angle) = match (field(0), field(1)) {
-                    (length @ ("M" | "F"), angle @ ("D" | "G")) => (
-                        length,
-                        if angle == "D" {
-                            AngleUnit::Dms
-                        } else {
-                            AngleUnit::Gon
-                        },
-                    ),
-                    _ => {
-                        return Err(Problem::unreadable(
-                            line,
-                            "not a pair of units (M or F, then D or G)",
-                        ));
-                    }
-                };
-                let length = if length == "M" {
-                    LengthUnit::Metre
-                } else {
-                    out.some_foot()
-                };
-                out.set_units(Some(length), Some(angle));
-            }
-            "STN" => {
-                out.setup(field(0), field(1))?;
-                verb = None;
-                name = field(0).to_owned();
-                label = code(field(2));
-            }
-            "BKB" => {
-                let azimuth = out.angle(field(1))?;
-                let circle = out.angle(field(2))?;
-                out.backsight(field(0), azimuth, circle.map(|circle| circle.on_circle()));
-                verb = None;
-                name = field(0).to_owned();
-                label = Label::default();
-            }
-            "BS" | "FS" | "SS" => {
-                out.hr(field(1))?;
-                verb = Verb::parse(keyword);
-                name = field(0).to_owned();
-                label = code(field(2));
-            }
-            "XYZ" => out.coordinates(&name, [field(0), field(1), field(2)], label.clone())?,
-            "SD" | "HV" | "HD" => out.shot(line, |out| {
-                let verb = verb.ok_or(Problem::missing("the BS, FS or SS line before it"))?;
-                let ha = needed(out.angle(field(0)), "the horizontal angle")?;
-                let shot = match keyword {
-                    "HD" => RawShot::levelled(
-                        &name,
-                        ha,
-                        needed(out.length(field(1)), "the distance")?,
-                        needed(out.length(field(2)), "the height difference")?,
-                    ),
-                    _ => RawShot::new(&name, ha, out.angle(field(1))?, out.length(field(2))?),
-                };
-                Ok(RawShot {
-                    verb,
-                    ..shot.labelled(label.clone())
-                })
-            })?,
-            "OFFSET" => {
-                let last = out.events.iter_mut().rev().take(4).find_map(|(_, event)| {
-                    if let Event::Shot(shot) = event {
-                        Some(shot)
-                    } else {
-                        None
-                    }
-                });
-                let offsets = [Key::OffAlong, Key::OffRight, Key::OffUp]
-                    .into_iter()
-                    .zip([0, 1, 2].map(field))
-                    .filter(|(_, text)| !text.is_empty());
-                last.ok_or(Problem::missing("the shot before the offset"))?
-                    .more
-                    .extend(offsets.map(|(key, text)| (key, text.to_owned())));
-            }
-            _ => out.skip_record(keyword),
+/// The point that the next measurement or XYZ belongs to.
+#[derive(Default)]
+struct NamedPoint {
+    /// None for a point that is not to be shot.
+    verb: Option<Verb>,
+    name: String,
+    label: Label,
+}
+
+impl NamedPoint {
+    fn new(verb: Option<Verb>, name: &str, label: Label) -> Self {
+        let name = name.to_owned();
+        Self { verb, name, label }
+    }
+
+    fn shot(&self, keyword: &str, fields: &[&str], out: &mut Transcript<'_>) -> Read<RawShot> {
+        let verb = self
+            .verb
+            .ok_or(Problem::missing("the BS, FS or SS line before it"))?;
+        let ha = needed(out.angle(nth(fields, 0)), "the horizontal angle")?;
+        let shot = if keyword == "HD" {
+            let [_, level, rise] = first_words(fields);
+            let level = needed(out.length(level), "the distance")?;
+            let rise = needed(out.length(rise), "the height difference")?;
+            RawShot::levelled(&self.name, ha, level, rise)
+        } else {
+            let [_, za, sd] = first_words(fields);
+            RawShot::new(&self.name, ha, out.angle(za)?, out.length(sd)?)
+        };
+        Ok(RawShot {
+            verb,
+            ..shot.labelled(self.label.clone())
+        })
+    }
+}
+
+fn units(line: &str, fields: &[&str], out: &mut Transcript<'_>) -> Read {
+    let [length @ ("M" | "F"), angle @ ("D" | "G")] = first_words(fields) else {
+        return Err(Problem::unreadable(
+            line,
+            "not a pair of units (M or F, then D or G)",
+        ));
+    };
+    let length = if length == "M" {
+        LengthUnit::Metre
+    } else {
+        out.some_foot()
+    };
+    let angle = if angle == "D" {
+        AngleUnit::Dms
+    } else {
+        AngleUnit::Gon
+    };
+    out.set_units(Some(length), Some(angle));
+    Ok(())
+}
+
+/// Adds offsets to the shot just read.
+fn offset(fields: &[&str], out: &mut Transcript<'_>) -> Read {
+    let mut recent = out.events.iter_mut().rev().take(4);
+    let shot = recent.find_map(|(_, event)| match event {
+        Event::Shot(shot) => Some(shot),
+        _ => None,
+    });
+    let shot = shot.ok_or(Problem::missing("the shot before the offset"))?;
+    let [along, right, up] = first_words(fields);
+    for (key, text) in [
+        (Key::OffAlong, along),
+        (Key::OffRight, right),
+        (Key::OffUp, up),
+    ] {
+        if !text.is_empty() {
+            shot.more.push((key, text.to_owned()));
         }
-        Ok(())
-    })
+    }
+    Ok(())
+}
+
+fn record(line: &str, point: &mut NamedPoint, out: &mut Transcript<'_>) -> Read {
+    let (keyword, fields) = split(line);
+    match keyword {
+        "JOB" => out.job_name(nth(&fields, 0)),
+        "UNITS" => units(line, &fields, out)?,
+        "STN" => {
+            let [name, hi, label] = first_words(&fields);
+            out.setup(name, hi)?;
+            *point = NamedPoint::new(None, name, code(label));
+        }
+        "BKB" => {
+            let [name, azimuth, circle] = first_words(&fields);
+            let azimuth = out.angle(azimuth)?;
+            let circle = out.angle(circle)?;
+            out.backsight(name, azimuth, circle.map(|circle| circle.on_circle()));
+            *point = NamedPoint::new(None, name, Label::default());
+        }
+        "BS" | "FS" | "SS" => {
+            let [name, hr, label] = first_words(&fields);
+            out.hr(hr)?;
+            *point = NamedPoint::new(Verb::parse(keyword), name, code(label));
+        }
+        "XYZ" => out.coordinates(&point.name, first_words(&fields), point.label.clone())?,
+        "SD" | "HV" | "HD" => out.shot(line, |out| point.shot(keyword, &fields, out))?,
+        "OFFSET" => offset(&fields, out)?,
+        _ => out.skip_record(keyword),
+    }
+    Ok(())
+}
+
+pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
+    let mut point = NamedPoint::default();
+    out.doubtful_order = Some(true);
+    out.each_line(text, |out, line| record(line, &mut point, out))
 }

@@ -26,35 +26,57 @@ pub(super) fn from_correlations([x, y, z, xy, xz, yz]: [f64; 6]) -> Accuracy {
 }
 
 fn position(point: Node<'_, '_>) -> Read<Option<Position>> {
-    if let Some(at) =
-        child(point, "COORDINATES/GEOCENTRIC_COORDINATES").filter(|at| !text(*at, "X").is_empty())
+    if let Some(at) = child(point, "COORDINATES/GEOCENTRIC_COORDINATES")
+        && !text(at, "X").is_empty()
     {
-        return Ok(Some(Position::Geocentric(Ecef(
-            values(at, ["X", "Y", "Z"])?.into(),
-        ))));
+        let xyz = values(at, ["X", "Y", "Z"])?;
+        return Ok(Some(Position::Geocentric(Ecef(xyz.into()))));
     }
-    let at = child(point, "COORDINATES/GEODETIC_COORDINATES")
-        .map(|at| values(at, ["LATITUDE", "LONGITUDE", "ELLIPSOIDAL_HEIGHT"]))
-        .transpose()?;
-    Ok(at.map(|[lat, lon, h]| {
-        Position::Geodetic(Geodetic {
-            lat: Angle::from_degrees(lat),
-            lon: Angle::from_degrees(lon),
-            h: Length::from_metres(h),
-        })
-    }))
+    let Some(at) = child(point, "COORDINATES/GEODETIC_COORDINATES") else {
+        return Ok(None);
+    };
+    let [lat, lon, h] = values(at, ["LATITUDE", "LONGITUDE", "ELLIPSOIDAL_HEIGHT"])?;
+    Ok(Some(Position::Geodetic(Geodetic {
+        lat: Angle::from_degrees(lat),
+        lon: Angle::from_degrees(lon),
+        h: Length::from_metres(h),
+    })))
 }
 
-pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
-    let xml = Xml::parse(source, out)?;
+/// A point's name, or failing that its ID.
+fn point_name<'a>(point: Node<'a, '_>) -> &'a str {
+    match text(point, "NAME") {
+        "" => text(point, "ID"),
+        name => name,
+    }
+}
+
+/// A `GNSS_VECTOR`, given the names of those of its ends that the file lists.
+fn vector_between(vector: Node<'_, '_>, from: Option<&str>, to: Option<&str>) -> Read<Vector> {
+    let within = |name: &str| {
+        vector
+            .descendants()
+            .find(|node| node.tag_name().name() == name)
+    };
+    let deltas = within("ECEF_DELTAS").ok_or(Problem::missing("ECEF_DELTAS"))?;
+    let difference = DeltaXyz(values(deltas, ["DX", "DY", "DZ"])?.into());
+    let mut accuracy = None;
+    if let Some(matrix) = within("CORRELATION_MATRIX") {
+        let errors = values(matrix, ["SDX", "SDY", "SDZ", "PXY", "PXZ", "PYZ"])?;
+        accuracy = Some(from_correlations(errors));
+    }
+    let (Some(from), Some(to)) = (from, to) else {
+        return Err(Problem::missing("the POINT at one end"));
+    };
+    Ok(Vector::new(from, to, difference, accuracy))
+}
+
+fn require_metres(xml: &Xml<'_>, out: &mut Transcript<'_>) -> Read {
     for system in xml.all("REFERENCE_SYSTEM") {
         xml.visit(system, out);
-        let unit = [
-            text(system, "LINEAR_UNIT/NAME"),
-            text(system, "LINEAR_UNIT"),
-        ]
-        .concat()
-        .to_lowercase();
+        let named = text(system, "LINEAR_UNIT/NAME");
+        let bare = text(system, "LINEAR_UNIT");
+        let unit = format!("{named}{bare}").to_lowercase();
         if !unit.is_empty() && !unit.starts_with("met") && unit != "m" {
             return Err(Problem::unreadable(
                 &unit,
@@ -62,18 +84,18 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
             ));
         }
     }
+    Ok(())
+}
+
+pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
+    let xml = Xml::parse(source, out)?;
+    require_metres(&xml, out)?;
     out.set_units(Some(LengthUnit::Metre), None);
     let points: FxHashMap<&str, Node<'_, '_>> = xml
         .all("POINT")
         .map(|point| (text(point, "ID"), point))
         .collect();
-    let name = |id: &str| {
-        points.get(id).map(|point| {
-            Some(text(*point, "NAME"))
-                .filter(|name| !name.is_empty())
-                .unwrap_or(text(*point, "ID"))
-        })
-    };
+    let name = |id: &str| points.get(id).copied().map(point_name);
     // A point that no vector reaches is where the vectors start, and is control. The others'
     // positions are compared.
     let reached: FxHashSet<_> = xml
@@ -85,18 +107,19 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
         .filter_map(|id| name(id))
         .filter(|name| !reached.contains(name))
         .collect();
-    if starts.is_empty() {
-        starts.extend(
-            xml.all("GNSS_VECTOR")
-                .next()
-                .and_then(|vector| name(text(vector, "INITIAL_POINT_ID"))),
-        );
+    if starts.is_empty()
+        && let Some(first) = xml.all("GNSS_VECTOR").next()
+        && let Some(start) = name(text(first, "INITIAL_POINT_ID"))
+    {
+        starts.insert(start);
     }
     let write_points = |starting: bool, out: &mut Transcript<'_>| {
         for point in xml.all("POINT") {
             xml.visit(point, out);
-            let own = name(text(point, "ID")).filter(|name| starts.contains(name) == starting);
-            if let Some((name, position)) = own.zip(position(point)?) {
+            if let Some(position) = position(point)?
+                && let Some(name) = name(text(point, "ID"))
+                && starts.contains(name) == starting
+            {
                 out.point(Given::new(name, position).labelled(code(text(point, "CODE"))));
             }
         }
@@ -106,26 +129,9 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
     for vector in xml.all("GNSS_VECTOR") {
         xml.visit(vector, out);
         out.record(text(vector, "ID"), |_| {
-            let [from, to] = ["INITIAL_POINT_ID", "TERMINAL_POINT_ID"]
-                .map(|end| name(text(vector, end)).ok_or(Problem::missing("the POINT at one end")));
-            let within = |name: &str| {
-                vector
-                    .descendants()
-                    .find(|node| node.tag_name().name() == name)
-            };
-            let deltas = values(
-                within("ECEF_DELTAS").ok_or(Problem::missing("ECEF_DELTAS"))?,
-                ["DX", "DY", "DZ"],
-            )?;
-            let errors = within("CORRELATION_MATRIX")
-                .map(|matrix| values(matrix, ["SDX", "SDY", "SDZ", "PXY", "PXZ", "PYZ"]))
-                .transpose()?;
-            Ok(Event::Vector(Box::new(Vector::new(
-                from?,
-                to?,
-                DeltaXyz(deltas.into()),
-                errors.map(from_correlations),
-            ))))
+            let from = name(text(vector, "INITIAL_POINT_ID"));
+            let to = name(text(vector, "TERMINAL_POINT_ID"));
+            Ok(Event::Vector(Box::new(vector_between(vector, from, to)?)))
         })?;
     }
     for block in xml.all("CCM_BLOCK") {
