@@ -5,21 +5,78 @@ use crate::adjust::{Accepted, Adjustment, Residual, Statistics};
 use crate::gsdm::Enu;
 use crate::units::{Angle, Length, count, fixed};
 
+/// How far a freed control point lands from its stated position.
+pub(super) struct Freed<'a> {
+    pub name: &'a str,
+    pub shift: Enu,
+}
+
+fn variance_test(statistics: &Statistics, report: &mut Report) {
+    let (Some(factor), Some(test)) = (statistics.variance_factor, statistics.test) else {
+        let text =
+            "No redundancy: nothing is checked, and these are the reduction's own coordinates.";
+        report.linked(text, Tone::Alert, None);
+        return;
+    };
+    let (word, tone) = if test.passes {
+        ("PASS", Tone::Plain)
+    } else if factor < test.lower {
+        (
+            "LOW, so the readings are better than their sigmas",
+            Tone::Plain,
+        )
+    } else {
+        ("FAIL", Tone::Alert)
+    };
+    let text = format!(
+        "Variance factor {}; chi-square at 95% wants {} to {}: {word}",
+        fixed(factor, 3),
+        fixed(test.lower, 3),
+        fixed(test.upper, 3)
+    );
+    report.linked(text, tone, None);
+}
+
+fn family_table(statistics: &Statistics) -> Table {
+    let mut table = Table::new(["Kind", ">Count", ">Redundancy", ">Variance factor"]);
+    for family in &statistics.families {
+        let factor = family.variance_factor.map(|factor| fixed(factor, 3));
+        table.row([
+            family.kind.to_owned(),
+            family.count.to_string(),
+            fixed(family.redundancy, 1),
+            factor.unwrap_or_default(),
+        ]);
+    }
+    table
+}
+
+fn note_on_sigmas(adjustment: &Adjustment) -> &'static str {
+    if adjustment.statistics.is_none() {
+        "The rule has no error model: sigmas are those of the reduction."
+    } else if adjustment.options.scale {
+        "Sigmas are scaled by the variance factor."
+    } else {
+        "Sigmas are a priori: they are not scaled by the variance factor."
+    }
+}
+
 impl Reporter<'_> {
-    /// How far each freed control point lands from its stated position.
-    pub fn freed<'b>(&self, adjustment: &'b Adjustment) -> Vec<(&'b str, Enu)> {
-        let shift = |name: &'b String| {
-            let (id, stated) = self.job.view().find(name).ok()?;
-            let system = &adjustment.coordinates.system;
-            Some((
-                name.as_str(),
-                system
-                    .ellipsoid
-                    .frame(stated.xyz)
-                    .to_enu(adjustment.coordinates.fix(id)?.xyz - stated.xyz),
-            ))
-        };
-        adjustment.options.free.iter().filter_map(shift).collect()
+    pub(super) fn freed<'b>(&self, adjustment: &'b Adjustment) -> Vec<Freed<'b>> {
+        let coordinates = &adjustment.coordinates;
+        let mut freed = Vec::new();
+        for name in &adjustment.options.free {
+            let Ok((id, stated)) = self.job.view().find(name) else {
+                continue;
+            };
+            let Some(adjusted) = coordinates.fix(id) else {
+                continue;
+            };
+            let frame = coordinates.system.ellipsoid.frame(stated.xyz);
+            let shift = frame.to_enu(adjusted.xyz - stated.xyz);
+            freed.push(Freed { name, shift });
+        }
+        freed
     }
 
     /// "Δn +0.004  Δe -0.001  Δu +0.000 m".
@@ -31,70 +88,35 @@ impl Reporter<'_> {
         )
     }
 
-    fn statistics(&self, found: &Statistics, report: &mut Report) {
-        let book = &self.job.book;
-        let observations = count(found.observations, "observation");
-        let unknowns = count(found.unknowns, "unknown");
-        let iterations = count(found.iterations, "iteration");
+    fn statistics(&self, statistics: &Statistics, report: &mut Report) {
+        let observations = count(statistics.observations, "observation");
+        let unknowns = count(statistics.unknowns, "unknown");
+        let iterations = count(statistics.iterations, "iteration");
+        let dof = statistics.dof;
         report.say(format!(
-            "{observations}, {unknowns}, {} degrees of freedom; {iterations}",
-            found.dof
+            "{observations}, {unknowns}, {dof} degrees of freedom; {iterations}"
         ));
-        match found.variance_factor.zip(found.test) {
-            None => report.linked(
-                "No redundancy: nothing is checked, and these are the reduction's own coordinates.",
-                Tone::Alert,
-                None,
-            ),
-            Some((factor, test)) => {
-                let (word, tone) = match test.passes {
-                    true => ("PASS", Tone::Plain),
-                    false if factor < test.lower => (
-                        "LOW, so the readings are better than their sigmas",
-                        Tone::Plain,
-                    ),
-                    false => ("FAIL", Tone::Alert),
-                };
-                report.linked(
-                    format!(
-                        "Variance factor {}; chi-square at 95% wants {} to {}: {word}",
-                        fixed(factor, 3),
-                        fixed(test.lower, 3),
-                        fixed(test.upper, 3)
-                    ),
-                    tone,
-                    None,
-                );
-            }
-        }
-        let suspects = found.suspects();
+        variance_test(statistics, report);
+        self.suspects(&statistics.suspects(), report);
+        report.gap();
+        report.table(family_table(statistics));
+    }
+
+    fn suspects(&self, suspects: &[Residual], report: &mut Report) {
         report.heading(if suspects.is_empty() {
             "No suspects: no standardized residual is over 3.29"
         } else {
             "Suspects, worst first. One blunder spoils its neighbours, so mend the first"
         });
         for suspect in suspects {
+            let size = suspect.standardized.unwrap_or_default().abs();
             let text = format!(
                 "{} (w {})",
-                suspect.describe(book),
-                fixed(suspect.standardized.unwrap_or_default().abs(), 1)
+                suspect.describe(&self.job.book),
+                fixed(size, 1)
             );
             report.linked(text, Tone::Alert, Some(Jump::Entry(suspect.entry)));
         }
-        let mut table = Table::new(["Kind", ">Count", ">Redundancy", ">Variance factor"]);
-        for family in &found.families {
-            table.row([
-                family.kind.to_owned(),
-                family.count.to_string(),
-                fixed(family.redundancy, 1),
-                family
-                    .variance_factor
-                    .map(|factor| fixed(factor, 3))
-                    .unwrap_or_default(),
-            ]);
-        }
-        report.gap();
-        report.table(table);
     }
 
     fn residual_table(&self, residuals: &[Residual]) -> Table {
@@ -107,30 +129,26 @@ impl Reporter<'_> {
             ">Redundancy",
             ">Standardized",
         ]);
-        for found in residuals {
-            let size = if found.kind.is_angle() {
-                Angle::from_radians(found.residual).signed_seconds()
+        for residual in residuals {
+            let size = if residual.kind.is_angle() {
+                Angle::from_radians(residual.residual).signed_seconds()
             } else {
-                self.units.signed(Length::from_metres(found.residual))
+                self.units.signed(Length::from_metres(residual.residual))
             };
-            let names = [
-                found.entry.to_string(),
-                self.view.name(found.from).to_owned(),
-                self.view.name(found.to).to_owned(),
-                found.kind.name().to_owned(),
-            ];
-            let figures = [
+            let standardized = match residual.standardized {
+                Some(standardized) => fixed(standardized, 1),
+                None => "unchecked".to_owned(),
+            };
+            let cells = [
+                residual.entry.to_string(),
+                self.view.name(residual.from).to_owned(),
+                self.view.name(residual.to).to_owned(),
+                residual.kind.name().to_owned(),
                 size,
-                fixed(found.redundancy, 2),
-                found
-                    .standardized
-                    .map_or("unchecked".to_owned(), |w| fixed(w, 1)),
+                fixed(residual.redundancy, 2),
+                standardized,
             ];
-            table.linked(
-                names.into_iter().chain(figures),
-                Tone::Plain,
-                Some(Jump::Entry(found.entry)),
-            );
+            table.linked(cells, Tone::Plain, Some(Jump::Entry(residual.entry)));
         }
         table
     }
@@ -143,15 +161,12 @@ impl Reporter<'_> {
             "Compass rule"
         });
         if let Some(accepted) = Accepted::of(&self.job.book) {
-            report.linked(
-                format!("In the book: {}", accepted.describe()),
-                if accepted.stale {
-                    Tone::Alert
-                } else {
-                    Tone::Plain
-                },
-                None,
-            );
+            let tone = if accepted.stale {
+                Tone::Alert
+            } else {
+                Tone::Plain
+            };
+            report.linked(format!("In the book: {}", accepted.describe()), tone, None);
         }
         for traverse in &adjustment.traverses {
             self.traverse_sheet(traverse, &mut report);
@@ -160,27 +175,21 @@ impl Reporter<'_> {
         if !options.hold.is_empty() {
             report.say(format!("Held fixed: {}", options.hold.join(", ")));
         }
-        for (name, shift) in self.freed(adjustment) {
-            report.say(format!(
-                "Freed: {name} lands {} from its control",
-                self.components(shift)
-            ));
+        for Freed { name, shift } in self.freed(adjustment) {
+            let shift = self.components(shift);
+            report.say(format!("Freed: {name} lands {shift} from its control"));
         }
-        if let Some(found) = &adjustment.statistics {
-            self.statistics(found, &mut report);
+        if let Some(statistics) = &adjustment.statistics {
+            self.statistics(statistics, &mut report);
         }
         report.gap();
-        report.say(match (&adjustment.statistics, options.scale) {
-            (None, _) => "The rule has no error model: sigmas are those of the reduction.",
-            (_, true) => "Sigmas are scaled by the variance factor.",
-            (_, false) => "Sigmas are a priori: they are not scaled by the variance factor.",
-        });
+        report.say(note_on_sigmas(adjustment));
         for warning in &adjustment.warnings {
             report.warning(warning);
         }
-        if let Some(found) = adjustment.statistics.as_ref().filter(|_| with_residuals) {
+        if with_residuals && let Some(statistics) = &adjustment.statistics {
             report.heading("Residuals, adjusted less observed");
-            report.table(self.residual_table(&found.residuals));
+            report.table(self.residual_table(&statistics.residuals));
         }
         report
     }

@@ -1,9 +1,10 @@
 //! Closures, backsight checks and resections.
 
 use super::{Jump, Report, Reporter, Table, Tone};
-use crate::book::Book;
-use crate::reduce::{Closure, SightCheck, diagnose};
+use crate::book::{Book, Standard};
+use crate::reduce::{Closure, Miss, SightCheck, diagnose};
 use crate::units::{Length, Units, count, fixed, grouped};
+use itertools::Itertools;
 
 /// "1:238,000", to three figures.
 pub fn ratio_of(length: Length, misclosure: Length) -> String {
@@ -21,24 +22,22 @@ pub fn ratio_text(closure: &Closure) -> String {
 
 /// "ΔHD +0.002  ΔH -0.003".
 pub fn sight_check_text(check: &SightCheck, units: Units) -> String {
-    let angle = check.angle.map(|miss| {
-        format!(
-            "Δaz {}",
-            if miss.value.seconds().abs() < 600.0 {
-                miss.value.signed_seconds()
-            } else {
-                units.dir(miss.value)
-            }
-        )
-    });
-    let lengths = [("ΔHD", check.distance), ("ΔH", check.height)]
-        .map(|(name, miss)| miss.map(|miss| format!("{name} {}", units.signed(miss.value))));
-    lengths
-        .into_iter()
-        .chain([angle])
-        .flatten()
-        .collect::<Vec<_>>()
-        .join("  ")
+    let mut parts = Vec::new();
+    if let Some(miss) = check.distance {
+        parts.push(format!("ΔHD {}", units.signed(miss.value)));
+    }
+    if let Some(miss) = check.height {
+        parts.push(format!("ΔH {}", units.signed(miss.value)));
+    }
+    if let Some(miss) = check.angle {
+        let angle = if miss.value.seconds().abs() < 600.0 {
+            miss.value.signed_seconds()
+        } else {
+            units.dir(miss.value)
+        };
+        parts.push(format!("Δaz {angle}"));
+    }
+    parts.join("  ")
 }
 
 fn route(book: &Book, closure: &Closure) -> String {
@@ -47,10 +46,10 @@ fn route(book: &Book, closure: &Closure) -> String {
     } else {
         format!("link from {}", book.name(closure.outward[0]))
     };
-    let alias = closure
-        .alias
-        .map(|alias| format!(" as {}", book.name(alias)))
-        .unwrap_or_default();
+    let alias = match closure.alias {
+        Some(alias) => format!(" as {}", book.name(alias)),
+        None => String::new(),
+    };
     format!(
         "On {}{alias} from {}, entry {}: {kind}, {}",
         book.name(closure.point),
@@ -70,29 +69,26 @@ impl Reporter<'_> {
         let part =
             |name, value, sigma| format!("Δ{name} {} ±{}", units.signed(value), units.len(sigma));
         report.gap();
-        report.linked(
-            route(book, closure),
-            Tone::Heading,
-            Some(Jump::Entry(closure.entry)),
-        );
+        let link = Jump::Entry(closure.entry);
+        report.linked(route(book, closure), Tone::Heading, Some(link));
         report.say(format!(
             "  {}   {}   {}",
             part('n', miss.n(), sigma_n),
             part('e', miss.e(), sigma_e),
             part('u', miss.u(), sigma_u)
         ));
-        let level = units.len(miss.horizontal());
+        let horizontal = units.len(miss.horizontal());
         let length = units.len(closure.length);
         report.say(format!(
-            "  {level} in {length} at ground, {}; expected within {} at 95%",
+            "  {horizontal} in {length} at ground, {}; expected within {} at 95%",
             ratio_text(closure),
             units.len(closure.expected())
         ));
         if let Some(angular) = closure.angular {
-            let limit = verdict
-                .angle_limit
-                .map(|limit| format!("; limit {}\"", fixed(limit.seconds(), 1)))
-                .unwrap_or_default();
+            let limit = match verdict.angle_limit {
+                Some(limit) => format!("; limit {}\"", fixed(limit.seconds(), 1)),
+                None => String::new(),
+            };
             report.say(format!(
                 "  Angles close by {} ±{}\"{limit}",
                 angular.value.signed_seconds(),
@@ -101,116 +97,108 @@ impl Reporter<'_> {
         }
         if let Some(balanced) = verdict.balanced {
             let ratio = ratio_of(closure.length, balanced);
+            let balanced = units.len(balanced);
             report.say(format!(
-                "  {} once the angles are balanced, {ratio}",
-                units.len(balanced)
+                "  {balanced} once the angles are balanced, {ratio}"
             ));
         }
-        let limit = match book.book_settings().standard {
-            crate::book::Standard::ChiSquare => {
-                let part = if closure.fails_in_height_alone(&verdict) {
-                    "; the height is what misses"
-                } else {
-                    ""
-                };
-                verdict
-                    .chi_square
-                    .map(|value| format!(": {} against 7.8{part}", fixed(value, 1)))
-            }
-            _ => verdict
-                .limit
-                .map(|limit| format!(": limit {}", units.len(limit))),
-        };
         let tone = if verdict.passes == Some(false) {
             Tone::Alert
         } else {
             Tone::Plain
         };
+        let standard = book.book_settings().standard.title();
+        let limit = self.limit_text(closure).unwrap_or_default();
         report.linked(
-            format!(
-                "  {} by {}{}",
-                verdict.word(),
-                book.book_settings().standard.title(),
-                limit.unwrap_or_default()
-            ),
+            format!("  {} by {standard}{limit}", verdict.word()),
             tone,
             None,
         );
     }
 
-    fn backsight_checks(&self, report: &mut Report) {
+    /// What the book's standard holds a closure against, where it has a figure for that.
+    fn limit_text(&self, closure: &Closure) -> Option<String> {
+        let verdict = closure.verdict(self.job);
+        if self.job.book.book_settings().standard != Standard::ChiSquare {
+            return Some(format!(": limit {}", self.units.len(verdict.limit?)));
+        }
+        let chi_square = fixed(verdict.chi_square?, 1);
+        let part = if closure.fails_in_height_alone(&verdict) {
+            "; the height is what misses"
+        } else {
+            ""
+        };
+        Some(format!(": {chi_square} against 7.8{part}"))
+    }
+
+    fn backsight_table(&self, checks: &[SightCheck]) -> Table {
         let book = &self.job.book;
-        let survey = &self.job.survey;
-        let units = self.units;
+        let length_cell = |miss: Option<Miss<Length>>| match miss {
+            Some(miss) => self.units.signed(miss.value),
+            None => String::new(),
+        };
         let mut table = Table::new([">#", "Station", "Backsight", ">ΔHD", ">ΔH", ">Δaz", "Check"]);
-        let mut explained = Vec::new();
-        for check in survey
-            .backsights(book)
-            .iter()
-            .filter(|check| check.angle.is_some() || check.height.is_some())
-        {
-            let miss = |miss: Option<crate::reduce::Miss<Length>>| {
-                miss.map(|miss| units.signed(miss.value))
-                    .unwrap_or_default()
-            };
+        for check in checks {
             let (word, tone) = if check.passes() {
                 ("ok", Tone::Plain)
             } else {
                 ("MISSES", Tone::Alert)
             };
-            let names = [
+            let angle = check.angle.map(|miss| miss.value.signed_seconds());
+            let cells = [
                 check.entry.to_string(),
                 book.name(check.station).to_owned(),
                 book.name(check.target).to_owned(),
-            ];
-            let figures = [
-                miss(check.distance),
-                miss(check.height),
-                check
-                    .angle
-                    .map(|miss| miss.value.signed_seconds())
-                    .unwrap_or_default(),
+                length_cell(check.distance),
+                length_cell(check.height),
+                angle.unwrap_or_default(),
                 word.to_owned(),
             ];
-            table.linked(
-                names.into_iter().chain(figures),
-                tone,
-                Some(Jump::Entry(check.entry)),
-            );
-            let causes: Vec<_> = diagnose(book, survey, check)
-                .iter()
-                .map(|diagnosis| diagnosis.describe(book))
-                .collect();
-            explained.extend((!causes.is_empty()).then(|| (check.entry, causes.join("; or "))));
+            table.linked(cells, tone, Some(Jump::Entry(check.entry)));
         }
-        if !table.is_empty() {
-            report.heading("Backsight checks, observed less known");
-            report.table(table);
-            report.gap();
+        table
+    }
+
+    fn backsight_checks(&self, report: &mut Report) {
+        let book = &self.job.book;
+        let survey = &self.job.survey;
+        let mut checks = survey.backsights(book);
+        checks.retain(|check| check.angle.is_some() || check.height.is_some());
+        if checks.is_empty() {
+            return;
         }
-        for (entry, causes) in explained {
-            report.linked(
-                format!("Entry {entry}: {causes}"),
-                Tone::Alert,
-                Some(Jump::Entry(entry)),
-            );
+        report.heading("Backsight checks, observed less known");
+        report.table(self.backsight_table(&checks));
+        report.gap();
+        for check in &checks {
+            let diagnoses = diagnose(book, survey, check);
+            if diagnoses.is_empty() {
+                continue;
+            }
+            let mut causes = diagnoses.iter().map(|diagnosis| diagnosis.describe(book));
+            let text = format!("Entry {}: {}", check.entry, causes.join("; or "));
+            report.linked(text, Tone::Alert, Some(Jump::Entry(check.entry)));
         }
-        for (occupation, resection) in survey
-            .occupations()
-            .iter()
-            .filter_map(|occupation| Some((occupation, survey.station(occupation)?.resection?)))
-        {
+    }
+
+    fn resections(&self, report: &mut Report) {
+        let survey = &self.job.survey;
+        for occupation in survey.occupations() {
+            let station = survey.station(occupation);
+            let Some(resection) = station.and_then(|station| station.resection) else {
+                continue;
+            };
             let (weak, tone) = if resection.is_weak() {
                 (" WEAK geometry.", Tone::Alert)
             } else {
                 ("", Tone::Plain)
             };
-            let name = book.name(occupation.setup.station);
+            let name = self.job.book.name(occupation.setup.station);
+            let sigma = self.units.len(resection.sigma);
             let spare = count(resection.redundancy, "reading");
             let text = format!(
-                "{name} is resected to ±{}, with {spare} to spare; its backsight checks are the \
-                 residuals.{weak}",
-                units.len(resection.sigma)
+                "{name} is resected to ±{sigma}, with {spare} to spare; its backsight checks are \
+                 the residuals.{weak}"
             );
             report.linked(text, tone, Some(Jump::Entry(occupation.entry)));
         }
@@ -233,6 +221,7 @@ impl Reporter<'_> {
             );
         }
         self.backsight_checks(&mut report);
+        self.resections(&mut report);
         report
     }
 }

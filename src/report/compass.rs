@@ -1,36 +1,43 @@
 //! The classic traverse sheet: angles, courses, corrections, and coordinates before and after.
 
-use super::{Report, Reporter, Table, Tone};
+use super::{Report, Reporter, Table, Tone, ratio_of};
 use crate::adjust::{ClosedCourse, ClosedTraverse};
 use crate::gsdm::Ecef;
 use crate::units::{Angle, Length, count};
 use serde_json::{Value, json};
 
+/// North, east and elevation, where a point has them.
+#[derive(serde::Serialize)]
+struct Figures {
+    n: Option<Length>,
+    e: Option<Length>,
+    elev: Option<Length>,
+}
+
 impl Reporter<'_> {
-    /// North, east and elevation, where the point has them.
-    fn figures_at(&self, xyz: Ecef) -> [Option<Length>; 3] {
+    fn figures_at(&self, xyz: Ecef) -> Figures {
         let system = &self.view.coordinates.system;
         let at = system.ellipsoid.geodetic(xyz);
         let plane = system.plane(xyz, at).ok();
-        [
-            plane.map(|plane| plane.n),
-            plane.map(|plane| plane.e),
-            system.elevation(at).ok(),
-        ]
+        Figures {
+            n: plane.map(|plane| plane.n),
+            e: plane.map(|plane| plane.e),
+            elev: system.elevation(at).ok(),
+        }
     }
 
     fn angle_table(&self, traverse: &ClosedTraverse) -> Table {
         let titles = ["At", "From", "To", ">Observed", ">Correction", ">Balanced"];
         let mut table = Table::new(titles);
         for angle in &traverse.angles {
+            let balanced = (angle.observed + angle.correction).on_circle();
             table.row([
                 self.view.name(angle.station).to_owned(),
                 self.view.name(angle.backsight).to_owned(),
                 self.view.name(angle.foresight).to_owned(),
                 self.units.dir(angle.observed),
                 angle.correction.signed_seconds(),
-                self.units
-                    .dir((angle.observed + angle.correction).on_circle()),
+                self.units.dir(balanced),
             ]);
         }
         table
@@ -105,16 +112,18 @@ impl Reporter<'_> {
             ">Elev after",
         ];
         let mut table = Table::new(titles);
-        let cell = |figure: Option<Length>| {
-            figure
-                .map(|figure| self.units.len(figure))
-                .unwrap_or_default()
-        };
         for course in &traverse.courses {
-            let mut cells = vec![self.view.name(course.to).to_owned()];
-            cells.extend(self.figures_at(course.before).map(cell));
-            cells.extend(self.figures_at(course.after).map(cell));
-            table.row(cells);
+            let before = self.figures_at(course.before);
+            let after = self.figures_at(course.after);
+            table.row([
+                self.view.name(course.to).to_owned(),
+                self.length_cell(before.n),
+                self.length_cell(before.e),
+                self.length_cell(before.elev),
+                self.length_cell(after.n),
+                self.length_cell(after.e),
+                self.length_cell(after.elev),
+            ]);
         }
         table
     }
@@ -150,7 +159,7 @@ impl Reporter<'_> {
         report.say(format!(
             "Misclosure {}, {}",
             self.components(traverse.misclosure),
-            super::ratio_of(traverse.length, traverse.misclosure.horizontal())
+            ratio_of(traverse.length, traverse.misclosure.horizontal())
         ));
         report.gap();
         report.say("Corrections, in proportion to distance");
@@ -162,10 +171,7 @@ impl Reporter<'_> {
 
     pub(super) fn traverse_json(&self, traverse: &ClosedTraverse) -> Value {
         let name = |point| self.view.name(point);
-        let place = |xyz| {
-            let [n, e, elev] = self.figures_at(xyz);
-            json!({"n": n, "e": e, "elev": elev})
-        };
+
         let angles = traverse.angles.iter().map(|angle| {
             json!({
                 "station": name(angle.station),
@@ -183,8 +189,8 @@ impl Reporter<'_> {
                 "hd": course.line.horizontal(),
                 "denu": course.line.lengths(),
                 "correction_enu": course.correction.lengths(),
-                "before": place(course.before),
-                "after": place(course.after),
+                "before": self.figures_at(course.before),
+                "after": self.figures_at(course.after),
             })
         };
         json!({

@@ -2,75 +2,85 @@
 
 use super::{Jump, Listing, Report, Reporter, Table, Tone};
 use crate::book::{Book, EntryNo, Key, PointId, targets};
-use crate::reduce::QueryError;
+use crate::reduce::{Fix, QueryError};
 use crate::units::count;
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-/// The entries that name a point, with their setups and whatever amends them.
-pub(super) fn entries_of(book: &Book, name: &str) -> Vec<EntryNo> {
-    let mut found: Vec<EntryNo> = Vec::new();
-    for number in book.numbers() {
-        let entry = book.entry(number);
-        let names_it = entry.verb().points() > 0
-            && entry
-                .text()
-                .contains(name.split(['"', '\\']).next().unwrap_or_default())
-            && entry.words().any(|word| word == name);
-        let amends =
-            targets(entry).is_some_and(|range| found.iter().any(|earlier| range.contains(earlier)));
-        if names_it
-            || amends
-            || book
-                .names()
-                .find(name)
-                .is_some_and(|point| book.record(number).mentions(point))
-        {
-            let setup = book
-                .pointing(number)
-                .and_then(|pointing| pointing.setup)
-                .filter(|setup| !found.contains(setup));
-            found.extend(setup.into_iter().chain([number]));
-        }
+/// Whether a point's name is one of an entry's words, or its record mentions the point.
+fn names_point(book: &Book, number: EntryNo, name: &str) -> bool {
+    let entry = book.entry(number);
+    // Searching the text is quicker than splitting it into words, but misses what is escaped.
+    let unescaped = name.split(['"', '\\']).next().unwrap_or_default();
+    if entry.verb().points() > 0
+        && entry.text().contains(unescaped)
+        && entry.words().any(|word| word == name)
+    {
+        return true;
     }
-    found.sort_unstable();
-    found
+    let point = book.names().find(name);
+    point.is_some_and(|point| book.record(number).mentions(point))
 }
 
-fn table(book: &Book, numbers: impl Iterator<Item = EntryNo>, stamps: &[String]) -> Table {
-    let mut table = Table::new([">#", "Time", "Entry"]);
-    for number in numbers {
-        let entry = book.entry(number);
-        let time = entry
-            .get(Key::Time)
-            .map(|time| time.into_owned())
-            .or(stamps.get(number.index()).cloned())
-            .unwrap_or_default();
-        let corrections: Vec<_> = book
-            .corrections(number)
-            .iter()
-            .map(EntryNo::to_string)
-            .collect();
-        let (fate, tone) = match book.struck_by(number) {
-            Some(strike) => (format!("[struck by {strike}] "), Tone::Struck),
-            None if corrections.is_empty() => (String::new(), Tone::Plain),
-            None => (
-                format!("[corrected by {}] ", corrections.join(", ")),
-                Tone::Plain,
-            ),
+/// The entries that name a point, with their setups and whatever amends them.
+fn entries_of(book: &Book, name: &str) -> Vec<EntryNo> {
+    let mut entries: Vec<EntryNo> = Vec::new();
+    for number in book.numbers() {
+        let amends = match targets(book.entry(number)) {
+            Some(range) => entries.iter().any(|earlier| range.contains(earlier)),
+            None => false,
         };
-        let source = entry
-            .get(Key::Src)
-            .map(|source| format!("  ({source})"))
-            .unwrap_or_default();
-        table.linked(
-            [
-                number.to_string(),
-                time.chars().take(16).collect::<String>().replace('T', " "),
-                fate + &entry.brief() + &source,
-            ],
-            tone,
-            Some(Jump::Entry(number)),
-        );
+        if !amends && !names_point(book, number, name) {
+            continue;
+        }
+        if let Some(pointing) = book.pointing(number)
+            && let Some(setup) = pointing.setup
+            && !entries.contains(&setup)
+        {
+            entries.push(setup);
+        }
+        entries.push(number);
+    }
+    entries.sort_unstable();
+    entries
+}
+
+/// The entries in the history of one point, or of the whole book.
+pub(super) fn listed_entries(book: &Book, point: Option<&str>) -> Vec<EntryNo> {
+    match point {
+        Some(name) => entries_of(book, name),
+        None => book.numbers().collect(),
+    }
+}
+
+/// An entry's own time, or else the time it was stored, to the minute.
+fn time_cell(book: &Book, number: EntryNo, stamps: &[String]) -> String {
+    let own = book.entry(number).get(Key::Time);
+    let stored = stamps.get(number.index()).map(String::as_str);
+    let time = own.as_deref().or(stored).unwrap_or_default();
+    let to_the_minute: String = time.chars().take("2026-05-14T09:00".len()).collect();
+    to_the_minute.replace('T', " ")
+}
+
+fn entry_table(book: &Book, numbers: &[EntryNo], stamps: &[String]) -> Table {
+    let mut table = Table::new([">#", "Time", "Entry"]);
+    for &number in numbers {
+        let entry = book.entry(number);
+        let corrections = book.corrections(number);
+        let mut text = String::new();
+        let mut tone = Tone::Plain;
+        if let Some(strike) = book.struck_by(number) {
+            text = format!("[struck by {strike}] ");
+            tone = Tone::Struck;
+        } else if !corrections.is_empty() {
+            text = format!("[corrected by {}] ", corrections.iter().join(", "));
+        }
+        text += &entry.brief();
+        if let Some(source) = entry.get(Key::Src) {
+            text += &format!("  ({source})");
+        }
+        let cells = [number.to_string(), time_cell(book, number, stamps), text];
+        table.linked(cells, tone, Some(Jump::Entry(number)));
     }
     table
 }
@@ -78,98 +88,84 @@ fn table(book: &Book, numbers: impl Iterator<Item = EntryNo>, stamps: &[String])
 /// Every entry, or those of one point. `stamps` say when each was stored, for those with no time of
 /// their own.
 pub fn history(book: &Book, stamps: &[String], point: Option<&str>) -> Report {
-    let mut report =
-        Report::new(point.map_or("History".to_owned(), |name| format!("History of {name}")));
-    report.table(table(
-        book,
-        point
-            .map_or_else(|| book.numbers().collect(), |name| entries_of(book, name))
-            .into_iter(),
-        stamps,
-    ));
+    let mut report = match point {
+        Some(name) => Report::new(format!("History of {name}")),
+        None => Report::new("History"),
+    };
+    report.table(entry_table(book, &listed_entries(book, point), stamps));
     report
 }
 
 impl Reporter<'_> {
-    /// The points that would move if this one did: those reached from it, or from a setup that it
-    /// orients.
+    /// Whether a fix was reached from one of `points`, or from a setup that one of them orients.
+    fn hangs_on(&self, fix: &Fix, points: &FxHashSet<PointId>) -> bool {
+        if fix.from().is_some_and(|from| points.contains(&from)) {
+            return true;
+        }
+        let pointing = self.job.book.pointing(fix.entry);
+        let setup = pointing.and_then(|pointing| pointing.setup);
+        let Some(occupation) = self.job.survey.occupation(setup.unwrap_or(fix.entry)) else {
+            return false;
+        };
+        let mut backsights = occupation.orientation.backsights.iter();
+        backsights.any(|&index| points.contains(&occupation.sights[index].target))
+    }
+
+    /// The points that would move if this one did.
     pub fn dependents(&self, point: PointId) -> Vec<PointId> {
-        let book = &self.job.book;
-        let survey = &self.job.survey;
         let mut moving = FxHashSet::from_iter([point]);
-        let mut found = Vec::new();
-        for (id, fix) in survey
-            .coordinates
-            .fixes()
-            .iter()
-            .filter(|(id, _)| *id != point)
-        {
-            let occupation = survey.occupation(
-                book.pointing(fix.entry)
-                    .and_then(|pointing| pointing.setup)
-                    .unwrap_or(fix.entry),
-            );
-            let backsights = occupation.into_iter().flat_map(|from| {
-                from.orientation
-                    .backsights
-                    .iter()
-                    .map(|place| from.sights[*place].target)
-            });
-            if fix
-                .from()
-                .into_iter()
-                .chain(backsights)
-                .any(|parent| moving.contains(&parent))
-            {
+        let mut dependents = Vec::new();
+        for (id, fix) in self.job.survey.coordinates.fixes() {
+            if *id != point && self.hangs_on(fix, &moving) {
                 moving.insert(*id);
-                found.push(*id);
+                dependents.push(*id);
             }
         }
-        found
+        dependents
+    }
+
+    /// A point's figures, and the entry that fixed it.
+    fn position(&self, id: PointId, fix: &Fix, report: &mut Report) {
+        for listing in Listing::ALL {
+            if listing != Listing::Factors
+                && let Ok(table) = self.point_table(listing, |point| point == id)
+            {
+                report.table(table);
+            }
+        }
+        // These rows would only lead back to this page.
+        for row in &mut report.rows {
+            row.link = None;
+        }
+        report.gap();
+        let from = match fix.from() {
+            Some(from) => format!(", from {}", self.job.book.name(from)),
+            None => String::new(),
+        };
+        report.say(format!("Fixed by entry {}{from}.", fix.entry));
     }
 
     /// A point's own page: where it is, every observation of it, and everything that hangs on it.
     pub fn point_history(&self, name: &str, stamps: &[String]) -> Result<Report, QueryError> {
         let book = &self.job.book;
-        let entries = entries_of(&self.job.book, name);
+        let entries = entries_of(book, name);
         if entries.is_empty() {
             return Err(QueryError::NoSuchPoint(name.to_owned()));
         }
         let mut report = self.framed(format!("Point {name}"));
-        let fixed = self.view.find(name).ok();
-        match fixed {
-            None => report.say("It has no position."),
-            Some((id, fix)) => {
-                for table in Listing::ALL
-                    .into_iter()
-                    .filter(|listing| *listing != Listing::Factors)
-                    .filter_map(|listing| self.point_table(listing, |point| point == id).ok())
-                {
-                    report.table(table);
-                }
-                for row in &mut report.rows {
-                    row.link = None;
-                }
-                report.gap();
-                report.say(format!(
-                    "Fixed by entry {}{}.",
-                    fix.entry,
-                    fix.from()
-                        .map(|from| format!(", from {}", book.name(from)))
-                        .unwrap_or_default()
-                ));
+        let mut hanging = Vec::new();
+        match self.view.find(name) {
+            Ok((id, fix)) => {
+                self.position(id, fix, &mut report);
+                hanging = self.dependents(id);
             }
+            Err(_) => report.say("It has no position."),
         }
         report.heading("Every entry that names it");
-        report.table(table(book, entries.into_iter(), stamps));
-        let hanging: Vec<&str> = fixed
-            .iter()
-            .flat_map(|(id, _)| self.dependents(*id))
-            .map(|point| book.name(point))
-            .collect();
+        report.table(entry_table(book, &entries, stamps));
         report.heading(format!("Hanging on it: {}", count(hanging.len(), "point")));
-        for names in hanging.chunks(200) {
-            report.say(names.join(", "));
+        for points in hanging.chunks(200) {
+            report.say(points.iter().map(|point| book.name(*point)).join(", "));
         }
         Ok(report)
     }

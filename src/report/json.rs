@@ -2,7 +2,8 @@
 //! fields are a promise.
 
 use super::Reporter;
-use crate::adjust::{Adjustment, Residual};
+use super::history::listed_entries;
+use crate::adjust::{Adjustment, Residual, Statistics};
 use crate::book::{Book, Key};
 use crate::datum::GridFactors;
 use crate::gsdm::Ellipse;
@@ -12,6 +13,7 @@ use crate::reduce::{
 use crate::units::{Angle, Length};
 use serde::Serialize;
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 
 /// A point. What an unplaced book withholds is null.
 #[derive(Serialize)]
@@ -47,7 +49,7 @@ pub struct WithPoints<'a> {
 fn point<'a>(reporter: &Reporter<'a>, point: &Point) -> PointJson<'a> {
     let view = reporter.view;
     let system = &reporter.view.coordinates.system;
-    let global = Some(point).filter(|_| system.placed);
+    let global = system.placed.then_some(point);
     let ellipse = point.cov_enu.ellipse();
     PointJson {
         id: view.name(point.id),
@@ -79,32 +81,37 @@ fn with_points<'a>(reporter: &Reporter<'a>, mut rest: Value) -> Result<WithPoint
         "heights": system.describe_heights(),
         "coordinates": reporter.view.coordinates.basis.describe(),
     });
-    Ok(WithPoints {
-        rest,
-        points: reporter
-            .view
-            .points()
-            .map(|found| Ok(point(reporter, &found?)))
-            .collect::<Result<_, QueryError>>()?,
-    })
+    let mut points = Vec::new();
+    for derived in reporter.view.points() {
+        points.push(point(reporter, &derived?));
+    }
+    Ok(WithPoints { rest, points })
 }
 
 pub fn points<'a>(reporter: &Reporter<'a>) -> Result<WithPoints<'a>, QueryError> {
     let book = &reporter.job.book;
-    let pending = reporter.pending().into_iter();
-    let pending = pending.map(|pending| json!({"entry": pending.entry, "verb": book.entry(pending.entry).verb().name(), "id": book.name(pending.point), "needs": pending.needs}));
-    with_points(reporter, json!({"pending": pending.collect::<Vec<_>>()}))
+    let mut waiting = Vec::new();
+    for pending in reporter.pending() {
+        waiting.push(json!({
+            "entry": pending.entry,
+            "verb": book.entry(pending.entry).verb().name(),
+            "id": book.name(pending.point),
+            "needs": pending.needs,
+        }));
+    }
+    with_points(reporter, json!({"pending": waiting}))
 }
 
 pub fn shots<'a>(reporter: &Reporter<'a>) -> impl Serialize + use<'a> {
-    std::collections::BTreeMap::from([("shots", reporter.all_shots().collect::<Vec<_>>())])
+    let shots: Vec<_> = reporter.all_shots().collect();
+    BTreeMap::from([("shots", shots)])
 }
 
 pub fn inverse(reporter: &Reporter<'_>, course: &Course) -> Value {
     let local = &course.local;
     let system = &reporter.view.coordinates.system;
-    let global = Some(local).filter(|_| system.placed);
-    let on_grid = Some(course).filter(|_| system.grid.is_some());
+    let global = system.placed.then_some(local);
+    let on_grid = system.grid.is_some().then_some(course);
     json!({
         "from": point(reporter, &course.from),
         "to": point(reporter, &course.to),
@@ -124,8 +131,11 @@ pub fn inverse(reporter: &Reporter<'_>, course: &Course) -> Value {
         "delev": course.delev,
         "sigma_delev": course.sigma_delev,
         "rpp95": course.rpp95(),
-        "network": {"sigma_hd": course.network.sigma_hd, "sigma_azimuth_sec": course.network.sigma_azimuth.seconds()},
-        "ellipsoid_distance": global.map(|_| course.ellipsoid_distance),
+        "network": {
+            "sigma_hd": course.network.sigma_hd,
+            "sigma_azimuth_sec": course.network.sigma_azimuth.seconds(),
+        },
+        "ellipsoid_distance": system.placed.then_some(course.ellipsoid_distance),
         "grid_distance": on_grid.map(|course| course.plane_distance),
         "grid_azimuth": on_grid.map(|course| course.plane_azimuth),
     })
@@ -157,6 +167,10 @@ pub fn closures(reporter: &Reporter<'_>) -> Value {
         })
     };
     let backsight = |check: &SightCheck| {
+        let causes: Vec<_> = diagnose(book, survey, check)
+            .iter()
+            .map(|diagnosis| diagnosis.describe(book))
+            .collect();
         json!({
             "entry": check.entry,
             "station": book.name(check.station),
@@ -167,7 +181,7 @@ pub fn closures(reporter: &Reporter<'_>) -> Value {
             "sigma_dh": check.height.map(|miss| miss.sigma),
             "angle_sec": check.angle.map(|miss| miss.value.seconds()),
             "passes": check.passes(),
-            "causes": diagnose(book, survey, check).iter().map(|diagnosis| diagnosis.describe(book)).collect::<Vec<_>>(),
+            "causes": causes,
         })
     };
     json!({
@@ -179,20 +193,14 @@ pub fn closures(reporter: &Reporter<'_>) -> Value {
 
 pub fn sets(reporter: &Reporter<'_>) -> Value {
     let book = &reporter.job.book;
-    let all = reporter
-        .job
-        .survey
-        .occupations()
-        .iter()
-        .flat_map(|occupation| {
-            summarize_sets(book, occupation)
-                .into_iter()
-                .map(move |set| (occupation, set))
-        });
-    let sets = all
-        .filter(|(_, set)| set.pointings > 1)
-        .map(|(occupation, set)| {
-            json!({
+    let tolerances = &book.book_settings().tolerances;
+    let mut sets = Vec::new();
+    for occupation in reporter.job.survey.occupations() {
+        for set in summarize_sets(book, occupation) {
+            if set.pointings <= 1 {
+                continue;
+            }
+            sets.push(json!({
                 "setup": occupation.entry,
                 "station": book.name(occupation.setup.station),
                 "id": book.name(set.target),
@@ -205,21 +213,53 @@ pub fn sets(reporter: &Reporter<'_>) -> Value {
                 "spread_sd": set.spread_sd,
                 "collimation_sec": set.collimation.map(Angle::seconds),
                 "index_sec": set.index.map(Angle::seconds),
-                "exceeded": set.exceeded(&book.book_settings().tolerances),
-            })
-        });
-    json!({"sets": sets.collect::<Vec<_>>()})
+                "exceeded": set.exceeded(tolerances),
+            }));
+        }
+    }
+    json!({"sets": sets})
 }
 
 pub fn alta(reporter: &Reporter<'_>, sides: &[Precision]) -> Value {
-    let name = |point: &Point| reporter.view.name(point.id);
-    let side = |side: &Precision| json!({"from": name(&side.course.from), "id": name(&side.course.to), "hd": side.course.local.hd, "rpp95": side.course.rpp95(), "allowed": side.allowed, "passes": side.passes()});
-    let unchecked: Vec<_> = sides
-        .iter()
-        .filter(|side| !side.checked)
-        .map(|side| name(&side.course.from))
-        .collect();
-    json!({"sides": sides.iter().map(side).collect::<Vec<_>>(), "unchecked": unchecked})
+    let side = |side: &Precision| {
+        json!({
+            "from": reporter.view.name(side.course.from.id),
+            "id": reporter.view.name(side.course.to.id),
+            "hd": side.course.local.hd,
+            "rpp95": side.course.rpp95(),
+            "allowed": side.allowed,
+            "passes": side.passes(),
+        })
+    };
+    json!({
+        "sides": sides.iter().map(side).collect::<Vec<_>>(),
+        "unchecked": reporter.unchecked_corners(sides),
+    })
+}
+
+fn residual(book: &Book, residual: &Residual) -> Value {
+    let (suffix, unit) = if residual.kind.is_angle() {
+        ("_sec", Angle::from_radians(1.0).seconds())
+    } else {
+        ("", 1.0)
+    };
+    let is_checked = residual.standardized.is_some();
+    json!({
+        "entry": residual.entry,
+        "from": book.name(residual.from),
+        "id": book.name(residual.to),
+        "kind": residual.kind.name(),
+        format!("residual{suffix}"): residual.residual * unit,
+        "redundancy": residual.redundancy,
+        "standardized": residual.standardized,
+        format!("blunder{suffix}"): is_checked.then_some(residual.blunder * unit),
+    })
+}
+
+fn suspect(book: &Book, suspect: &Residual) -> Value {
+    let mut fields = residual(book, suspect);
+    fields["text"] = suspect.describe(book).into();
+    fields
 }
 
 pub fn adjustment<'a>(
@@ -228,57 +268,36 @@ pub fn adjustment<'a>(
     with_residuals: bool,
 ) -> Result<WithPoints<'a>, QueryError> {
     let book = &reporter.job.book;
-    let found = adjustment.statistics.as_ref();
-    let residual = |found: &Residual| {
-        let (suffix, unit) = if found.kind.is_angle() {
-            ("_sec", Angle::from_radians(1.0).seconds())
-        } else {
-            ("", 1.0)
-        };
-        json!({
-            "entry": found.entry,
-            "from": book.name(found.from),
-            "id": book.name(found.to),
-            "kind": found.kind.name(),
-            format!("residual{suffix}"): found.residual * unit,
-            "redundancy": found.redundancy,
-            "standardized": found.standardized,
-            format!("blunder{suffix}"): found.standardized.map(|_| found.blunder * unit),
-        })
-    };
-    let suspect = |found: &Residual| {
-        let mut suspect = residual(found);
-        suspect["text"] = found.describe(book).into();
-        suspect
-    };
+    let statistics = adjustment.statistics.as_ref();
+    let suspects = statistics.map(Statistics::suspects).unwrap_or_default();
+    let suspects = suspects.iter().map(|each| suspect(book, each));
+    let freed = reporter.freed(adjustment).into_iter();
+    let freed = freed.map(|freed| json!({"id": freed.name, "shift_enu": freed.shift.lengths()}));
+    let families = statistics.map(|statistics| statistics.families.as_slice());
     let traverse = |traverse| reporter.traverse_json(traverse);
     let mut rest = json!({
         "method": adjustment.options.method.name(),
         "scaled": adjustment.options.scale,
-        "dof": found.map(|found| found.dof),
-        "variance_factor": found.and_then(|found| found.variance_factor),
-        "chi_square": found.and_then(|found| found.test),
-        "iterations": found.map(|found| found.iterations),
-        "kinds": found.map_or(&[][..], |found| &found.families),
-        "suspects": found.iter().flat_map(|found| found.suspects()).map(|found| suspect(&found)).collect::<Vec<_>>(),
-        "freed": reporter.freed(adjustment).iter().map(|(id, shift)| json!({"id": id, "shift_enu": shift.lengths()})).collect::<Vec<_>>(),
+        "dof": statistics.map(|statistics| statistics.dof),
+        "variance_factor": statistics.and_then(|statistics| statistics.variance_factor),
+        "chi_square": statistics.and_then(|statistics| statistics.test),
+        "iterations": statistics.map(|statistics| statistics.iterations),
+        "kinds": families.unwrap_or_default(),
+        "suspects": suspects.collect::<Vec<_>>(),
+        "freed": freed.collect::<Vec<_>>(),
         "traverses": adjustment.traverses.iter().map(traverse).collect::<Vec<_>>(),
     });
     if with_residuals {
-        rest["residuals"] = found
+        let residuals = statistics
             .iter()
-            .flat_map(|found| &found.residuals)
-            .map(residual)
-            .collect();
+            .flat_map(|statistics| &statistics.residuals);
+        rest["residuals"] = residuals.map(|each| residual(book, each)).collect();
     }
     with_points(reporter, rest)
 }
 
 pub fn history(book: &Book, stamps: &[String], point: Option<&str>) -> Value {
-    let numbers = point.map_or_else(
-        || book.numbers().collect(),
-        |name| super::history::entries_of(book, name),
-    );
+    let numbers = listed_entries(book, point);
     let entries = numbers.into_iter().map(|number| {
         let entry = book.entry(number);
         json!({

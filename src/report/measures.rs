@@ -1,182 +1,217 @@
 //! The inverse, area, volume, stakeout and ALTA/NSPS reports.
 
-use super::{Listing, Report, Reporter, Table, Tone};
+use super::{Listing, Report, Reporter, Table, Tone, capitalized};
 use crate::reduce::{Aim, Area, Course, Precision, QueryError, Volume};
 use crate::units::{Angle, Length, LengthUnit, fixed};
+use itertools::{Itertools, izip};
+
+/// Whether a quantity is in square or in cubic units.
+#[derive(Clone, Copy)]
+enum Dimension {
+    Area,
+    Volume,
+}
+
+/// A unit that surveyors quote large quantities in.
+struct LargerUnit {
+    name: &'static str,
+    /// In the square or cube of the length unit.
+    size: f64,
+    decimals: usize,
+}
+
+impl Dimension {
+    fn larger_unit(self, unit: LengthUnit) -> Option<LargerUnit> {
+        match (self, unit) {
+            (Self::Area, LengthUnit::Metre) => Some(LargerUnit {
+                name: "hectares",
+                size: 1e4,
+                decimals: 4,
+            }),
+            (Self::Area, _) => Some(LargerUnit {
+                name: "acres",
+                size: 43_560.0,
+                decimals: 4,
+            }),
+            (Self::Volume, LengthUnit::Metre) => None,
+            (Self::Volume, _) => Some(LargerUnit {
+                name: "cubic yards",
+                size: 27.0,
+                decimals: 1,
+            }),
+        }
+    }
+}
 
 impl Reporter<'_> {
-    pub fn inverse(&self, course: &Course) -> Result<Report, QueryError> {
+    fn plus_or_minus(&self, sigma: Length) -> String {
+        format!("±{}", self.units.len(sigma))
+    }
+
+    fn distance_rows(&self, course: &Course, table: &mut Table) {
         let units = self.units;
         let system = &self.view.coordinates.system;
         let local = &course.local;
+        table.row([
+            "Ground distance".to_owned(),
+            units.len(local.hd),
+            self.plus_or_minus(local.sigma_hd),
+            self.plus_or_minus(course.network.sigma_hd),
+        ]);
+        let mut row = |name: &str, length| table.row([name.to_owned(), units.len(length)]);
+        if system.grid.is_some() {
+            row("Grid distance", course.plane_distance);
+        }
+        if system.placed {
+            row("Ellipsoid distance", course.ellipsoid_distance);
+        }
+        row("Slope distance, mark to mark", local.line.slope);
+    }
+
+    fn angle_rows(&self, course: &Course, table: &mut Table) {
+        let units = self.units;
+        let system = &self.view.coordinates.system;
+        let local = &course.local;
+        let seconds = |sigma: Angle| format!("±{}\"", fixed(sigma.seconds(), 1));
+        let azimuth = if system.placed {
+            "True azimuth"
+        } else {
+            "Azimuth (site north)"
+        };
+        table.row([
+            azimuth.to_owned(),
+            units.dir(local.line.azimuth),
+            seconds(local.sigma_azimuth),
+            seconds(course.network.sigma_azimuth),
+        ]);
+        table.row(["  as a bearing".to_owned(), local.line.azimuth.bearing()]);
+        let mut row = |name: String, angle| table.row([name, units.dir(angle)]);
+        if system.placed {
+            let plane = capitalized(system.plane_kind());
+            row(format!("{plane} azimuth"), course.plane_azimuth);
+        }
+        let to = self.view.name(course.to.id);
+        row(format!("Back azimuth, at {to}"), local.back_azimuth);
+        row("Zenith, mark to mark".to_owned(), local.line.zenith);
+    }
+
+    fn height_rows(&self, course: &Course, table: &mut Table) {
+        let units = self.units;
+        let curvature = course.local.curvature_and_refraction();
+        let rise = course.local.denu.u() + curvature;
+        table.row([
+            "Elevation difference".to_owned(),
+            units.signed(course.delev),
+            self.plus_or_minus(course.sigma_delev),
+        ]);
+        table.row([
+            "Curvature and refraction (c&r)".to_owned(),
+            units.len(curvature),
+        ]);
+        table.row(["Δu + c&r (approximate)".to_owned(), units.signed(rise)]);
+    }
+
+    fn component_rows(&self, course: &Course, table: &mut Table) {
+        let Course { local, network, .. } = course;
+        let mut components: Vec<_> = izip!(
+            ["Δe", "Δn", "Δu"],
+            local.denu.lengths(),
+            local.cov_enu.sigmas(),
+            network.cov_enu.sigmas(),
+        )
+        .collect();
+        if self.view.coordinates.system.placed {
+            components.extend(izip!(
+                ["ΔX", "ΔY", "ΔZ"],
+                local.dxyz.lengths(),
+                local.cov_xyz.sigmas(),
+                network.cov_xyz.sigmas(),
+            ));
+        }
+        for (name, value, local_sigma, network_sigma) in components {
+            table.row([
+                name.to_owned(),
+                self.units.signed(value),
+                self.plus_or_minus(local_sigma),
+                self.plus_or_minus(network_sigma),
+            ]);
+        }
+    }
+
+    pub fn inverse(&self, course: &Course) -> Result<Report, QueryError> {
+        let system = &self.view.coordinates.system;
         let from = self.view.name(course.from.id);
         let to = self.view.name(course.to.id);
-        let kind = system.plane_kind();
         let mut report = self.framed(format!("Inverse from {from} to {to}"));
-        let spread = |sigma: Length| format!("±{}", units.len(sigma));
-        let seconds = |sigma: Angle| format!("±{}\"", fixed(sigma.seconds(), 1));
+
         let mut table = Table::new(["", ">", ">Local", ">Network"]);
-        let mut row = |name: &str, value: String, sigmas: &[String]| {
-            table.row(
-                [name.to_owned(), value]
-                    .into_iter()
-                    .chain(sigmas.iter().cloned()),
-            )
-        };
-        row(
-            "Ground distance",
-            units.len(local.hd),
-            &[local, &course.network].map(|line| spread(line.sigma_hd)),
-        );
-        if system.grid.is_some() {
-            row("Grid distance", units.len(course.plane_distance), &[]);
-        }
-        if system.placed {
-            row(
-                "Ellipsoid distance",
-                units.len(course.ellipsoid_distance),
-                &[],
-            );
-        }
-        row(
-            "Slope distance, mark to mark",
-            units.len(local.line.slope),
-            &[],
-        );
-        row(
-            if system.placed {
-                "True azimuth"
-            } else {
-                "Azimuth (site north)"
-            },
-            units.dir(local.line.azimuth),
-            &[local, &course.network].map(|line| seconds(line.sigma_azimuth)),
-        );
-        row("  as a bearing", local.line.azimuth.bearing(), &[]);
-        if system.placed {
-            row(
-                &format!("{}{} azimuth", kind[..1].to_uppercase(), &kind[1..]),
-                units.dir(course.plane_azimuth),
-                &[],
-            );
-        }
-        row(
-            &format!("Back azimuth, at {to}"),
-            units.dir(local.back_azimuth),
-            &[],
-        );
-        row("Zenith, mark to mark", units.dir(local.line.zenith), &[]);
-        row(
-            "Elevation difference",
-            units.signed(course.delev),
-            &[spread(course.sigma_delev)],
-        );
-        row(
-            "Curvature and refraction (c&r)",
-            units.len(local.curvature_and_refraction()),
-            &[],
-        );
-        row(
-            "Δu + c&r (approximate)",
-            units.signed(local.denu.u() + local.curvature_and_refraction()),
-            &[],
-        );
-        row("Relative precision at 95%", units.len(course.rpp95()), &[]);
-        let local_parts = ["Δe", "Δn", "Δu"]
-            .into_iter()
-            .zip(local.denu.lengths())
-            .zip(
-                local
-                    .cov_enu
-                    .sigmas()
-                    .into_iter()
-                    .zip(course.network.cov_enu.sigmas()),
-            );
-        let global_parts = ["ΔX", "ΔY", "ΔZ"]
-            .into_iter()
-            .zip(local.dxyz.lengths())
-            .zip(
-                local
-                    .cov_xyz
-                    .sigmas()
-                    .into_iter()
-                    .zip(course.network.cov_xyz.sigmas()),
-            );
-        for ((name, value), sigmas) in local_parts.chain(global_parts.filter(|_| system.placed)) {
-            row(
-                name,
-                units.signed(value),
-                &[spread(sigmas.0), spread(sigmas.1)],
-            );
-        }
+        self.distance_rows(course, &mut table);
+        self.angle_rows(course, &mut table);
+        self.height_rows(course, &mut table);
+        let precision = self.units.len(course.rpp95());
+        table.row(["Relative precision at 95%".to_owned(), precision]);
+        self.component_rows(course, &mut table);
         report.table(table);
-        let listings = [
-            (Listing::Plane, true),
-            (Listing::Geodetic, system.placed),
-            (Listing::Geocentric, system.placed),
-            (Listing::Factors, system.grid.is_some()),
-        ];
-        for (listing, _) in listings.into_iter().filter(|(_, applies)| *applies) {
+
+        let mut listings = vec![Listing::Plane];
+        if system.placed {
+            listings.extend([Listing::Geodetic, Listing::Geocentric]);
+        }
+        if system.grid.is_some() {
+            listings.push(Listing::Factors);
+        }
+        let is_an_end = |point| point == course.from.id || point == course.to.id;
+        for listing in listings {
             report.gap();
-            report.table(self.point_table(listing, |point| {
-                [course.from.id, course.to.id].contains(&point)
-            })?);
+            report.table(self.point_table(listing, is_an_end)?);
         }
         Ok(report)
     }
 
-    /// A quantity in metres to some power, in the book's unit and in the larger unit that surveyors
-    /// quote it in.
-    fn measure(&self, value: f64, sigma: f64, power: i32) -> String {
+    /// A quantity in square or cubic metres, in the book's unit and in the larger unit that
+    /// surveyors quote it in.
+    fn measure(&self, value: f64, sigma: f64, dimension: Dimension) -> String {
         let unit = self.units.length;
-        let mark = if power == 2 { '²' } else { '³' };
-        let [value, sigma] = [value, sigma].map(|figure| figure / unit.metres().powi(power));
-        let larger = match (unit, power) {
-            (LengthUnit::Metre, 2) => Some((1e4, 4, "hectares")),
-            (LengthUnit::Metre, _) => None,
-            (_, 2) => Some((43_560.0, 4, "acres")),
-            _ => Some((27.0, 1, "cubic yards")),
+        let (power, mark) = match dimension {
+            Dimension::Area => (2, '²'),
+            Dimension::Volume => (3, '³'),
         };
-        let larger = larger
-            .map(|(size, decimals, name)| {
-                format!(
-                    ", or {} ±{} {name}",
-                    fixed(value / size, decimals),
-                    fixed(sigma / size, decimals)
-                )
-            })
-            .unwrap_or_default();
-        format!(
-            "{} ±{} {}{mark}{larger}",
+        let value = value / unit.metres().powi(power);
+        let sigma = sigma / unit.metres().powi(power);
+        let mut text = format!(
+            "{} ±{} {}{mark}",
             fixed(value, 2),
             fixed(sigma, 2),
             unit.name()
-        )
+        );
+        if let Some(larger) = dimension.larger_unit(unit) {
+            let value = fixed(value / larger.size, larger.decimals);
+            let sigma = fixed(sigma / larger.size, larger.decimals);
+            text += &format!(", or {value} ±{sigma} {}", larger.name);
+        }
+        text
     }
 
     pub fn area(&self, corners: &[String], area: &Area) -> Result<Report, QueryError> {
         let mut report = self.framed("Area");
-        report.say(format!(
-            "Area       {}",
-            self.measure(area.area, area.sigma_area, 2)
-        ));
+        let size = self.measure(area.area, area.sigma_area, Dimension::Area);
+        report.say(format!("Area       {size}"));
         report.say(format!("Perimeter  {}", self.units.named(area.perimeter)));
         report.say(format!(
             "Both are at ground, in the tangent plane of {}.",
             corners.first().map_or("", String::as_str)
         ));
         let mut table = Table::new(["From", "To", ">True bearing", ">Ground distance"]);
-        for (from, to) in corners
-            .iter()
-            .zip(corners.iter().cycle().skip(1))
-            .filter(|(from, to)| from != to)
-        {
-            let line = self.view.course(from, to)?.local;
+        for (from, to) in corners.iter().circular_tuple_windows() {
+            if from == to {
+                continue;
+            }
+            let side = self.view.course(from, to)?.local;
             table.row([
                 from.clone(),
                 to.clone(),
-                line.line.azimuth.bearing(),
-                self.units.len(line.hd),
+                side.line.azimuth.bearing(),
+                self.units.len(side.hd),
             ]);
         }
         report.gap();
@@ -189,7 +224,7 @@ impl Reporter<'_> {
         report.say(format!(
             "Net volume above elevation {}:  {}",
             self.units.len(base),
-            self.measure(volume.volume, volume.sigma_volume, 3)
+            self.measure(volume.volume, volume.sigma_volume, Dimension::Volume)
         ));
         report.say(format!(
             "Plan area at ground:  {} {}²",
@@ -203,9 +238,16 @@ impl Reporter<'_> {
         report
     }
 
-    pub fn alta(&self, sides: &[Precision]) -> Report {
-        let mut report = self.framed("ALTA/NSPS relative positional precision");
-        let units = self.units;
+    /// The corners that no independent observation checks.
+    pub(super) fn unchecked_corners(&self, sides: &[Precision]) -> Vec<&str> {
+        sides
+            .iter()
+            .filter(|side| !side.checked)
+            .map(|side| self.view.name(side.course.from.id))
+            .collect()
+    }
+
+    fn precision_table(&self, sides: &[Precision]) -> Table {
         let mut table = Table::new([
             "From",
             "To",
@@ -220,47 +262,36 @@ impl Reporter<'_> {
             } else {
                 ("FAIL", Tone::Alert)
             };
-            let names = [side.course.from.id, side.course.to.id]
-                .map(|point| self.view.name(point).to_owned());
-            table.linked(
-                names
-                    .into_iter()
-                    .chain(
-                        [side.course.local.hd, side.course.rpp95(), side.allowed]
-                            .map(|length| units.len(length)),
-                    )
-                    .chain([word.to_owned()]),
-                tone,
-                None,
-            );
+            let cells = [
+                self.view.name(side.course.from.id).to_owned(),
+                self.view.name(side.course.to.id).to_owned(),
+                self.units.len(side.course.local.hd),
+                self.units.len(side.course.rpp95()),
+                self.units.len(side.allowed),
+                word.to_owned(),
+            ];
+            table.linked(cells, tone, None);
         }
-        report.table(table);
+        table
+    }
+
+    pub fn alta(&self, sides: &[Precision]) -> Report {
+        let mut report = self.framed("ALTA/NSPS relative positional precision");
+        report.table(self.precision_table(sides));
         report.gap();
         report.say(
             "Allowed is 2 cm + 50 ppm between adjacent corners. The standard asks for a \
              least-squares adjustment.",
         );
         if let Some(doubt) = self.doubt() {
-            report.linked(
-                format!("DO NOT CERTIFY these figures yet: {doubt}"),
-                Tone::Alert,
-                None,
-            );
+            let text = format!("DO NOT CERTIFY these figures yet: {doubt}");
+            report.linked(text, Tone::Alert, None);
         }
-        let unchecked: Vec<&str> = sides
-            .iter()
-            .filter(|side| !side.checked)
-            .map(|side| self.view.name(side.course.from.id))
-            .collect();
+        let unchecked = self.unchecked_corners(sides);
         if !unchecked.is_empty() {
-            report.linked(
-                format!(
-                    "NO INDEPENDENT CHECK, so a blunder would not show: {}",
-                    unchecked.join(", ")
-                ),
-                Tone::Alert,
-                None,
-            );
+            let corners = unchecked.join(", ");
+            let text = format!("NO INDEPENDENT CHECK, so a blunder would not show: {corners}");
+            report.linked(text, Tone::Alert, None);
         }
         report
     }

@@ -23,7 +23,16 @@ pub use title::crs_list;
 
 use crate::adjust::Adjustment;
 use crate::reduce::{Job, View};
-use crate::units::Units;
+use crate::units::{Length, Units};
+
+/// `text` with its first letter in upper case.
+fn capitalized(text: &str) -> String {
+    let mut letters = text.chars();
+    match letters.next() {
+        Some(first) => first.to_uppercase().chain(letters).collect(),
+        None => String::new(),
+    }
+}
 
 /// What a report is made from: a job, the coordinates on view, and the units to print in.
 #[derive(Clone, Copy)]
@@ -37,9 +46,10 @@ pub struct Reporter<'a> {
 impl<'a> Reporter<'a> {
     /// A job with its adjusted coordinates, if there are any, and otherwise its reduced ones.
     pub fn of(job: &'a Job, adjustment: Option<&'a Adjustment>) -> Self {
-        let coordinates = adjustment.map_or(&job.survey.coordinates, |adjustment| {
-            &adjustment.coordinates
-        });
+        let coordinates = match adjustment {
+            Some(adjustment) => &adjustment.coordinates,
+            None => &job.survey.coordinates,
+        };
         Self {
             job,
             view: View {
@@ -60,27 +70,28 @@ impl<'a> Reporter<'a> {
     pub fn frame(&self) -> [String; 2] {
         let system = &self.view.coordinates.system;
         let basis = self.view.coordinates.basis.describe();
-        let doubt = self
-            .doubt()
-            .map(|doubt| format!(", but {doubt}"))
-            .unwrap_or_default();
+        let doubt = match self.doubt() {
+            Some(doubt) => format!(", but {doubt}"),
+            None => String::new(),
+        };
+        let plane = system.describe_plane();
+        let heights = system.describe_heights();
+        let unit = self.units.length.long_name();
         [
-            format!(
-                "N, E: {}; in {}",
-                system.describe_plane(),
-                self.units.length.long_name()
-            ),
-            format!(
-                "Heights: {}. Coordinates: {basis}{doubt}",
-                system.describe_heights()
-            ),
+            format!("N, E: {plane}; in {unit}"),
+            format!("Heights: {heights}. Coordinates: {basis}{doubt}"),
         ]
+    }
+
+    /// A length in the report's unit, or nothing.
+    fn length_cell(&self, length: Option<Length>) -> String {
+        length.map_or_else(String::new, |length| self.units.len(length))
     }
 
     /// A report that starts by saying what its figures are.
     fn framed(&self, title: impl AsRef<str>) -> Report {
         let mut report = Report::new(title);
-        for line in self.frame().iter() {
+        for line in self.frame() {
             report.say(line);
         }
         report.gap();

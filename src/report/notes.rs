@@ -2,7 +2,8 @@
 //! printed book show them.
 
 use crate::book::{Book, EntryNo, Fields, Key, Label, Value, Verb};
-use crate::reduce::Job;
+use crate::observe::{CircleUse, Occupation};
+use crate::reduce::{Job, Station};
 use crate::units::{Angle, AngleUnit, Units, fixed};
 use std::ops::Range;
 
@@ -26,19 +27,19 @@ pub struct NoteLine {
 impl NoteLine {
     /// Its ruled cells before the description, with `mark` in the column of its kind.
     pub fn cells(&self, mark: &str) -> Vec<String> {
-        [self.number.to_string(), mark.to_owned()]
-            .into_iter()
-            .chain(self.reading.iter().flatten().cloned())
-            .collect()
+        let mut cells = vec![self.number.to_string(), mark.to_owned()];
+        if let Some(reading) = &self.reading {
+            cells.extend_from_slice(reading);
+        }
+        cells
     }
 }
 
 /// An angle as it is booked: tenths of a second show only where there are any.
 pub fn reading_text(angle: Angle, units: Units) -> String {
-    angle.show(
-        units.angle,
-        usize::from(units.angle == AngleUnit::Dms && !fixed(angle.seconds(), 1).ends_with('0')),
-    )
+    let has_tenths = units.angle == AngleUnit::Dms && !fixed(angle.seconds(), 1).ends_with('0');
+    let decimals = if has_tenths { 1 } else { 0 };
+    angle.show(units.angle, decimals)
 }
 
 /// The entries of each page, by index. The first page holds whatever comes before the first setup.
@@ -53,25 +54,23 @@ pub fn pages(book: &Book) -> Vec<Range<usize>> {
             .filter_map(|number| book.pointing(number))
             .any(|pointing| pointing.setup.is_none())
     };
-    let setups = book
-        .numbers()
-        .filter(is_setup)
-        .filter(|setup| book.is_live(*setup) || has_orphans(setup));
-    let starts: Vec<usize> = setups.map(EntryNo::index).collect();
-    [0].iter()
-        .chain(&starts)
-        .zip(starts.iter().chain([&book.len()]))
-        .map(|(start, end)| *start..*end)
-        .collect()
+    let mut pages = Vec::new();
+    let mut start = 0;
+    for setup in book.numbers().filter(is_setup) {
+        if book.is_live(setup) || has_orphans(&setup) {
+            pages.push(start..setup.index());
+            start = setup.index();
+        }
+    }
+    pages.push(start..book.len());
+    pages
 }
 
 /// A value in the book's units where it can be read, and otherwise as it was written.
 fn reading(fields: &Fields<'_>, units: Units) -> PointingCells {
-    let cell = |key, show: &dyn Fn(&Value<'_>) -> Option<String>| {
-        fields
-            .get(key)
-            .map(|value| show(value).unwrap_or_else(|| value.text.to_string()))
-            .unwrap_or_default()
+    let cell = |key, show: &dyn Fn(&Value<'_>) -> Option<String>| match fields.get(key) {
+        Some(value) => show(value).unwrap_or_else(|| value.text.to_string()),
+        None => String::new(),
     };
     let length = |value: &Value<'_>| value.length().ok().map(|length| units.len(length));
     let angle = |value: &Value<'_>| value.angle().ok().map(|angle| reading_text(angle, units));
@@ -84,68 +83,81 @@ fn reading(fields: &Fields<'_>, units: Units) -> PointingCells {
     ]
 }
 
-fn line(entry: EntryNo, number: EntryNo, fields: &Fields<'_>, units: Units) -> NoteLine {
-    let written = |value: &Value<'_>| {
-        if value.text.contains(' ') {
-            format!("{}=\"{}\"", value.name, value.text)
-        } else {
-            format!("{}={}", value.name, value.text_under(units))
-        }
-    };
-    let others = |hidden: &[Key]| {
-        fields
-            .values
-            .iter()
-            .filter(|value| !hidden.contains(&value.key))
-            .map(written)
-            .collect::<Vec<_>>()
-    };
-    let (kind, reading, words) = if fields.verb.is_pointing() {
-        let columns = [
-            Key::Hr,
-            Key::Ha,
-            Key::Za,
-            Key::Sd,
-            Key::Code,
-            Key::Desc,
-            Key::Time,
-            Key::Src,
-            Key::Round,
-        ];
-        let kind = ["BS", "FS", "SS"]
-            [usize::from(fields.verb != Verb::Bs) + usize::from(fields.verb == Verb::Ss)];
-        (
-            kind,
-            Some(reading(fields, units)),
-            [
-                vec![Label::joined(
-                    fields.text(Key::Code),
-                    fields.text(Key::Desc),
-                )],
-                others(&columns),
-            ]
-            .concat(),
-        )
+/// The keys that no line spells out.
+const UNSHOWN_KEYS: [Key; 2] = [Key::Time, Key::Src];
+
+/// The keys that a pointing's line has a place of its own for, or leaves out.
+const POINTING_KEYS: [Key; 7] = [
+    Key::Hr,
+    Key::Ha,
+    Key::Za,
+    Key::Sd,
+    Key::Code,
+    Key::Desc,
+    Key::Round,
+];
+
+fn key_and_value(value: &Value<'_>, units: Units) -> String {
+    if value.text.contains(' ') {
+        format!("{}=\"{}\"", value.name, value.text)
     } else {
-        let words = [fields.verb.name().to_owned()]
-            .into_iter()
-            .chain(fields.words.iter().map(|word| word.to_string()));
-        (
-            if fields.verb == Verb::Setup {
-                "⊼"
-            } else {
-                ""
-            },
-            None,
-            words.chain(others(&[Key::Time, Key::Src])).collect(),
-        )
-    };
+        format!("{}={}", value.name, value.text_under(units))
+    }
+}
+
+/// A pointing's description, or the whole of any other entry.
+fn line_text(fields: &Fields<'_>, units: Units) -> String {
+    let is_pointing = fields.verb.is_pointing();
+    let mut words = Vec::new();
+    if is_pointing {
+        words.push(Label::joined(
+            fields.text(Key::Code),
+            fields.text(Key::Desc),
+        ));
+    } else {
+        words.push(fields.verb.name().to_owned());
+        words.extend(fields.words.iter().map(|word| word.to_string()));
+    }
+    for value in &fields.values {
+        let has_own_place = is_pointing && POINTING_KEYS.contains(&value.key);
+        if !has_own_place && !UNSHOWN_KEYS.contains(&value.key) {
+            words.push(key_and_value(value, units));
+        }
+    }
+    words.join(" ").trim().to_owned()
+}
+
+/// What stands in the column of a line's kind. Other entries spell out their verb instead.
+fn kind_mark(verb: Verb) -> &'static str {
+    match verb {
+        Verb::Bs => "BS",
+        Verb::Fs => "FS",
+        Verb::Ss => "SS",
+        Verb::Setup => "⊼",
+        Verb::Job
+        | Verb::Remark
+        | Verb::Set
+        | Verb::Origin
+        | Verb::Control
+        | Verb::Approx
+        | Verb::Benchmark
+        | Verb::Leg
+        | Verb::Gnss
+        | Verb::Same
+        | Verb::Correlate
+        | Verb::Accept
+        | Verb::Correct
+        | Verb::Strike => "",
+    }
+}
+
+fn line(entry: EntryNo, number: EntryNo, fields: &Fields<'_>, units: Units) -> NoteLine {
     NoteLine {
         entry,
         number,
-        kind,
-        reading,
-        text: words.join(" ").trim().to_owned(),
+        kind: kind_mark(fields.verb),
+        reading: fields.verb.is_pointing().then(|| reading(fields, units)),
+        text: line_text(fields, units),
         struck: false,
     }
 }
@@ -154,11 +166,9 @@ fn line(entry: EntryNo, number: EntryNo, fields: &Fields<'_>, units: Units) -> N
 /// the new.
 pub fn note_lines(book: &Book, entry: EntryNo, units: Units) -> Vec<NoteLine> {
     let old = line(entry, entry, &book.as_written(entry), units);
-    let why = |amendment: EntryNo| {
-        book.entry(amendment)
-            .get(Key::Why)
-            .map(|why| format!(": {why}"))
-            .unwrap_or_default()
+    let why = |amendment: EntryNo| match book.entry(amendment).get(Key::Why) {
+        Some(why) => format!(": {why}"),
+        None => String::new(),
     };
     let struck = |note: String| NoteLine {
         struck: true,
@@ -169,13 +179,43 @@ pub fn note_lines(book: &Book, entry: EntryNo, units: Units) -> Vec<NoteLine> {
         },
         ..old.clone()
     };
-    match (book.struck_by(entry), book.corrections(entry).last()) {
-        (Some(strike), _) => vec![struck(format!("struck {strike}{}", why(strike)))],
-        (None, Some(correction)) => vec![
-            struck(format!("see {correction}{}", why(*correction))),
-            line(entry, *correction, &book.fields(entry), units),
-        ],
-        (None, None) => vec![old],
+    if let Some(strike) = book.struck_by(entry) {
+        return vec![struck(format!("struck {strike}{}", why(strike)))];
+    }
+    let Some(&correction) = book.corrections(entry).last() else {
+        return vec![old];
+    };
+    vec![
+        struck(format!("see {correction}{}", why(correction))),
+        line(entry, correction, &book.fields(entry), units),
+    ]
+}
+
+/// How a setup came by its orientation.
+fn orientation_text(
+    book: &Book,
+    occupation: &Occupation,
+    station: &Station,
+    units: Units,
+) -> String {
+    let backsights = &occupation.orientation.backsights;
+    if station.resection.is_some() {
+        return format!("resected from {}", backsights.len());
+    }
+    if let Some(&first) = backsights.first()
+        && let Some(mean) = occupation.mean(book, &occupation.sights[first])
+    {
+        let target = book.name(occupation.sights[first].target);
+        if backsights.len() > 1 {
+            return format!("BS {target} and {} more", backsights.len() - 1);
+        }
+        let azimuth = (mean.ha + station.orientation).on_circle();
+        return format!("BS {target}  az {}", azimuth.show(units.angle, 0));
+    }
+    if occupation.orientation.circle == CircleUse::Kept {
+        "circle kept".to_owned()
+    } else {
+        "circle reads azimuths".to_owned()
     }
 }
 
@@ -190,42 +230,12 @@ pub fn setup_heading(job: &Job, entry: EntryNo, units: Units) -> String {
         book.name(occupation.setup.station),
         units.len(occupation.setup.hi)
     );
-    let Some(station) = job.survey.station(occupation) else {
-        return head
-            + if occupation.sights.is_empty() {
-                ""
-            } else {
-                "  PENDING"
-            };
-    };
-    let backsight = occupation
-        .orientation
-        .backsights
-        .first()
-        .map(|place| &occupation.sights[*place]);
-    let azimuth = backsight
-        .and_then(|sight| occupation.mean(book, sight))
-        .map(|mean| (mean.ha + station.orientation).on_circle());
-    match (
-        backsight.zip(azimuth),
-        occupation.orientation.backsights.len(),
-    ) {
-        (_, count) if station.resection.is_some() => format!("{head}  resected from {count}"),
-        (Some((sight, azimuth)), 1) => {
-            format!(
-                "{head}  BS {}  az {}",
-                book.name(sight.target),
-                azimuth.show(units.angle, 0)
-            )
+    match job.survey.station(occupation) {
+        Some(station) => {
+            let orientation = orientation_text(book, occupation, station, units);
+            format!("{head}  {orientation}")
         }
-        (Some((sight, _)), count) => format!(
-            "{head}  BS {} and {} more",
-            book.name(sight.target),
-            count - 1
-        ),
-        (None, _) if occupation.orientation.circle == crate::observe::CircleUse::Kept => {
-            format!("{head}  circle kept")
-        }
-        (None, _) => format!("{head}  circle reads azimuths"),
+        None if occupation.sights.is_empty() => head,
+        None => format!("{head}  PENDING"),
     }
 }

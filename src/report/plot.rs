@@ -2,10 +2,12 @@
 //! and the PDF draw it.
 
 use super::Reporter;
-use crate::book::PointId;
+use crate::book::{PointId, Record};
 use crate::gsdm::Ellipse;
-use crate::reduce::{Fix, linework};
+use crate::reduce::{Coordinates, Fix, linework};
+use crate::units::Angle;
 use rustc_hash::FxHashSet;
+use std::ops::Range;
 
 /// East, then north.
 pub type Spot = [f64; 2];
@@ -47,115 +49,157 @@ pub fn round_down(value: f64) -> f64 {
         .unwrap_or(power)
 }
 
+/// The grid's convergence at a fix, or zero where there is no grid.
+fn convergence_at(coordinates: &Coordinates, fix: &Fix) -> Angle {
+    let system = &coordinates.system;
+    if let Some(grid) = &system.grid
+        && let Some(factors) = grid.factors(system.ellipsoid.geodetic(fix.xyz))
+    {
+        return factors.convergence;
+    }
+    Angle::default()
+}
+
+/// Where each point is on the plan, if all of them are on it.
+fn spots_of(coordinates: &Coordinates, points: &[PointId]) -> Option<Vec<Spot>> {
+    let system = &coordinates.system;
+    let mut spots = Vec::with_capacity(points.len());
+    for id in points {
+        let xyz = coordinates.fix(*id)?.xyz;
+        let plane = system.plane(xyz, system.ellipsoid.geodetic(xyz)).ok()?;
+        spots.push([plane.e.metres(), plane.n.metres()]);
+    }
+    Some(spots)
+}
+
+/// A line of the traverse.
+struct Leg {
+    from: PointId,
+    to: PointId,
+}
+
+/// The sights from these stations to their backsights and to each other.
+fn sighted_legs(reporter: &Reporter<'_>, stations: &FxHashSet<PointId>) -> Vec<Leg> {
+    let mut legs = Vec::new();
+    for occupation in reporter.job.survey.occupations() {
+        let from = occupation.setup.station;
+        if !stations.contains(&from) {
+            continue;
+        }
+        for sight in &occupation.sights {
+            let to = sight.target;
+            if sight.backsight || stations.contains(&to) {
+                legs.push(Leg { from, to });
+            }
+        }
+    }
+    legs
+}
+
+/// The lines that were booked from one point to another, with no setup.
+fn linked_legs(reporter: &Reporter<'_>) -> Vec<Leg> {
+    let mut legs = Vec::new();
+    for (_, record) in reporter.job.book.records() {
+        if let Record::Link(link) = record {
+            legs.push(Leg {
+                from: link.from,
+                to: link.to,
+            });
+        }
+    }
+    legs
+}
+
 impl Plot {
     /// The plan of the points with these ranks, and of the stations and backsights that they were
     /// shot from.
-    pub fn of(reporter: &Reporter<'_>, ranks: std::ops::Range<usize>, also: &[PointId]) -> Self {
+    pub fn of(reporter: &Reporter<'_>, ranks: Range<usize>, also: &[PointId]) -> Self {
         let coordinates = reporter.view.coordinates;
-        let survey = &reporter.job.survey;
         let own = coordinates.fixes().get(ranks).unwrap_or_default();
         let mut wanted: FxHashSet<PointId> = own.iter().map(|(id, _)| *id).collect();
-        let parents: Vec<PointId> = own
-            .iter()
-            .filter_map(|(_, fix)| fix.from())
-            .chain(also.iter().copied())
-            .filter(|id| wanted.insert(*id))
-            .collect();
-        let spot = |fix: &Fix| {
-            coordinates
-                .system
-                .plane(fix.xyz, coordinates.system.ellipsoid.geodetic(fix.xyz))
-                .ok()
-                .map(|plane| [plane.e.metres(), plane.n.metres()])
-        };
-        let occupations = || {
-            survey
-                .occupations()
-                .iter()
-                .filter(|occupation| wanted.contains(&occupation.setup.station))
-        };
-        let stations: FxHashSet<PointId> = occupations()
+        let mut fixes: Vec<_> = own.iter().map(|(id, fix)| (*id, fix)).collect();
+        let parents = own.iter().filter_map(|(_, fix)| fix.from());
+        for id in parents.chain(also.iter().copied()) {
+            if wanted.insert(id)
+                && let Some(fix) = coordinates.fix(id)
+            {
+                fixes.push((id, fix));
+            }
+        }
+        let occupations = reporter.job.survey.occupations().iter();
+        let stations: FxHashSet<PointId> = occupations
             .map(|occupation| occupation.setup.station)
+            .filter(|station| wanted.contains(station))
             .collect();
+        let convergence = match own.first() {
+            Some((_, fix)) => convergence_at(coordinates, fix),
+            None => Angle::default(),
+        };
+
         let mut plot = Self {
             low: [f64::MAX; 2],
             high: [f64::MIN; 2],
             ..Self::default()
         };
-        let grid = coordinates.system.grid.as_ref().zip(own.first());
-        let convergence = grid
-            .and_then(|(grid, (_, fix))| {
-                grid.factors(coordinates.system.ellipsoid.geodetic(fix.xyz))
-            })
-            .map(|found| found.convergence)
-            .unwrap_or_default();
-        for (id, fix) in own.iter().map(|(id, fix)| (*id, fix)).chain(
-            parents
-                .iter()
-                .filter_map(|id| Some((*id, coordinates.fix(*id)?))),
-        ) {
+        for (id, fix) in fixes {
             let Ok(point) = coordinates.derive(id, fix) else {
                 continue;
             };
-            let at = [point.plane.e.metres(), point.plane.n.metres()];
-            let ellipse = point.cov_enu.ellipse();
-            plot.low = [0, 1].map(|axis| plot.low[axis].min(at[axis]));
-            plot.high = [0, 1].map(|axis| plot.high[axis].max(at[axis]));
-            let control = fix.is_control();
-            plot.marks.push(PlottedPoint {
+            let mut ellipse = point.cov_enu.ellipse();
+            ellipse.azimuth = ellipse.azimuth - convergence;
+            plot.add_mark(PlottedPoint {
                 id,
-                at,
-                ellipse: Ellipse {
-                    azimuth: ellipse.azimuth - convergence,
-                    ..ellipse
-                },
-                control,
+                at: [point.plane.e.metres(), point.plane.n.metres()],
+                ellipse,
+                control: fix.is_control(),
                 station: stations.contains(&id),
             });
         }
+        if plot.marks.is_empty() {
+            return Self::default();
+        }
         plot.marks
             .sort_by_key(|mark| !(mark.control || mark.station));
-        let sighted = occupations().flat_map(|from| {
-            from.sights
-                .iter()
-                .filter(|sight| sight.backsight || stations.contains(&sight.target))
-                .map(|sight| (from.setup.station, sight.target))
-        });
-        let whole = own.len() == coordinates.len();
-        let linked = reporter
-            .job
-            .book
-            .records()
-            .take_while(|_| whole)
-            .filter_map(|(_, record)| {
-                if let crate::book::Record::Link(link) = record {
-                    Some((link.from, link.to))
-                } else {
-                    None
-                }
-            });
-        let mut drawn = FxHashSet::default();
-        let legs = sighted.chain(linked).filter(|(from, to)| {
-            wanted.contains(to) && drawn.insert((*from.min(to), *from.max(to)))
-        });
-        let through = |points: &[PointId]| {
-            points
-                .iter()
-                .map(|id| spot(coordinates.fix(*id)?))
-                .collect::<Option<Vec<_>>>()
-        };
-        plot.lines
-            .extend(legs.filter_map(|(from, to)| Some((Stroke::Traverse, through(&[from, to])?))));
-        for mut line in linework(reporter.view, own) {
-            line.points
-                .extend(line.points.first().copied().filter(|_| line.closed));
-            plot.lines
-                .extend(through(&line.points).map(|spots| (Stroke::Linework, spots)));
+
+        let mut legs = sighted_legs(reporter, &stations);
+        if own.len() == coordinates.len() {
+            legs.extend(linked_legs(reporter));
         }
-        if plot.marks.is_empty() {
-            Self::default()
-        } else {
-            plot
+        legs.retain(|leg| wanted.contains(&leg.to));
+        plot.add_traverse(coordinates, legs);
+        plot.add_linework(reporter, own);
+        plot
+    }
+
+    fn add_mark(&mut self, mark: PlottedPoint) {
+        for (axis, at) in mark.at.into_iter().enumerate() {
+            self.low[axis] = self.low[axis].min(at);
+            self.high[axis] = self.high[axis].max(at);
+        }
+        self.marks.push(mark);
+    }
+
+    /// Draws each leg once, whichever way it was observed.
+    fn add_traverse(&mut self, coordinates: &Coordinates, legs: Vec<Leg>) {
+        let mut drawn = FxHashSet::default();
+        for Leg { from, to } in legs {
+            let is_new = drawn.insert((from.min(to), from.max(to)));
+            if is_new && let Some(spots) = spots_of(coordinates, &[from, to]) {
+                self.lines.push((Stroke::Traverse, spots));
+            }
+        }
+    }
+
+    fn add_linework(&mut self, reporter: &Reporter<'_>, fixes: &[(PointId, Fix)]) {
+        for mut line in linework(reporter.view, fixes) {
+            if line.closed
+                && let Some(&first) = line.points.first()
+            {
+                line.points.push(first);
+            }
+            if let Some(spots) = spots_of(reporter.view.coordinates, &line.points) {
+                self.lines.push((Stroke::Linework, spots));
+            }
         }
     }
 
@@ -164,15 +208,19 @@ impl Plot {
     }
 
     pub fn centre(&self) -> Spot {
-        [0, 1].map(|axis| (self.low[axis] + self.high[axis]) / 2.0)
+        let [west, south] = self.low;
+        let [east, north] = self.high;
+        [(west + east) / 2.0, (south + north) / 2.0]
     }
 
     /// The metres to each unit of a drawing that fit the plan into `size`.
     pub fn scale_for(&self, size: [f64; 2]) -> f64 {
-        [0, 1]
-            .map(|axis| (self.high[axis] - self.low[axis]).max(1.0) / size[axis].max(1.0))
-            .into_iter()
-            .fold(0.0, f64::max)
+        let [west, south] = self.low;
+        let [east, north] = self.high;
+        let [width, height] = size;
+        let across = (east - west).max(1.0) / width.max(1.0);
+        let up = (north - south).max(1.0) / height.max(1.0);
+        across.max(up)
     }
 
     /// A round enlargement under which the largest 95% ellipse has a semi-major axis of about
@@ -190,12 +238,14 @@ impl Plot {
 impl PlottedPoint {
     /// Its 95% ellipse, enlarged, as a closed line.
     pub fn outline(&self, enlargement: f64, steps: u32) -> Vec<Spot> {
-        let mut spots: Vec<Spot> = self
-            .ellipse
-            .outline_95(steps)
-            .map(|off| [0, 1].map(|axis| self.at[axis] + off[axis] * enlargement))
-            .collect();
-        spots.extend(spots.first().copied());
+        let [east, north] = self.at;
+        let mut spots = Vec::new();
+        for [de, dn] in self.ellipse.outline_95(steps) {
+            spots.push([east + de * enlargement, north + dn * enlargement]);
+        }
+        if let Some(&first) = spots.first() {
+            spots.push(first);
+        }
         spots
     }
 }

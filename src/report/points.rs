@@ -29,7 +29,13 @@ impl Listing {
     ];
 
     pub fn name(self) -> &'static str {
-        ["plane", "accuracy", "geodetic", "xyz", "factors"][self as usize]
+        match self {
+            Self::Plane => "plane",
+            Self::Accuracy => "accuracy",
+            Self::Geodetic => "geodetic",
+            Self::Geocentric => "xyz",
+            Self::Factors => "factors",
+        }
     }
 
     fn titles(self, kind: &str) -> Vec<String> {
@@ -85,77 +91,70 @@ impl Reporter<'_> {
     /// The entries that wait, but for those whose points the adjustment on view has fixed.
     pub(super) fn pending(&self) -> Vec<Pending> {
         let mut pending = self.job.survey.pending(&self.job.book);
-        pending.retain(|pending| {
-            self.adjustment.is_none() || self.view.coordinates.fix(pending.point).is_none()
-        });
+        if self.adjustment.is_some() {
+            pending.retain(|pending| self.view.coordinates.fix(pending.point).is_none());
+        }
         pending
     }
 
     fn cells(&self, listing: Listing, point: &Point) -> Vec<String> {
         let len = |length| self.units.len(length);
-        let system = &self.view.coordinates.system;
-        let [sigma_e, sigma_n, _] = point.cov_enu.sigmas();
-        let ellipse = point.cov_enu.ellipse();
-        let mut cells = vec![self.view.name(point.id).to_owned()];
+        let name = self.view.name(point.id).to_owned();
         match listing {
-            Listing::Plane => cells.extend(
-                [
-                    point.plane.n,
-                    point.plane.e,
-                    point.elev,
-                    sigma_n,
-                    sigma_e,
-                    point.sigma_elev,
+            Listing::Plane => {
+                let [sigma_e, sigma_n, _] = point.cov_enu.sigmas();
+                vec![
+                    name,
+                    len(point.plane.n),
+                    len(point.plane.e),
+                    len(point.elev),
+                    len(sigma_n),
+                    len(sigma_e),
+                    len(point.sigma_elev),
+                    self.description(point.id),
                 ]
-                .map(len)
-                .into_iter()
-                .chain([self.description(point.id)]),
-            ),
+            }
             Listing::Accuracy => {
-                cells.extend([
+                let ellipse = point.cov_enu.ellipse();
+                vec![
+                    name,
                     len(ellipse.major),
                     len(ellipse.minor),
                     fixed(ellipse.azimuth.degrees(), 0) + "°",
-                ]);
-                cells.extend(
-                    [
-                        ellipse.major_95(),
-                        ellipse.circle_95(),
-                        point.sigma_elev * 1.96,
-                    ]
-                    .map(len),
-                );
+                    len(ellipse.major_95()),
+                    len(ellipse.circle_95()),
+                    len(point.sigma_elev * 1.96),
+                ]
             }
-            Listing::Geodetic => cells.extend([
+            Listing::Geodetic => vec![
+                name,
                 point.at.lat.geographic(Axis::Latitude),
                 point.at.lon.geographic(Axis::Longitude),
                 len(point.at.h),
                 len(point.at.h - point.elev),
-            ]),
-            Listing::Geocentric => cells.extend(
-                point
-                    .xyz
-                    .lengths()
-                    .into_iter()
-                    .chain(point.cov_xyz.sigmas())
-                    .map(len),
-            ),
-            Listing::Factors => {
-                match system.grid.as_ref().and_then(|grid| grid.factors(point.at)) {
-                    Some(found) => cells.extend(
-                        [found.scale, found.elevation_factor, found.combined]
-                            .map(|factor| fixed(factor, 8))
-                            .into_iter()
-                            .chain([found.convergence.show(self.units.angle, 2)]),
-                    ),
-                    None => cells.extend([
-                        "no grid".to_owned(),
-                        fixed(system.ellipsoid.elevation_factor(point.at), 8),
-                    ]),
-                }
+            ],
+            Listing::Geocentric => {
+                let [x, y, z] = point.xyz.lengths().map(len);
+                let [sigma_x, sigma_y, sigma_z] = point.cov_xyz.sigmas().map(len);
+                vec![name, x, y, z, sigma_x, sigma_y, sigma_z]
             }
+            Listing::Factors => self.factor_cells(name, point),
         }
-        cells
+    }
+
+    fn factor_cells(&self, name: String, point: &Point) -> Vec<String> {
+        let system = &self.view.coordinates.system;
+        let Some(factors) = system.grid.as_ref().and_then(|grid| grid.factors(point.at)) else {
+            let elevation_factor = system.ellipsoid.elevation_factor(point.at);
+            return vec![name, "no grid".to_owned(), fixed(elevation_factor, 8)];
+        };
+        vec![
+            name,
+            fixed(factors.scale, 8),
+            fixed(factors.elevation_factor, 8),
+            fixed(factors.combined, 8),
+            factors.convergence.show(self.units.angle, 2),
+        ]
     }
 
     /// The table of the points that `wanted` accepts.
@@ -172,20 +171,38 @@ impl Reporter<'_> {
             ));
         }
         let mut table = Table::new(listing.titles(system.plane_kind()));
-        for (id, fix) in self
-            .view
-            .coordinates
-            .fixes()
-            .iter()
-            .filter(|(id, _)| wanted(*id))
-        {
-            table.linked(
-                self.cells(listing, &self.view.derive(*id, fix)?),
-                Tone::Plain,
-                Some(Jump::Point(self.view.name(*id).to_owned())),
-            );
+        for (id, fix) in self.view.coordinates.fixes() {
+            if wanted(*id) {
+                let point = self.view.derive(*id, fix)?;
+                let link = Jump::Point(self.view.name(*id).to_owned());
+                table.linked(self.cells(listing, &point), Tone::Plain, Some(link));
+            }
         }
         Ok(table)
+    }
+
+    /// The entries that wait, with a line for each run that waits for the same thing.
+    fn list_pending(&self, report: &mut Report) {
+        let pending = self.pending();
+        if pending.is_empty() {
+            return;
+        }
+        report.heading(format!("Pending: {}", count(pending.len(), "entry")));
+        for run in pending.chunk_by(|a, b| a.needs == b.needs) {
+            let Pending {
+                entry,
+                point,
+                needs,
+                ..
+            } = &run[0];
+            let name = self.view.name(*point);
+            let others = match run.len() - 1 {
+                0 => String::new(),
+                more => format!(" and {more} more"),
+            };
+            let text = format!("entry {entry} ({name}){others}: waiting for {needs}");
+            report.linked(text, Tone::Alert, Some(Jump::Entry(*entry)));
+        }
     }
 
     /// The points whose name, code or description holds `words`, in any letter case; with no words,
@@ -205,31 +222,12 @@ impl Reporter<'_> {
         });
         let table = self.point_table(listing, holds)?;
         if table.is_empty() {
-            report.say("No points.")
+            report.say("No points.");
         } else {
-            report.table(table)
+            report.table(table);
         }
-        let pending = if words.is_empty() {
-            self.pending()
-        } else {
-            Vec::new()
-        };
-        if !pending.is_empty() {
-            report.heading(format!("Pending: {}", count(pending.len(), "entry")));
-            for run in pending.chunk_by(|a, b| a.needs == b.needs) {
-                let others = if run.len() > 1 {
-                    format!(" and {} more", run.len() - 1)
-                } else {
-                    String::new()
-                };
-                let text = format!(
-                    "entry {} ({}){others}: waiting for {}",
-                    run[0].entry,
-                    self.view.name(run[0].point),
-                    run[0].needs
-                );
-                report.linked(text, Tone::Alert, Some(Jump::Entry(run[0].entry)));
-            }
+        if words.is_empty() {
+            self.list_pending(&mut report);
         }
         Ok(report)
     }

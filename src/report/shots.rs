@@ -23,10 +23,18 @@ pub struct ShotRow<'a> {
     pub delev: Option<Length>,
 }
 
+/// A shot's ground distance and elevation difference.
+#[derive(Clone, Copy)]
+struct MarkToMark {
+    hd: Length,
+    delev: Length,
+}
+
 /// Distance and rise from mark to mark on a sphere, for a shot whose setup has no position yet.
-fn on_a_sphere(book: &Book, setup: &Setup, entry: EntryNo) -> Option<(Length, Length)> {
+fn on_a_sphere(book: &Book, setup: &Setup, entry: EntryNo) -> Option<MarkToMark> {
     let pointing = ResolvedPointing::alone(book, entry)?;
     let hr = pointing.booked.hr?;
+
     let line = Polar {
         azimuth: Angle::ZERO,
         zenith: pointing.zenith?.straight(Length::ZERO),
@@ -34,34 +42,33 @@ fn on_a_sphere(book: &Book, setup: &Setup, entry: EntryNo) -> Option<(Length, Le
     };
     let line = line.to_enu();
     let curvature = Length::from_metres(line.n().squared() / (2.0 * EARTH_RADIUS));
-    Some((
-        line.n() * (1.0 - hr.metres() / EARTH_RADIUS),
-        setup.hi + line.u() + curvature - hr,
-    ))
+    Some(MarkToMark {
+        hd: line.n() * (1.0 - hr.metres() / EARTH_RADIUS),
+        delev: setup.hi + line.u() + curvature - hr,
+    })
 }
 
 impl<'a> Reporter<'a> {
-    fn mark_to_mark(&self, occupation: &Occupation, number: EntryNo) -> Option<(Length, Length)> {
+    fn mark_to_mark(&self, occupation: &Occupation, number: EntryNo) -> Option<MarkToMark> {
         let coordinates = &self.job.survey.coordinates;
         let book = &self.job.book;
         let system = &coordinates.system;
         let from = coordinates.fix(occupation.setup.station)?.xyz;
         let to = self.job.survey.mark_of(book, number)?;
         let elevation = |xyz| system.elevation_of(xyz).ok();
-        Some((
-            system.ellipsoid.frame(from).to_enu(to - from).horizontal(),
-            elevation(to)? - elevation(from)?,
-        ))
+        Some(MarkToMark {
+            hd: system.ellipsoid.frame(from).to_enu(to - from).horizontal(),
+            delev: elevation(to)? - elevation(from)?,
+        })
     }
 
     pub fn shot(&self, entry: EntryNo) -> Option<ShotRow<'a>> {
         let book = &self.job.book;
         let pointing = book.pointing(entry)?;
         let occupation = self.job.survey.occupation(pointing.setup?)?;
-        let (hd, delev) = self
+        let line = self
             .mark_to_mark(occupation, entry)
-            .or_else(|| on_a_sphere(book, &occupation.setup, entry))
-            .unzip();
+            .or_else(|| on_a_sphere(book, &occupation.setup, entry));
         let station = book.name(occupation.setup.station);
         let id = book.name(pointing.target);
         let reading = pointing.reading;
@@ -75,8 +82,8 @@ impl<'a> Reporter<'a> {
             ha: reading.ha,
             za: reading.za,
             sd: reading.sd,
-            hd,
-            delev,
+            hd: line.map(|line| line.hd),
+            delev: line.map(|line| line.delev),
         })
     }
 
@@ -99,25 +106,20 @@ impl<'a> Reporter<'a> {
             ">#", "", "Station", "Point", ">HI", ">HR", ">H angle", ">Zenith", ">Slope", ">HD",
             ">Δelev",
         ]);
-        let len =
-            |length: Option<Length>| length.map(|length| units.len(length)).unwrap_or_default();
-        let dir = |angle: Option<Angle>| angle.map(|angle| units.dir(angle)).unwrap_or_default();
         for shot in self.all_shots() {
-            let names = [
+            table.row([
                 shot.entry.to_string(),
                 shot.kind.to_uppercase(),
                 shot.station.to_owned(),
                 shot.id.to_owned(),
-            ];
-            table.row(names.into_iter().chain([
-                len(Some(shot.hi)),
-                len(shot.hr),
-                dir(Some(shot.ha)),
-                dir(shot.za),
-                len(shot.sd),
-                len(shot.hd),
-                len(shot.delev),
-            ]));
+                units.len(shot.hi),
+                self.length_cell(shot.hr),
+                units.dir(shot.ha),
+                shot.za.map(|za| units.dir(za)).unwrap_or_default(),
+                self.length_cell(shot.sd),
+                self.length_cell(shot.hd),
+                self.length_cell(shot.delev),
+            ]);
         }
         report.table(table);
         report
@@ -138,40 +140,32 @@ impl<'a> Reporter<'a> {
             ">Index",
             "Check",
         ]);
-        let seconds = |angle: Option<Angle>| {
-            angle
-                .map(|angle| fixed(angle.seconds(), 1) + "\"")
-                .unwrap_or_default()
+        let seconds = |angle: Option<Angle>| match angle {
+            Some(angle) => fixed(angle.seconds(), 1) + "\"",
+            None => String::new(),
         };
-        for set in summarize_sets(book, occupation)
-            .iter()
-            .filter(|set| set.pointings > 1)
-        {
+        for set in summarize_sets(book, occupation) {
+            if set.pointings <= 1 {
+                continue;
+            }
             let over = set.exceeded(&book.book_settings().tolerances);
             let (verdict, tone) = if over.is_empty() {
                 ("ok".to_owned(), Tone::Plain)
             } else {
                 (format!("OVER {}", over.join(" ")), Tone::Alert)
             };
-            let spreads = [
-                seconds(set.spread_ha),
-                seconds(set.spread_za),
-                set.spread_sd
-                    .map(|spread| units.len(spread))
-                    .unwrap_or_default(),
-            ];
             let cells = [
                 book.name(set.target).to_owned(),
                 set.sets.to_string(),
                 units.dir(set.angle),
-            ]
-            .into_iter()
-            .chain(spreads);
-            table.linked(
-                cells.chain([seconds(set.collimation), seconds(set.index), verdict]),
-                tone,
-                Some(Jump::Entry(occupation.entry)),
-            );
+                seconds(set.spread_ha),
+                seconds(set.spread_za),
+                self.length_cell(set.spread_sd),
+                seconds(set.collimation),
+                seconds(set.index),
+                verdict,
+            ];
+            table.linked(cells, tone, Some(Jump::Entry(occupation.entry)));
         }
         table
     }
@@ -179,12 +173,14 @@ impl<'a> Reporter<'a> {
     /// The tolerances of sets, in words.
     pub fn tolerances(&self) -> String {
         let limits = self.job.book.book_settings().tolerances;
-        let [ha, za, collimation, index] = [limits.ha, limits.za, limits.collimation, limits.index]
-            .map(|angle| fixed(angle.seconds(), 0));
+        let seconds = |angle: Angle| fixed(angle.seconds(), 0);
         format!(
-            "Tolerances: spread {ha}\", zenith {za}\", slope {}, collimation {collimation}\", \
-             index {index}\"",
-            self.units.named(limits.sd)
+            "Tolerances: spread {}\", zenith {}\", slope {}, collimation {}\", index {}\"",
+            seconds(limits.ha),
+            seconds(limits.za),
+            self.units.named(limits.sd),
+            seconds(limits.collimation),
+            seconds(limits.index),
         )
     }
 

@@ -1,122 +1,120 @@
 //! The title page, the contents, and the list of coordinate systems.
 
-use super::{Jump, Report, Reporter, Table, Tone, pages};
+use super::{Jump, Report, Reporter, Table, Tone, capitalized, pages};
 use crate::adjust::Accepted;
-use crate::book::{EntryNo, Key, Verb};
+use crate::book::{Book, EntryNo, Key, Verb};
 use crate::datum::Listed;
-use crate::units::{Length, count, trimmed};
+use crate::units::{Angle, Length, count, trimmed};
+
+/// A line of the title page.
+fn item(report: &mut Report, name: &str, text: impl AsRef<str>) {
+    report.say(format!("{:<12} {}", capitalized(name), text.as_ref()));
+}
+
+/// The date of an entry, if it has a time of its own.
+fn day_of(book: &Book, number: EntryNo) -> Option<String> {
+    let time = book.entry(number).get(Key::Time)?;
+    Some(time.chars().take("2026-05-14".len()).collect())
+}
+
+/// "101 to 140", or "101" if that is both the first and the last.
+fn span_text(first: &str, last: &str) -> String {
+    if first == last {
+        first.to_owned()
+    } else {
+        format!("{first} to {last}")
+    }
+}
+
+fn dates(book: &Book) -> Option<String> {
+    let day = |number| day_of(book, number);
+    let first = book.numbers().find_map(day)?;
+    let last = book.numbers().rev().find_map(day)?;
+    Some(span_text(&first, &last))
+}
+
+/// The instrument's accuracies, and the corrections that the book applies.
+fn instrument_items(book: &Book, report: &mut Report) {
+    let settings = book.settings();
+    let mm = |length: Length| trimmed(length.metres() * 1000.0, 2);
+    let seconds = |angle: Angle| trimmed(angle.seconds(), 2);
+
+    let readings = format!(
+        "±{}\" horizontal, ±{}\" zenith, ±({} mm + {} ppm)",
+        seconds(settings.sig_ha),
+        seconds(settings.sig_za),
+        mm(settings.sig_sd),
+        trimmed(settings.sig_ppm, 2)
+    );
+    item(report, "Readings", readings);
+
+    let setting_up = format!(
+        "centring ±{} and ±{} mm, HI ±{} mm, HR ±{} mm",
+        mm(settings.sig_centre),
+        mm(settings.sig_target),
+        mm(settings.sig_hi),
+        mm(settings.sig_hr)
+    );
+    item(report, "Setting up", setting_up);
+
+    let refraction = trimmed(settings.refraction, 3);
+    let sigma = trimmed(settings.sig_refraction, 3);
+    item(report, "Refraction", format!("{refraction} ±{sigma}"));
+
+    if settings.prism != Length::ZERO || settings.ppm != 0.0 {
+        let prism = mm(settings.prism);
+        let ppm = trimmed(settings.ppm, 1);
+        let applied = format!("prism constant {prism} mm, {ppm} ppm");
+        item(report, "Applied here", applied);
+    }
+}
+
+/// What the contents call the page that starts at an entry.
+fn page_name(book: &Book, first: EntryNo) -> String {
+    if book.entry(first).verb() != Verb::Setup {
+        return "Title and control".to_owned();
+    }
+    let struck = if book.is_live(first) { "" } else { " (struck)" };
+    format!("{}{struck}", book.fields(first).point())
+}
 
 impl Reporter<'_> {
+    /// What the figures are in, and where they come from.
+    fn frame_items(&self, report: &mut Report) {
+        let coordinates = self.view.coordinates;
+        let length = self.units.length.long_name();
+        let angle = self.units.angle.name();
+        item(report, "Units", format!("{length}; angles in {angle}"));
+        item(report, "Datum", coordinates.system.describe_datum());
+        item(report, "North, east", coordinates.system.describe_plane());
+        item(report, "Heights", coordinates.system.describe_heights());
+        item(report, "Coordinates", coordinates.basis.describe());
+        if let Some(accepted) = Accepted::of(&self.job.book) {
+            item(report, "Adjustment", accepted.describe());
+        }
+    }
+
     pub fn title_page(&self) -> Report {
         let book = &self.job.book;
-        let system = &self.view.coordinates.system;
-        let settings = book.settings();
         let mut report = Report::new("Title page");
-        let mut item = |name: &str, text: String| {
-            report.say(format!(
-                "{:<13}{text}",
-                name.chars()
-                    .take(1)
-                    .flat_map(char::to_uppercase)
-                    .chain(name.chars().skip(1))
-                    .collect::<String>()
-                    + " "
-            ))
-        };
-        for (key, text) in book.title() {
-            item(&key, text);
+        for (name, text) in book.title() {
+            item(&mut report, &name, text);
         }
-        let day = |number: EntryNo| {
-            book.entry(number)
-                .get(Key::Time)
-                .map(|time| time.chars().take(10).collect::<String>())
-        };
-        if let Some((first, last)) = book
-            .numbers()
-            .find_map(day)
-            .zip(book.numbers().rev().find_map(day))
-        {
-            item(
-                "Dates",
-                if first == last {
-                    first
-                } else {
-                    format!("{first} to {last}")
-                },
-            );
+        if let Some(dates) = dates(book) {
+            item(&mut report, "Dates", dates);
         }
-        let mm = |length: Length| trimmed(length.metres() * 1000.0, 2);
-        let seconds = |angle: crate::units::Angle| trimmed(angle.seconds(), 2);
-        item(
-            "Units",
-            format!(
-                "{}; angles in {}",
-                self.units.length.long_name(),
-                self.units.angle.name()
-            ),
-        );
-        item("Datum", system.describe_datum());
-        item("North, east", system.describe_plane());
-        item("Heights", system.describe_heights());
-        item(
-            "Coordinates",
-            self.view.coordinates.basis.describe().to_owned(),
-        );
-        if let Some(accepted) = Accepted::of(book) {
-            item("Adjustment", accepted.describe());
-        }
-        item(
-            "Closures by",
-            book.book_settings().standard.title().to_owned(),
-        );
-        item(
-            "Readings",
-            format!(
-                "±{}\" horizontal, ±{}\" zenith, ±({} mm + {} ppm)",
-                seconds(settings.sig_ha),
-                seconds(settings.sig_za),
-                mm(settings.sig_sd),
-                trimmed(settings.sig_ppm, 2)
-            ),
-        );
-        item(
-            "Setting up",
-            format!(
-                "centring ±{} and ±{} mm, HI ±{} mm, HR ±{} mm",
-                mm(settings.sig_centre),
-                mm(settings.sig_target),
-                mm(settings.sig_hi),
-                mm(settings.sig_hr)
-            ),
-        );
-        item(
-            "Refraction",
-            format!(
-                "{} ±{}",
-                trimmed(settings.refraction, 3),
-                trimmed(settings.sig_refraction, 3)
-            ),
-        );
-        if settings.prism != Length::ZERO || settings.ppm != 0.0 {
-            item(
-                "Applied here",
-                format!(
-                    "prism constant {} mm, {} ppm",
-                    mm(settings.prism),
-                    trimmed(settings.ppm, 1)
-                ),
-            );
-        }
-        item(
-            "Holds",
-            [
-                (book.len(), "entry"),
-                (self.job.survey.occupations().len(), "setup"),
-                (self.view.coordinates.len(), "point"),
-            ]
-            .map(|(number, noun)| count(number, noun))
-            .join(", "),
-        );
+        self.frame_items(&mut report);
+        let standard = book.book_settings().standard;
+        item(&mut report, "Closures by", standard.title());
+        instrument_items(book, &mut report);
+
+        let holds = [
+            count(book.len(), "entry"),
+            count(self.job.survey.occupations().len(), "setup"),
+            count(self.view.coordinates.len(), "point"),
+        ];
+        item(&mut report, "Holds", holds.join(", "));
+
         let warnings = self.job.survey.warnings(book);
         if !warnings.is_empty() {
             report.heading("Warnings");
@@ -132,54 +130,26 @@ impl Reporter<'_> {
     pub fn contents(&self, number: impl Fn(usize) -> usize) -> Table {
         let book = &self.job.book;
         let mut table = Table::new([">Page", "Entries", "Date", "Setup", ">Shots", "Points"]);
-        for (index, page) in pages(book)
-            .into_iter()
-            .enumerate()
-            .filter(|(_, page)| !page.is_empty())
-        {
+        for (index, page) in pages(book).into_iter().enumerate() {
+            if page.is_empty() {
+                continue;
+            }
             let first = EntryNo::from_index(page.start);
-            let shots = || {
-                page.clone()
-                    .map(EntryNo::from_index)
-                    .filter_map(|number| book.pointing(number))
+            let entries = page.clone().map(EntryNo::from_index);
+            let shots: Vec<_> = entries.filter_map(|entry| book.pointing(entry)).collect();
+            let first_ahead = shots.iter().find(|shot| !shot.backsight);
+            let last_ahead = shots.iter().rfind(|shot| !shot.backsight);
+            let points = match first_ahead.zip(last_ahead) {
+                Some((first, last)) => span_text(book.name(first.target), book.name(last.target)),
+                None => String::new(),
             };
-            let ahead = || {
-                shots()
-                    .filter(|pointing| !pointing.backsight)
-                    .map(|pointing| book.name(pointing.target))
-            };
-            let reach = ahead()
-                .next()
-                .zip(ahead().next_back())
-                .map(|(first, last)| {
-                    if first == last {
-                        first.to_owned()
-                    } else {
-                        format!("{first} to {last}")
-                    }
-                });
-            let setup = match book.entry(first).verb() {
-                Verb::Setup => {
-                    format!(
-                        "{}{}",
-                        book.fields(first).point(),
-                        if book.is_live(first) { "" } else { " (struck)" }
-                    )
-                }
-                _ => "Title and control".to_owned(),
-            };
-            let day = book
-                .entry(first)
-                .get(Key::Time)
-                .map(|time| time.chars().take(10).collect())
-                .unwrap_or_default();
             let cells = [
                 number(index).to_string(),
                 format!("{first}-{}", page.end),
-                day,
-                setup,
-                shots().count().to_string(),
-                reach.unwrap_or_default(),
+                day_of(book, first).unwrap_or_default(),
+                page_name(book, first),
+                shots.len().to_string(),
+                points,
             ];
             table.linked(cells, Tone::Plain, Some(Jump::Entry(first)));
         }
@@ -187,20 +157,17 @@ impl Reporter<'_> {
     }
 }
 
-pub fn crs_list(found: &[Listed]) -> Report {
+pub fn crs_list(systems: &[Listed]) -> Report {
     let mut report = Report::new("Coordinate systems");
+    if systems.is_empty() {
+        report.say("No conformal system matches; try fewer words.");
+        return report;
+    }
     let mut table = Table::new(["Code", "Name"]);
-    for system in found.iter() {
-        table.linked(
-            [format!("EPSG:{}", system.code), system.name.clone()],
-            Tone::Plain,
-            Some(Jump::Crs(system.code)),
-        );
+    for system in systems {
+        let cells = [format!("EPSG:{}", system.code), system.name.clone()];
+        table.linked(cells, Tone::Plain, Some(Jump::Crs(system.code)));
     }
-    if found.is_empty() {
-        report.say("No conformal system matches; try fewer words.")
-    } else {
-        report.table(table)
-    }
+    report.table(table);
     report
 }
