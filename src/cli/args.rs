@@ -9,6 +9,8 @@ use crate::tui::Look;
 use crate::units::{AngleUnit, LengthUnit};
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand, ValueHint};
+use encoding_rs::Encoding;
+use itertools::Itertools;
 use std::path::PathBuf;
 
 /// A surveyor's field book for the terminal. Every point is earth-centred X/Y/Z with a covariance.
@@ -20,34 +22,37 @@ pub struct Arguments {
     #[arg(value_hint = ValueHint::FilePath)]
     pub book: Option<PathBuf>,
     #[command(flatten)]
-    pub look: Looking,
+    pub look: LookArgs,
     #[command(subcommand)]
     pub command: Option<Command>,
 }
 
 #[derive(Args)]
-pub struct Looking {
+pub struct LookArgs {
     /// dark, sunlight, night, plain or ascii
     #[arg(long)]
     pub look: Option<Look>,
 }
 
-fn encoding(label: &str) -> Result<&'static encoding_rs::Encoding, &'static str> {
-    encoding_rs::Encoding::for_label(label.as_bytes())
+fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label(label.as_bytes())
         .ok_or("use a name such as windows-1252, ibm866 or utf-16le")
 }
 
 fn size(text: &str) -> Result<(u16, u16), &'static str> {
-    let side = |text: &str| text.parse().ok().filter(|side| (1..=1000).contains(side));
-    text.split_once('x')
-        .and_then(|(width, height)| side(width).zip(side(height)))
-        .ok_or("write columns and rows, such as 132x43")
+    const ADVICE: &str = "write columns and rows, such as 132x43";
+    let side = |text: &str| match text.parse() {
+        Ok(side @ 1..=1000) => Ok(side),
+        _ => Err(ADVICE),
+    };
+    let (columns, rows) = text.split_once('x').ok_or(ADVICE)?;
+    Ok((side(columns)?, side(rows)?))
 }
 
 /// What a raw file may leave out. None of it overrides what the file states.
 #[derive(Args, Clone)]
 #[command(next_help_heading = "For what a raw file leaves out")]
-pub struct Supplying {
+pub struct SuppliedArgs {
     /// Instrument height, in the file's unit unless it has a suffix (1.55m)
     #[arg(long, allow_negative_numbers = true)]
     hi: Option<Typed>,
@@ -72,36 +77,26 @@ pub struct Supplying {
     pub crs: Option<String>,
     /// Text encoding, such as windows-1251
     #[arg(long, value_parser = encoding)]
-    encoding: Option<&'static encoding_rs::Encoding>,
+    encoding: Option<&'static Encoding>,
 }
 
-impl Supplying {
+impl SuppliedArgs {
     pub fn supplied(&self) -> Supplied {
-        let Self {
-            hi,
-            hr,
-            elev,
-            length,
-            angle,
-            order,
-            crs,
-            encoding,
-        } = self.clone();
         Supplied {
-            hi,
-            hr,
-            elev,
-            length,
-            angle,
-            order,
-            crs,
-            encoding,
+            hi: self.hi.clone(),
+            hr: self.hr.clone(),
+            elev: self.elev.clone(),
+            length: self.length,
+            angle: self.angle,
+            order: self.order,
+            crs: self.crs.clone(),
+            encoding: self.encoding,
         }
     }
 }
 
 #[derive(Args)]
-pub struct Src {
+pub struct SourceArgs {
     /// A book, a notes file or a raw file, known by its content. It is never changed
     #[arg(value_name = "SRC", value_hint = ValueHint::FilePath)]
     pub path: PathBuf,
@@ -109,23 +104,23 @@ pub struct Src {
     #[arg(long)]
     pub unit: Option<LengthUnit>,
     #[command(flatten)]
-    pub supplying: Supplying,
+    pub supplying: SuppliedArgs,
 }
 
 /// A report on a source.
 #[derive(Args)]
-pub struct Query {
+pub struct ReportArgs {
     /// JSON, in metres and decimal degrees
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    pub src: Src,
+    pub src: SourceArgs,
 }
 
 /// Which coordinates are used.
 #[derive(Args, Default)]
 #[command(next_help_heading = "Options")]
-pub struct Viewing {
+pub struct ViewArgs {
     /// Adjust first: as the book's accepted adjustment did, or else by least squares
     #[arg(long)]
     pub adjusted: bool,
@@ -135,11 +130,11 @@ pub struct Viewing {
 }
 
 #[derive(Args)]
-pub struct Corners {
+pub struct CornerArgs {
     #[command(flatten)]
-    pub query: Query,
+    pub query: ReportArgs,
     #[command(flatten)]
-    pub viewing: Viewing,
+    pub viewing: ViewArgs,
     /// The points, in order
     #[arg(required = true)]
     pub points: Vec<String>,
@@ -147,10 +142,11 @@ pub struct Corners {
 
 #[derive(Args)]
 #[command(after_help = format!(
-    "Formats: notes, another field book, {}.\n\nExample:\n  fieldbook import job.fieldbook day1.rw5 control.csv --length usft",
-    format_names().collect::<Vec<_>>().join(", ")
+    "Formats: notes, another field book, {}.\n\n\
+     Example:\n  fieldbook import job.fieldbook day1.rw5 control.csv --length usft",
+    format_names().join(", ")
 ))]
-pub struct Import {
+pub struct ImportArgs {
     /// The book to add to; it is created if it is missing
     #[arg(value_hint = ValueHint::FilePath)]
     pub book: PathBuf,
@@ -170,7 +166,7 @@ pub struct Import {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
-    pub supplying: Supplying,
+    pub supplying: SuppliedArgs,
 }
 
 #[derive(Args)]
@@ -178,7 +174,7 @@ pub struct Import {
     after_help = "Example:\n  fieldbook export job.fieldbook -o job.dxf --adjusted --crs \
                   EPSG:6561 --unit ft"
 )]
-pub struct Export {
+pub struct ExportArgs {
     /// The file to write, or - for standard output
     #[arg(short, long, value_hint = ValueHint::FilePath)]
     pub output: PathBuf,
@@ -195,14 +191,14 @@ pub struct Export {
     #[arg(long, value_delimiter = ',')]
     pub points: Vec<String>,
     #[command(flatten)]
-    pub viewing: Viewing,
+    pub viewing: ViewArgs,
     #[command(flatten)]
-    pub src: Src,
+    pub src: SourceArgs,
 }
 
 #[derive(Args)]
 #[command(after_help = "Example:\n  fieldbook adjust job.fieldbook --free K-785 --residuals")]
-pub struct Adjust {
+pub struct AdjustArgs {
     /// least-squares or compass
     #[arg(long, default_value = "least-squares")]
     pub method: Method,
@@ -222,7 +218,7 @@ pub struct Adjust {
     #[arg(long)]
     pub timings: bool,
     #[command(flatten)]
-    pub query: Query,
+    pub query: ReportArgs,
 }
 
 #[derive(Args)]
@@ -230,7 +226,7 @@ pub struct Adjust {
     after_help = "Example:\n  fieldbook replay job.fieldbook --until 40 --keys day.keys --size \
                   132x43"
 )]
-pub struct Replay {
+pub struct ReplayArgs {
     /// Stop after this entry
     #[arg(long, value_name = "N")]
     pub until: Option<usize>,
@@ -244,9 +240,9 @@ pub struct Replay {
     #[arg(long)]
     pub timings: bool,
     #[command(flatten)]
-    pub look: Looking,
+    pub look: LookArgs,
     #[command(flatten)]
-    pub query: Query,
+    pub query: ReportArgs,
 }
 
 #[derive(Args)]
@@ -254,7 +250,7 @@ pub struct Replay {
     after_help = "Example:\n  fieldbook stake job.fieldbook 101 --toward 102 --station 25 \
                   --offset -3"
 )]
-pub struct Stake {
+pub struct StakeArgs {
     /// Stake a point on the line from POINT toward this one
     #[arg(long, value_name = "POINT", requires = "station")]
     pub toward: Option<String>,
@@ -265,7 +261,7 @@ pub struct Stake {
     #[arg(long, requires = "toward", allow_negative_numbers = true)]
     pub offset: Option<Typed>,
     #[command(flatten)]
-    pub query: Query,
+    pub query: ReportArgs,
     /// The point to stake, or the start of the line
     pub point: String,
 }
@@ -274,11 +270,11 @@ pub struct Stake {
 pub enum Command {
     /// Open the terminal book on a scratch copy of a built-in job
     #[command(after_help = "Example:\n  fieldbook demo --look sunlight")]
-    Demo(Looking),
+    Demo(LookArgs),
     /// Append files to a book, all or nothing
-    Import(Import),
+    Import(ImportArgs),
     /// Write the notes, the printed book, a drawing, a point list or observations
-    Export(Export),
+    Export(ExportArgs),
     /// List the points, and the entries that wait for one
     #[command(
         after_help = "Example:\n  fieldbook points job.fieldbook --crs EPSG:6561 --show factors"
@@ -291,23 +287,23 @@ pub enum Command {
         #[arg(long, conflicts_with = "json")]
         csv: bool,
         #[command(flatten)]
-        viewing: Viewing,
+        viewing: ViewArgs,
         #[command(flatten)]
-        query: Query,
+        query: ReportArgs,
     },
     /// List each live pointing as it was read
     #[command(after_help = "Example:\n  fieldbook shots day1.gsi --hi 1.55")]
-    Shots(Query),
+    Shots(ReportArgs),
     /// Means, spreads, collimation and index error of sets
     #[command(after_help = "Example:\n  fieldbook sets job.fieldbook")]
-    Sets(Query),
+    Sets(ReportArgs),
     /// Distances, azimuths and differences between two points, with their accuracy
     #[command(after_help = "Example:\n  fieldbook inverse job.fieldbook K-785 Pub")]
     Inverse {
         #[command(flatten)]
-        query: Query,
+        query: ReportArgs,
         #[command(flatten)]
-        viewing: Viewing,
+        viewing: ViewArgs,
         /// The standpoint
         from: String,
         /// The other point
@@ -320,11 +316,11 @@ pub enum Command {
         #[arg(long, value_name = "P=Q")]
         same: Vec<String>,
         #[command(flatten)]
-        query: Query,
+        query: ReportArgs,
     },
     /// The area inside corners, with its standard deviation
     #[command(after_help = "Example:\n  fieldbook area job.fieldbook 101 102 103 104")]
-    Area(Corners),
+    Area(CornerArgs),
     /// The net volume between a base elevation and the points' surface
     #[command(
         after_help = "Example:\n  fieldbook volume job.fieldbook 201 202 203 204 205 --base 1260"
@@ -334,25 +330,25 @@ pub enum Command {
         #[arg(long, value_name = "ELEV", allow_negative_numbers = true)]
         base: Typed,
         #[command(flatten)]
-        corners: Corners,
+        corners: CornerArgs,
     },
     /// The ALTA/NSPS relative positional precision of adjacent corners
     #[command(after_help = "Example:\n  fieldbook alta job.fieldbook 101 102 103 104 --adjusted")]
-    Alta(Corners),
+    Alta(CornerArgs),
     /// The circle reading and distance to a point from the last setup
-    Stake(Stake),
+    Stake(StakeArgs),
     /// Adjust by least squares or the compass rule, and name suspect observations
-    Adjust(Adjust),
+    Adjust(AdjustArgs),
     /// Every entry as it was written, or those of one point
     #[command(after_help = "Example:\n  fieldbook history job.fieldbook 101")]
     History {
         #[command(flatten)]
-        query: Query,
+        query: ReportArgs,
         /// Only this point's
         point: Option<String>,
     },
     /// The points as they stood after some entry, or the pages after a key script
-    Replay(Replay),
+    Replay(ReplayArgs),
     /// Verify a book's file, its hash chain and its stored points
     #[command(after_help = "Example:\n  fieldbook check job.fieldbook")]
     Check {

@@ -1,287 +1,295 @@
 //! The commands that write or verify files: import, export and check.
 
-use super::args;
-use super::failure::{About, Failure, Outcome, say};
+use super::args::{ExportArgs, ImportArgs};
+use super::failure::{About, Failure, Outcome, say_about};
 use super::home;
 use super::reports::print_json;
-use super::source::{Loaded, placed, read, waiting, warn};
+use super::source::{Loaded, pending_summary, read, warn, with_place};
 use crate::book::Book;
 use crate::datum::GeoidShelf;
 use crate::export::{self, Destination, Export, ExportError, Format, save};
-use crate::import::{ImportError, Joining, ReadOptions, Source, geoid_folders, merge};
+use crate::import::{
+    Account, ImportError, Joining, Merged, ReadOptions, Source, geoid_folders, merge,
+};
 use crate::reduce::Job;
-use crate::store::{Backups, Batch, ImportRecord, Store};
+use crate::store::{Backups, Batch, ImportRecord, Store, StoreError, is_same_file};
 use crate::units::{count, printable};
+use chrono::{Local, SecondsFormat};
 use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::json;
 use std::io::Write;
 use std::path::Path;
+use std::time::Duration;
 
 /// An import of more entries than this shows its progress, where standard error is a terminal.
 const LONG_IMPORT: usize = 5000;
+/// So does the reading of a file of more bytes than this.
+const LARGE_FILE: u64 = 100 * LONG_IMPORT as u64;
+
+/// The store of the book to import into, if there is such a book yet.
+fn existing_store(args: &ImportArgs) -> Outcome<Option<Store>> {
+    let book = &args.book;
+    if !book.exists() {
+        return Ok(None);
+    }
+    let store = if args.dry_run {
+        Store::read(book)
+    } else {
+        Store::write(book)
+    };
+    Ok(Some(store.about(book)?))
+}
+
+fn stored_job(book: &Path, store: Option<&mut Store>) -> Outcome<Job> {
+    let (entries, kept_geoids) = match store {
+        Some(store) => store.load().about(book)?,
+        None => Default::default(),
+    };
+    let folders = geoid_folders(book, home::geoids().as_deref());
+    Job::new(entries, GeoidShelf::new(folders, kept_geoids)).about(book)
+}
+
+fn reading_spinner(file: &Path) -> ProgressBar {
+    let is_large = file.metadata().is_ok_and(|file| file.len() > LARGE_FILE);
+    let spinner = if is_large {
+        ProgressBar::new_spinner()
+    } else {
+        ProgressBar::hidden()
+    };
+    let spinner = spinner.with_message(format!("reading {}", printable(&file.to_string_lossy())));
+    spinner.enable_steady_tick(Duration::from_millis(150));
+    spinner
+}
+
+/// Reads one file, and gives the job as it would be with that file added.
+fn merge_file(job: &Job, file: &Path, store: Option<&Store>, args: &ImportArgs) -> Outcome<Merged> {
+    if is_same_file(file, &args.book) {
+        return Err(Failure::usage(
+            file,
+            "a book cannot be imported into itself",
+        ));
+    }
+    let geoids = home::geoids();
+    let options = ReadOptions {
+        supplied: &args.supplying.supplied(),
+        geoids: geoids.as_deref(),
+        joining: Some(job),
+    };
+    let joining = Joining {
+        prefix: args.prefix.clone(),
+        again: args.again,
+    };
+    let spinner = reading_spinner(file);
+    let merged = Source::open(file, options).and_then(|source| merge(job, source, store, &joining));
+    spinner.finish_and_clear();
+    merged.about(file)
+}
+
+/// Refuses a file whose content came earlier in the same command.
+fn refuse_repeat(record: &ImportRecord, earlier: &[ImportRecord]) -> Result<(), ImportError> {
+    match earlier.iter().find(|other| other.digest == record.digest) {
+        Some(same) => Err(ImportError::Again {
+            name: same.name.clone(),
+            first: same.first.0,
+            last: same.last.0,
+        }),
+        None => Ok(()),
+    }
+}
+
+/// What there is to warn of in a merged file, leaving out what was so of the job before it.
+fn new_warnings(before: &Job, merged: &Merged) -> Vec<String> {
+    let job = &merged.job;
+    let known = before.survey.warnings(&before.book);
+    let mut warnings: Vec<String> = merged.account.cautions().collect();
+    for warning in job.survey.warnings(&job.book) {
+        let is_in_file = warning
+            .entry
+            .is_some_and(|entry| entry >= merged.record.first);
+        if is_in_file || !known.contains(&warning) {
+            warnings.push(with_place(&job.book, &warning));
+        }
+    }
+    warnings.extend(pending_summary(job));
+    warnings
+}
 
 fn store_import(
     store: &mut Store,
     job: &Job,
-    before: usize,
+    entries_before: usize,
     imports: &[ImportRecord],
-) -> Result<(), crate::store::StoreError> {
-    let rows = job.book.len() - before + job.survey.coordinates.len();
+) -> Result<(), StoreError> {
+    let rows = job.book.len() - entries_before + job.survey.coordinates.len();
     let bar = if rows > LONG_IMPORT {
         ProgressBar::new(rows as u64)
     } else {
         ProgressBar::hidden()
     };
-    bar.set_style(
-        ProgressStyle::with_template("storing {wide_bar} {percent}%")
-            .unwrap_or(ProgressStyle::default_bar()),
-    );
-    let now = chrono::Local::now().to_rfc3339_opts(chrono::SecondsFormat::Secs, false);
-    let stored = store.append(
-        job,
-        &now,
-        &Batch {
-            imports,
-            defer_points: false,
-            progress: Some(&|done| bar.set_position(done as u64)),
-        },
-    );
+    let style = ProgressStyle::with_template("storing {wide_bar} {percent}%");
+    bar.set_style(style.unwrap_or(ProgressStyle::default_bar()));
+    let now = Local::now().to_rfc3339_opts(SecondsFormat::Secs, false);
+    let batch = Batch {
+        imports,
+        defer_points: false,
+        progress: Some(&|done| bar.set_position(done as u64)),
+    };
+    let stored = store.append(job, &now, &batch);
     bar.finish_and_clear();
     stored
 }
 
+fn back_up(book: &Path, store: &Store) {
+    if let Some(root) = home::backups()
+        && let Err(error) = Backups::of(&root, book).add(store)
+    {
+        let text = format!("the import is stored, but no backup could be made: {error}");
+        warn(book, [text]);
+    }
+}
+
+fn print_accounts(
+    out: &mut dyn Write,
+    args: &ImportArgs,
+    job: &Job,
+    accounts: &[Account],
+) -> Outcome {
+    if args.json {
+        let fields = json!({
+            "imports": accounts,
+            "entries": job.book.len(),
+            "stored": !args.dry_run,
+        });
+        return print_json(out, &fields);
+    }
+    for account in accounts {
+        let tally = format!("{}: {}", account.file, account.tally());
+        writeln!(out, "{}", printable(&tally))?;
+        let findings = account.findings(job.book.units());
+        for line in account.omissions().iter().chain(&findings) {
+            writeln!(out, "  {}", printable(line))?;
+        }
+    }
+    let name = args.book.to_string_lossy();
+    let holds = if args.dry_run { "would hold" } else { "holds" };
+    let entries = count(job.book.len(), "entry");
+    let points = count(job.survey.coordinates.len(), "point");
+    writeln!(out, "{} {holds} {entries} and {points}", printable(&name))?;
+    Ok(())
+}
+
 /// Every file is read and reduced before anything is written, and a missing book is created only
 /// then.
-pub fn import(out: &mut dyn Write, args: &args::Import) -> Outcome {
+pub fn import(out: &mut dyn Write, args: &ImportArgs) -> Outcome {
     let book = &args.book;
-    let geoids = home::geoids();
-    let supplied = args.supplying.supplied();
-    let mut store = book
-        .exists()
-        .then(|| {
-            if args.dry_run {
-                Store::read(book)
-            } else {
-                Store::write(book)
-            }
-        })
-        .transpose()
-        .about(book)?;
-    let (entries, kept) = store
-        .as_mut()
-        .map(Store::load)
-        .transpose()
-        .about(book)?
-        .unwrap_or_default();
-    let mut job = Job::new(
-        entries,
-        GeoidShelf::new(geoid_folders(book, geoids.as_deref()), kept),
-    )
-    .about(book)?;
-    let before = job.book.len();
-    let joining = Joining {
-        prefix: args.prefix.clone(),
-        again: args.again,
-    };
+    let mut store = existing_store(args)?;
+    let mut job = stored_job(book, store.as_mut())?;
+    let entries_before = job.book.len();
     let mut accounts = Vec::new();
-    let mut records = Vec::<ImportRecord>::new();
+    let mut records = Vec::new();
     for file in &args.files {
-        if crate::store::is_same_file(file, book) {
-            return Err(Failure::Usage(format!(
-                "{}: a book cannot be imported into itself",
-                file.display()
-            )));
+        let merged = merge_file(&job, file, store.as_ref(), args)?;
+        if !args.again {
+            refuse_repeat(&merged.record, &records).about(file)?;
         }
-        let large = file
-            .metadata()
-            .is_ok_and(|found| found.len() > 100 * LONG_IMPORT as u64);
-        let spinner = if large {
-            ProgressBar::new_spinner()
-        } else {
-            ProgressBar::hidden()
-        }
-        .with_message(format!("reading {}", printable(&file.to_string_lossy())));
-        spinner.enable_steady_tick(std::time::Duration::from_millis(150));
-        let source = Source::open(
-            file,
-            ReadOptions {
-                supplied: &supplied,
-                geoids: geoids.as_deref(),
-                joining: Some(&job),
-            },
-        );
-        let merged = source.and_then(|source| merge(&job, source, store.as_ref(), &joining));
-        spinner.finish_and_clear();
-        let merged = merged.about(file)?;
-        if let Some(earlier) = records
-            .iter()
-            .find(|earlier| earlier.digest == merged.record.digest && !args.again)
-        {
-            return Err(ImportError::Again {
-                name: earlier.name.clone(),
-                first: earlier.first.0,
-                last: earlier.last.0,
-            })
-            .about(file);
-        }
-        let first = merged.record.first;
-        let known = job.survey.warnings(&job.book);
+        warn(file, new_warnings(&job, &merged));
         job = merged.job;
-        let fresh = job
-            .survey
-            .warnings(&job.book)
-            .into_iter()
-            .filter(|warning| {
-                warning.entry.is_some_and(|entry| entry >= first) || !known.contains(warning)
-            });
-        warn(
-            file,
-            merged
-                .account
-                .cautions()
-                .chain(fresh.map(|warning| placed(&job.book, &warning)))
-                .chain(waiting(&job)),
-        );
         accounts.push(merged.account);
         records.push(merged.record);
     }
     if !args.dry_run {
-        let mut store = store.map_or_else(|| Store::write(book), Ok).about(book)?;
-        store_import(&mut store, &job, before, &records).about(book)?;
-        let backup = home::backups()
-            .map(|root| Backups::of(&root, book).add(&store))
-            .transpose();
-        warn(
-            book,
-            backup
-                .err()
-                .map(|error| format!("the import is stored, but no backup could be made: {error}")),
-        );
+        let mut store = match store {
+            Some(store) => store,
+            None => Store::write(book).about(book)?,
+        };
+        store_import(&mut store, &job, entries_before, &records).about(book)?;
+        back_up(book, &store);
     }
-    if args.json {
-        return print_json(
-            out,
-            &serde_json::json!({"imports": accounts, "entries": job.book.len(), "stored": !args.dry_run}),
-        );
-    }
-    for account in &accounts {
-        writeln!(
-            out,
-            "{}",
-            printable(&format!("{}: {}", account.file, account.tally()))
-        )?;
-        for line in account
-            .omissions()
-            .iter()
-            .chain(&account.findings(job.book.units()))
-        {
-            writeln!(out, "  {}", printable(line))?;
-        }
-    }
-    let holds = if args.dry_run { "would hold" } else { "holds" };
-    let name = book.to_string_lossy();
-    Ok(writeln!(
-        out,
-        "{} {holds} {} and {}",
-        printable(&name),
-        count(job.book.len(), "entry"),
-        count(job.survey.coordinates.len(), "point")
-    )?)
+    print_accounts(out, args, &job, &accounts)
 }
 
-/// Writes a file's content, and returns its warnings.
-type Writer<'a> = dyn Fn(&mut dyn Write) -> Result<Vec<String>, ExportError> + 'a;
-
-pub fn export(out: &mut dyn Write, args: &args::Export) -> Outcome {
-    let output = &args.output;
-    let src = &args.src;
-    let format = Format::choose(args.format.as_deref(), output)
-        .map_err(|error| Failure::Usage(format!("{}: {error}", output.display())))?;
-    let mut deliver = |write: &Writer<'_>| match output == Path::new("-") {
-        true => write(out),
-        false => save(
-            &Destination {
-                path: output,
-                replace: args.force,
-                source: Some(&src.path),
-            },
-            write,
-        ),
-    };
-    // Notes need not reduce to be written out, so a book whose geoid has gone can still be rescued.
-    let written = if format.name == "notes" {
-        let source = read(src)?;
-        warn(&src.path, source.account.cautions());
-        let book = Book::new(source.entries).about(&src.path)?;
-        deliver(&|out| export::notes(&book, out))
+/// Sends an export to its file, or to standard output. `write` writes the content, and returns its
+/// warnings.
+fn deliver(
+    out: &mut dyn Write,
+    args: &ExportArgs,
+    write: impl Fn(&mut dyn Write) -> Result<Vec<String>, ExportError>,
+) -> Outcome {
+    let path = &args.output;
+    let written = if path == Path::new("-") {
+        write(out)
     } else {
-        let loaded = Loaded::open(src, &args.viewing)?;
-        deliver(&|out| {
-            (format.write)(
-                &Export {
-                    reporter: loaded.reporter(),
-                    paper: args.paper,
-                    only: &args.points,
-                },
-                out,
-            )
-        })
+        let destination = Destination {
+            path,
+            replace: args.force,
+            source: Some(&args.src.path),
+        };
+        save(&destination, write)
     };
-    warn(output, written.about(output)?);
+    warn(path, written.about(path)?);
     Ok(())
 }
 
+pub fn export(out: &mut dyn Write, args: &ExportArgs) -> Outcome {
+    let src = &args.src;
+    let format = Format::choose(args.format.as_deref(), &args.output)
+        .map_err(|error| Failure::usage(&args.output, error))?;
+    // Notes need not reduce to be written out, so a book whose geoid has gone can still be rescued.
+    if format.name == "notes" {
+        let source = read(src)?;
+        warn(&src.path, source.account.cautions());
+        let book = Book::new(source.entries).about(&src.path)?;
+        return deliver(out, args, |out| export::notes(&book, out));
+    }
+    let loaded = Loaded::open(src, &args.viewing)?;
+    let export = Export {
+        reporter: loaded.reporter(),
+        paper: args.paper,
+        only: &args.points,
+    };
+    deliver(out, args, |out| (format.write)(&export, out))
+}
+
 pub fn check(out: &mut dyn Write, book: &Path, json: bool) -> Outcome {
-    let backups = home::backups()
-        .map(|root| Backups::of(&root, book).list())
-        .unwrap_or_default();
-    let checked = Store::read(book)
-        .and_then(|mut store| store.check(geoid_folders(book, home::geoids().as_deref())));
-    if checked
-        .as_ref()
-        .map_or(true, |checked| !checked.faults.is_empty())
-    {
-        for backup in backups.iter() {
-            say(&format!(
-                "{}: a backup is at {}",
-                book.display(),
-                backup.display()
-            ));
+    let backups = match home::backups() {
+        Some(root) => Backups::of(&root, book).list(),
+        None => Vec::new(),
+    };
+    let folders = geoid_folders(book, home::geoids().as_deref());
+    let checked = Store::read(book).and_then(|mut store| store.check(folders));
+    let is_sound = matches!(&checked, Ok(checked) if checked.faults.is_empty());
+    if !is_sound {
+        for backup in &backups {
+            say_about(book, format!("a backup is at {}", backup.display()));
         }
     }
     let checked = checked.about(book)?;
     if json {
         print_json(out, &checked)?;
-    } else if checked.faults.is_empty() {
+    } else if is_sound {
+        let entries = count(checked.entries, "entry");
+        let points = count(checked.points, "stored point");
         writeln!(
             out,
-            "The file is sound, the hash chain over {} is unbroken, and {} match a fresh replay.",
-            count(checked.entries, "entry"),
-            count(checked.points, "stored point")
+            "The file is sound, the hash chain over {entries} is unbroken, and {points} match a \
+             fresh replay."
         )?;
         if checked.points_unwritten > 0 {
+            let unwritten = count(checked.points_unwritten, "point");
             writeln!(
                 out,
-                "{} not in the points table yet; opening the book writes them.",
-                count(checked.points_unwritten, "point")
+                "{unwritten} not in the points table yet; opening the book writes them."
             )?;
         }
-        writeln!(
-            out,
-            "Head of the chain: {}\nBackups kept: {}",
-            checked.head,
-            backups.len()
-        )?;
+        writeln!(out, "Head of the chain: {}", checked.head)?;
+        writeln!(out, "Backups kept: {}", backups.len())?;
+    }
+    if is_sound {
+        return Ok(());
     }
     for fault in &checked.faults {
-        say(&format!("{}: {fault}", book.display()));
+        say_about(book, fault);
     }
-    if checked.faults.is_empty() {
-        Ok(())
-    } else {
-        Err(Failure::Input(format!(
-            "{}: the check found {}",
-            book.display(),
-            count(checked.faults.len(), "fault")
-        )))
-    }
+    let faults = count(checked.faults.len(), "fault");
+    Err(Failure::input(book, format!("the check found {faults}")))
 }

@@ -2,26 +2,42 @@
 //! other folder.
 
 use crate::tui::Look;
+use directories::ProjectDirs;
 use std::path::{Path, PathBuf};
 
-const RECENT: usize = 10;
+const MOST_RECENT_BOOKS: usize = 10;
 
-fn folder(within: fn(&directories::ProjectDirs) -> &Path) -> Option<PathBuf> {
-    let named = std::env::var_os("FIELDBOOK_HOME")
-        .filter(|home| !home.is_empty())
-        .map(PathBuf::from);
-    named.or_else(|| {
-        directories::ProjectDirs::from("", "", "fieldbook")
-            .map(|folders| within(&folders).to_owned())
-    })
+fn folder(within: fn(&ProjectDirs) -> &Path) -> Option<PathBuf> {
+    if let Some(home) = std::env::var_os("FIELDBOOK_HOME")
+        && !home.is_empty()
+    {
+        return Some(PathBuf::from(home));
+    }
+    let folders = ProjectDirs::from("", "", "fieldbook")?;
+    Some(within(&folders).to_owned())
+}
+
+/// An environment variable that is set and not empty.
+fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok().filter(|value| !value.is_empty())
+}
+
+/// Whether the terminal is a simple one, or its locale names an encoding other than UTF.
+fn needs_ascii() -> bool {
+    let term = variable("TERM").unwrap_or_default();
+    let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
+        .into_iter()
+        .find_map(variable);
+    let locale = locale.unwrap_or_default().to_lowercase();
+    term == "dumb" || term.starts_with("vt") || (locale.contains('.') && !locale.contains("utf"))
 }
 
 pub fn geoids() -> Option<PathBuf> {
-    Some(folder(directories::ProjectDirs::data_dir)?.join("geoids"))
+    Some(folder(ProjectDirs::data_dir)?.join("geoids"))
 }
 
 pub fn backups() -> Option<PathBuf> {
-    Some(folder(directories::ProjectDirs::data_dir)?.join("backups"))
+    Some(folder(ProjectDirs::data_dir)?.join("backups"))
 }
 
 #[derive(Default, serde::Serialize, serde::Deserialize)]
@@ -33,14 +49,17 @@ pub struct Preferences {
 
 impl Preferences {
     fn path() -> Option<PathBuf> {
-        Some(folder(directories::ProjectDirs::config_dir)?.join("preferences.json"))
+        Some(folder(ProjectDirs::config_dir)?.join("preferences.json"))
     }
 
     /// Preferences that cannot be read are none.
     pub fn load() -> Self {
-        Self::path()
-            .and_then(|path| serde_json::from_slice(&std::fs::read(path).ok()?).ok())
-            .unwrap_or_default()
+        Self::read().unwrap_or_default()
+    }
+
+    fn read() -> Option<Self> {
+        let bytes = std::fs::read(Self::path()?).ok()?;
+        serde_json::from_slice(&bytes).ok()
     }
 
     /// Changes the stored preferences. They are a convenience, so failing to is passed over.
@@ -61,7 +80,7 @@ impl Preferences {
                 .recent
                 .retain(|other| *other != book && other.exists());
             preferences.recent.insert(0, book);
-            preferences.recent.truncate(RECENT);
+            preferences.recent.truncate(MOST_RECENT_BOOKS);
         });
     }
 
@@ -71,22 +90,14 @@ impl Preferences {
 
     /// The look that the terminal calls for, or else the one last chosen.
     pub fn look(&self) -> Look {
-        let variable = |name| std::env::var(name).ok().filter(|value| !value.is_empty());
-        let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
-            .into_iter()
-            .find_map(variable)
-            .unwrap_or_default()
-            .to_lowercase();
-        let simple = variable("TERM").is_some_and(|term| term == "dumb" || term.starts_with("vt"));
-        match self
-            .look
-            .as_deref()
-            .and_then(|look| look.parse().ok())
-            .unwrap_or_default()
-        {
-            _ if simple || (locale.contains('.') && !locale.contains("utf")) => Look::Ascii,
-            look if look != Look::Ascii && variable("NO_COLOR").is_some() => Look::Plain,
-            look => look,
+        if needs_ascii() {
+            return Look::Ascii;
         }
+        let chosen = self.look.as_deref().and_then(|name| name.parse().ok());
+        let look = chosen.unwrap_or_default();
+        if look != Look::Ascii && variable("NO_COLOR").is_some() {
+            return Look::Plain;
+        }
+        look
     }
 }

@@ -19,14 +19,21 @@ use std::process::ExitCode;
 fn manual(out: &mut dyn Write, name: Option<&str>) -> Outcome {
     let mut program = Arguments::command();
     program.build();
-    let command = name.map_or(Some(&program), |name| program.find_subcommand(name));
-    let command = command.ok_or_else(|| {
-        Failure::Usage(format!(
-            "there is no command {:?}; `fieldbook --help` lists them",
-            name.unwrap_or_default()
-        ))
-    })?;
+    let command = match name {
+        None => &program,
+        Some(name) => program.find_subcommand(name).ok_or_else(|| {
+            Failure::Usage(format!(
+                "there is no command {name:?}; `fieldbook --help` lists them"
+            ))
+        })?,
+    };
     Ok(clap_mangen::Man::new(command.clone()).render(out)?)
+}
+
+fn completions(out: &mut dyn Write, shell: clap_complete::Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "fieldbook", &mut script);
+    Ok(out.write_all(&script)?)
 }
 
 fn dispatch(arguments: Arguments, out: &mut dyn Write) -> Outcome {
@@ -61,11 +68,7 @@ fn dispatch(arguments: Arguments, out: &mut dyn Write) -> Outcome {
         Command::Replay(args) => book::replay(out, &args),
         Command::Check { book, json } => files::check(out, &book, json),
         Command::Crs { words, near, json } => reports::crs(out, &words, near.as_deref(), json),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "fieldbook", &mut script);
-            Ok(out.write_all(&script)?)
-        }
+        Command::Completions { shell } => completions(out, shell),
         Command::Man { command } => manual(out, command.as_deref()),
     }
 }
@@ -82,8 +85,9 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         }
     };
     let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout());
-    let (status, text) = match dispatch(arguments, &mut out).and(out.flush().map_err(Failure::from))
-    {
+    let done = dispatch(arguments, &mut out);
+    let flushed = out.flush().map_err(Failure::from);
+    let (status, text) = match done.and(flushed) {
         Ok(()) | Err(Failure::BrokenPipe) => return ExitCode::SUCCESS,
         Err(Failure::Input(text)) => (1, text),
         Err(Failure::Usage(text)) => (2, text),

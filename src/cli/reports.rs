@@ -1,367 +1,327 @@
 //! The commands that read a source and report on it.
 
-use super::args::{Adjust, Corners, Query, Stake, Viewing};
+use super::args::{AdjustArgs, CornerArgs, ReportArgs, StakeArgs, ViewArgs};
 use super::failure::{About, Failure, Outcome, say};
+use super::home;
 use super::source::{Loaded, read};
 use crate::adjust::Options;
 use crate::book::{Book, Draft, Verb};
+use crate::datum;
 use crate::export::{Export, Paper, full_list};
-use crate::import::Typed;
-use crate::reduce::QueryError;
-use crate::report::{Listing, Report, history, json};
+use crate::gsdm::{Ecef, Geodetic};
+use crate::import::{ReadOptions, Source, Supplied, Typed};
+use crate::reduce::{CoordinateError, Job, QueryError};
+use crate::report::{Listing, Report, Reporter, crs_list, history, json};
 use crate::units::Length;
+use serde::Serialize;
+use serde_json::json;
 use std::io::Write;
+use std::mem::ManuallyDrop;
+use std::path::Path;
 
-pub fn print_json(out: &mut dyn Write, value: &impl serde::Serialize) -> Outcome {
+pub fn print_json(out: &mut dyn Write, value: &impl Serialize) -> Outcome {
     serde_json::to_writer(&mut *out, value).map_err(std::io::Error::from)?;
     Ok(writeln!(out)?)
 }
 
-/// Prints whichever form was asked for.
-fn print<J: serde::Serialize>(
-    out: &mut dyn Write,
-    query: &Query,
-    json: impl FnOnce() -> Result<J, QueryError>,
-    table: impl FnOnce() -> Result<Report, QueryError>,
-) -> Outcome {
-    if query.json {
-        print_json(out, &json().about(&query.src.path)?)
-    } else {
-        Ok(write!(out, "{}", table().about(&query.src.path)?)?)
-    }
+fn print_report(out: &mut dyn Write, report: &Report) -> Outcome {
+    Ok(write!(out, "{report}")?)
 }
 
-pub fn list_points(out: &mut dyn Write, query: &Query, loaded: &Loaded, show: Listing) -> Outcome {
+pub fn list_points(
+    out: &mut dyn Write,
+    query: &ReportArgs,
+    loaded: &Loaded,
+    show: Listing,
+) -> Outcome {
+    let path = &query.src.path;
     let reporter = loaded.reporter();
-    print(
-        out,
-        query,
-        || json::points(&reporter),
-        || reporter.points(show, ""),
-    )
+    if query.json {
+        return print_json(out, &json::points(&reporter).about(path)?);
+    }
+    print_report(out, &reporter.points(show, "").about(path)?)
 }
 
 pub fn points(
     out: &mut dyn Write,
-    query: &Query,
-    viewing: &Viewing,
+    query: &ReportArgs,
+    viewing: &ViewArgs,
     show: Listing,
     csv: bool,
 ) -> Outcome {
     // The process is about to end, and freeing a large job would take a tenth of its time.
-    let loaded = std::mem::ManuallyDrop::new(Loaded::open(&query.src, viewing)?);
-    if csv {
-        full_list(
-            &Export {
-                reporter: loaded.reporter(),
-                paper: Paper::default(),
-                only: &[],
-            },
-            out,
-        )
-        .about(&query.src.path)
-        .map(drop)
-    } else {
-        list_points(out, query, &loaded, show)
+    let loaded = ManuallyDrop::new(Loaded::open(&query.src, viewing)?);
+    if !csv {
+        return list_points(out, query, &loaded, show);
     }
+    let export = Export {
+        reporter: loaded.reporter(),
+        paper: Paper::default(),
+        only: &[],
+    };
+    full_list(&export, out).about(&query.src.path)?;
+    Ok(())
 }
 
-pub fn shots(out: &mut dyn Write, query: &Query) -> Outcome {
-    let loaded = Loaded::open(&query.src, &Viewing::default())?;
-    print(
-        out,
-        query,
-        || Ok(json::shots(&loaded.reporter())),
-        || Ok(loaded.reporter().shots()),
-    )
+pub fn shots(out: &mut dyn Write, query: &ReportArgs) -> Outcome {
+    let loaded = Loaded::open(&query.src, &ViewArgs::default())?;
+    let reporter = loaded.reporter();
+    if query.json {
+        return print_json(out, &json::shots(&reporter));
+    }
+    print_report(out, &reporter.shots())
 }
 
-pub fn sets(out: &mut dyn Write, query: &Query) -> Outcome {
-    let loaded = Loaded::open(&query.src, &Viewing::default())?;
-    print(
-        out,
-        query,
-        || Ok(json::sets(&loaded.reporter())),
-        || Ok(loaded.reporter().sets()),
-    )
+pub fn sets(out: &mut dyn Write, query: &ReportArgs) -> Outcome {
+    let loaded = Loaded::open(&query.src, &ViewArgs::default())?;
+    let reporter = loaded.reporter();
+    if query.json {
+        return print_json(out, &json::sets(&reporter));
+    }
+    print_report(out, &reporter.sets())
 }
 
 pub fn inverse(
     out: &mut dyn Write,
-    query: &Query,
-    viewing: &Viewing,
+    query: &ReportArgs,
+    viewing: &ViewArgs,
     from: &str,
     to: &str,
 ) -> Outcome {
+    let path = &query.src.path;
     let loaded = Loaded::open(&query.src, viewing)?;
     let reporter = loaded.reporter();
-    let course = loaded
-        .reporter()
-        .view
-        .course(from, to)
-        .about(&query.src.path)?;
-    print(
-        out,
-        query,
-        || Ok(json::inverse(&reporter, &course)),
-        || reporter.inverse(&course),
-    )
-}
-
-pub fn closure(out: &mut dyn Write, query: &Query, same: &[String]) -> Outcome {
-    let pair = |text: &'_ String| {
-        text.split_once('=')
-            .map(|(alias, point)| [alias.to_owned(), point.to_owned()])
-            .ok_or_else(|| Failure::Usage(format!("--same {text}: write two point names as P=Q")))
-    };
-    let pairs = same.iter().map(pair).collect::<Outcome<Vec<_>>>()?;
-    let mut source = read(&query.src)?;
-    let book = (!pairs.is_empty())
-        .then(|| Book::new(source.entries.clone()))
-        .transpose()
-        .about(&query.src.path)?;
-    if let Some(name) = pairs.iter().flatten().find(|name| {
-        book.as_ref()
-            .is_some_and(|book| book.names().find(name).is_none())
-    }) {
-        return Err(QueryError::NoSuchPoint(name.clone())).about(&query.src.path);
+    let course = reporter.view.course(from, to).about(path)?;
+    if query.json {
+        return print_json(out, &json::inverse(&reporter, &course));
     }
-    source.entries.extend(
-        pairs
-            .iter()
-            .map(|[alias, point]| Draft::new(Verb::Same).word(alias).word(point).entry()),
-    );
-    let loaded = Loaded::of(&query.src, source, &Viewing::default(), None)?;
-    print(
-        out,
-        query,
-        || Ok(json::closures(&loaded.reporter())),
-        || Ok(loaded.reporter().closures()),
-    )
+    print_report(out, &reporter.inverse(&course).about(path)?)
 }
 
-pub fn area(
-    out: &mut dyn Write,
-    Corners {
-        query,
-        viewing,
-        points,
-    }: &Corners,
-) -> Outcome {
-    let loaded = Loaded::open(&query.src, viewing)?;
-    let area = loaded.reporter().view.area(points).about(&query.src.path)?;
-    print(
-        out,
-        query,
-        || Ok(area),
-        || loaded.reporter().area(points, &area),
-    )
+/// One `--same P=Q`.
+struct SamePoint<'a> {
+    alias: &'a str,
+    point: &'a str,
 }
 
-fn length(loaded: &Loaded, typed: Option<&Typed>) -> Length {
-    typed
-        .and_then(|typed| Length::parse(&typed.0, loaded.reporter().units.length).ok())
-        .unwrap_or_default()
-}
-
-pub fn volume(
-    out: &mut dyn Write,
-    Corners {
-        query,
-        viewing,
-        points,
-    }: &Corners,
-    base: &Typed,
-) -> Outcome {
-    let loaded = Loaded::open(&query.src, viewing)?;
-    let base = length(&loaded, Some(base));
-    let volume = loaded
-        .reporter()
-        .view
-        .volume(points, base)
-        .about(&query.src.path)?;
-    print(
-        out,
-        query,
-        || Ok(volume),
-        || Ok(loaded.reporter().volume(base, &volume)),
-    )
-}
-
-pub fn alta(
-    out: &mut dyn Write,
-    Corners {
-        query,
-        viewing,
-        points,
-    }: &Corners,
-) -> Outcome {
-    let loaded = Loaded::open(&query.src, viewing)?;
-    let reporter = loaded.reporter();
-    let sides = loaded
-        .reporter()
-        .view
-        .precisions(&loaded.job.survey, points)
-        .about(&query.src.path)?;
-    print(
-        out,
-        query,
-        || Ok(json::alta(&reporter, &sides)),
-        || Ok(reporter.alta(&sides)),
-    )
-}
-
-pub fn stake(out: &mut dyn Write, args: &Stake) -> Outcome {
-    let loaded = Loaded::open(&args.query.src, &Viewing::default())?;
-    let path = &args.query.src.path;
-    let reporter = loaded.reporter();
-    let refuse = |why: &str| Failure::Input(format!("{}: {why}", path.display()));
-    let system = &reporter.view.coordinates.system;
-    let at = |name: &str| reporter.view.find(name).map(|(_, fix)| fix.xyz).about(path);
-    let along = length(&loaded, args.station.as_ref());
-    let right = length(&loaded, args.offset.as_ref());
-    let (target, name) = match &args.toward {
-        Some(toward) => {
-            let target = system
-                .on_line(at(&args.point)?, at(toward)?, along, right)
-                .about(path)?
-                .ok_or_else(|| refuse("the two points are plumb, and make no line"))?;
-            (
-                target,
-                format!(
-                    "{}-{toward} at {} offset {}",
-                    args.point,
-                    reporter.units.len(along),
-                    reporter.units.len(right)
-                ),
-            )
+impl<'a> SamePoint<'a> {
+    fn parse(text: &'a str) -> Outcome<Self> {
+        match text.split_once('=') {
+            Some((alias, point)) => Ok(Self { alias, point }),
+            None => Err(Failure::Usage(format!(
+                "--same {text}: write two point names as P=Q"
+            ))),
         }
-        None => (at(&args.point)?, args.point.clone()),
-    };
-    let aimed = loaded
-        .job
-        .survey
-        .occupations()
-        .last()
-        .and_then(|occupation| {
-            Some((
-                reporter.view.name(occupation.setup.station),
-                loaded.job.survey.aim(occupation, target)?,
-            ))
-        });
-    let (station, aim) = aimed.ok_or_else(|| {
-        refuse("the last setup is not oriented, so there is nothing to stake from")
-    })?;
-    print(
-        out,
-        &args.query,
-        || Ok(serde_json::json!({"station": station, "ha": aim.circle, "hd": aim.hd})),
-        || Ok(reporter.stakeout(station, &name, &aim)),
-    )
+    }
 }
 
-pub fn adjust(out: &mut dyn Write, args: &Adjust) -> Outcome {
+/// Adds a `same` entry for each pair, whose names the source must have already.
+fn add_same_entries(source: &mut Source, pairs: &[SamePoint<'_>], path: &Path) -> Outcome {
+    if pairs.is_empty() {
+        return Ok(());
+    }
+    let book = Book::new(source.entries.clone()).about(path)?;
+    for pair in pairs {
+        for name in [pair.alias, pair.point] {
+            if book.names().find(name).is_none() {
+                return Err(QueryError::NoSuchPoint(name.to_owned())).about(path);
+            }
+        }
+        let draft = Draft::new(Verb::Same).word(pair.alias).word(pair.point);
+        source.entries.push(draft.entry());
+    }
+    Ok(())
+}
+
+pub fn closure(out: &mut dyn Write, query: &ReportArgs, same: &[String]) -> Outcome {
+    let mut pairs = Vec::new();
+    for text in same {
+        pairs.push(SamePoint::parse(text)?);
+    }
+    let mut source = read(&query.src)?;
+    add_same_entries(&mut source, &pairs, &query.src.path)?;
+    let loaded = Loaded::of(&query.src, source, &ViewArgs::default(), None)?;
+    let reporter = loaded.reporter();
+    if query.json {
+        return print_json(out, &json::closures(&reporter));
+    }
+    print_report(out, &reporter.closures())
+}
+
+pub fn area(out: &mut dyn Write, args: &CornerArgs) -> Outcome {
+    let src = &args.query.src;
+    let loaded = Loaded::open(src, &args.viewing)?;
+    let reporter = loaded.reporter();
+    let area = reporter.view.area(&args.points).about(&src.path)?;
+    if args.query.json {
+        return print_json(out, &area);
+    }
+    print_report(out, &reporter.area(&args.points, &area).about(&src.path)?)
+}
+
+/// A length from the command line, in the output's unit unless it has a suffix. None is zero.
+fn typed_length(reporter: &Reporter<'_>, typed: Option<&Typed>) -> Length {
+    match typed {
+        Some(Typed(text)) => Length::parse(text, reporter.units.length).unwrap_or_default(),
+        None => Length::ZERO,
+    }
+}
+
+pub fn volume(out: &mut dyn Write, args: &CornerArgs, base: &Typed) -> Outcome {
+    let src = &args.query.src;
+    let loaded = Loaded::open(src, &args.viewing)?;
+    let reporter = loaded.reporter();
+    let base = typed_length(&reporter, Some(base));
+    let volume = reporter.view.volume(&args.points, base).about(&src.path)?;
+    if args.query.json {
+        return print_json(out, &volume);
+    }
+    print_report(out, &reporter.volume(base, &volume))
+}
+
+pub fn alta(out: &mut dyn Write, args: &CornerArgs) -> Outcome {
+    let src = &args.query.src;
+    let loaded = Loaded::open(src, &args.viewing)?;
+    let reporter = loaded.reporter();
+    let sides = reporter.view.precisions(&loaded.job.survey, &args.points);
+    let sides = sides.about(&src.path)?;
+    if args.query.json {
+        return print_json(out, &json::alta(&reporter, &sides));
+    }
+    print_report(out, &reporter.alta(&sides))
+}
+
+/// A place to stake.
+struct Target {
+    name: String,
+    xyz: Ecef,
+}
+
+fn stake_target(reporter: &Reporter<'_>, args: &StakeArgs) -> Outcome<Target> {
+    let path = &args.query.src.path;
+    let (_, start) = reporter.view.find(&args.point).about(path)?;
+    let Some(toward) = &args.toward else {
+        return Ok(Target {
+            name: args.point.clone(),
+            xyz: start.xyz,
+        });
+    };
+    let (_, end) = reporter.view.find(toward).about(path)?;
+    let along = typed_length(reporter, args.station.as_ref());
+    let right = typed_length(reporter, args.offset.as_ref());
+    let system = &reporter.view.coordinates.system;
+    let on_line = system.on_line(start.xyz, end.xyz, along, right);
+    let Some(xyz) = on_line.about(path)? else {
+        let why = "the two points are plumb, and make no line";
+        return Err(Failure::input(path, why));
+    };
+    let name = format!(
+        "{}-{toward} at {} offset {}",
+        args.point,
+        reporter.units.len(along),
+        reporter.units.len(right)
+    );
+    Ok(Target { name, xyz })
+}
+
+pub fn stake(out: &mut dyn Write, args: &StakeArgs) -> Outcome {
+    let src = &args.query.src;
+    let loaded = Loaded::open(src, &ViewArgs::default())?;
+    let reporter = loaded.reporter();
+    let survey = &loaded.job.survey;
+    let target = stake_target(&reporter, args)?;
+    let unoriented = || {
+        let why = "the last setup is not oriented, so there is nothing to stake from";
+        Failure::input(&src.path, why)
+    };
+    let occupation = survey.occupations().last().ok_or_else(unoriented)?;
+    let aim = survey.aim(occupation, target.xyz).ok_or_else(unoriented)?;
+    let station = reporter.view.name(occupation.setup.station);
+    if args.query.json {
+        let fields = json!({"station": station, "ha": aim.circle, "hd": aim.hd});
+        return print_json(out, &fields);
+    }
+    print_report(out, &reporter.stakeout(station, &target.name, &aim))
+}
+
+pub fn adjust(out: &mut dyn Write, args: &AdjustArgs) -> Outcome {
+    let src = &args.query.src;
     let options = Options {
         method: args.method,
         scale: args.scale,
         hold: args.hold.clone(),
         free: args.free.clone(),
     };
-    let loaded = std::mem::ManuallyDrop::new(Loaded::of(
-        &args.query.src,
-        read(&args.query.src)?,
-        &Viewing::default(),
-        Some(options),
-    )?);
-    let (reporter, Some(adjustment)) = (loaded.reporter(), &loaded.adjustment) else {
+    let loaded = Loaded::of(src, read(src)?, &ViewArgs::default(), Some(options))?;
+    // As for the points, a large job is not worth freeing.
+    let loaded = ManuallyDrop::new(loaded);
+    let reporter = loaded.reporter();
+    let Some(adjustment) = &loaded.adjustment else {
         return Ok(());
     };
     if args.timings {
-        say(&format!(
-            "factorization: {:.4} s",
-            adjustment.factorization.as_secs_f64()
-        ));
+        let seconds = adjustment.factorization.as_secs_f64();
+        say(&format!("factorization: {seconds:.4} s"));
     }
-    let table = || {
-        let mut report = reporter.adjustment(adjustment, args.residuals);
-        for listing in [Listing::Plane, Listing::Accuracy] {
-            report.heading(if listing == Listing::Plane {
-                "Points"
-            } else {
-                "Error ellipses"
-            });
-            report.rows.extend(reporter.points(listing, "")?.rows);
-        }
-        Ok(report)
-    };
-    print(
-        out,
-        &args.query,
-        || json::adjustment(&reporter, adjustment, args.residuals),
-        table,
-    )
+    if args.query.json {
+        let fields = json::adjustment(&reporter, adjustment, args.residuals).about(&src.path)?;
+        return print_json(out, &fields);
+    }
+    let mut report = reporter.adjustment(adjustment, args.residuals);
+    for (heading, listing) in [
+        ("Points", Listing::Plane),
+        ("Error ellipses", Listing::Accuracy),
+    ] {
+        let points = reporter.points(listing, "").about(&src.path)?;
+        report.heading(heading);
+        report.rows.extend(points.rows);
+    }
+    print_report(out, &report)
 }
 
 /// The entries need not reduce to be listed, so a book whose geoid has gone can still be read.
-pub fn history_of(out: &mut dyn Write, query: &Query, point: Option<&str>) -> Outcome {
+pub fn history_of(out: &mut dyn Write, query: &ReportArgs, point: Option<&str>) -> Outcome {
     let source = read(&query.src)?;
     let path = &query.src.path;
     let book = Book::new(source.entries).about(path)?;
-    if let Some(name) = point.filter(|name| history(&book, &[], Some(name)).rows.len() <= 1) {
-        return Err(QueryError::NoSuchPoint(name.to_owned())).about(path);
-    }
-    let table = || match point.and_then(|name| {
-        Some((
-            name,
-            crate::reduce::Job::of(book.clone(), source.shelf).ok()?,
-        ))
-    }) {
-        Some((name, job)) => {
-            crate::report::Reporter::of(&job, None).point_history(name, &source.stamps)
+    if let Some(name) = point {
+        let has_only_titles = history(&book, &[], point).rows.len() <= 1;
+        if has_only_titles {
+            return Err(QueryError::NoSuchPoint(name.to_owned())).about(path);
         }
-        None => Ok(history(&book, &source.stamps, point)),
-    };
-    print(
-        out,
-        query,
-        || Ok(json::history(&book, &source.stamps, point)),
-        table,
-    )
+    }
+    if query.json {
+        return print_json(out, &json::history(&book, &source.stamps, point));
+    }
+    if let Some(name) = point
+        && let Ok(job) = Job::of(book.clone(), source.shelf)
+    {
+        let report = Reporter::of(&job, None).point_history(name, &source.stamps);
+        return print_report(out, &report.about(path)?);
+    }
+    print_report(out, &history(&book, &source.stamps, point))
 }
 
-pub fn crs(
-    out: &mut dyn Write,
-    words: &[String],
-    near: Option<&std::path::Path>,
-    as_json: bool,
-) -> Outcome {
-    let whereabouts = |path| {
-        let reading = crate::import::ReadOptions {
-            supplied: &Default::default(),
-            geoids: None,
-            joining: None,
-        };
-        let (job, _) = crate::import::Source::open(
-            path,
-            crate::import::ReadOptions {
-                geoids: super::home::geoids().as_deref(),
-                ..reading
-            },
-        )
-        .and_then(crate::import::Source::reduce)
-        .about(path)?;
-        job.survey
-            .coordinates
-            .whereabouts()
-            .ok_or(crate::reduce::CoordinateError::Unplaced(
-                "position on the globe",
-            ))
-            .about(path)
+/// Where on the globe the job in a file is.
+fn whereabouts(path: &Path) -> Outcome<Geodetic> {
+    let geoids = home::geoids();
+    let options = ReadOptions {
+        supplied: &Supplied::default(),
+        geoids: geoids.as_deref(),
+        joining: None,
     };
-    let found = crate::datum::search(&words.join(" "), near.map(whereabouts).transpose()?);
+    let source = Source::open(path, options).about(path)?;
+    let (job, _) = source.reduce().about(path)?;
+    let unplaced = CoordinateError::Unplaced("position on the globe");
+    let position = job.survey.coordinates.whereabouts();
+    position.ok_or(unplaced).about(path)
+}
+
+pub fn crs(out: &mut dyn Write, words: &[String], near: Option<&Path>, as_json: bool) -> Outcome {
+    let position = near.map(whereabouts).transpose()?;
+    let systems = datum::search(&words.join(" "), position);
     if as_json {
-        print_json(out, &serde_json::json!({"systems": found}))
-    } else {
-        Ok(write!(out, "{}", crate::report::crs_list(&found))?)
+        return print_json(out, &json!({"systems": systems}));
     }
+    print_report(out, &crs_list(&systems))
 }

@@ -1,12 +1,12 @@
 //! Reading SRC, saying what there is to say of it, and choosing the coordinates to use.
 
-use super::args::{Src, Viewing};
-use super::failure::{About, Failure, Outcome, say};
+use super::args::{SourceArgs, ViewArgs};
+use super::failure::{About, Failure, Outcome, say_about};
 use super::home;
 use crate::adjust::{Accepted, Adjustment, Options, adjust};
 use crate::book::Book;
 use crate::datum::CrsSpec;
-use crate::import::{Account, ReadOptions, Source};
+use crate::import::{ReadOptions, Source};
 use crate::reduce::{Job, Warning};
 use crate::report::Reporter;
 use crate::units::{LengthUnit, Units, count};
@@ -14,63 +14,92 @@ use std::path::Path;
 
 const MOST_WARNINGS: usize = 25;
 
-pub fn read(src: &Src) -> Outcome<Source> {
+pub fn read(src: &SourceArgs) -> Outcome<Source> {
     if let Some(crs) = &src.supplying.crs {
         CrsSpec::parse(crs, Units::default())
             .map_err(|error| Failure::Usage(format!("--crs {crs}: {error}")))?;
     }
-    Source::open(
-        &src.path,
-        ReadOptions {
-            supplied: &src.supplying.supplied(),
-            geoids: home::geoids().as_deref(),
-            joining: None,
-        },
-    )
-    .about(&src.path)
+    let geoids = home::geoids();
+    let options = ReadOptions {
+        supplied: &src.supplying.supplied(),
+        geoids: geoids.as_deref(),
+        joining: None,
+    };
+    Source::open(&src.path, options).about(&src.path)
 }
 
 /// Warnings, as `FILE: line N: warning: cause`.
 pub fn warn(file: &Path, warnings: impl IntoIterator<Item = String>) {
     let mut warnings = warnings.into_iter();
     for warning in warnings.by_ref().take(MOST_WARNINGS) {
-        let (place, text) = warning
-            .split_once(": ")
-            .filter(|(place, _)| place.starts_with("line ") || place.starts_with("entry "))
-            .map_or((String::new(), &*warning), |(place, text)| {
-                (format!("{place}: "), text)
-            });
-        say(&format!("{}: {place}warning: {text}", file.display()));
+        if let Some((place, text)) = warning.split_once(": ")
+            && (place.starts_with("line ") || place.starts_with("entry "))
+        {
+            say_about(file, format!("{place}: warning: {text}"));
+        } else {
+            say_about(file, format!("warning: {warning}"));
+        }
     }
-    if let Some(more) = Some(warnings.count()).filter(|more| *more > 0) {
-        say(&format!(
-            "{}: and {}",
-            file.display(),
-            count(more, "more warning")
-        ));
+    let more = warnings.count();
+    if more > 0 {
+        say_about(file, format!("and {}", count(more, "more warning")));
     }
 }
 
-pub fn placed(book: &Book, warning: &Warning) -> String {
-    warning
-        .entry
-        .map(|entry| format!("{}: ", book.place(entry)))
-        .unwrap_or_default()
-        + &warning.text
+/// A warning's text, after the line or entry that it is about.
+pub fn with_place(book: &Book, warning: &Warning) -> String {
+    match warning.entry {
+        Some(entry) => format!("{}: {}", book.place(entry), warning.text),
+        None => warning.text.clone(),
+    }
 }
 
 /// What waits, in one line.
-pub fn waiting(job: &Job) -> Option<String> {
+pub fn pending_summary(job: &Job) -> Option<String> {
     let pending = job.survey.pending(&job.book);
-    pending.first().map(|first| {
-        format!(
-            "{}: {} pending; the first, {}, waits for {}",
-            job.book.place(first.entry),
-            count(pending.len(), "entry"),
-            job.book.name(first.point),
-            first.needs
-        )
-    })
+    let first = pending.first()?;
+    Some(format!(
+        "{}: {} pending; the first, {}, waits for {}",
+        job.book.place(first.entry),
+        count(pending.len(), "entry"),
+        job.book.name(first.point),
+        first.needs
+    ))
+}
+
+/// Reduces a source, and says what there is to say of it.
+fn reduce(path: &Path, source: Source) -> Outcome<Job> {
+    let is_raw = source.raw;
+    let (job, account) = source.reduce().about(path)?;
+    let warnings = job.survey.warnings(&job.book);
+    let warnings = warnings
+        .iter()
+        .map(|warning| with_place(&job.book, warning));
+    warn(path, account.cautions().chain(warnings));
+    if is_raw {
+        for finding in account.findings(job.book.units()) {
+            say_about(path, finding);
+        }
+    }
+    Ok(job)
+}
+
+/// The options of the book's accepted adjustment, or else the usual ones.
+fn accepted_options(path: &Path, book: &Book) -> Options {
+    let Some(accepted) = Accepted::of(book) else {
+        return Options::default();
+    };
+    if accepted.stale {
+        warn(path, [format!("{}; it is run again", accepted.describe())]);
+    }
+    accepted.options
+}
+
+fn adjust_and_warn(path: &Path, job: &Job, options: &Options) -> Outcome<Adjustment> {
+    let adjustment = adjust(job, options).about(path)?;
+    let warnings = adjustment.warnings.iter();
+    warn(path, warnings.map(|warning| with_place(&job.book, warning)));
+    Ok(adjustment)
 }
 
 /// A source, reduced, and adjusted if that was asked for.
@@ -83,115 +112,70 @@ pub struct Loaded {
 impl Loaded {
     /// `options` asks for an adjustment of its own.
     pub fn of(
-        src: &Src,
+        src: &SourceArgs,
         source: Source,
-        viewing: &Viewing,
+        viewing: &ViewArgs,
         options: Option<Options>,
     ) -> Outcome<Self> {
         let path = &src.path;
-        let raw = source.raw;
-        let (mut job, account): (Job, Account) = source.reduce().about(path)?;
-        warn(
-            path,
-            account.cautions().chain(
-                job.survey
-                    .warnings(&job.book)
-                    .iter()
-                    .map(|warning| placed(&job.book, warning)),
-            ),
-        );
-        if raw {
-            for finding in account.findings(job.book.units()).iter() {
-                say(&format!("{}: {finding}", path.display()));
+        let job = reduce(path, source)?;
+        let adjustment = if let Some(options) = options {
+            // The adjustment's own report says whether it is in doubt.
+            Some(adjust_and_warn(path, &job, &options)?)
+        } else if viewing.adjusted {
+            let options = accepted_options(path, &job.book);
+            let adjustment = adjust_and_warn(path, &job, &options)?;
+            if let Some(doubt) = &adjustment.doubt {
+                let text = format!("adjusted, but {doubt}; see `fieldbook adjust`");
+                warn(path, [text]);
             }
-        }
-        let accepted = viewing.adjusted.then(|| Accepted::of(&job.book)).flatten();
-        warn(
-            path,
-            accepted
-                .iter()
-                .filter(|accepted| accepted.stale)
-                .map(|accepted| format!("{}; it is run again", accepted.describe())),
-        );
-        let reports_itself = options.is_some();
-        let options = options.or(viewing.adjusted.then(|| {
-            accepted
-                .map(|accepted| accepted.options)
-                .unwrap_or_default()
-        }));
-        let mut adjustment = options
-            .map(|options| adjust(&job, &options))
-            .transpose()
-            .about(path)?;
-        match &adjustment {
-            Some(adjustment) => warn(
-                path,
-                adjustment
-                    .warnings
-                    .iter()
-                    .map(|warning| placed(&job.book, warning)),
-            ),
-            None => warn(path, waiting(&job)),
-        }
-        let doubt = adjustment
-            .as_ref()
-            .and_then(|adjustment| adjustment.doubt.as_ref())
-            .filter(|_| !reports_itself);
-        warn(
-            path,
-            doubt.map(|doubt| format!("adjusted, but {doubt}; see `fieldbook adjust`")),
-        );
-        let crs = src
-            .supplying
-            .crs
-            .as_ref()
-            .and_then(|crs| CrsSpec::parse(crs, Units::default()).ok());
-        let beginning = viewing
-            .pob
-            .as_ref()
-            .map(|name| {
-                Reporter::of(&job, adjustment.as_ref())
-                    .view
-                    .find(name)
-                    .map(|(_, fix)| (name, fix.xyz))
-            })
-            .transpose()
-            .about(path)?;
-        let system = &mut adjustment
-            .as_mut()
-            .map_or(&mut job.survey.coordinates, |adjustment| {
-                &mut adjustment.coordinates
-            })
-            .system;
-        warn(
-            path,
-            crs.map(|crs| system.show_on(&crs))
-                .transpose()
-                .about(path)?
-                .flatten(),
-        );
-        if let Some((name, xyz)) = beginning {
-            system.show_from(name, xyz);
-        }
-        Ok(Self {
+            Some(adjustment)
+        } else {
+            warn(path, pending_summary(&job));
+            None
+        };
+        let mut loaded = Self {
             job,
             adjustment,
             unit: src.unit,
-        })
+        };
+        loaded.choose_plane(src, viewing)?;
+        Ok(loaded)
     }
 
-    pub fn open(src: &Src, viewing: &Viewing) -> Outcome<Self> {
+    /// Puts northings and eastings on the grid, or from the point of beginning, that was asked for.
+    fn choose_plane(&mut self, src: &SourceArgs, viewing: &ViewArgs) -> Outcome {
+        let path = &src.path;
+        let mut beginning = None;
+        if let Some(name) = &viewing.pob {
+            let (_, fix) = self.reporter().view.find(name).about(path)?;
+            beginning = Some((name, fix.xyz));
+        }
+        let system = match &mut self.adjustment {
+            Some(adjustment) => &mut adjustment.coordinates.system,
+            None => &mut self.job.survey.coordinates.system,
+        };
+        if let Some(crs) = &src.supplying.crs
+            && let Ok(crs) = CrsSpec::parse(crs, Units::default())
+        {
+            let caution = system.show_on(&crs).about(path)?;
+            warn(path, caution);
+        }
+        if let Some((name, xyz)) = beginning {
+            system.show_from(name, xyz);
+        }
+        Ok(())
+    }
+
+    pub fn open(src: &SourceArgs, viewing: &ViewArgs) -> Outcome<Self> {
         Self::of(src, read(src)?, viewing, None)
     }
 
     pub fn reporter(&self) -> Reporter<'_> {
-        let reporter = Reporter::of(&self.job, self.adjustment.as_ref());
-        Reporter {
-            units: Units {
-                length: self.unit.unwrap_or(reporter.units.length),
-                ..reporter.units
-            },
-            ..reporter
+        let mut reporter = Reporter::of(&self.job, self.adjustment.as_ref());
+        if let Some(unit) = self.unit {
+            reporter.units.length = unit;
         }
+        reporter
     }
 }
