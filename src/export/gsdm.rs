@@ -3,30 +3,16 @@
 
 use super::lists::{comments, push_numbers, push_text};
 use super::{Export, ExportError, Written};
-use crate::reduce::MOST_CORRELATED;
+use crate::reduce::{Coordinates, MOST_CORRELATED, Point, View};
+use itertools::Itertools;
 use std::io::Write;
 
 fn push_exact(row: &mut String, values: impl IntoIterator<Item = f64>) {
     row.extend(values.into_iter().map(|value| format!(",{value:.12e}")));
 }
 
-pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let cautions = export.require_placed()?;
-    let view = export.reporter.view;
-    let coordinates = export.reporter.view.coordinates;
-    let points = export.points().collect::<Result<Vec<_>, _>>()?;
-    let uncertain: Vec<_> = points
-        .iter()
-        .filter(|point| !point.cov_xyz.is_zero())
-        .filter_map(|point| Some((view.name(point.id), coordinates.fix(point.id)?.node)))
-        .collect();
-    if uncertain.len() > MOST_CORRELATED {
-        return Err(ExportError::TooManyPoints {
-            most: MOST_CORRELATED,
-            found: uncertain.len(),
-        });
-    }
-    let about = [
+fn preamble(coordinates: &Coordinates) -> Vec<String> {
+    let mut lines = vec![
         "GSDM list: earth-centred X/Y/Z in metres and covariances in square metres".to_owned(),
         format!(
             "Datum: {}. Coordinates: {}",
@@ -38,39 +24,60 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
          second"
             .to_owned(),
     ];
-    comments(
-        about.into_iter().chain(
-            coordinates
-                .system
-                .datum
-                .iter()
-                .map(|datum| format!("datum={datum}")),
-        ),
-        out,
-    )?;
-    for point in &points {
-        let mut row = String::from("point,");
-        push_text(&mut row, view.name(point.id));
-        push_numbers(&mut row, point.xyz.to_array(), 6);
-        push_exact(&mut row, point.cov_xyz.upper());
-        for text in [view.code(point.id), view.desc(point.id)] {
-            row.push(',');
-            push_text(&mut row, text);
-        }
-        writeln!(out, "{row}")?;
+    if let Some(datum) = &coordinates.system.datum {
+        lines.push(format!("datum={datum}"));
     }
-    for (index, a) in uncertain.iter().enumerate() {
-        for b in &uncertain[index + 1..] {
-            let mut row = String::from("cross");
-            let cross = coordinates.errors.cross(a.1, b.1);
-            for name in [a.0, b.0] {
-                row.push(',');
-                push_text(&mut row, name);
-            }
-            push_exact(&mut row, cross.transpose().iter().copied());
-            if cross.amax() > 0.0 {
-                writeln!(out, "{row}")?;
-            }
+    lines
+}
+
+fn point_row(view: View<'_>, point: &Point) -> String {
+    let mut row = String::from("point,");
+    push_text(&mut row, view.name(point.id));
+    push_numbers(&mut row, point.xyz.to_array(), 6);
+    push_exact(&mut row, point.cov_xyz.upper());
+    for text in [view.code(point.id), view.desc(point.id)] {
+        row.push(',');
+        push_text(&mut row, text);
+    }
+    row
+}
+
+/// The cross-covariance of two points, unless they are independent.
+fn cross_row(view: View<'_>, first: &Point, second: &Point) -> Option<String> {
+    let coordinates = view.coordinates;
+    let first_node = coordinates.fix(first.id)?.node;
+    let second_node = coordinates.fix(second.id)?.node;
+    let cross = coordinates.errors.cross(first_node, second_node);
+    let mut row = String::from("cross");
+    for point in [first, second] {
+        row.push(',');
+        push_text(&mut row, view.name(point.id));
+    }
+    push_exact(&mut row, cross.transpose().iter().copied());
+    (cross.amax() > 0.0).then_some(row)
+}
+
+pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
+    let cautions = export.require_placed()?;
+    let view = export.reporter.view;
+    let points = export.points().collect::<Result<Vec<_>, _>>()?;
+    let uncertain: Vec<&Point> = points
+        .iter()
+        .filter(|point| !point.cov_xyz.is_zero())
+        .collect();
+    if uncertain.len() > MOST_CORRELATED {
+        return Err(ExportError::TooManyPoints {
+            most: MOST_CORRELATED,
+            found: uncertain.len(),
+        });
+    }
+    comments(preamble(view.coordinates), out)?;
+    for point in &points {
+        writeln!(out, "{}", point_row(view, point))?;
+    }
+    for (first, second) in uncertain.into_iter().tuple_combinations() {
+        if let Some(row) = cross_row(view, first, second) {
+            writeln!(out, "{row}")?;
         }
     }
     Ok(cautions)

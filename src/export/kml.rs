@@ -2,9 +2,11 @@
 //! it stays text.
 
 use super::xml::{DECLARATION, escaped};
-use super::{Export, Written};
+use super::{Export, Written, vertices};
 use crate::reduce::Point;
 use crate::units::fixed;
+use itertools::Itertools;
+use quick_xml::escape::partial_escape;
 use std::io::Write;
 
 fn position(point: &Point) -> String {
@@ -16,15 +18,31 @@ fn position(point: &Point) -> String {
     )
 }
 
+fn write_point(export: &Export<'_>, point: &Point, out: &mut dyn Write) -> std::io::Result<()> {
+    let view = export.reporter.view;
+    let name = escaped(view.name(point.id));
+    let elevation = export.reporter.units.named(point.elev);
+    write!(out, "<Placemark><name>{name}</name><ExtendedData>")?;
+    for (name, value) in [
+        ("code", view.code(point.id)),
+        ("text", view.desc(point.id)),
+        ("elevation", &elevation),
+    ] {
+        let value = escaped(value);
+        write!(out, "<Data name=\"{name}\"><value>{value}</value></Data>")?;
+    }
+    writeln!(
+        out,
+        "</ExtendedData><Point><coordinates>{}</coordinates></Point></Placemark>",
+        position(point)
+    )
+}
+
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let cautions = export.as_wgs84()?;
-    let view = export.reporter.view;
-    let about = [
-        export.statement(),
-        vec!["The third coordinate is the elevation in metres.".to_owned()],
-        cautions.clone(),
-    ]
-    .concat();
+    let mut about = export.statement();
+    about.push("The third coordinate is the elevation in metres.".to_owned());
+    about.extend_from_slice(&cautions);
     writeln!(
         out,
         "{DECLARATION}\n<kml xmlns=\"http://www.opengis.net/kml/2.2\"><Document>"
@@ -32,43 +50,18 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     writeln!(
         out,
         "<name>Survey</name><description>{}</description>",
-        escaped(&quick_xml::escape::partial_escape(about.join("\n")))
+        escaped(&partial_escape(about.join("\n")))
     )?;
     for point in export.points() {
-        let point = point?;
-        let data = [
-            ("code", view.code(point.id).to_owned()),
-            ("text", view.desc(point.id).to_owned()),
-            ("elevation", export.reporter.units.named(point.elev)),
-        ];
-        let data = data
-            .map(|(name, value)| {
-                format!(
-                    "<Data name=\"{name}\"><value>{}</value></Data>",
-                    escaped(&value)
-                )
-            })
-            .concat();
-        let name = escaped(view.name(point.id));
-        writeln!(
-            out,
-            "<Placemark><name>{name}</name><ExtendedData>{data}</\
-             ExtendedData><Point><coordinates>{}</coordinates></Point></Placemark>",
-            position(&point)
-        )?;
+        write_point(export, &point?, out)?;
     }
     for (line, points) in export.lines()? {
-        let positions: Vec<_> = points
-            .iter()
-            .chain(points.first().filter(|_| line.closed))
-            .map(position)
-            .collect();
         let name = escaped(&line.code);
+        let positions = vertices(&line, &points).map(position).join(" ");
         writeln!(
             out,
-            "<Placemark><name>{name}</name><LineString><tessellate>1</tessellate><coordinates>{}</\
-             coordinates></LineString></Placemark>",
-            positions.join(" ")
+            "<Placemark><name>{name}</name><LineString><tessellate>1</tessellate>\
+             <coordinates>{positions}</coordinates></LineString></Placemark>"
         )?;
     }
     writeln!(out, "</Document></kml>")?;

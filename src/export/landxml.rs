@@ -1,116 +1,122 @@
 //! LandXML 1.2: points, and linework as plan features.
 
 use super::xml::{DECLARATION, escaped};
-use super::{Export, Written};
-use crate::reduce::Point;
+use super::{Export, ExportError, Written, vertices};
+use crate::reduce::{CoordinateSystem, Point};
 use crate::units::{LengthUnit, fixed};
-use std::io::Write;
+use itertools::Itertools;
+use std::io::{self, Write};
 
-pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let view = export.reporter.view;
-    let unit = export.reporter.units.length;
-    let now = chrono::Local::now();
-    let system = &view.coordinates.system;
-    let figures = |point: &Point| {
-        [point.plane.n, point.plane.e, point.elev]
-            .map(|length| fixed(length.in_unit(unit), 4))
-            .join(" ")
-    };
-    writeln!(out, "{DECLARATION}")?;
-    writeln!(
-        out,
-        r#"<LandXML xmlns="http://www.landxml.org/schema/LandXML-1.2" version="1.2" date="{}" time="{}">"#,
-        now.format("%F"),
-        now.format("%T")
-    )?;
-    let imperial = |foot| {
-        format!(
-            r#"Imperial linearUnit="{foot}" areaUnit="squareFoot" volumeUnit="cubicYard" temperatureUnit="fahrenheit" pressureUnit="inHG""#
-        )
-    };
+const NAMESPACE: &str = "http://www.landxml.org/schema/LandXML-1.2";
+
+/// Northing, easting and elevation.
+fn position(point: &Point, unit: LengthUnit) -> String {
+    [point.plane.n, point.plane.e, point.elev]
+        .map(|length| fixed(length.in_unit(unit), 4))
+        .join(" ")
+}
+
+fn write_units(unit: LengthUnit, out: &mut dyn Write) -> io::Result<()> {
+    const METRIC: &str = concat!(
+        r#"areaUnit="squareMeter" volumeUnit="cubicMeter" "#,
+        r#"temperatureUnit="celsius" pressureUnit="HPA""#
+    );
+    const IMPERIAL: &str = concat!(
+        r#"areaUnit="squareFoot" volumeUnit="cubicYard" "#,
+        r#"temperatureUnit="fahrenheit" pressureUnit="inHG""#
+    );
+    const ANGLES: &str = r#"angularUnit="decimal degrees" directionUnit="decimal degrees""#;
     let units = match unit {
-        LengthUnit::Metre => r#"Metric linearUnit="meter" areaUnit="squareMeter" volumeUnit="cubicMeter" temperatureUnit="celsius" pressureUnit="HPA""#.to_owned(),
-        LengthUnit::Foot => imperial("foot"),
-        LengthUnit::UsFoot => imperial("USSurveyFoot"),
+        LengthUnit::Metre => format!(r#"Metric linearUnit="meter" {METRIC}"#),
+        LengthUnit::Foot => format!(r#"Imperial linearUnit="foot" {IMPERIAL}"#),
+        LengthUnit::UsFoot => format!(r#"Imperial linearUnit="USSurveyFoot" {IMPERIAL}"#),
     };
+    writeln!(out, "<Units><{units} {ANGLES}/></Units>")
+}
+
+fn write_system(system: &CoordinateSystem, out: &mut dyn Write) -> io::Result<()> {
+    let plane = escaped(&system.describe_plane());
+    let datum = escaped(&system.describe_datum());
+    let heights = escaped(&system.describe_heights());
+    write!(out, r#"<CoordinateSystem desc="{plane}""#)?;
+    if let Some(grid) = &system.grid
+        && let Some(code) = grid.epsg
+    {
+        write!(out, r#" epsgCode="{code}""#)?;
+    }
     writeln!(
         out,
-        r#"<Units><{units} angularUnit="decimal degrees" directionUnit="decimal degrees"/></Units>"#
-    )?;
-    let code = system
-        .grid
-        .as_ref()
-        .and_then(|grid| grid.epsg)
-        .map(|code| format!(r#" epsgCode="{code}""#))
-        .unwrap_or_default();
-    let [plane, datum, heights] = [
-        system.describe_plane(),
-        system.describe_datum(),
-        system.describe_heights(),
-    ]
-    .map(|text| escaped(&text));
+        r#" horizontalDatum="{datum}" verticalDatum="{heights}"/>"#
+    )
+}
+
+fn write_project(export: &Export<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let name = escaped(&export.reporter.job.book.title_item("name"));
+    let basis = export.reporter.view.coordinates.basis.describe();
+    writeln!(out, r#"<Project name="{name}" desc="{basis}"/>"#)?;
+    let version = env!("CARGO_PKG_VERSION");
     writeln!(
         out,
-        r#"<CoordinateSystem desc="{plane}"{code} horizontalDatum="{datum}" verticalDatum="{heights}"/>"#
-    )?;
-    writeln!(
-        out,
-        r#"<Project name="{}" desc="{}"/>"#,
-        escaped(&export.reporter.job.book.title_item("name")),
-        view.coordinates.basis.describe()
-    )?;
-    writeln!(
-        out,
-        "<Application name=\"fieldbook\" version=\"{}\"/>\n<CgPoints>",
-        env!("CARGO_PKG_VERSION")
-    )?;
+        r#"<Application name="fieldbook" version="{version}"/>"#
+    )
+}
+
+fn write_points(export: &Export<'_>, out: &mut dyn Write) -> Result<(), ExportError> {
+    let view = export.reporter.view;
+    writeln!(out, "<CgPoints>")?;
     for point in export.points() {
         let point = point?;
-        let [name, code, desc] = [
-            view.name(point.id),
-            view.code(point.id),
-            view.desc(point.id),
-        ]
-        .map(escaped);
+        let name = escaped(view.name(point.id));
+        let code = escaped(view.code(point.id));
+        let desc = escaped(view.desc(point.id));
+        let position = position(&point, export.reporter.units.length);
         writeln!(
             out,
-            r#"  <CgPoint name="{name}" code="{code}" desc="{desc}">{}</CgPoint>"#,
-            figures(&point)
+            r#"  <CgPoint name="{name}" code="{code}" desc="{desc}">{position}</CgPoint>"#
         )?;
     }
     writeln!(out, "</CgPoints>")?;
+    Ok(())
+}
+
+fn write_lines(export: &Export<'_>, out: &mut dyn Write) -> Result<(), ExportError> {
+    let unit = export.reporter.units.length;
     let lines = export.lines()?;
+    if lines.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "<PlanFeatures>")?;
     for (index, (line, points)) in lines.iter().enumerate() {
-        writeln!(
-            out,
-            "{}  <PlanFeature name=\"{} {}\"><CoordGeom>",
-            if index == 0 { "<PlanFeatures>\n" } else { "" },
-            escaped(&line.code),
-            index + 1
-        )?;
-        for (start, end) in points.iter().zip(
-            points
-                .iter()
-                .skip(1)
-                .chain(points.first().filter(|_| line.closed)),
-        ) {
+        let name = format!("{} {}", escaped(&line.code), index + 1);
+        writeln!(out, r#"  <PlanFeature name="{name}"><CoordGeom>"#)?;
+        for (start, end) in vertices(line, points).tuple_windows() {
+            let start = position(start, unit);
+            let end = position(end, unit);
             writeln!(
                 out,
-                "    <Line><Start>{}</Start><End>{}</End></Line>",
-                figures(start),
-                figures(end)
+                "    <Line><Start>{start}</Start><End>{end}</End></Line>"
             )?;
         }
-        writeln!(
-            out,
-            "  </CoordGeom></PlanFeature>{}",
-            if index + 1 == lines.len() {
-                "\n</PlanFeatures>"
-            } else {
-                ""
-            }
-        )?;
+        writeln!(out, "  </CoordGeom></PlanFeature>")?;
     }
+    writeln!(out, "</PlanFeatures>")?;
+    Ok(())
+}
+
+pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
+    let now = chrono::Local::now();
+    let date = now.format("%F");
+    let time = now.format("%T");
+    writeln!(out, "{DECLARATION}")?;
+    writeln!(
+        out,
+        r#"<LandXML xmlns="{NAMESPACE}" version="1.2" date="{date}" time="{time}">"#
+    )?;
+    write_units(export.reporter.units.length, out)?;
+    write_system(&export.reporter.view.coordinates.system, out)?;
+    write_project(export, out)?;
+    write_points(export, out)?;
+    write_lines(export, out)?;
     writeln!(out, "</LandXML>")?;
     Ok(Vec::new())
 }

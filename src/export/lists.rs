@@ -4,34 +4,34 @@
 use super::{Export, Written};
 use crate::book::Key;
 use crate::reduce::Point;
-use crate::units::push_fixed;
+use crate::units::{Length, printable, push_fixed};
 use std::io::Write;
+
+/// What a spreadsheet takes for the start of a formula.
+const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
 
 /// Appends text as one CSV field. What a spreadsheet would run as a formula, or a reader take for a
 /// comment, gets an apostrophe first.
 pub(super) fn push_text(row: &mut String, text: &str) {
-    let guard = if text.starts_with(['=', '+', '-', '@', '\'', '#']) {
-        "'"
-    } else {
-        ""
-    };
-    if text.contains(|c: char| matches!(c, ',' | ';' | '"') || c.is_control())
-        || text.trim() != text
-    {
-        let kept: String = text
-            .trim_start()
-            .chars()
-            .map(|c| if c.is_control() && c != '\n' { ' ' } else { c })
-            .collect();
-        let guard = if kept.trim_start().starts_with(['=', '+', '-', '@']) {
-            "'"
-        } else {
-            guard
-        };
-        row.extend(["\"", guard, &kept.replace('"', "\"\""), "\""]);
-    } else {
-        row.extend([guard, text]);
+    let needs_guard = text.starts_with(FORMULA_STARTS) || text.starts_with(['\'', '#']);
+    let is_special = |c: char| matches!(c, ',' | ';' | '"') || c.is_control();
+    let needs_quotes = text.contains(is_special) || text.trim() != text;
+    if !needs_quotes {
+        if needs_guard {
+            row.push('\'');
+        }
+        row.push_str(text);
+        return;
     }
+    let kept = text
+        .trim_start()
+        .replace(|c: char| c.is_control() && c != '\n', " ");
+    row.push('"');
+    if needs_guard || kept.trim_start().starts_with(FORMULA_STARTS) {
+        row.push('\'');
+    }
+    row.push_str(&kept.replace('"', "\"\""));
+    row.push('"');
 }
 
 pub(super) fn push_numbers(
@@ -50,37 +50,37 @@ pub(super) fn comments(
     lines: impl IntoIterator<Item = String>,
     out: &mut dyn Write,
 ) -> std::io::Result<()> {
-    lines.into_iter().try_for_each(|line| {
-        writeln!(
-            out,
-            "# {}",
-            crate::units::printable(&line)
-                .replace([',', ';'], " -")
-                .replace('"', "'")
-        )
-    })
+    for line in lines {
+        let line = printable(&line).replace([',', ';'], " -").replace('"', "'");
+        writeln!(out, "# {line}")?;
+    }
+    Ok(())
 }
 
 impl Export<'_> {
+    /// The grid as `crs=` names it: by its code, or else as the book wrote it, if that was in the
+    /// list's units.
+    fn crs_text(&self) -> Option<String> {
+        let book = &self.reporter.job.book;
+        let grid = self.reporter.view.coordinates.system.grid.as_ref()?;
+        if let Some(code) = grid.epsg {
+            return Some(format!("EPSG:{code}"));
+        }
+        let entry = book.book_settings().crs.as_ref()?.entry;
+        if book.settings_at(entry).units != self.reporter.units {
+            return None;
+        }
+        Some(book.fields(entry).text(Key::Crs).to_owned())
+    }
+
     /// The comments of a list, with those that `import` reads back.
     pub(super) fn preamble(&self) -> Vec<String> {
-        let book = &self.reporter.job.book;
-        let grid = self.reporter.view.coordinates.system.grid.as_ref();
-        let own = || {
-            book.book_settings()
-                .crs
-                .as_ref()
-                .filter(|crs| book.settings_at(crs.entry).units == self.reporter.units)
-                .map(|crs| book.fields(crs.entry).text(Key::Crs).to_owned())
-        };
-        let crs = grid
-            .and_then(|grid| grid.epsg.map(|code| format!("EPSG:{code}")).or_else(own))
-            .map(|crs| format!("crs={crs}"));
-        self.statement()
-            .into_iter()
-            .chain([format!("length={}", self.reporter.units.length.name())])
-            .chain(crs)
-            .collect()
+        let mut lines = self.statement();
+        lines.push(format!("length={}", self.reporter.units.length.name()));
+        if let Some(crs) = self.crs_text() {
+            lines.push(format!("crs={crs}"));
+        }
+        lines
     }
 
     fn list(
@@ -106,80 +106,63 @@ impl Export<'_> {
         Ok(Vec::new())
     }
 
-    fn lengths<const N: usize>(&self, row: &mut String, lengths: [crate::units::Length; N]) {
-        push_numbers(
-            row,
-            lengths.map(|length| length.in_unit(self.reporter.units.length)),
-            4,
-        );
+    fn push_lengths<const N: usize>(&self, row: &mut String, lengths: [Length; N]) {
+        let unit = self.reporter.units.length;
+        push_numbers(row, lengths.map(|length| length.in_unit(unit)), 4);
     }
 }
 
+fn push_lat_lon(row: &mut String, point: &Point) {
+    push_numbers(row, [point.at.lat.degrees(), point.at.lon.degrees()], 10);
+}
+
 pub(super) fn pnezd(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    export.list(
-        export.preamble(),
-        "northing,easting,elevation",
-        out,
-        |row, point| export.lengths(row, [point.plane.n, point.plane.e, point.elev]),
-    )
+    let header = "northing,easting,elevation";
+    export.list(export.preamble(), header, out, |row, point| {
+        export.push_lengths(row, [point.plane.n, point.plane.e, point.elev]);
+    })
 }
 
 pub(super) fn penzd(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    export.list(
-        export.preamble(),
-        "easting,northing,elevation",
-        out,
-        |row, point| export.lengths(row, [point.plane.e, point.plane.n, point.elev]),
-    )
+    let header = "easting,northing,elevation";
+    export.list(export.preamble(), header, out, |row, point| {
+        export.push_lengths(row, [point.plane.e, point.plane.n, point.elev]);
+    })
 }
 
 pub(super) fn latlon(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let cautions = export.require_placed()?;
-    export.list(
-        [export.preamble(), vec!["angle=deg".to_owned()]].concat(),
-        "latitude,longitude,ellipsoid_height,elevation",
-        out,
-        |row, point| {
-            push_numbers(row, [point.at.lat.degrees(), point.at.lon.degrees()], 10);
-            export.lengths(row, [point.at.h, point.elev]);
-        },
-    )?;
+    let mut preamble = export.preamble();
+    preamble.push("angle=deg".to_owned());
+    let header = "latitude,longitude,ellipsoid_height,elevation";
+    export.list(preamble, header, out, |row, point| {
+        push_lat_lon(row, point);
+        export.push_lengths(row, [point.at.h, point.elev]);
+    })?;
     Ok(cautions)
 }
 
 /// Every figure of every point, with its covariance.
 pub fn full(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let placed = export.reporter.view.coordinates.system.placed;
-    let square = export.reporter.units.length.metres().powi(-2);
+    let per_square_metre = export.reporter.units.length.metres().powi(-2);
     let global = if placed {
         ",latitude,longitude,ellipsoid_height,x,y,z,cov_xx,cov_xy,cov_xz,cov_yy,cov_yz,cov_zz"
     } else {
         ""
     };
-    export.list(
-        export.preamble(),
-        &format!("northing,easting,elevation,sigma_n,sigma_e,sigma_elev{global}"),
-        out,
-        |row, point| {
-            let [sigma_e, sigma_n, _] = point.cov_enu.sigmas();
-            export.lengths(
-                row,
-                [
-                    point.plane.n,
-                    point.plane.e,
-                    point.elev,
-                    sigma_n,
-                    sigma_e,
-                    point.sigma_elev,
-                ],
-            );
-            if placed {
-                push_numbers(row, [point.at.lat.degrees(), point.at.lon.degrees()], 10);
-                export.lengths(row, [point.at.h]);
-                export.lengths(row, point.xyz.lengths());
-                push_numbers(row, point.cov_xyz.upper().map(|value| value * square), 12);
-            }
-        },
-    )?;
+    let header = format!("northing,easting,elevation,sigma_n,sigma_e,sigma_elev{global}");
+    export.list(export.preamble(), &header, out, |row, point| {
+        let [sigma_e, sigma_n, _] = point.cov_enu.sigmas();
+        export.push_lengths(row, [point.plane.n, point.plane.e, point.elev]);
+        export.push_lengths(row, [sigma_n, sigma_e, point.sigma_elev]);
+        if placed {
+            push_lat_lon(row, point);
+            export.push_lengths(row, [point.at.h]);
+            export.push_lengths(row, point.xyz.lengths());
+            let covariance = point.cov_xyz.upper().map(|value| value * per_square_metre);
+            push_numbers(row, covariance, 12);
+        }
+    })?;
     Ok(export.require_placed().unwrap_or_default())
 }

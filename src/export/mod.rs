@@ -20,8 +20,11 @@ pub use lists::full as full_list;
 pub use pdf::Paper;
 
 use crate::book::Book;
-use crate::reduce::{CoordinateError, Point, QueryError};
+use crate::datum::same_datum;
+use crate::reduce::{CoordinateError, Line, Point, QueryError, linework};
 use crate::report::Reporter;
+use crate::units::printable;
+use itertools::Itertools;
 use std::io::Write;
 use std::path::Path;
 
@@ -40,7 +43,10 @@ pub enum ExportError {
         "this is the file being read, or a field book, and is never replaced; choose another name"
     )]
     Protected,
-    #[error("the format cannot be told from this name; end it in one of {}, or give --format", FORMATS.iter().map(|format| format!(".{}", format.extension)).collect::<Vec<_>>().join(" "))]
+    #[error(
+        "the format cannot be told from this name; end it in one of {}, or give --format",
+        extensions()
+    )]
     UnknownFormat,
     #[error(
         "a GSDM list holds a cross-covariance for every pair, so it takes at most {most} points \
@@ -141,23 +147,26 @@ pub static FORMATS: [Format; 14] = [
     },
 ];
 
+/// ".notes .pdf .dxf", and so on.
+fn extensions() -> String {
+    FORMATS
+        .iter()
+        .map(|format| format!(".{}", format.extension))
+        .join(" ")
+}
+
 impl Format {
     /// The format with this name, or else the one that the file's extension or the format's own
     /// name as an extension tells.
     pub fn choose(name: Option<&str>, path: &Path) -> Result<&'static Self, ExportError> {
-        let file = path
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase();
-        let fits = |format: &&Self| {
-            name.map_or(
-                [format.extension, format.name]
-                    .iter()
-                    .any(|end| file.ends_with(&format!(".{end}"))),
-                |name| name.eq_ignore_ascii_case(format.name),
-            )
+        let file = path.file_name().unwrap_or_default();
+        let file = file.to_string_lossy().to_lowercase();
+        let ends_in = |extension: &str| file.ends_with(&format!(".{extension}"));
+        let fits = |format: &&Self| match name {
+            Some(name) => name.eq_ignore_ascii_case(format.name),
+            None => ends_in(format.extension) || ends_in(format.name),
         };
+        // The longest extension wins, so that `.dna.xml` is not taken for `.xml`.
         FORMATS
             .iter()
             .filter(fits)
@@ -174,6 +183,12 @@ pub fn notes(book: &Book, out: &mut dyn Write) -> Written {
     Ok(Vec::new())
 }
 
+/// A line's points as they are drawn: a closed line comes back to its first.
+fn vertices<'p>(line: &Line, points: &'p [Point]) -> impl Iterator<Item = &'p Point> + use<'p> {
+    let closing = if line.closed { points.first() } else { None };
+    points.iter().chain(closing)
+}
+
 impl<'a> Export<'a> {
     fn points(&self) -> Box<dyn Iterator<Item = Result<Point, QueryError>> + 'a> {
         let view = self.reporter.view;
@@ -186,39 +201,33 @@ impl<'a> Export<'a> {
 
     /// The lines that field codes draw, each with its points. There are none when only some points
     /// are written.
-    fn lines(&self) -> Result<Vec<(crate::reduce::Line, Vec<Point>)>, QueryError> {
+    fn lines(&self) -> Result<Vec<(Line, Vec<Point>)>, QueryError> {
+        if !self.only.is_empty() {
+            return Ok(Vec::new());
+        }
         let view = self.reporter.view;
-        let lines = crate::reduce::linework(
-            view,
-            if self.only.is_empty() {
-                view.coordinates.fixes()
-            } else {
-                &[]
-            },
-        );
-        let points = |line: &crate::reduce::Line| {
-            line.points
-                .iter()
-                .map(|id| view.point(view.name(*id)))
-                .collect::<Result<Vec<_>, _>>()
-        };
-        lines
-            .into_iter()
-            .map(|line| points(&line).map(|points| (line, points)))
-            .collect()
+        let mut lines = Vec::new();
+        for line in linework(view, view.coordinates.fixes()) {
+            let points = line.points.iter().map(|id| view.point(view.name(*id)));
+            let points = points.collect::<Result<_, _>>()?;
+            lines.push((line, points));
+        }
+        Ok(lines)
     }
 
     /// The job's name, and which frame, foot and kind of height the file holds.
     fn statement(&self) -> Vec<String> {
-        let name = Some(self.reporter.job.book.title_item("name")).filter(|name| !name.is_empty());
-        let datum = format!(
-            "Datum: {}",
-            self.reporter.view.coordinates.system.describe_datum()
-        );
-        name.into_iter()
-            .chain(self.reporter.frame())
-            .chain([datum])
-            .map(|line| crate::units::printable(&line).into_owned())
+        let mut lines = Vec::new();
+        let name = self.reporter.job.book.title_item("name");
+        if !name.is_empty() {
+            lines.push(name);
+        }
+        lines.extend(self.reporter.frame());
+        let system = &self.reporter.view.coordinates.system;
+        lines.push(format!("Datum: {}", system.describe_datum()));
+        lines
+            .iter()
+            .map(|line| printable(line).into_owned())
             .collect()
     }
 
@@ -226,32 +235,32 @@ impl<'a> Export<'a> {
     /// not true ones.
     fn require_placed(&self) -> Result<Vec<String>, CoordinateError> {
         let system = &self.reporter.view.coordinates.system;
-        system
-            .placed
-            .then_some(())
-            .ok_or(CoordinateError::Unplaced("latitude, longitude or X/Y/Z"))?;
+        if !system.placed {
+            return Err(CoordinateError::Unplaced("latitude, longitude or X/Y/Z"));
+        }
+        if !system.lacks_geoid() {
+            return Ok(Vec::new());
+        }
         let caution = "the control has elevations and the book no geoid, so its ellipsoid heights \
                        and X/Y/Z are out by the geoid's height; set geoid= or geoid-height=";
-        Ok(Vec::from_iter(
-            system.lacks_geoid().then(|| caution.to_owned()),
-        ))
+        Ok(vec![caution.to_owned()])
     }
 
     /// For formats that are WGS 84 by definition: the caution that is due unless the book is too.
     fn as_wgs84(&self) -> Result<Vec<String>, CoordinateError> {
         self.require_placed()?;
         let system = &self.reporter.view.coordinates.system;
+        if let Some(datum) = &system.datum
+            && same_datum(datum, "WGS 84")
+        {
+            return Ok(Vec::new());
+        }
         let caution = format!(
             "readers take this format as WGS 84, but the datum is {} and is not shifted; NAD 83, \
              for one, is 1 to 2 m from it",
             system.describe_datum()
         );
-        Ok(Vec::from_iter(Some(caution).filter(|_| {
-            !system
-                .datum
-                .as_deref()
-                .is_some_and(|datum| crate::datum::same_datum(datum, "WGS 84"))
-        })))
+        Ok(vec![caution])
     }
 }
 
