@@ -2,7 +2,7 @@
 
 use super::app::Message;
 use super::form::Form;
-use super::question::{Answer, Question};
+use super::question::{Answer, Question, Reply};
 use super::submit::names;
 use super::{App, forms};
 use crate::adjust::{AdjustError, Adjustment, Options, adjust};
@@ -47,28 +47,30 @@ impl Adjusting {
 
 impl App {
     fn options(&self) -> Options {
-        self.adjusting
-            .options
-            .clone()
-            .or(self
-                .session
-                .accepted
-                .as_ref()
-                .map(|accepted| accepted.options.clone()))
-            .unwrap_or_default()
+        if let Some(options) = &self.adjusting.options {
+            return options.clone();
+        }
+        match &self.session.accepted {
+            Some(accepted) => accepted.options.clone(),
+            None => Options::default(),
+        }
+    }
+
+    fn start_adjusting(&mut self) {
+        let (sender, receiver) = channel();
+        let job = self.session.job.clone();
+        let options = self.options();
+        // A thread that cannot start drops the sender, and the page then says there is no result.
+        let _ = std::thread::Builder::new().spawn(move || {
+            let _ = sender.send(adjust(&job, &options));
+        });
+        self.adjusting.running = Some(receiver);
     }
 
     /// The page as it stands, starting the work if it has not been done.
     pub(super) fn adjustment_report(&mut self) -> Report {
         if self.adjusting.result.is_none() && !self.adjusting.is_running() {
-            let (sender, receiver) = channel();
-            let job = self.session.job.clone();
-            let options = self.options();
-            drop(
-                std::thread::Builder::new()
-                    .spawn(move || drop(sender.send(adjust(&job, &options)))),
-            );
-            self.adjusting.running = Some(receiver);
+            self.start_adjusting();
         }
         let mut report = Report::new("Adjustment");
         match &self.adjusting.result {
@@ -84,15 +86,17 @@ impl App {
 
     /// Takes the result if it has come, and says whether it has.
     pub(super) fn poll_adjustment(&mut self) -> bool {
-        self.adjusting.result = Some(
-            match self.adjusting.running.as_ref().map(Receiver::try_recv) {
-                None | Some(Err(TryRecvError::Empty)) => return false,
-                Some(Err(TryRecvError::Disconnected)) => {
-                    Err("the adjustment stopped with no result".to_owned())
-                }
-                Some(Ok(result)) => result.map_err(|error| error.to_string()),
-            },
-        );
+        let Some(running) = &self.adjusting.running else {
+            return false;
+        };
+        let result = match running.try_recv() {
+            Ok(result) => result.map_err(|error| error.to_string()),
+            Err(TryRecvError::Empty) => return false,
+            Err(TryRecvError::Disconnected) => {
+                Err("the adjustment stopped with no result".to_owned())
+            }
+        };
+        self.adjusting.result = Some(result);
         self.adjusting.running = None;
         self.rebuild_lists();
         true
@@ -117,36 +121,32 @@ impl App {
         self.rebuild_lists();
     }
 
+    /// Accepts the result, asking first if it is in doubt.
+    fn offer_to_accept(&mut self) {
+        let Some(adjustment) = self.adjusting.adjustment() else {
+            return;
+        };
+        let acceptance = adjustment.acceptance();
+        let Some(doubt) = &adjustment.doubt else {
+            return self.accept(acceptance);
+        };
+        let mut text = Report::new("Accept it all the same?");
+        let warning = format!("It may hold a blunder: {doubt}.");
+        text.linked(warning, Tone::Alert, None);
+        let accept = Reply::new('a', "accept it", Answer::Accept(acceptance));
+        self.question = Some(Question::new(text, vec![accept]));
+    }
+
     /// Says whether the key was one of the page's own.
     pub(super) fn on_adjustment(&mut self, key: KeyCode) -> bool {
-        match (key, self.adjusting.adjustment().map(Adjustment::acceptance)) {
-            (KeyCode::Char('o'), _) => self.form = Some(forms::holding(&self.options())),
-            (KeyCode::Char('r'), _) => self.adjusting.residuals ^= true,
-            (KeyCode::Char('v'), Some(_)) => self.adjusting.viewing ^= true,
-            (KeyCode::Char('y'), Some(acceptance)) => {
-                match self
-                    .adjusting
-                    .adjustment()
-                    .and_then(|found| found.doubt.as_ref())
-                {
-                    Some(doubt) => {
-                        let mut text = Report::new("Accept it all the same?");
-                        text.linked(
-                            format!("It may hold a blunder: {doubt}."),
-                            Tone::Alert,
-                            None,
-                        );
-                        self.question = Some(Question::new(
-                            text,
-                            vec![('a', "accept it".to_owned(), Answer::Accept(acceptance))],
-                        ));
-                    }
-                    None => self.accept(acceptance),
-                }
+        match key {
+            KeyCode::Char('o') => self.form = Some(forms::holding(&self.options())),
+            KeyCode::Char('r') => self.adjusting.residuals = !self.adjusting.residuals,
+            KeyCode::Char('v' | 'y') if self.adjusting.adjustment().is_none() => {
+                self.message = Message::alert("There is no result yet");
             }
-            (KeyCode::Char('v' | 'y'), None) => {
-                self.message = Message::alert("There is no result yet")
-            }
+            KeyCode::Char('v') => self.adjusting.viewing = !self.adjusting.viewing,
+            KeyCode::Char('y') => self.offer_to_accept(),
             _ => return false,
         }
         self.rebuild_lists();

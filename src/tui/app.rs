@@ -4,14 +4,16 @@ use super::adjusting::Adjusting;
 use super::form::{Form, Purpose};
 use super::keys::Action;
 use super::list::List;
-use super::panes::Panes;
+use super::panes::{LIVE_REPLAY, Panes};
 use super::question::Question;
-use super::rows::RowGuide;
+use crossterm::event::KeyCode;
+use ratatui::layout::Size;
+
 use super::sketch::Sketch;
 use super::{Look, Session};
 use crate::book::{EntryNo, Verb};
 use crate::report::{Plot, Reporter};
-use crate::units::Units;
+use crate::units::{Units, count, printable};
 use std::ops::{Range, RangeInclusive};
 
 /// The right-hand page shows from this width on.
@@ -49,12 +51,47 @@ struct HalfTyped {
     focus: usize,
 }
 
+impl HalfTyped {
+    /// None unless something has been typed in a form that makes an entry.
+    fn of(form: &Form) -> Option<Self> {
+        if !form.is_changed() {
+            return None;
+        }
+        let action = match &form.purpose {
+            Purpose::Entry(Verb::Ss) => Action::Offset,
+            Purpose::Entry(verb) | Purpose::Row(verb, _) => Action::Enter(*verb),
+            Purpose::Line => Action::Line,
+            _ => return None,
+        };
+        let values = form.fields.iter().map(|field| field.input.value());
+        Some(Self {
+            key: action.letter(),
+            values: values.map(str::to_owned).collect(),
+            focus: form.focus,
+        })
+    }
+}
+
+/// The two points of an inverse, by name.
+#[derive(Clone)]
+pub(super) struct InverseEnds {
+    pub from: String,
+    pub to: String,
+}
+
+/// The right-hand page's plan, and the length of book and the page that it was made for.
+pub(super) struct PagePlan {
+    pub plot: Plot,
+    pub book_length: usize,
+    pub page: usize,
+}
+
 /// The terminal book. The topmost of question, form, sketch and list gets the keys; under them all
 /// lie the notes.
 pub struct App {
     pub session: Session,
     pub look: Look,
-    pub(super) size: (u16, u16),
+    pub(super) size: Size,
     pub(super) question: Option<Question>,
     pub(super) form: Option<Form>,
     pub(super) sketch: Option<Sketch>,
@@ -69,9 +106,8 @@ pub struct App {
     pub(super) panes: Panes,
     pub(super) showing_sets: bool,
     /// The two points that the inverse pane has been told to keep.
-    pub(super) pinned: Option<(String, String)>,
-    /// The right-hand page's plan, and the length of book and the page that it was made for.
-    pub(super) plan: Option<((usize, usize), Plot)>,
+    pub(super) pinned: Option<InverseEnds>,
+    pub(super) plan: Option<PagePlan>,
     pub(super) adjusting: Adjusting,
     /// Whether the form is to be submitted once the screen has said that this will take a moment.
     pub(super) deferred: bool,
@@ -84,11 +120,11 @@ impl App {
     /// title page.
     pub fn new(session: Session, look: Look) -> Self {
         let mut app = Self {
-            page: session.pages.len().saturating_sub(1),
+            page: session.last_page(),
             kept_draft: session.store.draft().unwrap_or_default(),
             session,
             look,
-            size: (80, 24),
+            size: Size::new(80, 24),
             question: None,
             form: None,
             sketch: None,
@@ -109,25 +145,24 @@ impl App {
         if app.offer_back().is_none() && app.session.job.book.is_empty() {
             app.act(Action::Enter(Verb::Job));
         } else if app.form.is_none() && warnings > 0 {
-            app.message = Message::plain(format!(
-                "{} on the title page (t)",
-                crate::units::count(warnings, "warning")
-            ));
+            let warnings = count(warnings, "warning");
+            app.message = Message::plain(format!("{warnings} on the title page (t)"));
         }
         app.refresh();
         app
     }
 
+    /// Opens the form that was half typed when the book was last open. None if there was none.
     fn offer_back(&mut self) -> Option<()> {
         let typed: HalfTyped = serde_json::from_str(&self.kept_draft).ok()?;
-        self.act(
-            Action::of(crossterm::event::KeyCode::Char(typed.key)).filter(|action| {
-                matches!(action, Action::Enter(_) | Action::Line | Action::Offset)
-            })?,
-        );
+        let action = Action::of(KeyCode::Char(typed.key))?;
+        if !matches!(action, Action::Enter(_) | Action::Line | Action::Offset) {
+            return None;
+        }
+        self.act(action);
         for (index, value) in typed.values.iter().enumerate() {
-            self.form.as_mut()?.fields.get_mut(index)?.input =
-                crate::units::printable(value).as_ref().into();
+            let field = self.form.as_mut()?.fields.get_mut(index)?;
+            field.input = printable(value).as_ref().into();
             self.relabel();
         }
         let form = self.form.as_mut()?;
@@ -142,37 +177,13 @@ impl App {
     /// Writes the half-typed form to the book, if it has changed. Failing to is no loss of anything
     /// saved.
     pub fn keep_draft(&mut self) {
-        let typed = self
-            .form
-            .as_ref()
-            .filter(|form| form.fields.iter().any(super::form::Field::is_changed))
-            .and_then(|form| {
-                let action = match &form.purpose {
-                    Purpose::Entry(Verb::Ss) => Action::Offset,
-                    Purpose::Entry(verb)
-                    | Purpose::Row(
-                        verb,
-                        RowGuide::Free | RowGuide::Sets(_) | RowGuide::Stake { .. },
-                    ) => Action::Enter(*verb),
-                    Purpose::Line => Action::Line,
-                    _ => return None,
-                };
-                let values = form
-                    .fields
-                    .iter()
-                    .map(|field| field.input.value().to_owned())
-                    .collect();
-                serde_json::to_string(&HalfTyped {
-                    key: action.letter(),
-                    values,
-                    focus: form.focus,
-                })
-                .ok()
-            });
-        let typed = typed.unwrap_or_default();
-        if typed != self.kept_draft {
-            let _ = self.session.store.keep_draft(&typed);
-            self.kept_draft = typed;
+        let draft = match self.form.as_ref().and_then(HalfTyped::of) {
+            Some(typed) => serde_json::to_string(&typed).unwrap_or_default(),
+            None => String::new(),
+        };
+        if draft != self.kept_draft {
+            let _ = self.session.store.keep_draft(&draft);
+            self.kept_draft = draft;
         }
     }
 
@@ -196,8 +207,9 @@ impl App {
 
     /// The setup that the open page belongs to.
     pub(super) fn page_setup(&self) -> Option<EntryNo> {
-        Some(EntryNo::from_index(self.page_entries().start))
-            .filter(|first| self.page > 0 && self.session.job.book.setup(*first).is_some())
+        let first = EntryNo::from_index(self.page_entries().start);
+        let is_setup = self.page > 0 && self.session.job.book.setup(first).is_some();
+        is_setup.then_some(first)
     }
 
     /// The chosen lines; with none chosen, the last line of the page.
@@ -209,25 +221,21 @@ impl App {
             .map(EntryNo::from_index)
             .find(|number| book.is_live(*number) && !book.entry(*number).verb().is_amendment());
         let cursor = self.cursor.or(last)?;
-        Some(
-            self.mark
-                .map_or(cursor..=cursor, |mark| mark.min(cursor)..=mark.max(cursor)),
-        )
+        let mark = self.mark.unwrap_or(cursor);
+        Some(mark.min(cursor)..=mark.max(cursor))
     }
 
     /// Turns to an entry, and chooses it.
     pub(super) fn turn_to(&mut self, entry: EntryNo) {
-        self.page = self
-            .session
-            .pages
-            .partition_point(|page| page.end <= entry.index())
-            .min(self.session.pages.len().saturating_sub(1));
+        let pages = &self.session.pages;
+        let page = pages.partition_point(|page| page.end <= entry.index());
+        self.page = page.min(self.session.last_page());
         self.cursor = Some(entry);
     }
 
     /// Puts away whatever lies over the notes, and turns to their end.
     pub(super) fn turn_to_end(&mut self) {
-        self.page = self.session.pages.len().saturating_sub(1);
+        self.page = self.session.last_page();
         self.cursor = None;
         self.mark = None;
         self.sketch = None;
@@ -236,7 +244,7 @@ impl App {
 
     /// Frees something large on another thread, so that the page does not wait for it.
     pub(super) fn discard(&self, large: impl Send + 'static) {
-        if self.session.job.book.len() > super::panes::LIVE_REPLAY {
+        if self.session.job.book.len() > LIVE_REPLAY {
             drop(std::thread::Builder::new().spawn(move || drop(large)));
         }
     }

@@ -2,38 +2,44 @@
 
 use super::App;
 use super::app::Message;
-use super::form::{Form, Purpose};
-use super::question::{Answer, Question};
+use super::form::{Form, Purpose, Refusal};
+use super::question::{Answer, Question, Reply};
 use crate::datum::CrsSpec;
 use crate::export::{Destination, Export, ExportError, Format, save};
 use crate::import::{
     ImportError, Joining, Merged, Need, Problem, ReadOptions, Source, Supplied, merge,
 };
+use crate::reduce::View;
 use crate::report::{Listing, Report, Reporter, Tone};
+use crate::store::is_same_file;
 use crate::units::{Units, count};
+use std::fmt::Display;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-type Refusal = Box<dyn std::error::Error>;
+/// How many of an import's points its preview lists.
+const POINTS_PREVIEWED: usize = 100;
 
 /// A typed path, with `~/` for the home folder.
 pub fn path_of(text: &str) -> PathBuf {
-    text.strip_prefix("~/")
-        .and_then(|rest| Some(std::env::home_dir()?.join(rest)))
-        .unwrap_or(text.into())
+    if let Some(rest) = text.strip_prefix("~/")
+        && let Some(home) = std::env::home_dir()
+    {
+        return home.join(rest);
+    }
+    text.into()
 }
 
-fn optional<T: FromStr<Err: std::fmt::Display>>(
-    form: &Form,
-    label: &str,
-) -> Result<Option<T>, Refusal> {
-    let text = Some(form.text(label)).filter(|text| !text.is_empty());
-    Ok(text
-        .map(|text| {
-            text.parse()
-                .map_err(|error| format!("{label} {text}: {error}"))
-        })
-        .transpose()?)
+/// The value of a field that may be left empty.
+fn optional<T: FromStr<Err: Display>>(form: &Form, label: &str) -> Result<Option<T>, Refusal> {
+    let text = form.text(label);
+    if text.is_empty() {
+        return Ok(None);
+    }
+    match text.parse() {
+        Ok(value) => Ok(Some(value)),
+        Err(error) => Err(format!("{label} {text}: {error}").into()),
+    }
 }
 
 /// The field that supplies what a file lacks.
@@ -55,37 +61,27 @@ fn preview(merged: &Merged, before: usize) -> Report {
     for caution in account.cautions() {
         text.linked(caution, Tone::Alert, None);
     }
-    for line in account
-        .findings(reporter.units)
-        .into_iter()
-        .chain(account.omissions())
-    {
+    for line in account.findings(reporter.units) {
         text.say(line);
     }
-    let pending = merged.job.survey.pending(&merged.job.book);
+    for line in account.omissions() {
+        text.say(line);
+    }
+    let survey = &merged.job.survey;
+    let pending = survey.pending(&merged.job.book);
     if let Some(first) = pending
         .iter()
         .find(|pending| pending.entry.index() >= before)
     {
-        text.linked(
-            format!(
-                "{} would wait, the first for {}",
-                count(pending.len(), "entry"),
-                first.needs
-            ),
-            Tone::Alert,
-            None,
-        );
+        let entries = count(pending.len(), "entry");
+        let warning = format!("{entries} would wait, the first for {}", first.needs);
+        text.linked(warning, Tone::Alert, None);
     }
-    let new: Vec<_> = merged
-        .job
-        .survey
-        .coordinates
-        .fixes()
-        .iter()
+    let fixes = survey.coordinates.fixes().iter();
+    let new: Vec<_> = fixes
         .filter(|(_, fix)| fix.entry.index() >= before)
         .map(|(point, _)| *point)
-        .take(100)
+        .take(POINTS_PREVIEWED)
         .collect();
     text.gap();
     if let Ok(table) = reporter.point_table(Listing::Plane, |point| new.contains(&point)) {
@@ -99,9 +95,11 @@ impl App {
     pub(super) fn submit_slow(&mut self) {
         self.message = Message::default();
         match self.form.clone() {
-            Some(form) if form.purpose == Purpose::Import => self
-                .import(&form)
-                .unwrap_or_else(|refusal| self.message = Message::alert(refusal)),
+            Some(form) if form.purpose == Purpose::Import => {
+                if let Err(refusal) = self.import(&form) {
+                    self.message = Message::alert(refusal);
+                }
+            }
             _ => self.export(false),
         }
     }
@@ -123,29 +121,22 @@ impl App {
             again: false,
         };
         let path = path_of(form.text("File"));
-        if self
-            .session
-            .path
-            .as_ref()
-            .is_some_and(|book| crate::store::is_same_file(book, &path))
+        if let Some(book) = &self.session.path
+            && is_same_file(book, &path)
         {
             return Err("That is this book.".into());
         }
-        let source = Source::open(
-            &path,
-            ReadOptions {
-                supplied: &supplied,
-                geoids: self.session.geoids.as_deref(),
-                joining: Some(job),
-            },
-        );
+        let options = ReadOptions {
+            supplied: &supplied,
+            geoids: self.session.geoids.as_deref(),
+            joining: Some(job),
+        };
+        let source = Source::open(&path, options);
         match source.and_then(|source| merge(job, source, Some(&self.session.store), &joining)) {
             Ok(merged) => {
-                self.question = Some(Question::yes(
-                    preview(&merged, job.book.len()),
-                    "import it",
-                    Answer::Import(Box::new(merged)),
-                ))
+                let text = preview(&merged, job.book.len());
+                let import = Answer::Import(Box::new(merged));
+                self.question = Some(Question::yes(text, "import it", import));
             }
             Err(ImportError::Line {
                 line,
@@ -179,6 +170,8 @@ impl App {
         self.message = Message::plain(format!("Imported {tally}"));
     }
 
+    /// Writes the export that a form asks for, and gives its cautions. The outer error is the form's,
+    /// and the inner one the file's.
     fn write(
         &self,
         form: &Form,
@@ -186,42 +179,37 @@ impl App {
     ) -> Result<Result<Vec<String>, ExportError>, Refusal> {
         let path = path_of(form.text("File"));
         let reporter = self.reporter();
-        let format = Format::choose(
-            Some(form.text("Format")).filter(|name| !name.is_empty()),
-            &path,
-        )?;
+        let format_name = optional::<String>(form, "Format")?;
+        let format = Format::choose(format_name.as_deref(), &path)?;
         let mut coordinates = reporter.view.coordinates.clone();
-        let crs = optional::<String>(form, "Grid")?
-            .map(|crs| CrsSpec::parse(&crs, reporter.units))
-            .transpose()?;
-        let caution = crs
-            .map(|crs| coordinates.system.show_on(&crs))
-            .transpose()?
-            .flatten();
+        let mut caution = None;
+        if let Some(crs) = optional::<String>(form, "Grid")? {
+            let crs = CrsSpec::parse(&crs, reporter.units)?;
+            caution = coordinates.system.show_on(&crs)?;
+        }
         let units = Units {
             length: optional(form, "Lengths")?.unwrap_or_default(),
             ..reporter.units
         };
+        let view = View {
+            coordinates: &coordinates,
+            ..reporter.view
+        };
         let export = Export {
             reporter: Reporter {
-                view: crate::reduce::View {
-                    coordinates: &coordinates,
-                    ..reporter.view
-                },
+                view,
                 units,
                 ..reporter
             },
             paper: optional(form, "Paper")?.unwrap_or_default(),
             only: &[],
         };
-        let written = save(
-            &Destination {
-                path: &path,
-                replace,
-                source: self.session.path.as_deref(),
-            },
-            |out| (format.write)(&export, out),
-        );
+        let destination = Destination {
+            path: &path,
+            replace,
+            source: self.session.path.as_deref(),
+        };
+        let written = save(&destination, |out| (format.write)(&export, out));
         Ok(written.map(|cautions| cautions.into_iter().chain(caution).collect()))
     }
 
@@ -231,27 +219,24 @@ impl App {
         };
         let file = form.text("File");
         match self.write(&form, replace) {
-            Ok(Ok(cautions)) => {
-                let done = format!(
-                    "Wrote {file}, {}",
-                    self.reporter().view.coordinates.basis.describe()
-                );
-                let cautions = [
-                    cautions,
-                    Vec::from_iter(self.reporter().doubt().map(str::to_owned)),
-                ]
-                .concat();
+            Ok(Ok(mut cautions)) => {
+                let reporter = self.reporter();
+                if let Some(doubt) = reporter.doubt() {
+                    cautions.push(doubt.to_owned());
+                }
+                let basis = reporter.view.coordinates.basis.describe();
+                let done = format!("Wrote {file}, {basis}");
                 self.form = None;
-                self.message = Message {
-                    alert: !cautions.is_empty(),
-                    text: [vec![done], cautions].concat().join("; "),
+                self.message = if cautions.is_empty() {
+                    Message::plain(done)
+                } else {
+                    Message::alert(format!("{done}; {}", cautions.join("; ")))
                 };
             }
             Ok(Err(ExportError::Exists)) => {
-                self.question = Some(Question::new(
-                    Report::new(format!("{file} exists")),
-                    vec![('r', "replace it".to_owned(), Answer::Overwrite)],
-                ))
+                let text = Report::new(format!("{file} exists"));
+                let replace = Reply::new('r', "replace it", Answer::Overwrite);
+                self.question = Some(Question::new(text, vec![replace]));
             }
             Ok(Err(error)) => self.message = Message::alert(format!("{file}: {error}")),
             Err(refusal) => self.message = Message::alert(refusal),

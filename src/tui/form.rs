@@ -2,13 +2,17 @@
 
 use super::Input;
 use super::rows::RowGuide;
-use crate::book::{AngleType, Draft, EntryNo, Key, ValueType, Verb};
+use crate::book::{AngleType, Draft, EntryNo, Key, Label, ValueType, Verb};
+use crate::report::reading_text;
 use crate::units::{Axis, Length, UnitError, Units, printable};
 use crossterm::event::KeyCode;
 use std::ops::RangeInclusive;
 use tui_input::InputRequest;
 
 const LONGEST_PASTE: usize = 2000;
+
+/// Why a form cannot be carried out, in words for the page.
+pub type Refusal = Box<dyn std::error::Error>;
 
 /// What a form is for.
 #[derive(Debug, Clone, PartialEq)]
@@ -148,18 +152,19 @@ impl Field {
     /// A length or angle as it is understood; none for any other kind of field, and for an empty
     /// one.
     pub fn understood(&self, units: Units) -> Option<Result<String, UnitError>> {
-        let (Slot::Key(key), text) = (
-            self.slot,
-            Some(self.text()).filter(|text| !text.is_empty() && *text != "none")?,
-        ) else {
+        let Slot::Key(key) = self.slot else {
             return None;
         };
+        let text = self.text();
+        if text.is_empty() || text == "none" {
+            return None;
+        }
         Some(match key.value_type() {
             ValueType::Length(_) => {
                 Length::parse(text, units.length).map(|length| units.len(length))
             }
             ValueType::Angle(kind) => kind.parse(text, units).map(|angle| match kind {
-                AngleType::Circle | AngleType::Zenith => crate::report::reading_text(angle, units),
+                AngleType::Circle | AngleType::Zenith => reading_text(angle, units),
                 AngleType::Azimuth => units.dir(angle),
                 AngleType::Latitude => angle.geographic(Axis::Latitude),
                 AngleType::Longitude => angle.geographic(Axis::Longitude),
@@ -173,18 +178,35 @@ impl Field {
         })
     }
 
-    fn choose(&mut self, step: usize, starting: Option<char>) {
+    /// What keeps it from being accepted.
+    fn objection(&self, units: Units) -> Option<String> {
+        let label = self.label;
+        if let Some(Err(error)) = self.understood(units) {
+            return Some(format!("{label} {}: {error}", self.text()));
+        }
+        if !self.required || !self.text().is_empty() {
+            return None;
+        }
+        if matches!(self.slot, Slot::Key(Key::Hi | Key::Hr)) {
+            return Some(format!("{label} must be typed; 0 is a value"));
+        }
+        Some(format!("{label} is needed"))
+    }
+
+    /// Goes round the choices, `step` at a time, to the next one that starts with `initial`.
+    fn choose(&mut self, step: usize, initial: Option<char>) {
         let count = self.choices.len();
-        let now = self
+        let current = self
             .choices
             .iter()
-            .position(|choice| *choice == self.text())
-            .unwrap_or(0);
-        let mut others = (1..=count).map(|turns| self.choices[(now + turns * step) % count]);
-        if let Some(choice) = others
-            .find(|choice| starting.is_none_or(|c| choice.starts_with(c.to_ascii_lowercase())))
-        {
-            self.input = choice.into();
+            .position(|choice| *choice == self.text());
+        let current = current.unwrap_or(0);
+        for turns in 1..=count {
+            let choice = self.choices[(current + turns * step) % count];
+            if initial.is_none_or(|c| choice.starts_with(c.to_ascii_lowercase())) {
+                self.input = choice.into();
+                return;
+            }
         }
     }
 
@@ -198,22 +220,31 @@ impl Field {
     }
 
     fn edit(&mut self, input: &Input) {
-        let request = match (input, self.choices.len()) {
-            (Input::Key(KeyCode::Char(' ') | KeyCode::Right), 1..) => return self.choose(1, None),
-            (Input::Key(KeyCode::Left), count @ 1..) => return self.choose(count - 1, None),
-            (Input::Key(KeyCode::Char(c)), 1..) => return self.choose(1, Some(*c)),
-            (_, 1..) => return,
-            (Input::Key(KeyCode::Char(c)), _) => return self.insert(&c.to_string()),
-            (Input::Paste(text), _) => return self.insert(text.trim()),
-            (Input::Key(KeyCode::Backspace), _) => InputRequest::DeletePrevChar,
-            (Input::Key(KeyCode::Delete), _) if self.fresh => InputRequest::DeleteLine,
-            (Input::Key(KeyCode::Delete), _) => InputRequest::DeleteNextChar,
-            (Input::Key(KeyCode::Left), _) => InputRequest::GoToPrevChar,
-            (Input::Key(KeyCode::Right), _) => InputRequest::GoToNextChar,
-            (Input::Key(KeyCode::Home), _) => InputRequest::GoToStart,
-            (Input::Key(KeyCode::End), _) => InputRequest::GoToEnd,
-            (Input::Control('u'), _) => InputRequest::DeleteLine,
-            (Input::Control('w'), _) => InputRequest::DeletePrevWord,
+        if self.choices.is_empty() {
+            self.edit_text(input);
+            return;
+        }
+        match input {
+            Input::Key(KeyCode::Char(' ') | KeyCode::Right) => self.choose(1, None),
+            Input::Key(KeyCode::Left) => self.choose(self.choices.len() - 1, None),
+            Input::Key(KeyCode::Char(c)) => self.choose(1, Some(*c)),
+            _ => {}
+        }
+    }
+
+    fn edit_text(&mut self, input: &Input) {
+        let request = match input {
+            Input::Key(KeyCode::Char(c)) => return self.insert(&c.to_string()),
+            Input::Paste(text) => return self.insert(text.trim()),
+            Input::Key(KeyCode::Backspace) => InputRequest::DeletePrevChar,
+            Input::Key(KeyCode::Delete) if self.fresh => InputRequest::DeleteLine,
+            Input::Key(KeyCode::Delete) => InputRequest::DeleteNextChar,
+            Input::Key(KeyCode::Left) => InputRequest::GoToPrevChar,
+            Input::Key(KeyCode::Right) => InputRequest::GoToNextChar,
+            Input::Key(KeyCode::Home) => InputRequest::GoToStart,
+            Input::Key(KeyCode::End) => InputRequest::GoToEnd,
+            Input::Control('u') => InputRequest::DeleteLine,
+            Input::Control('w') => InputRequest::DeletePrevWord,
             _ => return,
         };
         self.fresh = false;
@@ -270,72 +301,72 @@ impl Form {
         }
     }
 
-    /// What keeps a field from being accepted.
-    fn objection(field: &Field, units: Units) -> Option<String> {
-        match (field.understood(units), field.slot) {
-            (Some(Err(error)), _) => Some(format!("{} {}: {error}", field.label, field.text())),
-            _ if !field.required || !field.text().is_empty() => None,
-            (_, Slot::Key(Key::Hi | Key::Hr)) => {
-                Some(format!("{} must be typed; 0 is a value", field.label))
-            }
-            _ => Some(format!("{} is needed", field.label)),
+    pub fn is_changed(&self) -> bool {
+        self.fields.iter().any(Field::is_changed)
+    }
+
+    /// Goes on to the next field, if the one in focus is acceptable.
+    fn advance(&mut self, units: Units) -> FormEvent {
+        if let Some(objection) = self.fields[self.focus].objection(units) {
+            self.go_to(self.focus);
+            return FormEvent::Refused(objection);
         }
+        self.go_to(self.focus + 1);
+        FormEvent::Stay
+    }
+
+    /// Submits the form, or else goes to the first field that is not acceptable.
+    fn finish(&mut self, units: Units) -> FormEvent {
+        for (index, field) in self.fields.iter().enumerate() {
+            if let Some(objection) = field.objection(units) {
+                self.go_to(index);
+                return FormEvent::Refused(objection);
+            }
+        }
+        FormEvent::Submit
     }
 
     pub fn update(&mut self, input: &Input, units: Units) -> FormEvent {
-        let last = self.focus + 1 >= self.fields.len();
+        let on_last = self.focus + 1 >= self.fields.len();
         match input {
             Input::Key(KeyCode::Esc) | Input::Control('c') => return FormEvent::Leave,
             Input::Key(KeyCode::Up | KeyCode::BackTab) => self.go_to(self.focus.saturating_sub(1)),
             Input::Key(KeyCode::Down | KeyCode::Tab) => self.go_to(self.focus + 1),
-            Input::Key(key @ (KeyCode::Enter | KeyCode::PageDown)) => {
-                let storing = last || *key == KeyCode::PageDown;
-                let checked = self
-                    .fields
-                    .iter()
-                    .enumerate()
-                    .filter(|(index, _)| storing || *index == self.focus);
-                if let Some((index, objection)) = checked
-                    .clone()
-                    .find_map(|(index, field)| Some((index, Self::objection(field, units)?)))
-                {
-                    self.go_to(index);
-                    return FormEvent::Refused(objection);
-                }
-                if storing {
-                    return FormEvent::Submit;
-                }
-                self.go_to(self.focus + 1);
-            }
+            Input::Key(KeyCode::Enter) if !on_last => return self.advance(units),
+            Input::Key(KeyCode::Enter | KeyCode::PageDown) => return self.finish(units),
             Input::Paste(text) if text.len() > LONGEST_PASTE => {
                 return FormEvent::Refused(format!(
                     "not pasted: it is over {LONGEST_PASTE} bytes; import long notes from a file"
                 ));
             }
-            _ => self
-                .fields
-                .get_mut(self.focus)
-                .into_iter()
-                .for_each(|field| field.edit(input)),
+            _ => {
+                if let Some(field) = self.fields.get_mut(self.focus) {
+                    field.edit(input);
+                }
+            }
         }
         FormEvent::Stay
     }
 
     /// An entry of the fields that `wanted` accepts.
     pub fn draft(&self, verb: Verb, wanted: impl Fn(&Field) -> bool) -> Draft {
-        self.fields
-            .iter()
-            .filter(|field| !field.text().is_empty() && wanted(field))
-            .fold(Draft::new(verb), |draft, field| match field.slot {
+        let mut draft = Draft::new(verb);
+        for field in &self.fields {
+            if field.text().is_empty() || !wanted(field) {
+                continue;
+            }
+            draft = match field.slot {
                 Slot::Word => draft.word(field.text()),
                 Slot::Key(key) => draft.with(key, field.text()),
                 Slot::Description => {
-                    let label = crate::book::Label::described(field.text());
+                    let label = Label::described(field.text());
                     draft
                         .maybe(Key::Code, label.code)
                         .maybe(Key::Desc, label.desc)
                 }
                 Slot::Own => draft,
-            })
+            };
+        }
+        draft
     }
 }

@@ -29,21 +29,26 @@ fn character(event: &Event) -> Option<char> {
     }
 }
 
+/// Some terminals send Backspace and Enter as control characters.
+fn control_key(letter: char) -> Input {
+    match letter {
+        'h' => Input::Key(KeyCode::Backspace),
+        'j' => Input::Key(KeyCode::Enter),
+        _ => Input::Control(letter),
+    }
+}
+
 fn plain(event: Event) -> Vec<Input> {
     match event {
         Event::Key(key) if key.kind == KeyEventKind::Release => Vec::new(),
         Event::Key(key) => {
-            match (
-                key.code,
-                key.modifiers.contains(KeyModifiers::CONTROL),
-                key.modifiers.contains(KeyModifiers::ALT),
-            ) {
-                (KeyCode::Char('h'), true, false) => vec![Input::Key(KeyCode::Backspace)],
-                (KeyCode::Char('j'), true, false) => vec![Input::Key(KeyCode::Enter)],
-                (KeyCode::Char(c), true, false) => vec![Input::Control(c)],
+            let control = key.modifiers.contains(KeyModifiers::CONTROL);
+            let alt = key.modifiers.contains(KeyModifiers::ALT);
+            match key.code {
+                KeyCode::Char(c) if control && !alt => vec![control_key(c)],
                 // Esc and the key after it, arriving together, look like Alt. No page uses Alt.
-                (code, false, true) => vec![Input::Key(KeyCode::Esc), Input::Key(code)],
-                (code, ..) => vec![Input::Key(code)],
+                code if alt && !control => vec![Input::Key(KeyCode::Esc), Input::Key(code)],
+                code => vec![Input::Key(code)],
             }
         }
         Event::Paste(text) => vec![Input::Paste(text)],
@@ -70,32 +75,26 @@ fn sequence(events: &Receiver<Event>) -> Option<Input> {
             c => break c,
         }
     };
-    Some(Input::Key(
-        match (
-            last,
-            parameters
-                .split(';')
-                .next()
-                .and_then(|first| first.parse::<u8>().ok()),
-        ) {
-            ('A', _) => KeyCode::Up,
-            ('B', _) => KeyCode::Down,
-            ('C', _) => KeyCode::Right,
-            ('D', _) => KeyCode::Left,
-            ('H', _) | ('~', Some(1 | 7)) => KeyCode::Home,
-            ('F', _) | ('~', Some(4 | 8)) => KeyCode::End,
-            ('M', _) => KeyCode::Enter,
-            ('Z', _) => KeyCode::BackTab,
-            ('P'..='S', _) => KeyCode::F(last as u8 - b'O'),
-            ('~', Some(3)) => KeyCode::Delete,
-            ('~', Some(5)) => KeyCode::PageUp,
-            ('~', Some(6)) => KeyCode::PageDown,
-            ('~', Some(number @ 11..=15)) => KeyCode::F(number - 10),
-            ('~', Some(number @ 17..=21)) => KeyCode::F(number - 11),
-            ('~', Some(200)) => return Some(rest_of_paste(events)),
-            _ => return None,
-        },
-    ))
+    let first = parameters.split(';').next().unwrap_or_default();
+    let key = match (last, first.parse::<u8>().ok()) {
+        ('A', _) => KeyCode::Up,
+        ('B', _) => KeyCode::Down,
+        ('C', _) => KeyCode::Right,
+        ('D', _) => KeyCode::Left,
+        ('H', _) | ('~', Some(1 | 7)) => KeyCode::Home,
+        ('F', _) | ('~', Some(4 | 8)) => KeyCode::End,
+        ('M', _) => KeyCode::Enter,
+        ('Z', _) => KeyCode::BackTab,
+        ('P'..='S', _) => KeyCode::F(last as u8 - b'O'),
+        ('~', Some(3)) => KeyCode::Delete,
+        ('~', Some(5)) => KeyCode::PageUp,
+        ('~', Some(6)) => KeyCode::PageDown,
+        ('~', Some(number @ 11..=15)) => KeyCode::F(number - 10),
+        ('~', Some(number @ 17..=21)) => KeyCode::F(number - 11),
+        ('~', Some(200)) => return Some(rest_of_paste(events)),
+        _ => return None,
+    };
+    Some(Input::Key(key))
 }
 
 /// The inputs that an event stands for, reading on where it is an Esc that may have begun a

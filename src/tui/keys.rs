@@ -3,6 +3,7 @@
 use crate::book::Verb;
 use crate::report::{Report, Table};
 use crossterm::event::KeyCode;
+use itertools::Itertools;
 
 /// What a key does outside a form.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,148 +36,171 @@ pub enum Action {
     Quit,
 }
 
-/// A letter, the function key that does the same (0 for none), the action, and its name.
-type Binding = (char, u8, Action, &'static str);
+struct Binding {
+    letter: char,
+    /// The number of the function key that does the same.
+    function_key: Option<u8>,
+    action: Action,
+    name: &'static str,
+}
 
-pub const GROUPS: [(&str, &[Binding]); 5] = [
-    (
-        "Observe",
-        &[
-            ('s', 2, Action::Enter(Verb::Setup), "setup"),
-            ('b', 3, Action::Enter(Verb::Bs), "backsight"),
-            ('f', 4, Action::Enter(Verb::Fs), "foresight"),
-            ('d', 5, Action::Enter(Verb::Ss), "sideshots (detail)"),
-            ('m', 6, Action::MoveUp, "move up to the last foresight"),
-            ('r', 0, Action::Sets, "rounds in both faces"),
-            ('o', 0, Action::Offset, "offset shot"),
-            ('k', 0, Action::Stakeout, "stakeout"),
+const fn bind(letter: char, action: Action, name: &'static str) -> Binding {
+    Binding {
+        letter,
+        function_key: None,
+        action,
+        name,
+    }
+}
+
+impl Binding {
+    /// Gives it a function key too.
+    const fn or_f(mut self, number: u8) -> Self {
+        self.function_key = Some(number);
+        self
+    }
+
+    fn is_for(&self, key: KeyCode) -> bool {
+        key == KeyCode::Char(self.letter) || self.function_key.map(KeyCode::F) == Some(key)
+    }
+
+    fn help_line(&self) -> String {
+        let function_key = match self.function_key {
+            Some(number) => format!("F{number}"),
+            None => String::new(),
+        };
+        format!("{} {function_key:<3}{}", self.letter, self.name)
+    }
+}
+
+/// The keys under one heading of the help.
+struct Group {
+    title: &'static str,
+    bindings: &'static [Binding],
+}
+
+/// How many groups stand in the help's left-hand column.
+const GROUPS_ON_LEFT: usize = 3;
+
+const GROUPS: [Group; 5] = [
+    Group {
+        title: "Observe",
+        bindings: &[
+            bind('s', Action::Enter(Verb::Setup), "setup").or_f(2),
+            bind('b', Action::Enter(Verb::Bs), "backsight").or_f(3),
+            bind('f', Action::Enter(Verb::Fs), "foresight").or_f(4),
+            bind('d', Action::Enter(Verb::Ss), "sideshots (detail)").or_f(5),
+            bind('m', Action::MoveUp, "move up to the last foresight").or_f(6),
+            bind('r', Action::Sets, "rounds in both faces"),
+            bind('o', Action::Offset, "offset shot"),
+            bind('k', Action::Stakeout, "stakeout"),
         ],
-    ),
-    (
-        "Enter",
-        &[
-            ('c', 0, Action::Enter(Verb::Control), "control"),
-            ('g', 0, Action::Enter(Verb::Gnss), "GNSS vector"),
-            ('l', 0, Action::Enter(Verb::Leg), "leg"),
-            ('B', 0, Action::Enter(Verb::Benchmark), "bench mark"),
-            ('=', 0, Action::Enter(Verb::Same), "same point, two names"),
-            ('n', 0, Action::Enter(Verb::Remark), "remark"),
-            (':', 0, Action::Line, "any line of notes"),
+    },
+    Group {
+        title: "Enter",
+        bindings: &[
+            bind('c', Action::Enter(Verb::Control), "control"),
+            bind('g', Action::Enter(Verb::Gnss), "GNSS vector"),
+            bind('l', Action::Enter(Verb::Leg), "leg"),
+            bind('B', Action::Enter(Verb::Benchmark), "bench mark"),
+            bind('=', Action::Enter(Verb::Same), "same point, two names"),
+            bind('n', Action::Enter(Verb::Remark), "remark"),
+            bind(':', Action::Line, "any line of notes"),
         ],
-    ),
-    (
-        "Mend",
-        &[
-            (
-                'e',
-                0,
-                Action::Enter(Verb::Correct),
-                "correct the chosen line",
-            ),
-            ('x', 0, Action::Enter(Verb::Strike), "strike it"),
-            ('v', 0, Action::Mark, "start a range there"),
-            ('u', 0, Action::Undo, "undo the last entry"),
-            ('w', 0, Action::Why, "why a check misses"),
+    },
+    Group {
+        title: "Mend",
+        bindings: &[
+            bind('e', Action::Enter(Verb::Correct), "correct the chosen line"),
+            bind('x', Action::Enter(Verb::Strike), "strike it"),
+            bind('v', Action::Mark, "start a range there"),
+            bind('u', Action::Undo, "undo the last entry"),
+            bind('w', Action::Why, "why a check misses"),
         ],
-    ),
-    (
-        "Look up",
-        &[
-            ('i', 7, Action::Inverse, "inverse"),
-            ('p', 8, Action::Points, "points"),
-            ('z', 9, Action::Closures, "closures"),
-            ('j', 0, Action::Adjust, "adjustment"),
-            ('a', 0, Action::Compute, "area, volume, ALTA"),
-            ('M', 0, Action::Sketch, "sketch (map)"),
-            ('h', 0, Action::History, "history"),
-            ('C', 0, Action::Contents, "contents"),
-            ('/', 0, Action::Search, "search"),
+    },
+    Group {
+        title: "Look up",
+        bindings: &[
+            bind('i', Action::Inverse, "inverse").or_f(7),
+            bind('p', Action::Points, "points").or_f(8),
+            bind('z', Action::Closures, "closures").or_f(9),
+            bind('j', Action::Adjust, "adjustment"),
+            bind('a', Action::Compute, "area, volume, ALTA"),
+            bind('M', Action::Sketch, "sketch (map)"),
+            bind('h', Action::History, "history"),
+            bind('C', Action::Contents, "contents"),
+            bind('/', Action::Search, "search"),
         ],
-    ),
-    (
-        "The book",
-        &[
-            ('t', 0, Action::TitlePage, "title page"),
-            ('T', 0, Action::Enter(Verb::Job), "job, units, standard"),
-            ('S', 0, Action::Enter(Verb::Set), "instrument, geoid, datum"),
-            ('G', 0, Action::FindCrs, "grid (coordinate system)"),
-            ('P', 0, Action::Enter(Verb::Origin), "place by an origin"),
-            ('I', 0, Action::Import, "import"),
-            ('E', 0, Action::Export, "export"),
-            ('L', 0, Action::Look, "next look"),
-            ('?', 1, Action::Help, "help"),
-            ('q', 0, Action::Quit, "quit"),
+    },
+    Group {
+        title: "The book",
+        bindings: &[
+            bind('t', Action::TitlePage, "title page"),
+            bind('T', Action::Enter(Verb::Job), "job, units, standard"),
+            bind('S', Action::Enter(Verb::Set), "instrument, geoid, datum"),
+            bind('G', Action::FindCrs, "grid (coordinate system)"),
+            bind('P', Action::Enter(Verb::Origin), "place by an origin"),
+            bind('I', Action::Import, "import"),
+            bind('E', Action::Export, "export"),
+            bind('L', Action::Look, "next look"),
+            bind('?', Action::Help, "help").or_f(1),
+            bind('q', Action::Quit, "quit"),
         ],
-    ),
+    },
 ];
 
 fn bindings() -> impl Iterator<Item = &'static Binding> {
-    GROUPS.iter().flat_map(|(_, bindings)| *bindings)
+    GROUPS.iter().flat_map(|group| group.bindings)
 }
 
 impl Action {
     pub fn of(key: KeyCode) -> Option<Self> {
-        bindings()
-            .find(|(letter, function, ..)| {
-                key == KeyCode::Char(*letter) || (*function > 0 && key == KeyCode::F(*function))
-            })
-            .map(|binding| binding.2)
+        let binding = bindings().find(|binding| binding.is_for(key))?;
+        Some(binding.action)
+    }
+
+    fn binding(self) -> Option<&'static Binding> {
+        bindings().find(|binding| binding.action == self)
     }
 
     pub fn letter(self) -> char {
-        bindings()
-            .find(|binding| binding.2 == self)
-            .map_or('?', |binding| binding.0)
+        self.binding().map_or('?', |binding| binding.letter)
     }
 
     /// "s setup", for the key bar.
     pub fn brief(self) -> String {
-        let name = bindings()
-            .find(|binding| binding.2 == self)
-            .map_or("", |binding| binding.3);
-        format!(
-            "{} {}",
-            self.letter(),
-            name.split(' ')
-                .take(if self == Self::MoveUp { 2 } else { 1 })
-                .collect::<Vec<_>>()
-                .join(" ")
-        )
+        let name = self.binding().map_or("", |binding| binding.name);
+        let words = if self == Self::MoveUp { 2 } else { 1 };
+        let short_name = name.split(' ').take(words).join(" ");
+        format!("{} {short_name}", self.letter())
     }
 }
 
-pub fn help() -> Report {
-    let describe = |(letter, function, _, name): &Binding| {
-        format!(
-            "{letter} {:<3}{name}",
-            if *function > 0 {
-                format!("F{function}")
-            } else {
-                String::new()
-            }
-        )
-    };
-    let column = |groups: &[(&str, &[Binding])]| {
-        groups
-            .iter()
-            .flat_map(|(title, bindings)| {
-                [title.to_uppercase()]
-                    .into_iter()
-                    .chain(bindings.iter().map(describe))
-            })
-            .collect::<Vec<_>>()
-    };
-    let left = column(&GROUPS[..3]);
-    let right = column(&GROUPS[3..]);
-    let mut report = Report::new("Help");
-    let mut table = Table::new(["", ""]);
-    for row in 0..left.len().max(right.len()) {
-        table.row(
-            [&left, &right]
-                .map(|column| format!("{:<36}", column.get(row).map_or("", String::as_str))),
-        );
+fn help_column(groups: &[Group]) -> Vec<String> {
+    let mut lines = Vec::new();
+    for group in groups {
+        lines.push(group.title.to_uppercase());
+        lines.extend(group.bindings.iter().map(Binding::help_line));
     }
-    report.table(table);
+    lines
+}
+
+fn key_table() -> Table {
+    let (left, right) = GROUPS.split_at(GROUPS_ON_LEFT);
+    let mut table = Table::new(["", ""]);
+    for row in help_column(left)
+        .into_iter()
+        .zip_longest(help_column(right))
+    {
+        let (left, right) = row.or_default();
+        table.row([format!("{left:<36}"), format!("{right:<36}")]);
+    }
+    table
+}
+
+pub fn help() -> Report {
+    let mut report = Report::new("Help");
+    report.table(key_table());
     report.heading("On a page of notes");
     report.say(
         "↑ ↓ choose a line, and Enter opens its point. ← → or PgUp PgDn turn the pages; Home and \

@@ -7,12 +7,18 @@ use crate::book::{Draft, Key, Verb};
 use crate::reduce::{QueryError, View};
 use crate::report::{Jump, Listing, Report, Reporter, Row, Tone, history};
 use crossterm::event::KeyCode;
+use std::mem::discriminant;
 
 /// What a page shows, so that it can be made again when the book changes.
 #[derive(Debug, Clone)]
 pub enum ListKind {
-    /// With the words searched for, and the point of beginning if one is chosen.
-    Points(Listing, String, Option<String>),
+    Points {
+        listing: Listing,
+        /// The words searched for.
+        words: String,
+        /// The point of beginning, if one is chosen.
+        beginning: Option<String>,
+    },
     Point(String),
     Closures,
     History,
@@ -21,6 +27,22 @@ pub enum ListKind {
     Adjustment,
     /// An answer that holds only until the book changes.
     Fixed(Report),
+}
+
+impl ListKind {
+    pub fn points_matching(words: &str) -> Self {
+        Self::Points {
+            listing: Listing::Plane,
+            words: words.to_owned(),
+            beginning: None,
+        }
+    }
+}
+
+/// The listing that Tab turns to. An unplaced book has only the first two.
+fn next_listing(listing: Listing, placed: bool) -> Listing {
+    let count = if placed { Listing::ALL.len() } else { 2 };
+    Listing::ALL[(listing as usize + 1) % count]
 }
 
 pub struct List {
@@ -32,7 +54,8 @@ pub struct List {
     pub top: usize,
     pub shift: usize,
     /// The width that the rows are folded to, and the length of book that they were made from.
-    made_for: (u16, usize),
+    width: u16,
+    book_length: usize,
 }
 
 impl List {
@@ -46,7 +69,7 @@ impl List {
             (ListKind::Adjustment, _) => {
                 "Enter line  y accept  v view  o options  r residuals  Esc back"
             }
-            (ListKind::Points(..), _) => {
+            (ListKind::Points { .. }, _) => {
                 "Enter history  Tab figures  o P.O.B. here  / search  Esc back"
             }
             (ListKind::Title, _) => "T job  S instrument, geoid  G grid  P place  Esc back",
@@ -58,31 +81,33 @@ impl List {
         }
     }
 
+    /// The next row up or down that leads somewhere else, if it is within half a page.
+    fn nearby_link(&self, direction: isize, height: usize) -> Option<usize> {
+        for distance in 1..height as isize / 2 {
+            let index = self.cursor.checked_add_signed(distance * direction)?;
+            let link = self.rows.get(index)?.link.as_ref();
+            if link.is_some() && link != self.link() {
+                return Some(index);
+            }
+        }
+        None
+    }
+
     /// Moves by some rows: from link to link where the next is near, and otherwise by scrolling.
     fn step(&mut self, by: isize, height: usize) {
         let last = self.rows.len().saturating_sub(1);
-        let ahead = (1..height as isize / 2).map_while(|distance| {
-            self.cursor
-                .checked_add_signed(distance * by.signum())
-                .filter(|row| *row <= last)
-        });
-        let linked = ahead.filter(|_| by.abs() == 1).find(|row| {
-            self.rows[*row].link.is_some() && self.rows[*row].link.as_ref() != self.link()
-        });
-        if linked.is_none() {
-            self.top = self
-                .top
-                .saturating_add_signed(by)
-                .min((last + 1).saturating_sub(height));
-        }
-        let stays = by.abs() == 1
-            && self.link().is_some()
-            && (self.top..self.top + height).contains(&self.cursor);
-        self.cursor = linked.unwrap_or(if stays {
-            self.cursor
+        let is_one_row = by.abs() == 1;
+        if is_one_row && let Some(index) = self.nearby_link(by, height) {
+            self.cursor = index;
         } else {
-            self.cursor.saturating_add_signed(by).min(last)
-        });
+            let last_top = (last + 1).saturating_sub(height);
+            self.top = self.top.saturating_add_signed(by).min(last_top);
+            let in_sight = (self.top..self.top + height).contains(&self.cursor);
+            let stays = is_one_row && self.link().is_some() && in_sight;
+            if !stays {
+                self.cursor = self.cursor.saturating_add_signed(by).min(last);
+            }
+        }
         self.top = self
             .top
             .clamp((self.cursor + 1).saturating_sub(height), self.cursor);
@@ -90,33 +115,35 @@ impl List {
 }
 
 impl App {
+    /// When each entry was stored. A replay has no such times, so that its screens never change.
+    fn stamps(&self) -> Vec<String> {
+        if self.session.fixed_time.is_some() {
+            return Vec::new();
+        }
+        self.session.store.stamps().unwrap_or_default()
+    }
+
     fn report(&mut self, kind: &ListKind) -> Result<Report, QueryError> {
         let reporter = self.reporter();
-        let stamps = || {
-            self.session
-                .store
-                .stamps()
-                .ok()
-                .filter(|_| self.session.fixed_time.is_none())
-                .unwrap_or_default()
-        };
         Ok(match kind {
-            ListKind::Points(listing, words, None) => reporter.points(*listing, words)?,
-            ListKind::Points(listing, words, Some(beginning)) => {
+            ListKind::Points {
+                listing,
+                words,
+                beginning,
+            } => {
+                let Some(beginning) = beginning else {
+                    return reporter.points(*listing, words);
+                };
+                let (_, fix) = reporter.view.find(beginning)?;
                 let mut coordinates = reporter.view.coordinates.clone();
-                coordinates
-                    .system
-                    .show_from(beginning, reporter.view.find(beginning)?.1.xyz);
-                Reporter {
-                    view: View {
-                        coordinates: &coordinates,
-                        ..reporter.view
-                    },
-                    ..reporter
-                }
-                .points(*listing, words)?
+                coordinates.system.show_from(beginning, fix.xyz);
+                let view = View {
+                    coordinates: &coordinates,
+                    ..reporter.view
+                };
+                Reporter { view, ..reporter }.points(*listing, words)?
             }
-            ListKind::Point(name) => reporter.point_history(name, &stamps())?,
+            ListKind::Point(name) => reporter.point_history(name, &self.stamps())?,
             ListKind::Closures => {
                 let mut report = reporter.closures();
                 let sets = reporter.sets();
@@ -126,7 +153,7 @@ impl App {
                 }
                 report
             }
-            ListKind::History => history(&reporter.job.book, &stamps(), None),
+            ListKind::History => history(&reporter.job.book, &self.stamps(), None),
             ListKind::Contents => {
                 let mut report = Report::new("Contents");
                 report.table(reporter.contents(|page| page + 1));
@@ -144,7 +171,7 @@ impl App {
             report.linked(error.to_string(), Tone::Alert, None);
             report
         });
-        let rows = report.folded(usize::from(self.size.0).saturating_sub(3));
+        let rows = report.folded(usize::from(self.size.width).saturating_sub(3));
         let cursor = rows
             .iter()
             .take(self.list_height())
@@ -157,18 +184,19 @@ impl App {
             cursor,
             top: 0,
             shift: 0,
-            made_for: (self.size.0, self.session.job.book.len()),
+            width: self.size.width,
+            book_length: self.session.job.book.len(),
         }
     }
 
     pub(super) fn list_height(&self) -> usize {
-        usize::from(self.size.1).saturating_sub(5).max(1)
+        usize::from(self.size.height).saturating_sub(5).max(1)
     }
 
     pub(super) fn open(&mut self, kind: ListKind) {
         self.sketch = None;
         self.lists
-            .retain(|list| std::mem::discriminant(&list.kind) != std::mem::discriminant(&kind));
+            .retain(|list| discriminant(&list.kind) != discriminant(&kind));
         let mut list = self.make(kind);
         if matches!(list.kind, ListKind::History) {
             list.step(isize::MAX, self.list_height());
@@ -180,10 +208,10 @@ impl App {
     /// closed.
     pub(super) fn rebuild_lists(&mut self) {
         let length = self.session.job.book.len();
-        for old in std::mem::take(&mut self.lists)
-            .into_iter()
-            .filter(|old| !matches!(old.kind, ListKind::Fixed(_)) || old.made_for.1 == length)
-        {
+        for old in std::mem::take(&mut self.lists) {
+            if matches!(old.kind, ListKind::Fixed(_)) && old.book_length != length {
+                continue;
+            }
             let mut list = self.make(old.kind);
             if old.rows.len() > 1 && old.cursor < list.rows.len() {
                 list.cursor = old.cursor;
@@ -194,7 +222,7 @@ impl App {
     }
 
     pub(super) fn refold_lists(&mut self) {
-        if self.lists.iter().any(|list| list.made_for.0 != self.size.0) {
+        if self.lists.iter().any(|list| list.width != self.size.width) {
             self.rebuild_lists();
         }
     }
@@ -202,11 +230,10 @@ impl App {
     fn follow(&mut self, link: Jump, key: KeyCode) {
         match link {
             Jump::Point(name) if key == KeyCode::Enter => self.open(ListKind::Point(name)),
-            Jump::Crs(code) if key == KeyCode::Enter => self.confirm(vec![
-                Draft::new(Verb::Set)
-                    .with(Key::Crs, format!("EPSG:{code}"))
-                    .entry(),
-            ]),
+            Jump::Crs(code) if key == KeyCode::Enter => {
+                let set = Draft::new(Verb::Set).with(Key::Crs, format!("EPSG:{code}"));
+                self.confirm(vec![set.entry()]);
+            }
             Jump::Entry(entry) => {
                 self.turn_to(entry);
                 self.mark = None;
@@ -226,10 +253,8 @@ impl App {
     pub(super) fn on_list(&mut self, key: KeyCode) -> bool {
         let height = self.list_height();
         let placed = self.session.job.survey.coordinates.system.placed;
-        if self
-            .lists
-            .last()
-            .is_some_and(|list| matches!(list.kind, ListKind::Adjustment))
+        if let Some(list) = self.lists.last()
+            && matches!(list.kind, ListKind::Adjustment)
             && self.on_adjustment(key)
         {
             return true;
@@ -247,13 +272,13 @@ impl App {
             (KeyCode::End, ..) => list.step(isize::MAX, height),
             (KeyCode::Left, ..) => list.shift = list.shift.saturating_sub(20),
             (KeyCode::Right, ..) => list.shift = (list.shift + 20).min(400),
-            (KeyCode::Tab, _, ListKind::Points(listing, ..)) => {
-                *listing = Listing::ALL
-                    [(*listing as usize + 1) % if placed { Listing::ALL.len() } else { 2 }];
+            (KeyCode::Tab, _, ListKind::Points { listing, .. }) => {
+                *listing = next_listing(*listing, placed);
                 self.rebuild_lists();
             }
-            (KeyCode::Char('o'), Some(Jump::Point(name)), ListKind::Points(.., beginning)) => {
-                *beginning = Some(name).filter(|name| beginning.as_ref() != Some(name));
+            (KeyCode::Char('o'), Some(Jump::Point(name)), ListKind::Points { beginning, .. }) => {
+                let is_already = beginning.as_ref() == Some(&name);
+                *beginning = if is_already { None } else { Some(name) };
                 self.rebuild_lists();
             }
             (KeyCode::Enter | KeyCode::Char('e' | 'x'), Some(link), _) => self.follow(link, key),

@@ -33,6 +33,22 @@ pub enum Ink {
     Focus,
 }
 
+/// A piece of text, and what it is.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Inked {
+    pub ink: Ink,
+    pub text: String,
+}
+
+impl Ink {
+    pub fn on(self, text: impl Into<String>) -> Inked {
+        Inked {
+            ink: self,
+            text: text.into(),
+        }
+    }
+}
+
 impl Look {
     const ALL: [Self; 5] = [
         Self::Dark,
@@ -43,11 +59,23 @@ impl Look {
     ];
 
     pub fn name(self) -> &'static str {
-        ["dark", "sunlight", "night", "plain", "ascii"][self as usize]
+        match self {
+            Self::Dark => "dark",
+            Self::Sunlight => "sunlight",
+            Self::Night => "night",
+            Self::Plain => "plain",
+            Self::Ascii => "ascii",
+        }
     }
 
     pub fn next(self) -> Self {
-        Self::ALL[(self as usize + 1) % Self::ALL.len()]
+        match self {
+            Self::Dark => Self::Sunlight,
+            Self::Sunlight => Self::Night,
+            Self::Night => Self::Plain,
+            Self::Plain => Self::Ascii,
+            Self::Ascii => Self::Dark,
+        }
     }
 
     pub fn style(self, ink: Ink) -> Style {
@@ -75,11 +103,13 @@ impl Look {
 
     /// In the ASCII look, replaces every other character on a finished page.
     pub fn finish(self, buffer: &mut Buffer) {
-        for cell in buffer
-            .content
-            .iter_mut()
-            .filter(|cell| self == Self::Ascii && !cell.symbol().is_ascii())
-        {
+        if self != Self::Ascii {
+            return;
+        }
+        for cell in &mut buffer.content {
+            if cell.symbol().is_ascii() {
+                continue;
+            }
             let plain = match cell.symbol().chars().next().unwrap_or(' ') {
                 '─' | '┄' | '·' => '-',
                 '│' | '┃' => '|',

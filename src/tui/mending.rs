@@ -4,14 +4,15 @@ use super::App;
 use super::app::Message;
 use super::form::{Field, Form, Purpose, Slot};
 use super::question::{Answer, Question};
-use crate::book::{Book, Draft, Entry, EntryNo, Key, Verb, range_text};
+use crate::book::{Book, Draft, Entry, EntryNo, Key, PointId, Verb, range_text, targets};
 use crate::reduce::{Diagnosis, Job, Moved, SightCheck};
 use crate::report::{Report, Reporter, Table, Tone};
-use crate::units::{Units, count};
+use crate::units::{Length, Units, count};
 use std::ops::RangeInclusive;
 
 const UNDO: &str = "undo";
 const MOVES_LISTED: usize = 200;
+const ENTRIES_LISTED: usize = 6;
 
 pub fn strike(range: &RangeInclusive<EntryNo>, why: &str) -> Entry {
     Draft::new(Verb::Strike)
@@ -20,53 +21,53 @@ pub fn strike(range: &RangeInclusive<EntryNo>, why: &str) -> Entry {
         .entry()
 }
 
+/// The fields that correct one entry: its point names, and then its values.
+fn fields_of_entry(book: &Book, number: EntryNo) -> Vec<Field> {
+    let entry = book.fields(number);
+    let mut fields = Vec::new();
+    for (&key, name) in entry.verb.name_keys().iter().zip(&entry.words) {
+        let label = if key == Key::From { "From" } else { "Point" };
+        fields.push(Field::key(label, key).offering(name.as_ref()));
+    }
+    let mut keys = Vec::new();
+    if entry.verb.is_pointing() {
+        keys.extend([Key::Hr, Key::Ha, Key::Za, Key::Sd, Key::Code, Key::Desc]);
+    }
+    for &key in entry.verb.keys() {
+        if !keys.contains(&key) && entry.get(key).is_some() {
+            keys.push(key);
+        }
+    }
+    for key in keys {
+        let text = entry.get(key).map(|value| value.text_under(book.units()));
+        let field = Field::key(key.name(), key).hint(key.value_type().hint());
+        fields.push(field.offering(text.unwrap_or_default()));
+    }
+    fields
+}
+
+/// The fields that correct many entries at once.
+fn fields_of_range(book: &Book, range: &RangeInclusive<EntryNo>) -> Vec<Field> {
+    let mut fields = Vec::new();
+    for key in [Key::Hr, Key::Hi, Key::Code, Key::Desc] {
+        let mut numbers = (range.start().index()..=range.end().index()).map(EntryNo::from_index);
+        if numbers.any(|number| book.fields(number).get(key).is_some()) {
+            fields.push(Field::key(key.name(), key).hint("replaced on every line that has it"));
+        }
+    }
+    fields
+}
+
 /// The form that corrects or strikes some entries.
 pub fn form(book: &Book, verb: Verb, range: RangeInclusive<EntryNo>) -> Form {
     let alone = range.start() == range.end();
-    let entry = book.fields(*range.start());
-    let mut fields = Vec::new();
-    if verb == Verb::Correct && alone {
-        let names = [("From", Key::From), ("Point", Key::Point)];
-        fields.extend(
-            names[2 - entry.verb.points()..]
-                .iter()
-                .zip(&entry.words)
-                .map(|((label, key), name)| Field::key(label, *key).offering(name.as_ref())),
-        );
-        let usual: &[Key] = if entry.verb.is_pointing() {
-            &[Key::Hr, Key::Ha, Key::Za, Key::Sd, Key::Code, Key::Desc]
-        } else {
-            &[]
-        };
-        let keys = usual.iter().chain(
-            entry
-                .verb
-                .keys()
-                .iter()
-                .filter(|key| !usual.contains(key) && entry.get(**key).is_some()),
-        );
-        fields.extend(keys.map(|key| {
-            Field::key(key.name(), *key)
-                .hint(key.value_type().hint())
-                .offering(
-                    entry
-                        .get(*key)
-                        .map(|value| value.text_under(book.units()))
-                        .unwrap_or_default(),
-                )
-        }));
-    } else if verb == Verb::Correct {
-        let held = |key: &Key| {
-            (range.start().0..=range.end().0)
-                .any(|number| book.fields(EntryNo(number)).get(*key).is_some())
-        };
-        fields.extend(
-            [Key::Hr, Key::Hi, Key::Code, Key::Desc]
-                .into_iter()
-                .filter(held)
-                .map(|key| Field::key(key.name(), key).hint("replaced on every line that has it")),
-        );
-    }
+    let mut fields = if verb != Verb::Correct {
+        Vec::new()
+    } else if alone {
+        fields_of_entry(book, *range.start())
+    } else {
+        fields_of_range(book, &range)
+    };
     fields.push(
         Field::key("Reason", Key::Why)
             .required()
@@ -77,15 +78,12 @@ pub fn form(book: &Book, verb: Verb, range: RangeInclusive<EntryNo>) -> Form {
     } else {
         count(range.end().index() - range.start().index() + 1, "entry")
     };
-    let title = format!(
-        "{} {}: {subject}",
-        if verb == Verb::Correct {
-            "Correct"
-        } else {
-            "Strike"
-        },
-        range_text(&range)
-    );
+    let action = if verb == Verb::Correct {
+        "Correct"
+    } else {
+        "Strike"
+    };
+    let title = format!("{action} {}: {subject}", range_text(&range));
     let mut form = Form::new(Purpose::Mend(verb, range), title, fields);
     form.go_where(|field| matches!(field.slot, Slot::Key(Key::Hr | Key::Hi)));
     form
@@ -93,65 +91,53 @@ pub fn form(book: &Book, verb: Verb, range: RangeInclusive<EntryNo>) -> Form {
 
 /// The entry that such a form makes; none while a correction changes nothing.
 pub fn entry(form: &Form, verb: Verb, range: &RangeInclusive<EntryNo>) -> Option<Entry> {
-    let changed: Vec<(Key, &str)> = form
-        .fields
-        .iter()
-        .filter(|field| field.is_changed())
-        .filter_map(|field| {
-            if let Slot::Key(key) = field.slot {
-                Some((key, field.text()))
+    let mut draft = Draft::new(verb).word(&range_text(range));
+    let mut emptied = Vec::new();
+    let mut changes_a_value = false;
+    for field in &form.fields {
+        if let Slot::Key(key) = field.slot
+            && field.is_changed()
+        {
+            changes_a_value |= key != Key::Why;
+            if field.text().is_empty() {
+                emptied.push(key.name());
             } else {
-                None
+                draft = draft.with(key, field.text());
             }
-        })
-        .collect();
-    let emptied: Vec<&str> = changed
+        }
+    }
+    if verb != Verb::Strike && !changes_a_value {
+        return None;
+    }
+    Some(draft.maybe(Key::Without, emptied.join(",")).entry())
+}
+
+/// Every pointing at `target` from the setup that the pointing `entry` belongs to.
+pub fn sight_entries(job: &Job, entry: EntryNo, target: PointId) -> Option<Vec<EntryNo>> {
+    let occupation = job.survey.occupation(job.book.pointing(entry)?.setup?)?;
+    let sight = occupation
+        .sights
         .iter()
-        .filter(|(_, text)| text.is_empty())
-        .map(|(key, _)| key.name())
-        .collect();
-    let draft = changed.iter().fold(
-        Draft::new(verb).word(&range_text(range)),
-        |draft, (key, text)| draft.maybe(*key, text),
-    );
-    (verb == Verb::Strike || changed.iter().any(|(key, _)| *key != Key::Why))
-        .then(|| draft.maybe(Key::Without, emptied.join(",")).entry())
+        .find(|sight| sight.target == target)?;
+    Some(sight.entries.to_vec())
 }
 
 /// The corrections that a diagnosis calls for, if it names any.
 pub fn for_diagnosis(job: &Job, check: &SightCheck, diagnosis: &Diagnosis) -> Option<Vec<Entry>> {
     let book = &job.book;
-    // Every pointing of a sight shares its rod and its name.
-    let sight = |entry: EntryNo| {
-        let pointing = book.pointing(entry)?;
-        Some(
-            job.survey
-                .occupation(pointing.setup?)?
-                .sights
-                .iter()
-                .find(|sight| sight.target == pointing.target)?
-                .entries
-                .to_vec(),
-        )
-    };
+    let target = book.name(check.target);
+    let why = format!("found by the check on {target}, entry {}", check.entry);
     let correct = |entry: EntryNo, key: Key, value: &str| {
-        let why = format!(
-            "found by the check on {}, entry {}",
-            book.name(check.target),
-            check.entry
-        );
-        let one = |number: EntryNo| {
-            Draft::new(Verb::Correct)
-                .word(&number.to_string())
-                .with(key, value)
-                .with(Key::Why, &why)
-                .entry()
-        };
-        sight(entry)
-            .unwrap_or(vec![entry])
-            .into_iter()
-            .map(one)
-            .collect::<Vec<_>>()
+        // Every pointing of a sight shares its rod and its name.
+        let sight = book
+            .pointing(entry)
+            .and_then(|pointing| sight_entries(job, entry, pointing.target));
+        let mut corrections = Vec::new();
+        for number in sight.unwrap_or(vec![entry]) {
+            let draft = Draft::new(Verb::Correct).word(&number.to_string());
+            corrections.push(draft.with(key, value).with(Key::Why, &why).entry());
+        }
+        corrections
     };
     match *diagnosis {
         Diagnosis::Height {
@@ -161,59 +147,87 @@ pub fn for_diagnosis(job: &Job, check: &SightCheck, diagnosis: &Diagnosis) -> Op
             ..
         } => Some(correct(entry, key, &book.units().len(should_be))),
         Diagnosis::OtherPoint(point) => Some(correct(check.entry, Key::Point, book.name(point))),
-        Diagnosis::Swapped => Some(
-            [
-                correct(check.setup, Key::Point, book.name(check.target)),
-                correct(check.entry, Key::Point, book.name(check.station)),
-            ]
-            .concat(),
-        ),
+        Diagnosis::Swapped => {
+            let mut corrections = correct(check.setup, Key::Point, target);
+            corrections.extend(correct(check.entry, Key::Point, book.name(check.station)));
+            Some(corrections)
+        }
         _ => None,
     }
 }
 
 /// One line that says how much moves.
 pub fn summary(moves: &[(String, Moved)], units: Units) -> String {
-    let with = |is: fn(&Moved) -> bool| moves.iter().filter(|(_, moved)| is(moved)).count();
-    let most = moves.iter().find_map(|(_, moved)| {
-        if let Moved::By(step) = moved {
-            Some(crate::units::Length::from_metres(step.0.norm()))
-        } else {
-            None
+    let mut steps = Vec::new();
+    let mut lost = 0;
+    let mut gained = 0;
+    for (_, moved) in moves {
+        match moved {
+            Moved::By(step) => steps.push(step),
+            Moved::Lost => lost += 1,
+            Moved::Gained => gained += 1,
         }
-    });
-    let gained = with(|moved| *moved == Moved::Gained);
-    let lost = with(|moved| *moved == Moved::Lost);
-    let moved = with(|moved| matches!(moved, Moved::By(_)));
-    let parts = [
-        most.map(|most| {
-            format!(
-                "{} moved, by up to {}",
-                count(moved, "point"),
-                units.named(most)
-            )
-        }),
-        (lost > 0).then(|| format!("{} left with no position", count(lost, "point"))),
-        (gained > 0).then(|| format!("{} newly fixed", count(gained, "point"))),
-    ];
-    Some(parts.into_iter().flatten().collect::<Vec<_>>().join("; "))
-        .filter(|text| !text.is_empty())
-        .unwrap_or("No point moves".to_owned())
+    }
+    let mut parts = Vec::new();
+    if let Some(longest) = steps.first() {
+        let most = units.named(Length::from_metres(longest.0.norm()));
+        parts.push(format!(
+            "{} moved, by up to {most}",
+            count(steps.len(), "point")
+        ));
+    }
+    if lost > 0 {
+        parts.push(format!("{} left with no position", count(lost, "point")));
+    }
+    if gained > 0 {
+        parts.push(format!("{} newly fixed", count(gained, "point")));
+    }
+    if parts.is_empty() {
+        return "No point moves".to_owned();
+    }
+    parts.join("; ")
 }
 
 pub fn move_table(moves: &[(String, Moved)], units: Units) -> Table {
     let mut table = Table::new(["Point", ">Δn", ">Δe", ">Δelev"]);
     for (name, moved) in moves.iter().take(MOVES_LISTED) {
-        let cells = match moved {
-            Moved::By(step) => [step.n(), step.e(), step.u()]
-                .map(|length| units.signed(length))
-                .to_vec(),
-            Moved::Lost => vec!["lost".to_owned()],
-            Moved::Gained => vec!["new".to_owned()],
-        };
-        table.row([name.clone()].into_iter().chain(cells));
+        let name = name.clone();
+        match moved {
+            Moved::By(step) => table.row([
+                name,
+                units.signed(step.n()),
+                units.signed(step.e()),
+                units.signed(step.u()),
+            ]),
+            Moved::Lost => table.row([name, "lost".to_owned()]),
+            Moved::Gained => table.row([name, "new".to_owned()]),
+        }
     }
     table
+}
+
+/// The first few entries, each with the one entry that it amends.
+fn list_entries(book: &Book, entries: &[Entry], text: &mut Report) {
+    for entry in entries.iter().take(ENTRIES_LISTED) {
+        text.say(entry.brief());
+        if let Some(range) = targets(entry)
+            && range.start() == range.end()
+            && range.start().index() < book.len()
+        {
+            let target = *range.start();
+            text.say(format!(
+                "  entry {target} is: {}",
+                book.entry(target).brief()
+            ));
+        }
+    }
+    if entries.len() > ENTRIES_LISTED {
+        text.say(format!("and {} more", entries.len() - ENTRIES_LISTED));
+    }
+}
+
+fn is_undo(entry: &Entry) -> bool {
+    entry.verb() == Verb::Strike && entry.get(Key::Why).is_some_and(|why| why == UNDO)
 }
 
 impl App {
@@ -227,29 +241,17 @@ impl App {
         };
         let moves = job.moves(&after);
         let mut text = Report::new("Before it is stored");
-        for entry in entries.iter().take(6) {
-            text.say(entry.brief());
-            let target = crate::book::targets(entry).filter(|range| {
-                range.start() == range.end() && range.start().index() < job.book.len()
-            });
-            if let Some(range) = target {
-                text.say(format!(
-                    "  entry {} is: {}",
-                    range.start(),
-                    job.book.entry(*range.start()).brief()
-                ));
-            }
-        }
-        if entries.len() > 6 {
-            text.say(format!("and {} more", entries.len() - 6));
-        }
+        list_entries(&job.book, &entries, &mut text);
         for caution in after.book.cautions(job.book.len()) {
             text.linked(caution.text, Tone::Alert, None);
         }
         text.gap();
-        let [now, then] = [job, &after].map(|job| Reporter::of(job, None).frame());
-        for (then, _) in then.iter().zip(&now).filter(|(then, now)| then != now) {
-            text.say(format!("After it, {then}"));
+        let old_frame = Reporter::of(job, None).frame();
+        let new_frame = Reporter::of(&after, None).frame();
+        for (old, new) in old_frame.iter().zip(&new_frame) {
+            if new != old {
+                text.say(format!("After it, {new}"));
+            }
         }
         text.linked(summary(&moves, units), Tone::Heading, None);
         if !moves.is_empty() {
@@ -263,28 +265,14 @@ impl App {
     /// with it.
     pub(super) fn undo(&mut self) {
         let book = &self.session.job.book;
-        let is_undo = |number: EntryNo| {
-            book.entry(number).verb() == Verb::Strike
-                && book
-                    .entry(number)
-                    .get(Key::Why)
-                    .is_some_and(|why| why == UNDO)
+        let can_undo = |number: &EntryNo| book.is_live(*number) && !is_undo(book.entry(*number));
+        let Some(last) = book.numbers().rev().find(can_undo) else {
+            self.message = Message::plain("There is nothing to undo");
+            return;
         };
-        match book
-            .numbers()
-            .rev()
-            .find(|number| book.is_live(*number) && !is_undo(*number))
-        {
-            Some(last) => {
-                let together = self
-                    .session
-                    .batches
-                    .iter()
-                    .find(|batch| batch.contains(&last))
-                    .cloned();
-                self.confirm(vec![strike(&together.unwrap_or(last..=last), UNDO)]);
-            }
-            None => self.message = Message::plain("There is nothing to undo"),
-        }
+        let batches = &self.session.batches;
+        let batch = batches.iter().find(|batch| batch.contains(&last));
+        let range = batch.cloned().unwrap_or(last..=last);
+        self.confirm(vec![strike(&range, UNDO)]);
     }
 }

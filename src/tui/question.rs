@@ -1,14 +1,15 @@
 //! Questions that stop the work until they are answered. Digits never answer one, so that a reading
 //! typed blind cannot.
 
-use super::App;
 use super::app::Message;
-
+use super::form::Slot;
 use super::keys::Action;
-use crate::book::{Entry, Key, Verb};
+use super::{App, mending, rows};
+use crate::book::{Entry, EntryNo, Key, PointId, Verb};
 use crate::import::Merged;
-use crate::reduce::diagnose;
+use crate::reduce::{ALARM, Job, SightCheck, diagnose};
 use crate::report::{Report, Tone, sight_check_text};
+use crate::units::Units;
 use crossterm::event::KeyCode;
 
 /// What an answer does.
@@ -25,45 +26,134 @@ pub enum Answer {
     Do(Action),
 }
 
+/// An answer that is on offer, with its key and its name.
+pub struct Reply {
+    pub key: char,
+    pub name: &'static str,
+    answer: Answer,
+}
+
+impl Reply {
+    pub fn new(key: char, name: &'static str, answer: Answer) -> Self {
+        Self { key, name, answer }
+    }
+}
+
 pub struct Question {
     pub text: Report,
-    /// Each with its key and its name. Esc always goes back, and Enter is `y`.
-    pub answers: Vec<(char, String, Answer)>,
+    /// Esc always goes back, and Enter is `y`.
+    pub replies: Vec<Reply>,
+    /// What the key bar calls Esc.
     pub leave: &'static str,
     pub scroll: usize,
 }
 
 impl Question {
-    pub fn new(text: Report, answers: Vec<(char, String, Answer)>) -> Self {
+    pub fn new(text: Report, replies: Vec<Reply>) -> Self {
         Self {
             text,
-            answers,
+            replies,
             leave: "back",
             scroll: 0,
         }
     }
 
-    pub fn yes(text: Report, name: &str, answer: Answer) -> Self {
-        Self::new(text, vec![('y', name.to_owned(), answer)])
+    pub fn yes(text: Report, name: &'static str, answer: Answer) -> Self {
+        Self::new(text, vec![Reply::new('y', name, answer)])
     }
 
     /// Whether Enter says yes. It does not to a doubt about a reading, which Enter alone would run
     /// straight through.
     pub fn takes_enter(&self) -> bool {
-        !matches!(self.answers[..], [(_, _, Answer::Continue(_))])
+        match self.replies.as_slice() {
+            [only] => !matches!(only.answer, Answer::Continue(_)),
+            _ => true,
+        }
+    }
+
+    pub fn scroll_by(&mut self, rows: isize) {
+        let scroll = self.scroll.saturating_add_signed(rows);
+        self.scroll = scroll.min(self.text.rows.len());
     }
 
     pub fn answer(&mut self, key: KeyCode) -> Option<Answer> {
-        let key = if key == KeyCode::Enter && self.takes_enter() {
-            KeyCode::Char('y')
-        } else {
-            key
+        let letter = match key {
+            KeyCode::Enter if self.takes_enter() => 'y',
+            KeyCode::Char(letter) => letter,
+            _ => return None,
         };
-        let place = self
-            .answers
-            .iter()
-            .position(|(letter, ..)| key == KeyCode::Char(*letter))?;
-        Some(self.answers.swap_remove(place).2)
+        let index = self.replies.iter().position(|reply| reply.key == letter)?;
+        Some(self.replies.swap_remove(index).answer)
+    }
+}
+
+/// Whether the open setup's pointings at a point disagree. None unless it has several.
+fn pointings_disagree(job: &Job, point: PointId) -> Option<bool> {
+    let occupation = rows::open_occupation(job)?;
+    let sight = occupation
+        .sights
+        .iter()
+        .find(|sight| sight.target == point)?;
+    if sight.entries.len() <= 1 {
+        return None;
+    }
+    Some(occupation.mean(&job.book, sight)?.discordant)
+}
+
+/// Strikes of whatever fixed a point by the entry `fixing`, and then the entries that replace it.
+fn replacement(job: &Job, point: PointId, fixing: EntryNo, entries: &[Entry]) -> Vec<Entry> {
+    let old = mending::sight_entries(job, fixing, point).unwrap_or(vec![fixing]);
+    let mut replacement = Vec::new();
+    for number in old {
+        let why = "replaced by a later observation";
+        replacement.push(mending::strike(&(number..=number), why));
+    }
+    replacement.extend_from_slice(entries);
+    replacement
+}
+
+/// "ΔHD 0.009  ΔH 0.012": how far a check may miss before it raises the alarm.
+fn allowance_text(check: &SightCheck, units: Units) -> String {
+    let mut parts = Vec::new();
+    if let Some(miss) = check.distance {
+        parts.push(format!("ΔHD {}", units.len(miss.sigma * ALARM)));
+    }
+    if let Some(miss) = check.height {
+        parts.push(format!("ΔH {}", units.len(miss.sigma * ALARM)));
+    }
+    parts.join("  ")
+}
+
+/// What would explain a check that misses, with a key for each mend.
+fn explanation(job: &Job, check: &SightCheck) -> Question {
+    let units = job.book.units();
+    let kind = if check.backsight {
+        "backsight"
+    } else {
+        "check"
+    };
+    let target = job.book.name(check.target);
+    let mut text = Report::new(format!("The {kind} on {target} misses"));
+    text.linked(sight_check_text(check, units), Tone::Alert, None);
+    text.say(format!("Expected within: {}", allowance_text(check, units)));
+    text.heading("What would explain it. Look before you mend: measure the rod and the HI again.");
+    let mut replies = Vec::new();
+    let mut letters = 'a'..='f';
+    for diagnosis in diagnose(&job.book, &job.survey, check) {
+        let mut key = ' ';
+        if let Some(entries) = mending::for_diagnosis(job, check, &diagnosis)
+            && let Some(letter) = letters.next()
+        {
+            key = letter;
+            replies.push(Reply::new(letter, "mend", Answer::Mend(entries)));
+        }
+        text.say(format!("{key}  {}", diagnosis.describe(&job.book)));
+    }
+    let strike = Answer::Do(Action::Enter(Verb::Strike));
+    replies.push(Reply::new('x', "strike the shot", strike));
+    Question {
+        leave: "go on",
+        ..Question::new(text, replies)
     }
 }
 
@@ -88,139 +178,59 @@ impl App {
 
     /// Asks what is meant where an entry would fix a point that already stands.
     pub(super) fn doubt_name(&mut self, entries: &[Entry]) -> Option<Question> {
-        let entry = entries.first().filter(|entry| {
-            matches!(
-                entry.verb(),
-                Verb::Fs | Verb::Ss | Verb::Gnss | Verb::Leg | Verb::Control
-            ) && entry.get(Key::Round).is_none()
-        })?;
-        let job = &mut self.session.job;
-        let name = entry.words().last()?;
-        let (point, fix) = job
-            .view()
-            .find(&name)
-            .map(|(point, fix)| (point, *fix))
-            .ok()?;
-        let mut text = Report::new(format!("{name} is already in the book"));
-        text.say(format!(
-            "It stands by entry {}: {}",
-            fix.entry,
-            job.book.entry(fix.entry).brief()
-        ));
-        if entry.verb() == Verb::Control {
-            return Some(Question::new(
-                text,
-                vec![
-                    ('n', "new name".to_owned(), Answer::Rename),
-                    (
-                        'r',
-                        "replace its position".to_owned(),
-                        Answer::Mend(entries.to_vec()),
-                    ),
-                ],
-            ));
-        }
-        let sighted = |job: &crate::reduce::Job| {
-            let occupation =
-                super::rows::open_occupation(job).filter(|_| entry.verb().is_pointing())?;
-            let sight = occupation
-                .sights
-                .iter()
-                .find(|sight| sight.target == point)
-                .filter(|sight| sight.entries.len() > 1)?;
-            Some(occupation.mean(&job.book, sight)?.discordant)
-        };
-        let discordant = job.trial(entries, sighted).ok()?;
-        // The other face, or the same shot again.
-        if discordant == Some(false) {
+        let entry = entries.first()?;
+        let verb = entry.verb();
+        let fixes_a_point = matches!(
+            verb,
+            Verb::Fs | Verb::Ss | Verb::Gnss | Verb::Leg | Verb::Control
+        );
+        if !fixes_a_point || entry.get(Key::Round).is_some() {
             return None;
         }
-        let mut answers = vec![(
-            'c',
-            if discordant.is_some() {
-                "mean them, though they disagree"
-            } else {
-                "check shot"
-            }
-            .to_owned(),
-            Answer::Store(entries.to_vec()),
-        )];
-        answers.push(('n', "new name".to_owned(), Answer::Rename));
-        let occupation = job
-            .book
-            .pointing(fix.entry)
-            .and_then(|pointing| job.survey.occupation(pointing.setup?));
-        let fixing = occupation
-            .and_then(|from| from.sights.iter().find(|sight| sight.target == point))
-            .map_or(vec![fix.entry], |sight| sight.entries.to_vec());
-        let strikes = fixing.iter().map(|number| {
-            super::mending::strike(&(*number..=*number), "replaced by a later observation")
-        });
-        if job.book.setup(fix.entry).is_none() {
-            answers.push((
-                'r',
-                "replace".to_owned(),
-                Answer::Mend(strikes.chain(entries.iter().cloned()).collect()),
-            ));
+        let job = &mut self.session.job;
+        let name = entry.words().last()?;
+        let (point, fix) = job.view().find(&name).ok()?;
+        let fixing = fix.entry;
+        let mut text = Report::new(format!("{name} is already in the book"));
+        let brief = job.book.entry(fixing).brief();
+        text.say(format!("It stands by entry {fixing}: {brief}"));
+        let rename = Reply::new('n', "new name", Answer::Rename);
+        if verb == Verb::Control {
+            let replace = Reply::new('r', "replace its position", Answer::Mend(entries.to_vec()));
+            return Some(Question::new(text, vec![rename, replace]));
+        }
+        let disagree = job.trial(entries, |job| pointings_disagree(job, point));
+        let keep = match disagree.ok()? {
+            // The other face, or the same shot again.
+            Some(false) if verb.is_pointing() => return None,
+            Some(true) if verb.is_pointing() => "mean them, though they disagree",
+            _ => "check shot",
+        };
+        let mut replies = vec![
+            Reply::new('c', keep, Answer::Store(entries.to_vec())),
+            rename,
+        ];
+        if job.book.setup(fixing).is_none() {
+            let replacement = replacement(job, point, fixing, entries);
+            replies.push(Reply::new('r', "replace", Answer::Mend(replacement)));
         }
         text.say(
             "A check moves nothing. Replacing strikes the old entry, after showing what moves.",
         );
-        Some(Question::new(text, answers))
+        Some(Question::new(text, replies))
     }
 
     /// Explains the open page's check that misses: the one on `entry` if that is given, and
     /// otherwise its last.
-    pub(super) fn explain(&self, entry: Option<crate::book::EntryNo>) -> Option<Question> {
+    pub(super) fn explain(&self, entry: Option<EntryNo>) -> Option<Question> {
         let job = &self.session.job;
-        let units = self.units();
-        let target = entry.map(|entry| job.book.pointing(entry).map(|pointing| pointing.target));
-        let checks = job.survey.checks_from(&job.book, self.page_setup()?);
-        let check = checks.iter().rfind(|check| {
-            !check.passes() && target.is_none_or(|target| target == Some(check.target))
-        })?;
-        let mut text = Report::new(format!(
-            "The {} on {} misses",
-            if check.backsight {
-                "backsight"
-            } else {
-                "check"
-            },
-            job.book.name(check.target)
-        ));
-        let within = [("ΔHD", check.distance), ("ΔH", check.height)].map(|(name, miss)| {
-            miss.map(|miss| format!("{name} {}", units.len(miss.sigma * crate::reduce::ALARM)))
-        });
-        text.linked(sight_check_text(check, units), Tone::Alert, None);
-        text.say(format!(
-            "Expected within: {}",
-            within.into_iter().flatten().collect::<Vec<_>>().join("  ")
-        ));
-        text.heading(
-            "What would explain it. Look before you mend: measure the rod and the HI again.",
-        );
-        let mut answers = Vec::new();
-        for diagnosis in diagnose(&job.book, &job.survey, check) {
-            let mend = super::mending::for_diagnosis(job, check, &diagnosis)
-                .zip(('a'..='f').nth(answers.len()));
-            text.say(format!(
-                "{}  {}",
-                mend.as_ref().map_or(' ', |(_, letter)| *letter),
-                diagnosis.describe(&job.book)
-            ));
-            answers.extend(
-                mend.map(|(entries, letter)| (letter, "mend".to_owned(), Answer::Mend(entries))),
-            );
+        let mut checks = job.survey.checks_from(&job.book, self.page_setup()?);
+        if let Some(entry) = entry {
+            let target = job.book.pointing(entry)?.target;
+            checks.retain(|check| check.target == target);
         }
-        answers.push((
-            'x',
-            "strike the shot".to_owned(),
-            Answer::Do(Action::Enter(Verb::Strike)),
-        ));
-        Some(Question {
-            leave: "go on",
-            ..Question::new(text, answers)
-        })
+        let check = checks.iter().rfind(|check| !check.passes())?;
+        Some(explanation(job, check))
     }
 
     pub(super) fn carry_out(&mut self, answer: Answer) {
@@ -233,12 +243,11 @@ impl App {
             Answer::Mend(entries) => self.confirm(entries),
             Answer::Rename => {
                 if let Some(form) = &mut self.form {
-                    form.go_to(
-                        form.fields
-                            .iter()
-                            .rposition(|field| field.slot == super::form::Slot::Word)
-                            .unwrap_or(0),
-                    );
+                    let name = form
+                        .fields
+                        .iter()
+                        .rposition(|field| field.slot == Slot::Word);
+                    form.go_to(name.unwrap_or(0));
                 }
                 self.message = Message::plain("Type the new name; PgDn stores the line");
             }

@@ -2,11 +2,11 @@
 
 use super::App;
 use super::form::{Field, Form, Purpose, Slot};
-use crate::book::{Book, Draft, EntryNo, Key, Pointing, Verb};
+use crate::book::{Book, Circle, Draft, EntryNo, Key, PointId, Pointing, Verb};
 use crate::gsdm::Ecef;
 use crate::observe::Occupation;
 use crate::reduce::Job;
-use crate::units::Angle;
+use crate::units::{Angle, trimmed};
 
 /// The places of a row's fields.
 pub const POINT: usize = 0;
@@ -36,44 +36,47 @@ pub struct Rounds {
     pub done: usize,
 }
 
+/// The pointing that some rounds have come to.
+struct Turn {
+    /// Counted from 0.
+    set: usize,
+    face_two: bool,
+    /// Its index among the targets.
+    target: usize,
+}
+
 impl Rounds {
-    /// The set, counted from 0; whether it is face 2; and the target's place.
-    pub fn now(&self) -> (usize, bool, usize) {
-        let count = self.targets.len();
-        let step = self.done % (2 * self.targets.len());
-        (
-            self.done / (2 * count),
-            step >= count,
-            if step < count {
-                step
-            } else {
-                2 * count - 1 - step
-            },
-        )
+    fn turn(&self) -> Turn {
+        let per_set = 2 * self.targets.len();
+        let step = self.done % per_set;
+        let face_two = step >= self.targets.len();
+        Turn {
+            set: self.done / per_set,
+            face_two,
+            target: if face_two { per_set - 1 - step } else { step },
+        }
+    }
+
+    fn target(&self) -> &str {
+        &self.targets[self.turn().target]
     }
 
     pub fn prompt(&self) -> String {
-        let (set, second, place) = self.now();
-        format!(
-            "Set {} of {}, face {}: point at {}",
-            set + 1,
-            self.sets,
-            1 + u8::from(second),
-            self.targets[place]
-        )
+        let turn = self.turn();
+        let set = turn.set + 1;
+        let face = if turn.face_two { 2 } else { 1 };
+        let target = self.target();
+        format!("Set {set} of {}, face {face}: point at {target}", self.sets)
     }
 }
 
 impl RowGuide {
     pub fn stamp(&self, draft: Draft) -> Draft {
-        if let Self::Sets(rounds) = self {
-            draft.with(
-                Key::Round,
-                (rounds.first_round + rounds.now().0 as u32).to_string(),
-            )
-        } else {
-            draft
-        }
+        let Self::Sets(rounds) = self else {
+            return draft;
+        };
+        let round = rounds.first_round + rounds.turn().set as u32;
+        draft.with(Key::Round, round.to_string())
     }
 
     /// Refuses a reading in the wrong face.
@@ -81,17 +84,28 @@ impl RowGuide {
         let Self::Sets(rounds) = self else {
             return None;
         };
-        let wrong = zenith.is_some_and(|zenith| (zenith > Angle::HALF) != rounds.now().1);
-        wrong.then_some(if rounds.now().1 {
-            "that zenith is face 1; turn the telescope over"
+        let is_face_two = zenith? > Angle::HALF;
+        if is_face_two == rounds.turn().face_two {
+            None
+        } else if is_face_two {
+            Some("that zenith is face 2; this pointing is face 1")
         } else {
-            "that zenith is face 2; this pointing is face 1"
-        })
+            Some("that zenith is face 1; turn the telescope over")
+        }
     }
 }
 
 pub fn open_occupation(job: &Job) -> Option<&Occupation> {
     job.survey.occupation(job.book.open_setup()?)
+}
+
+/// The name of the open setup's station; empty if there is none.
+pub fn open_station(job: &Job) -> &str {
+    open_occupation(job).map_or("", |occupation| job.book.name(occupation.setup.station))
+}
+
+pub fn has_position(job: &Job, point: PointId) -> bool {
+    job.survey.coordinates.fix(point).is_some()
 }
 
 /// The open setup's live pointings, latest first.
@@ -122,7 +136,7 @@ pub fn next_name(job: &Job, verb: Verb) -> String {
         .filter(|(_, fix)| book.entry(fix.entry).verb() == verb)
         .map(|(point, _)| *point);
     let waiting = pointings(book).filter(|(number, pointing)| {
-        book.entry(*number).verb() == verb && job.survey.coordinates.fix(pointing.target).is_none()
+        book.entry(*number).verb() == verb && !has_position(job, pointing.target)
     });
     let last = waiting
         .map(|(_, pointing)| pointing.target)
@@ -139,84 +153,60 @@ pub fn carried_hr(book: &Book, is: impl Fn(&Pointing) -> bool) -> String {
     let hr = pointings(book)
         .filter(|(_, pointing)| is(pointing))
         .find_map(|(_, pointing)| pointing.hr);
-    hr.map(|hr| crate::units::trimmed(hr.in_unit(book.units().length), 5))
+    hr.map(|hr| trimmed(hr.in_unit(book.units().length), 5))
         .unwrap_or_default()
+}
+
+/// The station before this one, if it shot this one; otherwise the point that this was fixed from.
+fn came_from(job: &Job, station: PointId) -> Option<PointId> {
+    let fix = job.survey.coordinates.fix(station)?;
+    if let [.., previous, _] = job.survey.occupations() {
+        let mut ahead = previous.sights.iter().filter(|sight| !sight.backsight);
+        if ahead.any(|sight| sight.target == station) {
+            return Some(previous.setup.station);
+        }
+    }
+    fix.from()
 }
 
 /// The backsight to offer: none if the setup has one, and otherwise the point that the station was
 /// fixed from.
 pub fn likely_backsight(job: &Job) -> &str {
-    let occupation = open_occupation(job)
-        .filter(|occupation| occupation.sights.iter().all(|sight| !sight.backsight));
-    let before = |occupation: &Occupation| {
-        let earlier = job
-            .survey
-            .occupations()
-            .iter()
-            .rev()
-            .nth(1)
-            .filter(|earlier| {
-                earlier
-                    .sights
-                    .iter()
-                    .any(|sight| sight.target == occupation.setup.station && !sight.backsight)
-            });
-        earlier.map(|earlier| earlier.setup.station).or(job
-            .survey
-            .coordinates
-            .fix(occupation.setup.station)?
-            .from())
-    };
-    occupation
-        .and_then(before)
-        .map_or("", |point| job.book.name(point))
+    if let Some(occupation) = open_occupation(job)
+        && !occupation.sights.iter().any(|sight| sight.backsight)
+        && let Some(point) = came_from(job, occupation.setup.station)
+    {
+        return job.book.name(point);
+    }
+    ""
+}
+
+/// The field code of the setup's last pointing of this kind, passing over staked points.
+fn last_code(book: &Book, verb: Verb) -> &str {
+    for (number, pointing) in pointings(book) {
+        let code = pointing.label.as_ref().map_or("", |label| &label.code);
+        if book.entry(number).verb() == verb && code != STAKE {
+            return code.split(' ').next().unwrap_or_default();
+        }
+    }
+    ""
 }
 
 pub fn row(job: &Job, verb: Verb, guide: RowGuide) -> Form {
     let book = &job.book;
-    let last_code = || {
-        let is_stake = |pointing: &Pointing| {
-            pointing
-                .label
-                .as_ref()
-                .is_some_and(|label| label.code == STAKE)
-        };
-        pointings(book)
-            .find(|(number, pointing)| book.entry(*number).verb() == verb && !is_stake(pointing))
-            .and_then(|(_, pointing)| {
-                pointing
-                    .label
-                    .as_ref()?
-                    .code
-                    .split(' ')
-                    .next()
-                    .map(str::to_owned)
-            })
+    let point = match &guide {
+        RowGuide::Sets(rounds) => rounds.target().to_owned(),
+        RowGuide::Free if verb == Verb::Bs => likely_backsight(job).to_owned(),
+        RowGuide::Free | RowGuide::Stake { .. } => next_name(job, verb),
     };
-    let (point, hr, description) = match (&guide, verb) {
-        (RowGuide::Sets(rounds), _) => {
-            let target = &rounds.targets[rounds.now().2];
-            (
-                target.clone(),
-                carried_hr(book, |pointing| book.name(pointing.target) == target),
-                None,
-            )
-        }
-        (RowGuide::Stake { name, .. }, _) => (
-            next_name(job, verb),
-            carried_hr(book, |_| true),
-            Some(format!("{STAKE} for {name}")),
-        ),
-        (RowGuide::Free, Verb::Bs) => (
-            likely_backsight(job).to_owned(),
-            carried_hr(book, |_| true),
-            None,
-        ),
-        (RowGuide::Free, _) => (
-            next_name(job, verb),
-            carried_hr(book, |_| true),
-            last_code(),
-        ),
+    let hr = match &guide {
+        RowGuide::Sets(_) => carried_hr(book, |pointing| book.name(pointing.target) == point),
+        RowGuide::Free | RowGuide::Stake { .. } => carried_hr(book, |_| true),
+    };
+    let description = match &guide {
+        RowGuide::Stake { name, .. } => format!("{STAKE} for {name}"),
+        RowGuide::Free if verb != Verb::Bs => last_code(book, verb).to_owned(),
+        RowGuide::Free | RowGuide::Sets(_) => String::new(),
     };
     let fields = [
         Field::point("Point").offering(point),
@@ -224,7 +214,7 @@ pub fn row(job: &Job, verb: Verb, guide: RowGuide) -> Form {
         Field::key("H angle", Key::Ha).required(),
         Field::key("Zenith", Key::Za),
         Field::key("Slope", Key::Sd),
-        Field::new("Description", Slot::Description).offering(description.unwrap_or_default()),
+        Field::new("Description", Slot::Description).offering(description),
     ];
     // A foresight is seldom routine, so its name and HR are gone through.
     let thorough = verb != Verb::Ss && guide == RowGuide::Free;
@@ -238,27 +228,22 @@ pub fn row(job: &Job, verb: Verb, guide: RowGuide) -> Form {
 
 /// A backsight with no position needs an azimuth, so the row's last field asks for that.
 pub fn relabel(form: &mut Form, job: &Job) {
-    let unknown = job.view().find(form.fields[POINT].text()).is_err()
-        && !form.fields[POINT].text().is_empty();
-    let waiting = open_occupation(job).is_some_and(|occupation| {
-        job.survey.station(occupation).is_none()
-            && job
-                .survey
-                .coordinates
-                .fix(occupation.setup.station)
-                .is_some()
+    let point = form.fields[POINT].text();
+    let is_backsight = matches!(form.purpose, Purpose::Row(Verb::Bs, _));
+    let is_unknown = !point.is_empty() && job.view().find(point).is_err();
+    let lacks_orientation = open_occupation(job).is_some_and(|occupation| {
+        job.survey.station(occupation).is_none() && has_position(job, occupation.setup.station)
     });
-    let (label, slot, hint) =
-        match matches!(form.purpose, Purpose::Row(Verb::Bs, _)) && unknown && waiting {
-            true => (
-                "Azimuth",
-                Slot::Key(Key::Az),
-                "the backsight has no position; with no azimuth either, the setup waits for one",
-            ),
-            false => ("Description", Slot::Description, ""),
-        };
-    if let Some(last) = form.fields.last_mut().filter(|last| last.slot != slot) {
-        *last = Field::new(label, slot).hint(hint);
+    let wanted = if is_backsight && is_unknown && lacks_orientation {
+        let hint = "the backsight has no position; with no azimuth either, the setup waits for one";
+        Field::key("Azimuth", Key::Az).hint(hint)
+    } else {
+        Field::new("Description", Slot::Description)
+    };
+    if let Some(last) = form.fields.last_mut()
+        && last.slot != wanted.slot
+    {
+        *last = wanted;
     }
 }
 
@@ -267,34 +252,28 @@ impl App {
     pub(super) fn after(&mut self, purpose: Purpose) -> Option<Form> {
         let job = &self.session.job;
         let occupation = open_occupation(job);
-        let resecting = occupation.is_some_and(|occupation| {
-            job.survey
-                .coordinates
-                .fix(occupation.setup.station)
-                .is_none()
-        });
-        let (verb, guide) = match purpose {
+        let resecting =
+            occupation.is_some_and(|occupation| !has_position(job, occupation.setup.station));
+        let free_row = |verb| Some(row(job, verb, RowGuide::Free));
+        match purpose {
             Purpose::Entry(Verb::Setup)
-                if occupation?.setup.circle == crate::book::Circle::Free || resecting =>
+                if occupation?.setup.circle == Circle::Free || resecting =>
             {
-                (Verb::Bs, RowGuide::Free)
+                free_row(Verb::Bs)
             }
             Purpose::Row(_, RowGuide::Sets(mut rounds)) => {
                 rounds.done += 1;
-                let (set, _, place) = rounds.now();
-                if set == rounds.sets {
+                let turn = rounds.turn();
+                if turn.set == rounds.sets {
                     self.showing_sets = true;
                     return None;
                 }
-                (
-                    if place == 0 { Verb::Bs } else { Verb::Fs },
-                    RowGuide::Sets(rounds),
-                )
+                let verb = if turn.target == 0 { Verb::Bs } else { Verb::Fs };
+                Some(row(job, verb, RowGuide::Sets(rounds)))
             }
-            Purpose::Row(Verb::Bs, _) if resecting => (Verb::Bs, RowGuide::Free),
-            Purpose::Row(Verb::Ss, RowGuide::Free) => (Verb::Ss, RowGuide::Free),
-            _ => return None,
-        };
-        Some(row(job, verb, guide))
+            Purpose::Row(Verb::Bs, _) if resecting => free_row(Verb::Bs),
+            Purpose::Row(Verb::Ss, RowGuide::Free) => free_row(Verb::Ss),
+            _ => None,
+        }
     }
 }

@@ -7,6 +7,7 @@
 use super::{Input, Screen};
 use crossterm::event::KeyCode;
 use ratatui::backend::TestBackend;
+use ratatui::buffer::Cell;
 use std::time::{Duration, Instant};
 use unicode_width::UnicodeWidthStr;
 
@@ -47,63 +48,62 @@ fn named(name: &str) -> Option<KeyCode> {
         "end" => KeyCode::End,
         "pageup" => KeyCode::PageUp,
         "pagedown" => KeyCode::PageDown,
-        other => KeyCode::F(
-            other
-                .strip_prefix('f')?
-                .parse()
-                .ok()
-                .filter(|number| (1..=10).contains(number))?,
-        ),
+        other => match other.strip_prefix('f')?.parse() {
+            Ok(number @ 1..=10) => KeyCode::F(number),
+            _ => return None,
+        },
     })
 }
 
-/// The keys of a script; none stands for `<screen>`.
-pub(super) fn parse(script: &str) -> Result<Vec<Option<KeyCode>>, ScriptError> {
-    let mut keys = Vec::new();
-    for (index, line) in script
-        .trim_start_matches('\u{feff}')
-        .lines()
-        .enumerate()
-        .filter(|(_, line)| !line.starts_with('#'))
-    {
-        for (place, part) in line.split('<').enumerate() {
-            let (name, typed) = if place == 0 {
-                ("", part)
-            } else {
-                part.split_once('>').ok_or(ScriptError {
-                    line: index + 1,
-                    name: part.to_owned(),
-                })?
-            };
-            match name {
-                "" if place == 0 => {}
-                "screen" => keys.push(None),
-                _ => keys.push(Some(named(name).ok_or(ScriptError {
-                    line: index + 1,
-                    name: name.to_owned(),
-                })?)),
-            }
-            keys.extend(typed.chars().map(|c| Some(KeyCode::Char(c))));
-        }
-    }
-    Ok(keys)
+#[derive(Clone, Copy, PartialEq)]
+enum Step {
+    Press(KeyCode),
+    PrintScreen,
 }
 
-fn text(backend: &TestBackend) -> String {
-    let line = |cells: &[ratatui::buffer::Cell]| {
-        let mut text = String::new();
-        // A wide character covers the cell after it.
-        for (column, cell) in cells.iter().enumerate() {
-            text.extend((text.width() <= column).then(|| cell.symbol()));
+fn typing(text: &str) -> impl Iterator<Item = Step> {
+    text.chars().map(|c| Step::Press(KeyCode::Char(c)))
+}
+
+fn parse(script: &str) -> Result<Vec<Step>, ScriptError> {
+    let mut steps = Vec::new();
+    for (index, line) in script.trim_start_matches('\u{feff}').lines().enumerate() {
+        if line.starts_with('#') {
+            continue;
         }
-        text.trim_end().to_owned() + "\n"
-    };
-    backend
-        .buffer()
-        .content
-        .chunks(usize::from(backend.buffer().area.width).max(1))
-        .map(line)
-        .collect()
+        let not_a_key = |name: &str| ScriptError {
+            line: index + 1,
+            name: name.to_owned(),
+        };
+        let mut parts = line.split('<');
+        steps.extend(typing(parts.next().unwrap_or_default()));
+        for part in parts {
+            let (name, typed) = part.split_once('>').ok_or_else(|| not_a_key(part))?;
+            steps.push(match name {
+                "screen" => Step::PrintScreen,
+                _ => Step::Press(named(name).ok_or_else(|| not_a_key(name))?),
+            });
+            steps.extend(typing(typed));
+        }
+    }
+    Ok(steps)
+}
+
+fn line_text(cells: &[Cell]) -> String {
+    let mut text = String::new();
+    for (column, cell) in cells.iter().enumerate() {
+        // A wide character covers the cell after it.
+        if text.width() <= column {
+            text.push_str(cell.symbol());
+        }
+    }
+    text.trim_end().to_owned() + "\n"
+}
+
+fn screen_text(backend: &TestBackend) -> String {
+    let buffer = backend.buffer();
+    let width = usize::from(buffer.area.width).max(1);
+    buffer.content.chunks(width).map(line_text).collect()
 }
 
 /// Plays a script on a screen of this size. Background work is waited for after each key.
@@ -112,22 +112,22 @@ pub fn play(
     script: &str,
     (width, height): (u16, u16),
 ) -> Result<Played, ScriptError> {
-    let keys = parse(script)?;
+    let mut steps = parse(script)?;
+    if steps.last() != Some(&Step::PrintScreen) {
+        steps.push(Step::PrintScreen);
+    }
     let mut played = Played::default();
     let Ok(mut terminal) = ratatui::Terminal::new(TestBackend::new(width, height));
     screen.update(Input::Resize(width, height));
-    for key in keys
-        .iter()
-        .chain((keys.last() != Some(&None)).then_some(&None))
-    {
+    for step in steps {
         let begun = Instant::now();
-        for key in key.iter() {
-            screen.update(Input::Key(*key));
+        if let Step::Press(key) = step {
+            screen.update(Input::Key(key));
         }
         let Ok(_) = terminal.draw(|frame| screen.view(frame));
-        match key {
-            Some(_) => played.latencies.push(begun.elapsed()),
-            None => played.screens.push(text(terminal.backend())),
+        match step {
+            Step::Press(_) => played.latencies.push(begun.elapsed()),
+            Step::PrintScreen => played.screens.push(screen_text(terminal.backend())),
         }
         while screen.is_busy() {
             screen.idle();

@@ -51,16 +51,16 @@ impl Session {
         backups: Option<Backups>,
     ) -> Self {
         let backed_up = job.book.len();
-        let (pages, title, batches) = Default::default();
+
         let mut session = Self {
             job,
             store,
             path,
             geoids,
-            pages,
-            title,
+            pages: Vec::new(),
+            title: Vec::new(),
             accepted: None,
-            batches,
+            batches: Vec::new(),
             fixed_time: None,
             backups,
             backed_up,
@@ -78,25 +78,22 @@ impl Session {
     ) -> Result<Self, SessionError> {
         let mut store = Store::write(path)?;
         let (entries, kept) = store.load()?;
-        let job = Job::new(
-            entries,
-            GeoidShelf::new(geoid_folders(path, geoids.as_deref()), kept),
-        )?;
+        let shelf = GeoidShelf::new(geoid_folders(path, geoids.as_deref()), kept);
+        let job = Job::new(entries, shelf)?;
+        let backups = backups.map(|root| Backups::of(root, path));
         Ok(Self::new(
             job,
             store,
             Some(path.to_owned()),
             geoids,
-            backups.map(|root| Backups::of(root, path)),
+            backups,
         ))
     }
 
     /// A copy of a job that lasts only as long as this process.
     pub fn scratch(entries: Vec<Entry>, shelf: GeoidShelf) -> Result<Self, SessionError> {
-        let job = Job::new(
-            entries.into_iter().map(|entry| entry.at_line(0)).collect(),
-            shelf,
-        )?;
+        let entries = entries.into_iter().map(|entry| entry.at_line(0)).collect();
+        let job = Job::new(entries, shelf)?;
         let mut session = Self::new(job, Store::scratch()?, None, None, None);
         session
             .store
@@ -109,6 +106,10 @@ impl Session {
         self.pages = pages(book);
         self.title = book.title();
         self.accepted = Accepted::of(book);
+    }
+
+    pub fn last_page(&self) -> usize {
+        self.pages.len().saturating_sub(1)
     }
 
     pub fn title_item(&self, key: &str) -> &str {
@@ -130,18 +131,14 @@ impl Session {
         self.points_whole = false;
         // A shot only lengthens the last page, and is spared a pass over the whole book.
         let added = &self.job.book.entries()[before..];
-        match self
-            .pages
-            .last_mut()
-            .filter(|_| added.iter().all(|entry| entry.verb().is_pointing()))
-        {
-            Some(page) => {
-                page.end = self.job.book.len();
-                if let Some(accepted) = &mut self.accepted {
-                    accepted.stale = true;
-                }
+        let only_shots = added.iter().all(|entry| entry.verb().is_pointing());
+        if only_shots && let Some(page) = self.pages.last_mut() {
+            page.end = self.job.book.len();
+            if let Some(accepted) = &mut self.accepted {
+                accepted.stale = true;
             }
-            None => self.index(),
+        } else {
+            self.index();
         }
     }
 
@@ -153,20 +150,14 @@ impl Session {
         if let Some(path) = &self.path {
             self.store.regain(path);
         }
-        let before = self.job.add(
-            &entries
-                .iter()
-                .map(|entry| entry.clone().at_line(0).stamped(Key::Time, &now))
-                .collect::<Vec<_>>(),
-        )?;
-        if let Err(error) = self.store.append(
-            &self.job,
-            &now,
-            &Batch {
-                defer_points: true,
-                ..Batch::default()
-            },
-        ) {
+        let stamp = |entry: &Entry| entry.clone().at_line(0).stamped(Key::Time, &now);
+        let stamped: Vec<Entry> = entries.iter().map(stamp).collect();
+        let before = self.job.add(&stamped)?;
+        let batch = Batch {
+            defer_points: true,
+            ..Batch::default()
+        };
+        if let Err(error) = self.store.append(&self.job, &now, &batch) {
             self.job.take_back(before);
             self.catch_up()?;
             return Err(error.into());
@@ -181,15 +172,12 @@ impl Session {
         if merged.record.first.index() != length {
             return Err(StoreError::Behind.into());
         }
-        self.store.append(
-            &merged.job,
-            &self.now(),
-            &Batch {
-                imports: &[merged.record],
-                defer_points: true,
-                progress: None,
-            },
-        )?;
+        let batch = Batch {
+            imports: &[merged.record],
+            defer_points: true,
+            progress: None,
+        };
+        self.store.append(&merged.job, &self.now(), &batch)?;
         self.job = merged.job;
         self.job.book.forget_lines();
         self.stored(length);
@@ -202,10 +190,8 @@ impl Session {
             return Ok(false);
         }
         let (entries, kept) = self.store.load()?;
-        let reloaded = Job::new(
-            entries,
-            self.job.shelf.with(&GeoidShelf::new(Vec::new(), kept)),
-        );
+        let shelf = self.job.shelf.with(&GeoidShelf::new(Vec::new(), kept));
+        let reloaded = Job::new(entries, shelf);
         // If they cannot be read, the store must go on refusing to write after them.
         self.job = reloaded.inspect_err(|_| self.store.disown())?;
         self.index();
@@ -230,9 +216,10 @@ impl Session {
 
     fn back_up(&mut self) -> Result<(), StoreError> {
         self.backed_up = self.job.book.len();
-        self.backups
-            .iter()
-            .try_for_each(|backups| backups.add(&self.store))
+        match &self.backups {
+            Some(backups) => backups.add(&self.store),
+            None => Ok(()),
+        }
     }
 
     /// Finishes the points table and makes a backup. An error here is only the backup's.

@@ -30,18 +30,20 @@ impl App {
             return false;
         };
         let step = sketch.plot.scale_for([6.0; 2]) / sketch.zoom;
+        let [east, north] = &mut sketch.centre;
         match key {
             KeyCode::Esc | KeyCode::Char('M') => self.sketch = None,
-            KeyCode::Left => sketch.centre[0] -= step,
-            KeyCode::Right => sketch.centre[0] += step,
-            KeyCode::Down => sketch.centre[1] -= step,
-            KeyCode::Up => sketch.centre[1] += step,
+            KeyCode::Left => *east -= step,
+            KeyCode::Right => *east += step,
+            KeyCode::Down => *north -= step,
+            KeyCode::Up => *north += step,
             KeyCode::Char('+' | '=') => sketch.zoom = (sketch.zoom * 1.6).min(1e5),
             KeyCode::Char('-') => sketch.zoom = (sketch.zoom / 1.6).max(0.2),
             KeyCode::Char('0') | KeyCode::Home => {
-                (sketch.centre, sketch.zoom) = (sketch.plot.centre(), 1.0)
+                sketch.centre = sketch.plot.centre();
+                sketch.zoom = 1.0;
             }
-            KeyCode::Char('e') => sketch.ellipses ^= true,
+            KeyCode::Char('e') => sketch.ellipses = !sketch.ellipses,
             _ => return false,
         }
         true

@@ -1,44 +1,102 @@
 //! What happens when a form is finished.
 
-use super::app::Message;
-use super::form::{Form, Purpose, Slot};
+use super::app::{InverseEnds, Message};
+use super::form::{Form, Purpose, Refusal, Slot};
 use super::list::ListKind;
 use super::panes::LIVE_REPLAY;
+use super::question::Answer;
 use super::rows::{self, Rounds, RowGuide};
 use super::{App, SessionError, forms};
-use crate::book::{Draft, Effect, Entry, EntryNo, Key, Place, Verb};
-use crate::reduce::JobError;
-use crate::report::{Listing, Report, crs_list};
+use crate::book::{Book, Draft, Effect, Entry, EntryNo, Key, Place, Verb};
+use crate::datum;
+use crate::reduce::{Job, JobError};
+use crate::report::{Report, crs_list};
 use crate::units::{Angle, Length};
 
-/// Why a request has no answer, in words for the page.
-type Refusal = Box<dyn std::error::Error>;
+const LONGEST_RUN: usize = 100_000;
+
+/// The numbers that `101..105` stands for. They may run down as well as up.
+fn run_of_numbers(word: &str) -> Option<Vec<u32>> {
+    let (first, last) = word.split_once("..")?;
+    let first: u32 = first.parse().ok()?;
+    let last: u32 = last.parse().ok()?;
+    if first <= last {
+        Some((first..=last).take(LONGEST_RUN).collect())
+    } else {
+        Some((last..=first).rev().take(LONGEST_RUN).collect())
+    }
+}
 
 /// Names with blanks or commas between. `101..105` is a run of numbers, and quotes hold a name with
 /// blanks.
 pub fn names(text: &str) -> Vec<String> {
-    let entry = Entry::parse(&format!("remark {}", text.replace(',', " ")))
-        .ok()
-        .flatten();
-    let run = |word: &str| {
-        let (first, last) = word.split_once("..")?;
-        let (first, last): (u32, u32) = (first.parse().ok()?, last.parse().ok()?);
-        let numbers = (first.min(last)..=first.max(last))
-            .take(100_000)
-            .map(|step| {
-                if first <= last {
-                    step
-                } else {
-                    first - (step - last)
-                }
-            });
-        Some(numbers.map(|number| number.to_string()).collect())
+    let line = format!("remark {}", text.replace(',', " "));
+    let Ok(Some(entry)) = Entry::parse(&line) else {
+        return Vec::new();
     };
-    entry
-        .iter()
-        .flat_map(Entry::words)
-        .flat_map(|word| run(&word).unwrap_or(vec![word.into_owned()]))
-        .collect()
+    let mut names = Vec::new();
+    for word in entry.words() {
+        match run_of_numbers(&word) {
+            Some(numbers) => names.extend(numbers.iter().map(u32::to_string)),
+            None => names.push(word.into_owned()),
+        }
+    }
+    names
+}
+
+/// In a station such as 1+25.5, the plus sign only marks the hundreds.
+fn without_station_mark(text: &str) -> String {
+    if let Some((hundreds, rest)) = text.split_once('+') {
+        let whole = rest.split('.').next().unwrap_or_default();
+        if whole.len() >= 2 {
+            return format!("{hundreds}{rest}");
+        }
+    }
+    text.to_owned()
+}
+
+/// The rounds that a form asks for, numbered on from those that the setup has already.
+fn rounds(form: &Form, book: &Book) -> Result<Rounds, Refusal> {
+    let Ok(sets @ 1..=50) = form.text("Sets").parse() else {
+        return Err("Sets is a whole number from 1 to 50".into());
+    };
+    let first_round = rows::pointings(book)
+        .map(|(_, pointing)| pointing.round().unwrap_or(1).saturating_add(1))
+        .max()
+        .unwrap_or(1)
+        .min(1_000_000);
+    let mut targets = vec![form.text("Backsight").to_owned()];
+    targets.extend(names(form.text("Foresights")));
+    Ok(Rounds {
+        targets,
+        sets,
+        first_round,
+        done: 0,
+    })
+}
+
+/// What there is to warn of, now that the entries from index `first_new` on are stored.
+fn warning_on_stored(job: &Job, first_new: usize, has_pointing: bool) -> Option<String> {
+    let book = &job.book;
+    let last = book.pointing(EntryNo(book.len() as u32));
+    let backsight = last.filter(|pointing| pointing.backsight);
+    if let Some(backsight) = backsight
+        && backsight.az().is_none()
+        && !rows::has_position(job, backsight.target)
+    {
+        let name = book.name(backsight.target);
+        return Some(format!(
+            "{name} has no position yet. If the name is wrong, e corrects it."
+        ));
+    }
+    // A new backsight bears on its setup, though that is an older entry.
+    let is_new_backsight = has_pointing && backsight.is_some();
+    let concerns = |entry: EntryNo| {
+        entry.index() >= first_new || (is_new_backsight && book.open_setup() == Some(entry))
+    };
+    let mut warnings = job.survey.warnings(book).into_iter();
+    let warning = warnings.rfind(|warning| warning.entry.is_some_and(concerns))?;
+    Some(warning.text)
 }
 
 impl App {
@@ -86,7 +144,7 @@ impl App {
             Purpose::Mend(..) | Purpose::Entry(Verb::Origin) => self.confirm(entries),
             _ => match self.doubt_values(&entries) {
                 Some(question) => self.question = Some(question),
-                None => self.carry_out(super::question::Answer::Continue(entries)),
+                None => self.carry_out(Answer::Continue(entries)),
             },
         }
         Ok(())
@@ -100,13 +158,11 @@ impl App {
         } else {
             error.to_string()
         });
-        if let (JobError::Book(error), Some(form)) = (error, &mut self.form) {
-            form.go_where(|field| {
-                error
-                    .fault
-                    .key()
-                    .is_some_and(|key| field.slot == Slot::Key(key))
-            });
+        if let JobError::Book(error) = error
+            && let Some(key) = error.fault.key()
+            && let Some(form) = &mut self.form
+        {
+            form.go_where(|field| field.slot == Slot::Key(key));
         }
     }
 
@@ -134,62 +190,25 @@ impl App {
         self.mark = None;
         self.showing_sets = false;
         self.kept_draft.clear();
+        let verbs = || entries.iter().map(Entry::verb);
+        let has_pointing = verbs().any(Verb::is_pointing);
+        let has_setup = verbs().any(|verb| verb == Verb::Setup);
         // A mend that a question led to leaves the waiting line where it is.
-        let finished = self.form.take_if(|form| {
-            !matches!(form.purpose, Purpose::Row(..))
-                || entries.iter().any(|entry| entry.verb().is_pointing())
-        });
-        if entries
-            .iter()
-            .any(|entry| entry.verb() == Verb::Setup || entry.verb().is_pointing())
-            || (self.lists.is_empty() && self.cursor.is_none())
-        {
+        let finished = self
+            .form
+            .take_if(|form| has_pointing || !matches!(form.purpose, Purpose::Row(..)));
+        if has_pointing || has_setup || (self.lists.is_empty() && self.cursor.is_none()) {
             self.turn_to_end();
         }
-        if entries
-            .iter()
-            .any(|entry| entry.verb().effect() != Effect::Nothing)
-        {
+        if verbs().any(|verb| verb.effect() != Effect::Nothing) {
             self.entries_changed();
         } else {
             self.rebuild_lists();
         }
-        let job = &self.session.job;
-        let last = EntryNo(job.book.len() as u32);
-        let open = job
-            .book
-            .open_setup()
-            .filter(|_| entries.iter().any(|entry| entry.verb().is_pointing()));
-        let concerns = |entry: EntryNo| {
-            entry.index() >= length
-                || open.is_some_and(|setup| {
-                    entry == setup
-                        && job
-                            .book
-                            .pointing(last)
-                            .is_some_and(|pointing| pointing.backsight)
-                })
-        };
-        if let Some(warning) = job
-            .survey
-            .warnings(&job.book)
-            .into_iter()
-            .rfind(|warning| warning.entry.is_some_and(concerns))
-        {
-            self.message = Message::alert(warning.text);
+        if let Some(warning) = warning_on_stored(&self.session.job, length, has_pointing) {
+            self.message = Message::alert(warning);
         }
-        let stray = job
-            .book
-            .pointing(last)
-            .filter(|pointing| pointing.backsight && pointing.az().is_none());
-        if let Some(stray) =
-            stray.filter(|pointing| job.survey.coordinates.fix(pointing.target).is_none())
-        {
-            let name = job.book.name(stray.target);
-            self.message = Message::alert(format!(
-                "{name} has no position yet. If the name is wrong, e corrects it."
-            ));
-        }
+        let last = EntryNo(self.session.job.book.len() as u32);
         let Some(finished) = finished else { return };
         if matches!(
             finished.purpose,
@@ -211,22 +230,17 @@ impl App {
                 "The entries have changed, so the reduced coordinates are on view again",
             );
         }
-        self.page = self.page.min(self.session.pages.len().saturating_sub(1));
+        self.page = self.page.min(self.session.last_page());
         self.sketch = None;
         self.rebuild_lists();
     }
 
     fn length(&self, form: &Form, label: &str) -> Result<Length, Refusal> {
-        let text = Some(form.text(label))
-            .filter(|text| !text.is_empty())
-            .unwrap_or("0");
-        // In a station, the plus sign only marks the hundreds.
-        let digits = text
-            .split_once('+')
-            .filter(|(_, rest)| rest.split('.').next().is_some_and(|whole| whole.len() >= 2))
-            .map_or(text.to_owned(), |(hundreds, rest)| {
-                [hundreds, rest].concat()
-            });
+        let text = match form.text(label) {
+            "" => "0",
+            text => text,
+        };
+        let digits = without_station_mark(text);
         Ok(Length::parse(&digits, self.units().length)
             .map_err(|error| format!("{label} {text}: {error}"))?)
     }
@@ -236,33 +250,30 @@ impl App {
         let units = self.units();
         let point = form.text("Point");
         let toward = form.text("Line toward");
-        let start = view.find(point)?.1.xyz;
+        let (_, start) = view.find(point)?;
         if toward.is_empty() {
-            let stray = !form.text("Station").is_empty() || !form.text("Offset").is_empty();
-            return if stray {
-                Err("A station and offset need a line; name the point that it runs toward".into())
-            } else {
-                Ok(RowGuide::Stake {
-                    name: point.to_owned(),
-                    target: start,
-                })
-            };
+            if !form.text("Station").is_empty() || !form.text("Offset").is_empty() {
+                let why = "A station and offset need a line; name the point that it runs toward";
+                return Err(why.into());
+            }
+            return Ok(RowGuide::Stake {
+                name: point.to_owned(),
+                target: start.xyz,
+            });
         }
         let along = self.length(form, "Station")?;
         let right = self.length(form, "Offset")?;
-        let target = view
-            .coordinates
-            .system
-            .on_line(start, view.find(toward)?.1.xyz, along, right)?
+        let (_, end) = view.find(toward)?;
+        let system = &view.coordinates.system;
+        let target = system
+            .on_line(start.xyz, end.xyz, along, right)?
             .ok_or("The two points are plumb, and make no line")?;
-        Ok(RowGuide::Stake {
-            name: format!(
-                "{point}-{toward} at {} offset {}",
-                units.len(along),
-                units.len(right)
-            ),
-            target,
-        })
+        let name = format!(
+            "{point}-{toward} at {} offset {}",
+            units.len(along),
+            units.len(right)
+        );
+        Ok(RowGuide::Stake { name, target })
     }
 
     fn compute(&self, form: &Form) -> Result<Report, Refusal> {
@@ -273,11 +284,37 @@ impl App {
             "volume" if form.text("Base elevation").is_empty() => {
                 return Err("A volume needs its base elevation".into());
             }
-            "volume" => self.length(form, "Base elevation").and_then(|base| {
-                Ok(reporter.volume(base, &reporter.view.volume(&points, base)?))
-            })?,
+            "volume" => {
+                let base = self.length(form, "Base elevation")?;
+                reporter.volume(base, &reporter.view.volume(&points, base)?)
+            }
             _ => reporter.alta(&reporter.view.precisions(&reporter.job.survey, &points)?),
         })
+    }
+
+    /// Shows an inverse in full, and has the pane keep its two points.
+    fn show_inverse(&mut self, from: &str, to: &str) -> Result<(), Refusal> {
+        let reporter = self.reporter();
+        let report = reporter.inverse(&reporter.view.course(from, to)?)?;
+        self.pinned = Some(InverseEnds {
+            from: from.to_owned(),
+            to: to.to_owned(),
+        });
+        self.open(ListKind::Fixed(report));
+        Ok(())
+    }
+
+    /// Lists the coordinate systems with these words; with none, those near the job.
+    fn find_crs(&mut self, words: &str) -> Result<(), Refusal> {
+        let mut near = None;
+        if words.is_empty() {
+            near = self.session.job.survey.coordinates.whereabouts();
+            if near.is_none() {
+                return Err("The job has no place on the globe yet, so give some words".into());
+            }
+        }
+        self.open(ListKind::Fixed(crs_list(&datum::search(words, near))));
+        Ok(())
     }
 
     /// Answers a form that stores nothing itself.
@@ -286,68 +323,20 @@ impl App {
         let mut next = None;
         match form.purpose {
             Purpose::Sets => {
-                let sets = form
-                    .text("Sets")
-                    .parse()
-                    .ok()
-                    .filter(|sets| (1..=50).contains(sets))
-                    .ok_or("Sets is a whole number from 1 to 50")?;
-                let first_round = rows::pointings(&job.book)
-                    .map(|(_, pointing)| pointing.round().unwrap_or(1).saturating_add(1))
-                    .max()
-                    .unwrap_or(1)
-                    .min(1_000_000);
-                let rounds = Rounds {
-                    targets: [
-                        vec![form.text("Backsight").to_owned()],
-                        names(form.text("Foresights")),
-                    ]
-                    .concat(),
-                    sets,
-                    first_round,
-                    done: 0,
-                };
-                next = Some(rows::row(job, Verb::Bs, RowGuide::Sets(rounds)));
+                let guide = RowGuide::Sets(rounds(form, &job.book)?);
+                next = Some(rows::row(job, Verb::Bs, guide));
             }
             Purpose::Stakeout => next = Some(rows::row(job, Verb::Ss, self.stake(form)?)),
             Purpose::Inverse if form.text("To").is_empty() => self.pinned = None,
-            Purpose::Inverse => {
-                let reporter = self.reporter();
-                let from = form.text("From");
-                let to = form.text("To");
-                let report = reporter.inverse(&reporter.view.course(from, to)?)?;
-                self.pinned = Some((from.to_owned(), to.to_owned()));
-                self.open(ListKind::Fixed(report));
-            }
+            Purpose::Inverse => self.show_inverse(form.text("From"), form.text("To"))?,
             Purpose::Compute => self.open(ListKind::Fixed(self.compute(form)?)),
-            Purpose::Search => self.open(ListKind::Points(
-                Listing::Plane,
-                form.text("Find").to_owned(),
-                None,
-            )),
+            Purpose::Search => self.open(ListKind::points_matching(form.text("Find"))),
             Purpose::FindCrs if form.text("Words").contains('=') => {
-                self.confirm(vec![
-                    Draft::new(Verb::Set)
-                        .with(Key::Crs, form.text("Words"))
-                        .entry(),
-                ]);
+                let set = Draft::new(Verb::Set).with(Key::Crs, form.text("Words"));
+                self.confirm(vec![set.entry()]);
                 return Ok(());
             }
-            Purpose::FindCrs => {
-                let near = job
-                    .survey
-                    .coordinates
-                    .whereabouts()
-                    .filter(|_| form.text("Words").is_empty());
-                near.is_some()
-                    .then_some(())
-                    .or((!form.text("Words").is_empty()).then_some(()))
-                    .ok_or("The job has no place on the globe yet, so give some words")?;
-                self.open(ListKind::Fixed(crs_list(&crate::datum::search(
-                    form.text("Words"),
-                    near,
-                ))));
-            }
+            Purpose::FindCrs => self.find_crs(form.text("Words"))?,
             Purpose::Holding => self.adjust_with(form),
             _ => {}
         }

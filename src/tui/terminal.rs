@@ -89,15 +89,12 @@ impl Terminal {
             if std::mem::take(&mut changed) {
                 self.inner.draw(|frame| screen.view(frame))?;
             }
-            let mut next =
-                match self
-                    .events
-                    .recv_timeout(if screen.is_busy() { BUSY } else { QUIET })
-                {
-                    Ok(event) => Some(event),
-                    Err(RecvTimeoutError::Timeout) => None,
-                    Err(RecvTimeoutError::Disconnected) => break,
-                };
+            let wait = if screen.is_busy() { BUSY } else { QUIET };
+            let mut next = match self.events.recv_timeout(wait) {
+                Ok(event) => Some(event),
+                Err(RecvTimeoutError::Timeout) => None,
+                Err(RecvTimeoutError::Disconnected) => break,
+            };
             changed = next.is_some() || screen.idle();
             // Keys that arrived together get one frame.
             while let Some(event) = next {

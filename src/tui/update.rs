@@ -3,10 +3,13 @@
 use super::app::Message;
 use super::form::{FormEvent, Purpose};
 use super::keys::Action;
+use super::list::ListKind;
 use super::rows::{self, RowGuide};
 use super::{App, Input, Screen, forms, view};
-use crate::book::{EntryNo, parse_notes};
+use crate::book::{EntryNo, Verb, parse_notes};
+use crate::units::printable;
 use crossterm::event::KeyCode;
+use ratatui::layout::Size;
 
 impl Screen for App {
     fn update(&mut self, input: Input) {
@@ -14,7 +17,7 @@ impl Screen for App {
             self.idle();
         }
         if let Input::Resize(width, height) = input {
-            self.size = (width, height);
+            self.size = Size::new(width, height);
         } else if view::too_small(self.size) {
             // Nothing is stored from a page that cannot be seen.
             self.done = matches!(input, Input::Control('c'))
@@ -73,62 +76,67 @@ impl Screen for App {
 
 impl App {
     fn take(&mut self, input: Input) {
-        let in_a_field = self
-            .form
-            .as_ref()
-            .is_some_and(|form| form.purpose != Purpose::Line);
-        match (input, &mut self.question) {
-            (Input::Key(KeyCode::Esc) | Input::Control('c'), Some(_)) => {
+        if self.question.is_some() {
+            self.in_question(&input);
+            return;
+        }
+        match input {
+            Input::Paste(text) if text.trim().contains(['\n', '\r']) => self.paste_lines(&text),
+            input if self.form.is_some() => self.in_form(&input),
+            Input::Paste(text) => self.form = Some(forms::line(&printable(text.trim()))),
+            Input::Control('c') => self.done = true,
+            Input::Key(key) => self.on_page(key),
+            Input::Control(_) | Input::Resize(..) => {}
+        }
+    }
+
+    fn in_question(&mut self, input: &Input) {
+        let Some(question) = &mut self.question else {
+            return;
+        };
+        match input {
+            Input::Key(KeyCode::Esc) | Input::Control('c') => {
                 self.question = None;
                 if let Some(form) = &mut self.form {
                     form.go_where(|field| matches!(field.label, "HI" | "HR") && field.is_changed());
                 }
             }
-            (Input::Key(key @ (KeyCode::Up | KeyCode::Down)), Some(question)) => {
-                question.scroll = question
-                    .scroll
-                    .saturating_add_signed(if key == KeyCode::Up { -1 } else { 1 })
-                    .min(question.text.rows.len());
-            }
-            (Input::Key(key), Some(question)) => {
-                if let Some(answer) = question.answer(key) {
+            Input::Key(KeyCode::Up) => question.scroll_by(-1),
+            Input::Key(KeyCode::Down) => question.scroll_by(1),
+            Input::Key(key) => {
+                if let Some(answer) = question.answer(*key) {
                     self.question = None;
                     self.carry_out(answer);
                 }
             }
-            (_, Some(_)) => {}
-            (Input::Paste(text), _) if text.trim().contains(['\n', '\r']) => {
-                self.paste_lines(&text, in_a_field)
-            }
-            (input, _) if self.form.is_some() => self.in_form(&input),
-            (Input::Paste(text), _) => {
-                self.form = Some(forms::line(&crate::units::printable(text.trim())))
-            }
-            (Input::Control('c'), _) => self.done = true,
-            (Input::Key(key), _) => {
-                let taken = if self.sketch.is_some() {
-                    self.on_sketch(key)
-                } else if self.lists.is_empty() {
-                    self.on_notes(key)
-                } else {
-                    self.on_list(key)
-                };
-                if let Some(action) = Action::of(key).filter(|_| !taken) {
-                    self.act(action);
-                }
-            }
-            _ => {}
+            Input::Control(_) | Input::Paste(_) | Input::Resize(..) => {}
         }
     }
 
-    fn paste_lines(&mut self, text: &str, in_a_field: bool) {
+    /// Offers a key to the topmost page, and then to the key table.
+    fn on_page(&mut self, key: KeyCode) {
+        let taken = if self.sketch.is_some() {
+            self.on_sketch(key)
+        } else if self.lists.is_empty() {
+            self.on_notes(key)
+        } else {
+            self.on_list(key)
+        };
+        if !taken && let Some(action) = Action::of(key) {
+            self.act(action);
+        }
+    }
+
+    fn paste_lines(&mut self, text: &str) {
+        if let Some(form) = &self.form
+            && form.purpose != Purpose::Line
+        {
+            self.message = Message::alert(
+                "Several lines do not fit in a field. Esc, and paste them on the page as notes.",
+            );
+            return;
+        }
         match parse_notes(&text.replace("\r\n", "\n").replace('\r', "\n")) {
-            _ if in_a_field => {
-                self.message = Message::alert(
-                    "Several lines do not fit in a field. Esc, and paste them on the page as \
-                     notes.",
-                )
-            }
             Ok(entries) if entries.is_empty() => {}
             Ok(entries) => self.confirm(entries),
             Err(error) => self.message = Message::alert(format!("Pasted {error}")),
@@ -147,14 +155,15 @@ impl App {
     }
 
     fn in_form(&mut self, input: &Input) {
-        let (units, Some(form)) = (self.session.job.book.units(), &mut self.form) else {
+        let units = self.units();
+        let Some(form) = &mut self.form else {
             return;
         };
         if let Input::Key(key @ KeyCode::F(_)) = input {
             // A function key changes to another kind of line, but never throws a reading away. Help
             // lies over it.
             match Action::of(*key) {
-                Some(_) if form.fields.iter().any(super::form::Field::is_changed) => {
+                Some(_) if form.is_changed() => {
                     self.message = Message::plain("Finish this line first, or Esc drops it")
                 }
                 Some(action) => {
@@ -181,13 +190,16 @@ impl App {
         self.relabel();
     }
 
+    fn turn_to_page(&mut self, page: usize) {
+        self.page = page.min(self.session.last_page());
+        self.cursor = None;
+    }
+
     /// Says whether the key was one of the page's own.
     fn on_notes(&mut self, key: KeyCode) -> bool {
         let entries = self.page_entries();
-        let last_page = self.session.pages.len().saturating_sub(1);
-        let length = self.session.job.book.len();
-        let turn =
-            |app: &mut Self, page: usize| (app.page, app.cursor) = (page.min(last_page), None);
+        let last_page = self.session.last_page();
+        let book = &self.session.job.book;
         self.showing_sets = false;
         match (key, self.cursor) {
             (KeyCode::Up, None) if !entries.is_empty() => {
@@ -199,23 +211,23 @@ impl App {
             (KeyCode::Up, Some(cursor)) => {
                 self.turn_to(EntryNo::from_index(cursor.index().saturating_sub(1)))
             }
-            (KeyCode::Down, Some(cursor)) => {
-                self.turn_to(EntryNo::from_index((cursor.index() + 1).min(length - 1)))
+            (KeyCode::Down, Some(cursor)) => self.turn_to(EntryNo::from_index(
+                (cursor.index() + 1).min(book.len() - 1),
+            )),
+            (KeyCode::Left | KeyCode::PageUp, _) => self.turn_to_page(self.page.saturating_sub(1)),
+            (KeyCode::Right | KeyCode::PageDown, _) => self.turn_to_page(self.page + 1),
+            (KeyCode::Home, _) => self.turn_to_page(0),
+            (KeyCode::End, _) => self.turn_to_page(last_page),
+            (KeyCode::Esc, _) => {
+                self.cursor = None;
+                self.mark = None;
             }
-            (KeyCode::Left | KeyCode::PageUp, _) => turn(self, self.page.saturating_sub(1)),
-            (KeyCode::Right | KeyCode::PageDown, _) => turn(self, self.page + 1),
-            (KeyCode::Home, _) => turn(self, 0),
-            (KeyCode::End, _) => turn(self, last_page),
-            (KeyCode::Esc, _) => (self.cursor, self.mark) = (None, None),
-            (KeyCode::Enter, Some(cursor))
-                if self.session.job.book.entry(cursor).verb().points() > 0 =>
-            {
-                self.open(super::list::ListKind::Point(
-                    self.session.job.book.fields(cursor).point().to_owned(),
-                ));
+            (KeyCode::Enter, Some(cursor)) if book.entry(cursor).verb().points() > 0 => {
+                let name = book.fields(cursor).point().to_owned();
+                self.open(ListKind::Point(name));
             }
             (KeyCode::Enter, None) if self.page == last_page && self.page > 0 => {
-                self.act(Action::Enter(crate::book::Verb::Ss))
+                self.act(Action::Enter(Verb::Ss))
             }
             _ => return false,
         }

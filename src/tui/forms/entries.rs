@@ -1,8 +1,8 @@
 //! Forms that each make one entry.
 
-use super::super::form::{Field, Form, Purpose, Slot};
 use crate::book::{Draft, Key, Verb};
 use crate::reduce::Job;
+use crate::tui::form::{Field, Form, Purpose, Slot};
 
 const BY_BACKSIGHT: &str = "by a backsight";
 const FORMS_OF_CONTROL: [&str; 4] = [
@@ -63,14 +63,12 @@ pub(super) fn with_accuracy(form: &Form, draft: Draft) -> Draft {
         (true, false) => Key::CovEnu,
         (true, true) => Key::CovXyz,
     };
-    draft.maybe(
-        key,
-        if let [each] = values[..] {
-            [each; 3].join(",")
-        } else {
-            values.join(",")
-        },
-    )
+    // One sigma stands for all three.
+    let text = match values[..] {
+        [each] => [each; 3].join(","),
+        _ => values.join(","),
+    };
+    draft.maybe(key, text)
 }
 
 /// HI is never offered: it is measured and typed at every setup.
@@ -85,7 +83,9 @@ pub fn setup(station: &str) -> Form {
             .hint("Space: azimuth if it is already oriented, kept if unmoved since the last setup"),
     ];
     let mut form = Form::new(Purpose::Entry(Verb::Setup), "Setup", fields);
-    form.focus = usize::from(!station.is_empty());
+    if !station.is_empty() {
+        form.go_where(|field| field.slot == Slot::Key(Key::Hi));
+    }
     form
 }
 
@@ -125,7 +125,8 @@ pub fn relabel(form: &mut Form) {
         .position(|given| *given == form.text("Given as"))
     {
         for (field, (label, key)) in form.fields[2..].iter_mut().zip(COORDINATES[given]) {
-            (field.label, field.slot) = (label, Slot::Key(key));
+            field.label = label;
+            field.slot = Slot::Key(key);
         }
     }
 }

@@ -11,6 +11,7 @@ pub use requests::{
 pub use settings::{instrument, title};
 
 use super::form::{Form, Purpose};
+use super::mending;
 use crate::book::{Book, Entry, Fault, Verb};
 
 /// The entries that a form would store. None if it is not that kind of form, or if nothing in it
@@ -21,16 +22,11 @@ pub fn entries_of(form: &Form, book: &Book) -> Result<Vec<Entry>, Fault> {
         Purpose::Entry(Verb::Job) => settings::title_entries(form, book),
         Purpose::Entry(Verb::Set) => settings::changes(form).into_iter().collect(),
         Purpose::Entry(verb) => {
-            vec![
-                entries::with_accuracy(
-                    form,
-                    form.draft(*verb, |field| !entries::is_default(field)),
-                )
-                .entry(),
-            ]
+            let draft = form.draft(*verb, |field| !entries::is_default(field));
+            vec![entries::with_accuracy(form, draft).entry()]
         }
         Purpose::Row(verb, guide) => vec![guide.stamp(form.draft(*verb, |_| true)).entry()],
-        Purpose::Mend(verb, range) => Vec::from_iter(super::mending::entry(form, *verb, range)),
+        Purpose::Mend(verb, range) => Vec::from_iter(mending::entry(form, *verb, range)),
         _ => Vec::new(),
     })
 }

@@ -1,7 +1,7 @@
 //! Forms that ask for something, and store nothing themselves.
 
-use super::super::form::{Field, Form, Purpose};
 use crate::adjust::Options;
+use crate::tui::form::{Field, Form, Purpose};
 
 pub fn line(text: &str) -> Form {
     let field = Field::own(":")

@@ -1,7 +1,7 @@
 //! The title page's two forms. Each stores only what has changed.
 
-use super::super::form::{Field, Form, Purpose, Slot};
 use crate::book::{Book, Draft, Entry, Key, Verb};
+use crate::tui::form::{Field, Form, Purpose, Slot};
 use crate::units::{Length, trimmed};
 
 const JOB: [&str; 4] = ["Name", "Crew", "Weather", "Instrument"];
@@ -52,13 +52,11 @@ pub fn instrument(book: &Book) -> Form {
     let written = book.settings().written();
     let book_settings = book.book_settings();
     let setting = |label, key, hint| {
-        Field::key(label, key).hint(hint).offering(
-            written
-                .iter()
-                .find(|(known, _)| *known == key)
-                .map(|(_, text)| text.clone())
-                .unwrap_or_default(),
-        )
+        let field = Field::key(label, key).hint(hint);
+        match written.iter().find(|(known, _)| *known == key) {
+            Some((_, text)) => field.offering(text),
+            None => field,
+        }
     };
     let metres = |length: Length| trimmed(length.metres(), 6) + "m";
     let fields = [
@@ -155,26 +153,21 @@ pub(super) fn changes(form: &Form) -> Option<Entry> {
 
 /// A new book states its units outright.
 pub(super) fn title_entries(form: &Form, book: &Book) -> Vec<Entry> {
-    let changed: Vec<&Field> = form
-        .fields
-        .iter()
-        .filter(|field| field.slot == Slot::Own && field.is_changed())
-        .collect();
-    let job = changed.iter().fold(Draft::new(Verb::Job), |draft, field| {
-        draft.with_any(&field.label.to_lowercase(), field.text())
-    });
-    let set = if book.is_empty() {
-        Some(
-            form.draft(Verb::Set, |_| true)
-                .with(Key::SigRefraction, NEW_SIG_REFRACTION)
-                .entry(),
-        )
-    } else {
-        changes(form)
-    };
-    (!changed.is_empty())
-        .then(|| job.entry())
-        .into_iter()
-        .chain(set)
-        .collect()
+    let mut entries = Vec::new();
+    let is_changed_item = |field: &&Field| field.slot == Slot::Own && field.is_changed();
+    let changed: Vec<&Field> = form.fields.iter().filter(is_changed_item).collect();
+    if !changed.is_empty() {
+        let mut job = Draft::new(Verb::Job);
+        for field in changed {
+            job = job.with_any(&field.label.to_lowercase(), field.text());
+        }
+        entries.push(job.entry());
+    }
+    if book.is_empty() {
+        let set = form.draft(Verb::Set, |_| true);
+        entries.push(set.with(Key::SigRefraction, NEW_SIG_REFRACTION).entry());
+    } else if let Some(set) = changes(form) {
+        entries.push(set);
+    }
+    entries
 }

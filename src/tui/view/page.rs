@@ -1,10 +1,10 @@
 //! The few things that pages are drawn with. All text goes through here, and is made printable on
 //! the way.
 
-use super::super::Look;
-use super::super::form::Field;
-use super::super::look::Ink;
 use crate::report::fit;
+use crate::tui::Look;
+use crate::tui::form::Field;
+use crate::tui::look::{Ink, Inked};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Rect};
 use ratatui::widgets::{Block, Widget};
@@ -15,6 +15,13 @@ pub struct Page<'a> {
     pub look: Look,
     /// Where the terminal's cursor is to stand.
     pub cursor: Option<(u16, u16)>,
+}
+
+/// The side of its columns that a text keeps to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Align {
+    Left,
+    Right,
 }
 
 /// What is left of `text` after its first `columns`.
@@ -37,68 +44,57 @@ impl<'a> Page<'a> {
         }
     }
 
+    /// Text at the left of exactly `width` columns. Returns the column after it.
+    pub fn put(&mut self, at: (u16, u16), width: usize, text: &str, ink: Ink) -> u16 {
+        self.put_aligned(at, width, text, Align::Left, ink)
+    }
+
     /// Text in exactly `width` columns. Returns the column after it.
-    pub fn put(
+    pub fn put_aligned(
         &mut self,
         (x, y): (u16, u16),
         width: usize,
         text: &str,
-        right: bool,
+        align: Align,
         ink: Ink,
     ) -> u16 {
         let width = width.min(self.buffer.area.right().saturating_sub(x).into());
         if y < self.buffer.area.bottom() {
             let style = self.look.style(ink);
-            self.buffer.set_stringn(
-                x,
-                y,
-                fit(text, width, right),
-                width,
-                style.remove_modifier(!style.add_modifier),
-            );
+            let style = style.remove_modifier(!style.add_modifier);
+            let text = fit(text, width, align == Align::Right);
+            self.buffer.set_stringn(x, y, text, width, style);
         }
         x + width as u16
     }
 
     /// Row `y` of an area, if it has one.
     pub fn line(&mut self, area: Rect, y: u16, text: &str, ink: Ink) {
-        if y < area.height {
-            let used = if ink == Ink::Focus {
-                area.width.into()
-            } else {
-                text.width().min(area.width.into())
-            };
-            let x = self.put((area.x, area.y + y), used, text, false, ink);
-            self.put(
-                (x, area.y + y),
-                usize::from(area.width) - used,
-                "",
-                false,
-                Ink::Text,
-            );
+        if y >= area.height {
+            return;
         }
+        let y = area.y + y;
+        let width = usize::from(area.width);
+        let used = if ink == Ink::Focus {
+            width
+        } else {
+            text.width().min(width)
+        };
+        let x = self.put((area.x, y), used, text, ink);
+        self.put((x, y), width - used, "", Ink::Text);
     }
 
     /// Text at the left of a row, and more at its right, which wins where they would meet.
-    pub fn ends(&mut self, area: Rect, y: u16, left: (&str, Ink), right: (&str, Ink)) {
-        let width = (right.0.width() as u16).min(area.width - 2);
-        self.line(
-            Rect {
-                x: area.x + 1,
-                width: (area.width - width).saturating_sub(3),
-                ..area
-            },
-            y,
-            left.0,
-            left.1,
-        );
-        self.put(
-            (area.right() - 1 - width, area.y + y),
-            width.into(),
-            right.0,
-            true,
-            right.1,
-        );
+    pub fn ends(&mut self, area: Rect, y: u16, left: Inked, right: Inked) {
+        let width = (right.text.width() as u16).min(area.width - 2);
+        let rest = Rect {
+            x: area.x + 1,
+            width: (area.width - width).saturating_sub(3),
+            ..area
+        };
+        self.line(rest, y, &left.text, left.ink);
+        let at = (area.right() - 1 - width, area.y + y);
+        self.put_aligned(at, width.into(), &right.text, Align::Right, right.ink);
     }
 
     /// A rule across an area, with `joint` at each of `columns`.
@@ -115,13 +111,9 @@ impl<'a> Page<'a> {
             .border_style(self.look.style(Ink::Rule))
             .render(area, self.buffer);
         if !title.is_empty() {
-            self.put(
-                (area.x + 1, area.y),
-                (title.width() + 2).min(usize::from(area.width) - 2),
-                &format!(" {title}"),
-                false,
-                Ink::Heading,
-            );
+            let width = (title.width() + 2).min(usize::from(area.width) - 2);
+            let title = format!(" {title}");
+            self.put((area.x + 1, area.y), width, &title, Ink::Heading);
         }
         area.inner(Margin::new(2, 1))
     }
@@ -129,16 +121,8 @@ impl<'a> Page<'a> {
     /// The field that is being typed in, scrolled to keep the cursor in sight.
     pub fn typing(&mut self, (x, y): (u16, u16), width: usize, field: &Field, ink: Ink) {
         let scroll = field.input.visual_scroll(width.saturating_sub(1));
-        self.put(
-            (x, y),
-            width,
-            &after(field.input.value(), scroll),
-            false,
-            ink,
-        );
-        self.cursor = Some((
-            x + (field.input.visual_cursor().saturating_sub(scroll)).min(width) as u16,
-            y,
-        ));
+        self.put((x, y), width, &after(field.input.value(), scroll), ink);
+        let column = field.input.visual_cursor().saturating_sub(scroll);
+        self.cursor = Some((x + column.min(width) as u16, y));
     }
 }

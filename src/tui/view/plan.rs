@@ -1,12 +1,13 @@
 //! The sketch, and the right-hand page that holds a small one over the remarks.
 
-use super::super::look::Ink;
-use super::super::sketch::Sketch;
-use super::super::{App, Look};
 use super::page::Page;
 use crate::book::{EntryNo, Verb};
 use crate::report::{Plot, Reporter, Spot, Stroke, fold, round_down};
+use crate::tui::look::Ink;
+use crate::tui::sketch::Sketch;
+use crate::tui::{App, Look};
 use crate::units::{grouped, trimmed};
+use itertools::Itertools;
 use ratatui::layout::Rect;
 use ratatui::style::Color;
 use ratatui::symbols::Marker;
@@ -33,7 +34,105 @@ impl Window {
     }
 }
 
-/// North is up. A cell is taken to be twice as tall as it is wide.
+/// A column and a row of the screen.
+type Cell = (u16, u16);
+
+/// How a plan lies on the screen. North is up. A cell is taken to be twice as tall as it is wide.
+struct Projection {
+    field: Rect,
+    centre: Spot,
+    /// These three are in metres.
+    per_column: f64,
+    half_width: f64,
+    half_height: f64,
+}
+
+impl Projection {
+    fn new(field: Rect, plot: &Plot, window: Window) -> Self {
+        let columns = f64::from(field.width - 1);
+        let rows = f64::from(field.height - 1);
+        let per_column = plot.scale_for([columns - 12.0, (rows - 3.0) * 2.0]) / window.zoom;
+        Self {
+            field,
+            centre: window.centre,
+            per_column,
+            half_width: columns * per_column / 2.0,
+            half_height: rows * per_column,
+        }
+    }
+
+    /// The cell that a spot falls in, if it is in the field.
+    fn cell(&self, [east, north]: Spot) -> Option<Cell> {
+        let field = self.field;
+        let [centre_east, centre_north] = self.centre;
+        let x = (east - centre_east + self.half_width) / self.per_column;
+        let y = (centre_north + self.half_height - north) / self.per_column / 2.0;
+        let columns = 0.0..=f64::from(field.width - 1);
+        let rows = 0.0..=f64::from(field.height - 1);
+        if !columns.contains(&x) || !rows.contains(&y) {
+            return None;
+        }
+        Some((field.x + x.round() as u16, field.y + y.round() as u16))
+    }
+}
+
+fn draw_lines(page: &mut Page<'_>, projection: &Projection, lines: &[&(Stroke, Vec<Spot>)]) {
+    let look = page.look;
+    let colour = |stroke| {
+        let ink = match stroke {
+            Stroke::Traverse => Ink::Rule,
+            Stroke::Linework => Ink::Text,
+            Stroke::Ellipse => Ink::Good,
+        };
+        look.style(ink).fg.unwrap_or(Color::Reset)
+    };
+    let marker = if look == Look::Ascii {
+        Marker::Dot
+    } else {
+        Marker::Braille
+    };
+    let [east, north] = projection.centre;
+    Canvas::default()
+        .marker(marker)
+        .background_color(look.style(Ink::Text).bg.unwrap_or(Color::Reset))
+        .x_bounds([east - projection.half_width, east + projection.half_width])
+        .y_bounds([
+            north - projection.half_height,
+            north + projection.half_height,
+        ])
+        .paint(|canvas| {
+            for (stroke, spots) in lines {
+                for (&[x1, y1], &[x2, y2]) in spots.iter().tuple_windows() {
+                    canvas.draw(&Line::new(x1, y1, x2, y2, colour(*stroke)));
+                }
+            }
+        })
+        .render(projection.field, page.buffer);
+}
+
+/// Finds room for a label to the right of its mark, or else to the left, and takes that room.
+fn place_label(field: Rect, (x, y): Cell, width: u16, taken: &mut FxHashSet<Cell>) -> Option<Cell> {
+    let fits = |start: &u16| {
+        *start >= field.x
+            && start + width <= field.right()
+            && (*start..start + width).all(|x| !taken.contains(&(x, y)))
+    };
+    let starts = [Some(x + 1), x.checked_sub(width)];
+    let start = starts.into_iter().flatten().find(fits)?;
+    taken.extend((start.saturating_sub(1)..=start + width).map(|x| (x, y)));
+    Some((start, y))
+}
+
+/// "├────┤ 50 m grid".
+fn scale_bar(reporter: &Reporter<'_>, per_column: f64) -> String {
+    let unit = reporter.units.length;
+    let length = round_down(per_column * 12.0 / unit.metres());
+    let columns = (length * unit.metres() / per_column).round() as usize;
+    let bar = "─".repeat(columns.saturating_sub(1));
+    let plane = reporter.view.coordinates.system.plane_kind();
+    format!("├{bar}┤ {} {} {plane}", trimmed(length, 3), unit.name())
+}
+
 pub fn draw(
     page: &mut Page<'_>,
     area: Rect,
@@ -46,62 +145,41 @@ pub fn draw(
         height: area.height - 1,
         ..area
     };
-    let size = [f64::from(field.width - 1), f64::from(field.height - 1)];
-    let per_column = plot.scale_for([size[0] - 12.0, (size[1] - 3.0) * 2.0]) / window.zoom;
-    let half = [size[0] * per_column / 2.0, size[1] * per_column];
-    let cell = |at: Spot| {
-        let x = (at[0] - window.centre[0] + half[0]) / per_column;
-        let y = (window.centre[1] + half[1] - at[1]) / per_column / 2.0;
-        ((0.0..=size[0]).contains(&x) && (0.0..=size[1]).contains(&y))
-            .then(|| (field.x + x.round() as u16, field.y + y.round() as u16))
-    };
+    let projection = Projection::new(field, plot, window);
     let mut taken = FxHashSet::default();
-    let marks: Vec<_> = plot
-        .marks
-        .iter()
-        .filter_map(|mark| Some((mark, cell(mark.at).filter(|at| taken.insert(*at))?)))
-        .collect();
-    let enlargement = plot
-        .enlargement(per_column * 3.5)
-        .filter(|_| window.ellipses);
-    let outlines: Vec<_> = marks
-        .iter()
-        .filter(|(mark, _)| mark.station || marks.len() < 10)
-        .filter_map(|(mark, _)| Some((Stroke::Ellipse, mark.outline(enlargement?, 16))))
-        .collect();
-    let live = typed.map(|ends| (Stroke::Linework, ends.to_vec()));
-    let colour = |ink| page.look.style(ink).fg.unwrap_or(Color::Reset);
-    let colours = [Ink::Rule, Ink::Text, Ink::Good].map(colour);
-    let bounds = |axis: usize| {
-        [
-            window.centre[axis] - half[axis],
-            window.centre[axis] + half[axis],
-        ]
-    };
-    Canvas::default()
-        .marker(if page.look == Look::Ascii {
-            Marker::Dot
-        } else {
-            Marker::Braille
-        })
-        .background_color(page.look.style(Ink::Text).bg.unwrap_or(Color::Reset))
-        .x_bounds(bounds(0))
-        .y_bounds(bounds(1))
-        .paint(|canvas| {
-            for (stroke, spots) in outlines.iter().chain(&plot.lines).chain(&live) {
-                for ends in spots.windows(2) {
-                    canvas.draw(&Line::new(
-                        ends[0][0],
-                        ends[0][1],
-                        ends[1][0],
-                        ends[1][1],
-                        colours[*stroke as usize],
-                    ));
-                }
+    let mut marks = Vec::new();
+    for mark in &plot.marks {
+        if let Some(cell) = projection.cell(mark.at)
+            && taken.insert(cell)
+        {
+            marks.push((mark, cell));
+        }
+    }
+
+    let mut outlines = Vec::new();
+    let mut legend = String::new();
+    if window.ellipses
+        && let Some(enlargement) = plot.enlargement(projection.per_column * 3.5)
+    {
+        for (mark, _) in &marks {
+            if mark.station || marks.len() < 10 {
+                outlines.push((Stroke::Ellipse, mark.outline(enlargement, 16)));
             }
-        })
-        .render(field, page.buffer);
-    for (mark, (x, y)) in marks {
+        }
+        if !outlines.is_empty() {
+            let times = if enlargement < 1.0 {
+                trimmed(enlargement, 3)
+            } else {
+                grouped(enlargement)
+            };
+            legend = format!("95% ellipses ×{times}");
+        }
+    }
+    let typed = typed.map(|ends| (Stroke::Linework, ends.to_vec()));
+    let lines: Vec<_> = outlines.iter().chain(&plot.lines).chain(&typed).collect();
+    draw_lines(page, &projection, &lines);
+
+    for (mark, cell) in marks {
         let (symbol, ink) = if mark.control {
             ("△", Ink::Heading)
         } else if mark.station {
@@ -109,118 +187,75 @@ pub fn draw(
         } else {
             ("+", Ink::Text)
         };
-        page.put((x, y), 1, symbol, false, ink);
+        page.put(cell, 1, symbol, ink);
         let name = reporter.view.name(mark.id);
         let width = name.width().min(12) as u16;
-        let fits = |start: &u16| {
-            *start >= field.x
-                && start + width <= field.right()
-                && (*start..start + width).all(|x| !taken.contains(&(x, y)))
-        };
-        if let Some(start) = [Some(x + 1), x.checked_sub(width)]
-            .into_iter()
-            .flatten()
-            .find(fits)
-        {
-            taken.extend((start.saturating_sub(1)..=start + width).map(|x| (x, y)));
-            page.put((start, y), width.into(), name, false, ink);
+        if let Some(at) = place_label(field, cell, width, &mut taken) {
+            page.put(at, width.into(), name, ink);
         }
     }
-    page.put((field.right() - 2, field.y), 1, "N", false, Ink::Heading);
-    page.put(
-        (field.right() - 2, field.y + 1),
-        1,
-        "↑",
-        false,
-        Ink::Heading,
-    );
-    let unit = reporter.units.length;
-    let bar = round_down(per_column * 12.0 / unit.metres());
-    let ellipses = enlargement
-        .filter(|_| !outlines.is_empty())
-        .map(|by| {
-            format!(
-                "95% ellipses ×{}",
-                if by < 1.0 {
-                    trimmed(by, 3)
-                } else {
-                    grouped(by)
-                }
-            )
-        })
-        .unwrap_or_default();
-    let scale = format!(
-        "├{}┤ {} {} {}",
-        "─".repeat(((bar * unit.metres() / per_column).round() as usize).saturating_sub(1)),
-        trimmed(bar, 3),
-        unit.name(),
-        reporter.view.coordinates.system.plane_kind()
-    );
-    page.ends(
-        area,
-        area.height - 1,
-        (&scale, Ink::Hint),
-        (&ellipses, Ink::Hint),
-    );
+    page.put((field.right() - 2, field.y), 1, "N", Ink::Heading);
+    page.put((field.right() - 2, field.y + 1), 1, "↑", Ink::Heading);
+    let scale = Ink::Hint.on(scale_bar(reporter, projection.per_column));
+    page.ends(area, area.height - 1, scale, Ink::Hint.on(legend));
+}
+
+/// The crew, weather and instrument, and then as many of the page's latest remarks as fit.
+fn draw_remarks(page: &mut Page<'_>, area: Rect, app: &App) {
+    let book = &app.session.job.book;
+    let folded = |text: String| fold(&text, usize::from(area.width) - 2, "  ");
+    let mut facts = Vec::new();
+    for name in ["Crew", "Weather", "Instrument"] {
+        let text = app.session.title_item(&name.to_lowercase());
+        if !text.is_empty() {
+            facts.extend(folded(format!("{name}: {text}")));
+        }
+    }
+    facts.truncate(4);
+    let mut remarks = Vec::new();
+    for number in app.page_entries().map(EntryNo::from_index) {
+        if book.entry(number).verb() == Verb::Remark && book.is_live(number) {
+            let text = book.fields(number).words.join(" ");
+            remarks.extend(folded(format!("{number}. {text}")));
+        }
+    }
+    let room = usize::from(area.height) - 1 - facts.len();
+    let latest = &remarks[remarks.len().saturating_sub(room)..];
+    page.rule(area, 0, &[], '─');
+    for (y, line) in (1..).zip(facts.iter().chain(latest)) {
+        page.line(area, y, &format!(" {line}"), Ink::Text);
+    }
 }
 
 pub fn right_page(page: &mut Page<'_>, area: Rect, app: &App) {
     const REMARKS: u16 = 9;
     for y in area.y..area.bottom() {
-        page.put((area.x, y), 1, "┃", false, Ink::Rule);
+        page.put((area.x, y), 1, "┃", Ink::Rule);
     }
     let area = Rect {
         x: area.x + 1,
         width: area.width - 1,
         ..area
     };
-    let book = &app.session.job.book;
-    if let Some((_, plot)) = app.plan.as_ref().filter(|(_, plot)| !plot.marks.is_empty()) {
+    if let Some(plan) = &app.plan
+        && !plan.plot.marks.is_empty()
+    {
+        let above = Rect {
+            height: area.height - REMARKS,
+            ..area
+        };
         let window = Window {
-            centre: plot.centre(),
+            centre: plan.plot.centre(),
             zoom: 1.0,
             ellipses: true,
         };
-        draw(
-            page,
-            Rect {
-                height: area.height - REMARKS,
-                ..area
-            },
-            &Reporter::of(&app.session.job, None),
-            plot,
-            window,
-            app.panes.typed,
-        );
+        let reporter = Reporter::of(&app.session.job, None);
+        draw(page, above, &reporter, &plan.plot, window, app.panes.typed);
     }
     let below = Rect {
         y: area.bottom() - REMARKS,
         height: REMARKS,
         ..area
     };
-    page.rule(below, 0, &[], '─');
-    let facts = ["Crew", "Weather", "Instrument"]
-        .map(|name| (name, app.session.title_item(&name.to_lowercase())));
-    let facts = facts
-        .iter()
-        .filter(|(_, text)| !text.is_empty())
-        .map(|(name, text)| format!("{name}: {text}"));
-    let remarks = app
-        .page_entries()
-        .map(EntryNo::from_index)
-        .filter(|number| book.entry(*number).verb() == Verb::Remark && book.is_live(*number));
-    let folded = |text: String| fold(&text, usize::from(area.width) - 2, "  ");
-    let (facts, remarks): (Vec<_>, Vec<_>) = (
-        facts.flat_map(folded).take(4).collect(),
-        remarks
-            .map(|number| format!("{number}. {}", book.fields(number).words.join(" ")))
-            .flat_map(folded)
-            .collect(),
-    );
-    let latest = &remarks[remarks
-        .len()
-        .saturating_sub(usize::from(REMARKS) - 1 - facts.len())..];
-    for (y, line) in (1..).zip(facts.iter().chain(latest)) {
-        page.line(below, y, &format!(" {line}"), Ink::Text);
-    }
+    draw_remarks(page, below, app);
 }

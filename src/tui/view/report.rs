@@ -1,10 +1,10 @@
 //! Reports and questions.
 
-use super::super::list::List;
-use super::super::look::Ink;
-use super::super::question::Question;
 use super::page::{Page, after};
 use crate::report::{Row, Tone};
+use crate::tui::list::List;
+use crate::tui::look::Ink;
+use crate::tui::question::Question;
 use ratatui::layout::Rect;
 
 fn ink(row: &Row) -> Ink {
@@ -33,7 +33,7 @@ fn titled(page: &mut Page<'_>, area: Rect, title: &str, top: usize, rows: usize)
     } else {
         String::new()
     };
-    page.ends(area, 0, (title, Ink::Heading), (&place, Ink::Hint));
+    page.ends(area, 0, Ink::Heading.on(title), Ink::Hint.on(place));
     page.rule(area, 1, &[], '─');
     below
 }
@@ -42,11 +42,9 @@ pub fn list(page: &mut Page<'_>, area: Rect, list: &List) {
     let below = titled(page, area, &list.title, list.top, list.rows.len());
     for (y, (index, row)) in (0..below.height).zip(list.rows.iter().enumerate().skip(list.top)) {
         let chosen = index == list.cursor && row.link.is_some();
-        let text = format!(
-            "{}{}",
-            if chosen { '▸' } else { ' ' },
-            after(&row.text, if row.prose { 0 } else { list.shift })
-        );
+        let pointer = if chosen { '▸' } else { ' ' };
+        let shift = if row.prose { 0 } else { list.shift };
+        let text = format!("{pointer}{}", after(&row.text, shift));
         page.line(below, y, &text, if chosen { Ink::Focus } else { ink(row) });
     }
     // Once a table's titles have scrolled off, they stand in the rule.
@@ -57,13 +55,11 @@ pub fn list(page: &mut Page<'_>, area: Rect, list: &List) {
         .rev()
         .take_while(|row| !row.prose)
         .find(|row| row.tone == Tone::Titles);
-    if let Some(titles) = above.filter(|_| list.rows[list.top].tone != Tone::Titles) {
-        page.line(
-            area,
-            1,
-            &format!(" {}", after(&titles.text, list.shift)),
-            Ink::Hint,
-        );
+    if let Some(titles) = above
+        && list.rows[list.top].tone != Tone::Titles
+    {
+        let text = format!(" {}", after(&titles.text, list.shift));
+        page.line(area, 1, &text, Ink::Hint);
     }
 }
 
