@@ -28,7 +28,11 @@ impl Adjusting {
 
     /// The adjustment whose coordinates the pages show, if they show one's.
     pub fn on_view(&self) -> Option<&Adjustment> {
-        self.adjustment().filter(|_| self.viewing)
+        if self.viewing {
+            self.adjustment()
+        } else {
+            None
+        }
     }
 
     pub fn is_running(&self) -> bool {

@@ -170,8 +170,8 @@ impl App {
         self.message = Message::plain(format!("Imported {tally}"));
     }
 
-    /// Writes the export that a form asks for, and gives its cautions. The outer error is the form's,
-    /// and the inner one the file's.
+    /// Writes the export that a form asks for, and gives its cautions. The outer error is the
+    /// form's, and the inner one the file's.
     fn write(
         &self,
         form: &Form,

@@ -5,33 +5,31 @@ use crate::reduce::Job;
 use crate::tui::form::{Field, Form, Purpose, Slot};
 
 const BY_BACKSIGHT: &str = "by a backsight";
-const FORMS_OF_CONTROL: [&str; 4] = [
-    "north, east, elevation",
-    "latitude, longitude, elevation",
-    "latitude, longitude, ellipsoid h",
-    "x, y, z (earth-centred)",
-];
-const COORDINATES: [[(&str, Key); 3]; 4] = [
-    [
-        ("North", Key::N),
-        ("East", Key::E),
-        ("Elevation", Key::Elev),
-    ],
-    [
-        ("Latitude", Key::Lat),
-        ("Longitude", Key::Lon),
-        ("Elevation", Key::Elev),
-    ],
-    [
-        ("Latitude", Key::Lat),
-        ("Longitude", Key::Lon),
-        ("Ellipsoid h", Key::H),
-    ],
-    [("X", Key::X), ("Y", Key::Y), ("Z", Key::Z)],
-];
+// The ways in which a control point is given.
+const BY_PLANE: &str = "north, east, elevation";
+const BY_LATLON_ELEVATION: &str = "latitude, longitude, elevation";
+const BY_LATLON_H: &str = "latitude, longitude, ellipsoid h";
+const BY_XYZ: &str = "x, y, z (earth-centred)";
+
+/// The fields of a control form that come before its coordinates: Point and Given as.
+const BEFORE_COORDINATES: usize = 2;
 
 fn value(label: &'static str, key: Key) -> Field {
     Field::key(label, key).required()
+}
+
+/// The three coordinates of a control point that is given in this way.
+fn coordinates(given: &str) -> Option<[Field; 3]> {
+    let latitude = value("Latitude", Key::Lat);
+    let longitude = value("Longitude", Key::Lon);
+    let elevation = value("Elevation", Key::Elev);
+    Some(match given {
+        BY_PLANE => [value("North", Key::N), value("East", Key::E), elevation],
+        BY_LATLON_ELEVATION => [latitude, longitude, elevation],
+        BY_LATLON_H => [latitude, longitude, value("Ellipsoid h", Key::H)],
+        BY_XYZ => [value("X", Key::X), value("Y", Key::Y), value("Z", Key::Z)],
+        _ => return None,
+    })
 }
 
 fn description() -> Field {
@@ -95,39 +93,31 @@ pub fn control(job: &Job) -> Form {
         && system.grid.is_none()
         && job.survey.coordinates.len() > 0
         && job.book.live(Verb::Origin).next().is_none();
+    let usual = if global { BY_LATLON_H } else { BY_PLANE };
     let given = Field::own("Given as")
-        .among(&FORMS_OF_CONTROL)
-        .offering(FORMS_OF_CONTROL[if global { 2 } else { 0 }])
+        .among(&[BY_PLANE, BY_LATLON_ELEVATION, BY_LATLON_H, BY_XYZ])
+        .offering(usual)
         .hint("Space changes it");
     let mut fields = vec![Field::point("Point"), given];
-    fields.extend(COORDINATES[0].map(|(label, key)| value(label, key)));
+    fields.extend(coordinates(usual).into_iter().flatten());
     fields.extend(accuracy(
         "empty holds it fixed; or 3 sigmas, or 6 covariances (11,12,13,22,23,33)",
         &["east, north, up", "x, y, z"],
     ));
     fields.push(description());
-    let mut form = Form::new(
-        Purpose::Entry(Verb::Control),
-        format!(
-            "Control (north and east are {} coordinates)",
-            system.plane_kind()
-        ),
-        fields,
-    );
-    relabel(&mut form);
-    form
+    let plane = system.plane_kind();
+    let title = format!("Control (north and east are {plane} coordinates)");
+    Form::new(Purpose::Entry(Verb::Control), title, fields)
 }
 
 /// Names the three coordinates of a control form after the way in which they are given.
 pub fn relabel(form: &mut Form) {
-    if let Some(given) = FORMS_OF_CONTROL
-        .iter()
-        .position(|given| *given == form.text("Given as"))
-    {
-        for (field, (label, key)) in form.fields[2..].iter_mut().zip(COORDINATES[given]) {
-            field.label = label;
-            field.slot = Slot::Key(key);
-        }
+    let Some(wanted) = coordinates(form.text("Given as")) else {
+        return;
+    };
+    for (field, wanted) in form.fields[BEFORE_COORDINATES..].iter_mut().zip(wanted) {
+        field.label = wanted.label;
+        field.slot = wanted.slot;
     }
 }
 
