@@ -136,10 +136,19 @@ fn verdict_line(job: &Job, closure: &Closure, units: Units) -> Inked {
             format!("expected {} in plan", units.len(closure.expected()))
         }
     } else if let Some(limit) = verdict.limit {
-        let limit = units.len(limit);
-        match verdict.balanced {
-            Some(balanced) => format!("{} balanced; limit {limit}", units.len(balanced)),
-            None => format!("{} limit {limit}", standard.name()),
+        // The balanced misclosure is shown only where the one above would mislead.
+        let is_within = |miss| miss <= limit;
+        let as_observed = is_within(closure.misclosure.horizontal());
+        match verdict
+            .balanced
+            .filter(|balanced| is_within(*balanced) != as_observed)
+        {
+            Some(balanced) => format!(
+                "{} balanced; limit {}",
+                units.len(balanced),
+                units.len(limit)
+            ),
+            None => format!("{} limit {}", standard.name(), units.len(limit)),
         }
     } else {
         format!("{} limit on angles", standard.name())
