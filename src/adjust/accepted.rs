@@ -50,6 +50,10 @@ impl Accepted {
                 .is_some_and(|value| value.is_word("scaled")),
             hold: read_names(fields.text(Key::Hold)),
             free: read_names(fields.text(Key::Free)),
+            inner: fields
+                .get(Key::Network)
+                .filter(|value| value.is_word("free"))
+                .map(|_| read_names(fields.text(Key::Inner))),
         };
         // What was added since and has been struck again changes nothing.
         let changes = |later: &Entry| match targets(later) {
@@ -77,7 +81,15 @@ impl Accepted {
         } else {
             ""
         };
-        format!("{method}{scaled} accepted at entry {}{state}", self.entry)
+        let free = if self.options.inner.is_some() {
+            " as a free network"
+        } else {
+            ""
+        };
+        format!(
+            "{method}{free}{scaled} accepted at entry {}{state}",
+            self.entry
+        )
     }
 }
 
@@ -89,6 +101,11 @@ impl Adjustment {
             .with(Key::Method, options.method.name())
             .maybe(Key::Hold, write_names(&options.hold))
             .maybe(Key::Free, write_names(&options.free));
+        if let Some(names) = &options.inner {
+            draft = draft
+                .with(Key::Network, "free")
+                .maybe(Key::Inner, write_names(names));
+        }
         if options.scale {
             draft = draft.with(Key::Sigmas, "scaled");
         }

@@ -2,7 +2,7 @@
 //! the misclosure in proportion to its length.
 
 use super::{AdjustError, Defect, Lack, Options};
-use crate::book::PointId;
+use crate::book::{Parts, PointId};
 use crate::gsdm::{DeltaXyz, Ecef, Enu};
 use crate::reduce::{
     Basis, Closure, Coordinates, Held, Job, Start, Survey, Traverse, TurnedAngle, Warning,
@@ -11,6 +11,9 @@ use crate::units::{Angle, Length};
 
 /// The most traverses that are adjusted one after another. A net of more wants least squares.
 const MOST_TRAVERSES: usize = 100;
+
+/// A route shorter than this is one point under several names, and no traverse.
+const SHORTEST: Length = Length::from_metres(0.01);
 
 /// One leg of a closed traverse.
 #[derive(Debug, Clone, Copy)]
@@ -43,6 +46,8 @@ pub struct ClosedTraverse {
     pub courses: Vec<ClosedCourse>,
     /// What was left after the angles, and was spread in proportion to distance.
     pub misclosure: Enu,
+    /// What it closes in.
+    pub parts: Parts,
     /// Whether it failed the book's standard before it was closed.
     pub fails: bool,
 }
@@ -83,8 +88,14 @@ fn close(job: &Job, closure: &Closure) -> Option<ClosedTraverse> {
         if index + 1 == closure.outward.len() {
             before = before + ellipsoid.frame(before).to_ecef(closure.misclosure);
         }
-        let after = at + leg.difference + correction;
-        let correction = ellipsoid.frame(at).to_enu(correction);
+        let reached = at + leg.difference + correction;
+        let mut correction = ellipsoid.frame(at).to_enu(correction);
+        let mut after = reached;
+        if !closure.parts.height {
+            // The route was run on one level, and each point keeps the height that it has.
+            correction.0.z = 0.0;
+            after = ellipsoid.level_with(reached, before);
+        }
         courses.push(ClosedCourse {
             from: leg.from,
             to: leg.to,
@@ -93,7 +104,7 @@ fn close(job: &Job, closure: &Closure) -> Option<ClosedTraverse> {
             before,
             after,
         });
-        at = after;
+        at = reached;
     }
     Some(ClosedTraverse {
         from: legs.first()?.from,
@@ -102,6 +113,7 @@ fn close(job: &Job, closure: &Closure) -> Option<ClosedTraverse> {
         angles,
         courses,
         misclosure,
+        parts: closure.parts,
         fails: closure.verdict(job).passes == Some(false),
     })
 }
@@ -115,7 +127,7 @@ fn longest(job: &Job) -> Option<Closure> {
     };
     let closures = job.survey.closures(&job.book);
     closures
-        .filter(|closure| closure.legs() > 1)
+        .filter(|closure| closure.parts.plan && closure.legs() > 1 && closure.length > SHORTEST)
         .max_by_key(|closure| {
             let starts_fixed = closure.outward.first().is_some_and(is_fixed);
             (starts_fixed, closure.angular.is_some(), closure.legs())
@@ -144,6 +156,7 @@ fn hold(start: &mut Start, coordinates: &Coordinates, point: PointId, xyz: Ecef)
         start.held.push(Held {
             point,
             xyz,
+            height: fix.height,
             entry: fix.entry,
         });
     }
@@ -157,7 +170,8 @@ pub(super) fn adjust(job: &Job, options: &Options) -> Result<Closed, AdjustError
     }
     let mut start = Start {
         freed: options.freed(job)?,
-        ..Start::default()
+        heights: job.survey.foreknown_heights(),
+        held: Vec::new(),
     };
     for name in &options.hold {
         let (point, fix) = job.view().find(name)?;

@@ -9,16 +9,28 @@ pub enum Lack {
     Tie,
     #[error(
         "no orientation; add a backsight to a known point, an azimuth, a vector or a second \
-         control point (or approx positions, if the network has one of those)"
+         control point"
     )]
     Orientation,
-    #[error("no height; add a zenith, a leg or a vector")]
-    Height,
+    #[error("no scale; add a distance, or a second control point")]
+    Scale,
     #[error(
-        "too few observations for a position; add a distance or a sight from elsewhere (or an \
-         approx position, if they have enough)"
+        "no datum; a free network needs control or approx positions for two of its points, or for \
+         one if it has an azimuth and a distance"
     )]
+    Datum,
+    #[error(
+        "no height, which their slope distances need; add a zenith, a vd or an elevation, or an \
+         approx with an elevation if three such distances meet"
+    )]
+    Height,
+    #[error("too few observations for a position; add a distance or a sight from elsewhere")]
     Position,
+    #[error(
+        "observations enough, but they fit more than one place, or give none to start from; add an \
+         approx position"
+    )]
+    Start,
 }
 
 /// Points, and what they lack.
@@ -60,6 +72,14 @@ pub enum AdjustError {
     NotControl(String),
     #[error("{0} is both held and freed; choose one")]
     HeldAndFreed(String),
+    #[error(
+        "a free network holds nothing, and is adjusted by least squares; leave out --inner, or --hold and --method"
+    )]
+    InnerAndHeld,
+    #[error(
+        "{0} has no control or approx position, or is not in the network, so it cannot give the datum"
+    )]
+    NotInDatum(String),
     #[error("there is no redundancy, and so no variance factor to scale by")]
     NothingToScale,
     #[error("the compass rule has no variance factor to scale by; leave out --scale")]

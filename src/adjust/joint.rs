@@ -1,6 +1,7 @@
 //! The adjusted points and setups, as one joint distribution.
 
 use super::cofactors::Cofactors;
+use super::inner::InnerDatum;
 use super::unknowns::{Column, Partial};
 use crate::gsdm::Joint;
 use nalgebra::{DMatrix, RowVector4, Vector4};
@@ -30,6 +31,7 @@ impl Dependence {
 
 pub(super) struct Adjusted {
     pub cofactors: Cofactors,
+    pub datum: InnerDatum,
     /// What each point or setup depends on.
     pub members: Vec<Vec<Dependence>>,
     /// The variance of unit weight.
@@ -53,7 +55,11 @@ impl Joint for Adjusted {
             }
         }
         let partials = DMatrix::from_vec(rows, columns.len(), partials);
-        self.cofactors.propagate(&columns, &partials) * self.scale
+        let on_pivots = self.cofactors.propagate(&columns, &partials);
+        match self.datum.correction(&columns, &partials) {
+            Some(correction) => (on_pivots + correction) * self.scale,
+            None => on_pivots * self.scale,
+        }
     }
 
     fn covariances_with(&self, terms: &[(usize, RowVector4<f64>)]) -> Vec<Vector4<f64>> {
@@ -63,7 +69,9 @@ impl Joint for Adjusted {
                 gradient[dependence.column as usize] += weights.tr_dot(&dependence.partial);
             }
         }
-        let by_column = self.cofactors.times(gradient);
+        let by_column = self
+            .datum
+            .times(gradient, |right| self.cofactors.times(right));
         let share = |own: &Dependence| own.partial * (by_column[own.column as usize] * self.scale);
         self.members
             .iter()

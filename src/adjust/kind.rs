@@ -33,8 +33,11 @@ impl Axis {
 pub enum Kind {
     Direction,
     Zenith,
+    Rise,
     Distance,
+    Level,
     Azimuth,
+    Angle,
     Vector(Axis),
     Leg(Axis),
     Control(Axis),
@@ -47,14 +50,18 @@ impl Kind {
         match quantity {
             Quantity::Direction(_) => Self::Direction,
             Quantity::Zenith(_) => Self::Zenith,
+            Quantity::Rise(_) => Self::Rise,
             Quantity::Slope(_) => Self::Distance,
+            Quantity::Level(_) => Self::Level,
         }
     }
 
     pub fn is_angle(self) -> bool {
         match self {
-            Self::Direction | Self::Zenith | Self::Azimuth => true,
-            Self::Distance
+            Self::Direction | Self::Zenith | Self::Azimuth | Self::Angle => true,
+            Self::Rise
+            | Self::Distance
+            | Self::Level
             | Self::Vector(_)
             | Self::Leg(_)
             | Self::Control(_)
@@ -67,7 +74,10 @@ impl Kind {
         match self {
             Self::Direction => "ha",
             Self::Zenith => "za",
+            Self::Rise => "vd",
             Self::Distance => "sd",
+            Self::Level => "hd",
+            Self::Angle => "angle",
             Self::Azimuth => "az",
             Self::Vector(axis) | Self::Leg(axis) => axis.pick("de", "dn", "du"),
             Self::Control(axis) => axis.pick("e", "n", "u"),
@@ -81,7 +91,9 @@ impl Kind {
         match self {
             Self::Direction | Self::Azimuth => "directions",
             Self::Zenith => "zeniths",
-            Self::Distance => "distances",
+            Self::Rise => "rises",
+            Self::Angle => "angles",
+            Self::Distance | Self::Level => "distances",
             Self::Vector(_) => "GNSS vectors",
             Self::Leg(_) => "legs",
             Self::Control(_) => "control",

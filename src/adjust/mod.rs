@@ -6,8 +6,10 @@ mod cofactors;
 mod compass;
 mod equations;
 mod error;
+mod inner;
 mod joint;
 mod kind;
+mod loose;
 mod network;
 mod normal;
 mod result;
@@ -24,7 +26,8 @@ pub use kind::{Axis, Kind};
 pub use statistics::{Residual, Statistics};
 
 use crate::book::PointId;
-use crate::reduce::{Coordinates, Job, Warning};
+use crate::reduce::{Coordinates, Job, Start, Survey, Warning};
+use crate::units::Length;
 use network::Network;
 use std::time::Duration;
 
@@ -66,17 +69,20 @@ pub struct Options {
     pub hold: Vec<String>,
     /// Control to leave out, so as to test it.
     pub free: Vec<String>,
+    /// For a free network, the points whose shifts give it its datum. Empty for all that have a stated
+    /// position.
+    pub inner: Option<Vec<String>>,
 }
 
 impl Options {
     /// The control that is left out.
     fn freed(&self, job: &Job) -> Result<Vec<PointId>, AdjustError> {
         let control = |name: &String| {
-            let (point, fix) = job.view().find(name)?;
+            let point = job.view().point(name)?.id;
             if self.hold.contains(name) {
                 return Err(AdjustError::HeldAndFreed(name.clone()));
             }
-            if !fix.is_control() {
+            if job.survey.observations.control.get(point).is_none() {
                 return Err(AdjustError::NotControl(name.clone()));
             }
             Ok(point)
@@ -94,6 +100,8 @@ pub struct Adjustment {
     pub statistics: Option<Statistics>,
     /// Only the compass rule has them.
     pub traverses: Vec<ClosedTraverse>,
+    /// The points that gave a free network its datum.
+    pub inner: Vec<PointId>,
     pub warnings: Vec<Warning>,
     /// Why its coordinates should not be trusted, if there is a sign that they should not.
     pub doubt: Option<String>,
@@ -103,10 +111,51 @@ pub struct Adjustment {
 
 /// Adjusts a job.
 pub fn adjust(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {
-    match options.method {
-        Method::Compass => by_compass_rule(job, options),
-        Method::LeastSquares => by_least_squares(job, options),
+    let is_held = options.method == Method::Compass || !options.hold.is_empty();
+    if options.inner.is_some() && is_held {
+        return Err(AdjustError::InnerAndHeld);
     }
+    if options.method == Method::Compass {
+        return by_compass_rule(job, options);
+    }
+    let adjustment = by_least_squares(job, options)?;
+    match with_the_site_at_its_height(job, &adjustment.coordinates)? {
+        Some(job) => by_least_squares(&job, options),
+        None => Ok(adjustment),
+    }
+}
+
+/// Site coordinates are taken at the height of the point of beginning. Where only the adjustment has
+/// found that, this is the job with its site set there.
+fn with_the_site_at_its_height(
+    job: &Job,
+    adjusted: &Coordinates,
+) -> Result<Option<Job>, AdjustError> {
+    /// This much changes the scale of the site by less than 0.1 ppm.
+    const HARMLESS: Length = Length::from_metres(0.5);
+    let system = &adjusted.system;
+    let found = system.beginning.and_then(|point| {
+        let fix = adjusted.fix(point).filter(|fix| fix.height.is_known())?;
+        let height = system.ellipsoid.height(fix.xyz);
+        let was_known = job
+            .survey
+            .coordinates
+            .fix(point)
+            .is_some_and(|fix| fix.height.is_known());
+        (!was_known && (height - system.site_level()?).abs() > HARMLESS).then_some((point, height))
+    });
+    let Some(found) = found else {
+        return Ok(None);
+    };
+    let start = Start {
+        heights: vec![found],
+        ..Start::default()
+    };
+    Ok(Some(Job {
+        survey: Survey::of(&job.book, &job.shelf, &start)?,
+        book: job.book.clone(),
+        shelf: job.shelf.clone(),
+    }))
 }
 
 fn by_compass_rule(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {
@@ -118,6 +167,7 @@ fn by_compass_rule(job: &Job, options: &Options) -> Result<Adjustment, AdjustErr
         coordinates: closed.coordinates,
         statistics: None,
         traverses: closed.traverses,
+        inner: Vec::new(),
         warnings: closed.warnings,
         doubt: failed_on.map(|name| format!("the closure on {name} FAILS its standard")),
         factorization: Duration::ZERO,
@@ -127,15 +177,19 @@ fn by_compass_rule(job: &Job, options: &Options) -> Result<Adjustment, AdjustErr
 fn by_least_squares(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {
     let network = Network::of(job, options)?;
     network.check_datum()?;
-    let mut unknowns = unknowns::Unknowns::new(&network, start::positions(&network)?)?;
-    let solve::Solution {
-        groups,
-        normal,
-        iterations,
-    } = unknowns.solve()?;
+    let (
+        unknowns,
+        solve::Solution {
+            groups,
+            normal,
+            iterations,
+            datum,
+        },
+    ) = solve::from_any_start(&network)?;
     let factorization = normal.first_factorization;
     let cofactors = cofactors::Cofactors::new(normal);
-    let statistics = Statistics::of(&groups, &cofactors, unknowns.values.len(), iterations);
+    let determined = unknowns.values.len() - datum.defect();
+    let statistics = Statistics::of(&groups, &cofactors, determined, iterations);
     drop(groups);
     let scale = if options.scale {
         statistics
@@ -144,13 +198,15 @@ fn by_least_squares(job: &Job, options: &Options) -> Result<Adjustment, AdjustEr
     } else {
         1.0
     };
+    let coordinates = unknowns.coordinates(cofactors, datum, scale)?;
     Ok(Adjustment {
         options: options.clone(),
-        coordinates: unknowns.coordinates(cofactors, scale)?,
+        inner: network.datum_points.iter().map(|own| own.point).collect(),
         doubt: statistics.doubt(),
         statistics: Some(statistics),
         traverses: Vec::new(),
-        warnings: network.warnings(),
+        warnings: network.warnings(&coordinates),
+        coordinates,
         factorization,
     })
 }

@@ -1,23 +1,41 @@
-//! The adjusted coordinates: the network's points from the solution, and sideshots from their
-//! adjusted setups.
+//! The adjusted coordinates: the network's points from the solution, sideshots from their adjusted
+//! setups, and what has no weight by reduction from those.
 
 use super::AdjustError;
 use super::cofactors::Cofactors;
+use super::inner::InnerDatum;
 use super::joint::{Adjusted, Dependence};
 use super::network::Role;
-use super::unknowns::Unknowns;
-use crate::book::{PointId, Record};
+use super::unknowns::{SetupUnknowns, Unknowns};
+use crate::book::{PerReading, PointId, Record};
 use crate::gsdm::{CovXyz, Ecef, Joint, NodeId, Propagation};
-use crate::reduce::{Basis, Coordinates, Fix, Provenance, Station};
+use crate::observe::ResolvedPointing;
+use crate::reduce::{Basis, Coordinates, Fix, HeightDatum, Provenance, Station};
 use nalgebra::DMatrix;
 use std::sync::Arc;
 
+/// Where a principal point has ended.
+#[derive(Clone, Copy)]
+struct Ended {
+    xyz: Ecef,
+    node: NodeId,
+    height: HeightDatum,
+}
+
 impl Unknowns<'_> {
-    /// The unknown points, then each round of each setup.
+    fn moving_points(&self) -> impl Iterator<Item = PointId> {
+        self.network
+            .with_role(Role::is_placed)
+            .filter(|point| self.partials(*point).next().is_some())
+    }
+
+    /// The points that move, then each round of each setup.
     fn members(&self) -> Vec<Vec<Dependence>> {
         let of_point = |point| self.partials(point).map(Dependence::of_position);
-        let points = self.network.with_role(|role| role == Role::Unknown);
-        let mut members: Vec<Vec<_>> = points.map(|point| of_point(point).collect()).collect();
+        let mut members: Vec<Vec<_>> = self
+            .moving_points()
+            .map(|point| of_point(point).collect())
+            .collect();
         for setup in &self.setups {
             for orientation in &setup.orientations {
                 let centring = setup.centring.partials().map(Dependence::of_position);
@@ -32,70 +50,116 @@ impl Unknowns<'_> {
         members
     }
 
-    /// Each principal point's position and node.
-    fn places(
+    /// `rounds` has the node of each of the setup's rounds.
+    fn add_sideshots(
+        &self,
+        setup: &SetupUnknowns<'_>,
+        rounds: &[NodeId],
+        errors: &mut Propagation,
+        scale: f64,
+        ends: &mut [Option<Ended>],
+    ) -> Result<(), AdjustError> {
+        let network = self.network;
+        let book = &network.job.book;
+        let occupation = setup.listed.occupation;
+        let instrument = self.instrument(setup)?;
+        for (_, sight) in setup
+            .listed
+            .sights()
+            .filter(|(_, sight)| network.role(sight.target) == Role::Sideshot)
+        {
+            let pointing = ResolvedPointing::alone(book, sight.first());
+            let Some((mut mean, pointing)) = occupation.mean(book, sight).zip(pointing) else {
+                continue;
+            };
+            // Its own round has its own orientation, so the reading is taken as it stands.
+            mean.readings.ha = pointing.readings.ha;
+            mean.readings.variances = pointing.readings.variances;
+            let round = occupation.round_of(sight.first());
+            let station = Station {
+                instrument: instrument.xyz,
+                hi: occupation.hi(),
+                frame: instrument.frame,
+                orientation: self.orientation(setup, round, &instrument.frame),
+                node: rounds[round],
+                resection: None,
+            };
+            if let Some(shot) = station.shoot(network.system(), &mean, None) {
+                let point = network.principal(sight.target);
+                let node = errors.shot(station.node, shot.swing, CovXyz(shot.noise.0 * scale));
+                let from = if mean.readings.give_height() {
+                    setup.listed.station()
+                } else {
+                    point
+                };
+                ends[point.index()] = Some(Ended {
+                    xyz: shot.xyz,
+                    node,
+                    height: network.datum(from),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn ends(
         &self,
         errors: &mut Propagation,
         members: &[NodeId],
         scale: f64,
-    ) -> Result<Vec<Option<(Ecef, NodeId)>>, AdjustError> {
+    ) -> Result<Vec<Option<Ended>>, AdjustError> {
         let network = self.network;
-        let book = &self.network.job.book;
         let mut members = members.iter().copied();
         let exact = errors.independent(CovXyz::default());
-        let place = |(point, role): (PointId, &Role)| match role {
-            Role::Fixed(xyz) => Some((*xyz, exact)),
-            Role::Unknown => Some((self.position(point), members.next()?)),
-            _ => None,
-        };
-        let mut places: Vec<_> = book.names().ids().zip(&network.roles).map(place).collect();
-        for setup in &self.setups {
-            let occupation = setup.listed.occupation;
-            let instrument = self.instrument(setup)?;
-            let station = |(round, node)| Station {
-                instrument: instrument.xyz,
-                frame: instrument.frame,
-                orientation: self.orientation(setup, round, &instrument.frame),
+        let end = |point: PointId, node| {
+            Some(Ended {
+                xyz: self.position(point),
                 node,
-                resection: None,
-            };
-            let stations: Vec<Station> = (0..occupation.rounds.len())
-                .zip(&mut members)
-                .map(station)
-                .collect();
-            for (_, sight) in setup.listed.sights() {
-                if network.role(sight.target) != Role::Sideshot {
-                    continue;
-                }
-                let Some((mut mean, pointing)) = occupation
-                    .mean(book, sight)
-                    .zip(book.pointing(sight.first()))
-                else {
-                    continue;
-                };
-                // Its own round has its own orientation, so the reading is taken as it stands.
-                mean.ha = pointing.face_one().ha;
-                mean.variances = pointing.variances;
-                let station = &stations[occupation.round_of(sight.first())];
-                if let Some(shot) = station.shoot(&network.system().ellipsoid, &mean) {
-                    let node = errors.shot(station.node, shot.swing, CovXyz(shot.noise.0 * scale));
-                    places[network.principal(sight.target).index()] = Some((shot.xyz, node));
-                }
-            }
+                height: network.datum(point),
+            })
+        };
+        let mut ends = vec![None; network.roles.len()];
+        for point in network.with_role(Role::is_placed) {
+            ends[point.index()] = end(point, exact);
         }
-        Ok(places)
+        for (point, node) in self.moving_points().zip(&mut members) {
+            ends[point.index()] = end(point, node);
+        }
+        for setup in &self.setups {
+            let rounds: Vec<NodeId> = members.by_ref().take(setup.orientations.len()).collect();
+            self.add_sideshots(setup, &rounds, errors, scale, &mut ends)?;
+        }
+        Ok(ends)
+    }
+
+    /// Whether anything that has no weight mentions a point that has no position yet.
+    fn leaves_any_out(&self, coordinates: &Coordinates) -> bool {
+        self.network.job.book.records().any(|(_, record)| {
+            let is_weightless = match record {
+                Record::Pointing(pointing) => pointing.free() != PerReading::default(),
+                Record::Plan(plan) => !plan.has_weight,
+                _ => false,
+            };
+            is_weightless
+                && record
+                    .points()
+                    .iter()
+                    .any(|point| coordinates.fix(*point).is_none())
+        })
     }
 
     /// `scale` is the variance of unit weight.
     pub fn coordinates(
         &self,
         cofactors: Cofactors,
+        datum: InnerDatum,
         scale: f64,
     ) -> Result<Coordinates, AdjustError> {
         let network = self.network;
-        let job = self.network.job;
+        let job = network.job;
         let adjusted = Arc::new(Adjusted {
             cofactors,
+            datum,
             members: self.members(),
             scale,
         });
@@ -109,21 +173,17 @@ impl Unknowns<'_> {
         let members: Vec<NodeId> = (0..adjusted.members.len())
             .map(|member| errors.member(member, own(member)))
             .collect();
-        let places = self.places(&mut errors, &members, scale)?;
-        let mut coordinates = Coordinates::new(
-            job.survey.coordinates.system.clone(),
-            errors,
-            Basis::LeastSquares,
-        );
+        let ends = self.ends(&mut errors, &members, scale)?;
+
+        let mut coordinates =
+            Coordinates::new(network.system().clone(), errors, Basis::LeastSquares);
         coordinates.reserve(job.book.names().len());
         let reduced = job.survey.coordinates.fixes().iter();
         let reduced = reduced.map(|(point, fix)| (*point, fix.entry, fix.provenance));
-        let observing = job.book.records().filter(|(_, record)| {
-            matches!(
-                record,
-                Record::Pointing(_) | Record::Setup(_) | Record::Link(_)
-            )
-        });
+        let observing = job
+            .book
+            .records()
+            .filter(|(_, record)| record.is_observation());
         let named = observing.flat_map(|(entry, record)| {
             record
                 .points()
@@ -131,7 +191,7 @@ impl Unknowns<'_> {
                 .map(move |point| (point, entry, Provenance::Adjusted))
         });
         for (point, entry, provenance) in reduced.chain(named) {
-            if let Some((xyz, node)) = places[network.principal(point).index()]
+            if let Some(Ended { xyz, node, height }) = ends[network.principal(point).index()]
                 && coordinates.fix(point).is_none()
             {
                 coordinates.place(
@@ -141,9 +201,13 @@ impl Unknowns<'_> {
                         node,
                         entry,
                         provenance,
+                        height,
                     },
                 );
             }
+        }
+        if self.leaves_any_out(&coordinates) {
+            coordinates = job.survey.extend(&job.book, coordinates)?;
         }
         job.survey.refit(&job.book, &mut coordinates)?;
         Ok(coordinates)

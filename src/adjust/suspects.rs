@@ -71,7 +71,9 @@ impl Residual {
             Kind::Direction => ("the circle reading", large),
             Kind::Zenith if second_face => ("the zenith", way("too small", "too large")),
             Kind::Zenith => ("the zenith", large),
-            Kind::Distance => ("the distance", way("too long", "too short")),
+            Kind::Rise => ("the height difference", high),
+            Kind::Angle => ("the angle", large),
+            Kind::Distance | Kind::Level => ("the distance", way("too long", "too short")),
             Kind::Azimuth => ("the stated azimuth", large),
             Kind::Vector(Axis::Up) => (
                 "the vector",

@@ -44,11 +44,17 @@ fn with_no_redundancy_it_gives_the_reductions_own_coordinates_and_covariances() 
             let [reduced, adjusted] =
                 [job.view(), view(&job, &adjustment)].map(|view| view.course(a, b).unwrap());
             assert!(
-                (adjusted.from.xyz - reduced.from.xyz).length().metres() < 1e-5,
+                (adjusted.from.in_space().carried - reduced.from.in_space().carried)
+                    .length()
+                    .metres()
+                    < 1e-5,
                 "seed {seed}"
             );
             for (ours, theirs) in [
-                (adjusted.from.cov_xyz, reduced.from.cov_xyz),
+                (
+                    adjusted.from.in_space().cov_xyz,
+                    reduced.from.in_space().cov_xyz,
+                ),
                 (adjusted.local.cov_xyz, reduced.local.cov_xyz),
             ] {
                 assert!(
@@ -68,7 +74,10 @@ fn two_vectors_give_their_weighted_mean() {
     let adjustment = least_squares(&job);
     let point = view(&job, &adjustment).point("B").unwrap();
     let found = adjustment.statistics.unwrap();
-    assert!((point.xyz.0.y - 100.01).abs() < 1e-9 && (point.cov_xyz.0.m22 - 8e-5).abs() < 1e-12);
+    assert!(
+        (point.in_space().carried.0.y - 100.01).abs() < 1e-9
+            && (point.in_space().cov_xyz.0.m22 - 8e-5).abs() < 1e-12
+    );
     assert!(found.dof == 3 && (found.variance_factor.unwrap() - 5.0 / 3.0).abs() < 1e-6);
     let east = found.residuals[0];
     assert!(
@@ -104,8 +113,11 @@ fn the_variance_factor_and_the_sigmas_agree_with_many_simulated_jobs() {
                 < 1e-6
         );
         factors += found.variance_factor.unwrap() / 300.0;
-        squares +=
-            (point.xyz - crew.truth["P"]).length().squared() / point.cov_xyz.0.trace() / 300.0;
+        squares += (point.in_space().carried - crew.truth["P"])
+            .length()
+            .squared()
+            / point.in_space().cov_xyz.0.trace()
+            / 300.0;
     }
     assert!(
         (factors - 1.0).abs() < 0.05 && (squares - 1.0).abs() < 0.15,
@@ -209,7 +221,14 @@ fn freed_control_lands_where_the_observations_put_it() {
         },
     )
     .unwrap();
-    assert!(view(&job, &held).point("R").unwrap().cov_xyz.is_zero());
+    assert!(
+        view(&job, &held)
+            .point("R")
+            .unwrap()
+            .in_space()
+            .cov_xyz
+            .is_zero()
+    );
 }
 
 #[test]
@@ -295,7 +314,15 @@ fn vectors_with_no_accuracy_get_the_stated_weight_and_a_warning() {
     let job = job("control A lat=0 lon=0 h=0\ngnss A B dx=0 dy=1000 dz=0");
     let adjustment = least_squares(&job);
     assert!(
-        (view(&job, &adjustment).point("B").unwrap().cov_xyz.sigmas()[0].metres() - 0.006).abs()
+        (view(&job, &adjustment)
+            .point("B")
+            .unwrap()
+            .in_space()
+            .cov_xyz
+            .sigmas()[0]
+            .metres()
+            - 0.006)
+            .abs()
             < 1e-9
     );
     assert!(adjustment.warnings[0].text.contains("5 mm + 1 ppm"));
@@ -329,7 +356,7 @@ fn nonsense_is_refused_or_solved_and_never_a_panic() {
             result
                 .iter()
                 .flat_map(|found| view(&job, found).points())
-                .all(|point| point.unwrap().cov_xyz.0.trace().is_finite()),
+                .all(|point| point.unwrap().in_space().cov_xyz.0.trace().is_finite()),
             "seed {seed}"
         );
         outcomes[usize::from(result.is_ok())] += 1;
@@ -366,7 +393,7 @@ fn under_a_bench_mark_an_elevations_sigma_runs_from_it() {
         let adjustment = least_squares(&job);
         for view in [job.view(), view(&job, &adjustment)] {
             for (name, sigma) in wanted {
-                let found = view.point(name).unwrap().sigma_elev.metres();
+                let found = view.point(name).unwrap().sigma_elev.unwrap().metres();
                 assert!((found - sigma).abs() < 2e-5, "{more}: {name} has {found}");
             }
         }

@@ -1,12 +1,12 @@
-//! The unknowns and their current values: X/Y/Z of each point, each group's orientation, and the
-//! centring and height errors of each instrument and target. Those errors are shared by every
+//! The unknowns and their current values: the free parts of each point, each group's orientation, and
+//! the centring and height errors of each instrument and target. Those errors are shared by every
 //! reading that they touch.
 
-use super::network::{Network, Role};
+use super::network::{HeightRole, Network, Role};
 use super::{AdjustError, Axis};
 use crate::book::PointId;
-use crate::gsdm::{CovEnu, DeltaXyz, Ecef, Frame};
-use crate::observe::{ListedSetup, OrientationGroup, target_errors};
+use crate::gsdm::{CovEnu, DeltaXyz, Ecef, Enu, Frame};
+use crate::observe::{ListedSetup, OrientationGroup, Quantity, Sight, target_errors};
 use crate::units::{Angle, Length};
 use nalgebra::{Matrix3, Vector3};
 use rustc_hash::FxHashMap;
@@ -58,14 +58,14 @@ impl Eccentricity {
 pub(super) struct SightUnknowns {
     /// Its place in the occupation.
     pub place: usize,
-    /// None for a mark with no position.
+    /// None for a mark that has only its stated azimuth.
     pub target: Option<Eccentricity>,
 }
 
 pub(super) struct SetupUnknowns<'a> {
     pub listed: &'a ListedSetup<'a>,
     pub centring: Eccentricity,
-    /// By round. None where the circle reads azimuths.
+    /// By round. None where the circle reads azimuths, or nothing that has weight was read on it.
     pub orientations: Vec<Option<Column>>,
     pub sights: Vec<SightUnknowns>,
 }
@@ -76,41 +76,100 @@ pub(super) struct Instrument {
     pub frame: Frame,
 }
 
+/// Where a point is, and the ways in which it may move.
+#[derive(Clone, Default)]
+struct Place {
+    xyz: Ecef,
+    partials: SmallVec<[Partial; 3]>,
+}
+
 pub(super) struct Unknowns<'a> {
     pub network: &'a Network<'a>,
-    /// By point: the first of its three columns, and its starting position.
-    first_columns: Vec<Option<Column>>,
-    starts: Vec<Ecef>,
+    /// By principal point.
+    places: Vec<Place>,
     group_columns: FxHashMap<OrientationGroup, Column>,
     pub setups: Vec<SetupUnknowns<'a>>,
-    /// By column: a coordinate's change since the start, an eccentricity, or an orientation.
+    /// By column: how far a point has moved since the start, an eccentricity, or an orientation.
     pub values: Vec<f64>,
 }
 
 impl<'a> Unknowns<'a> {
-    pub fn new(network: &'a Network<'a>, starts: Vec<Ecef>) -> Result<Self, AdjustError> {
+    pub fn new(network: &'a Network<'a>, starts: &[Ecef]) -> Self {
         let mut unknowns = Self {
             network,
-            first_columns: vec![None; starts.len()],
-            starts,
+            places: starts
+                .iter()
+                .map(|xyz| Place {
+                    xyz: *xyz,
+                    ..Place::default()
+                })
+                .collect(),
             group_columns: FxHashMap::default(),
             setups: Vec::new(),
             values: Vec::new(),
         };
-        for point in network.with_role(|role| role == Role::Unknown) {
-            unknowns.first_columns[point.index()] = Some(unknowns.values.len() as Column);
-            unknowns.values.extend([0.0; 3]);
-        }
-        for listed in &network.setups {
-            let counts = listed.sights().any(|(place, sight)| {
-                network.role(sight.target) != Role::Unfixable
-                    || listed.occupation.orientation.stated.contains(&place)
-            });
-            if counts {
-                unknowns.add_setup(listed)?;
+        for point in network.with_role(Role::takes_part) {
+            for motion in unknowns.motions(point) {
+                let column = unknowns.add(0.0);
+                unknowns.places[point.index()]
+                    .partials
+                    .push(Partial { column, motion });
             }
         }
-        Ok(unknowns)
+        for listed in network
+            .setups
+            .iter()
+            .filter(|listed| network.role(listed.station()).is_placed())
+        {
+            unknowns.add_setup(listed);
+        }
+        unknowns
+    }
+
+    /// The directions in which a point is free, where it now stands.
+    fn motions(&self, point: PointId) -> SmallVec<[Vector3<f64>; 3]> {
+        let ellipsoid = &self.network.system().ellipsoid;
+        let xyz = self.position(point);
+        let local = |axes: &[Axis]| {
+            let frame = ellipsoid.frame(xyz);
+            axes.iter()
+                .map(|axis| frame.0.column(axis.index()).into())
+                .collect()
+        };
+        match (self.network.role(point), self.network.height(point)) {
+            (Role::Mark(from), _) => {
+                let frame = ellipsoid.frame(xyz);
+                SmallVec::from_elem(frame.0 * frame.to_enu(xyz - self.position(from)).right(), 1)
+            }
+            (Role::Unknown, HeightRole::Unknown) => {
+                [Vector3::x(), Vector3::y(), Vector3::z()].into()
+            }
+            (Role::Unknown, _) => local(&[Axis::East, Axis::North]),
+            (_, HeightRole::Unknown) => local(&[Axis::Up]),
+            _ => SmallVec::new(),
+        }
+    }
+
+    /// Changes the unknowns by `step`. A point whose height is not free stays at it.
+    pub fn take(&mut self, step: &[f64]) {
+        for (value, step) in self.values.iter_mut().zip(step) {
+            *value += step;
+        }
+        let network = self.network;
+        for point in network.with_role(Role::takes_part) {
+            let before = self.position(point);
+            let after = before + self.shift(point, step);
+            self.places[point.index()].xyz = match network.height(point) {
+                _ if after == before => continue,
+                HeightRole::Unknown => after,
+                HeightRole::Fixed(height) => network.at_given(after, height),
+                HeightRole::Nominal => network.system().ellipsoid.level_with(after, before),
+            };
+            let motions = self.motions(point);
+            for (partial, motion) in self.places[point.index()].partials.iter_mut().zip(motions) {
+                partial.motion = motion;
+            }
+        }
     }
 
     fn add(&mut self, value: f64) -> Column {
@@ -132,26 +191,76 @@ impl<'a> Unknowns<'a> {
         Eccentricity { axes, parts }
     }
 
-    fn add_setup(&mut self, listed: &'a ListedSetup<'a>) -> Result<(), AdjustError> {
-        let network = self.network;
-        let book = &network.job.book;
-        let system = network.system();
+    /// None where nothing of the sight has weight.
+    fn target_eccentricity(
+        &mut self,
+        listed: &ListedSetup<'_>,
+        sight: &Sight,
+    ) -> Option<Eccentricity> {
+        let book = &self.network.job.book;
+        let readings = listed.occupation.weighted_mean(book, sight)?.readings;
+        let rounds = 0..listed.occupation.rounds.len();
+        let mut pointings = rounds.flat_map(|round| listed.occupation.in_round(book, sight, round));
+        pointings.find(|pointing| pointing.readings.weighted().next().is_some())?;
+        let at = self.position(sight.target);
+        let own = self.network.system().ellipsoid.frame(at);
+        let line = at - self.position(listed.station());
+        let local = own.to_enu(line);
+        let axes = own.0 * Matrix3::from_columns(&[local.along(), local.right(), Vector3::z()]);
+        let mut cov = target_errors(book, sight, line.length());
+        if !self.network.role(sight.target).is_placed() {
+            cov = CovEnu::default();
+        } else if !readings.give_height() && readings.sd.is_none() {
+            cov.0.m33 = 0.0;
+        }
+        Some(self.eccentricity(axes, cov))
+    }
+
+    /// The orientation that a round's first direction with weight gives it, if it has one.
+    fn first_orientation(
+        &self,
+        listed: &ListedSetup<'_>,
+        sights: &[SightUnknowns],
+        round: usize,
+    ) -> Option<Angle> {
+        let book = &self.network.job.book;
+        let system = self.network.system();
         let occupation = listed.occupation;
-        let mark = self.position(occupation.setup.station);
-        let frame = system.level_frame(mark, occupation.settings(book))?;
+        let station = occupation.setup.station;
+        sights.iter().find_map(|unknowns| {
+            let sight = &occupation.sights[unknowns.place];
+            let mut observations = occupation
+                .in_round(book, sight, round)
+                .flat_map(|pointing| pointing.readings.weighted());
+            let ha = observations.find_map(|observation| match observation.quantity {
+                Quantity::Direction(direction) => Some(direction.0),
+                _ => None,
+            })?;
+            let azimuth = match unknowns.target {
+                Some(_) => self.line(station, sight.target).azimuth(),
+                None => {
+                    occupation.stated_azimuth(book, unknowns.place)?.value
+                        + system.north(occupation, self.position(station))
+                }
+            };
+            Some(azimuth - ha)
+        })
+    }
+
+    fn add_setup(&mut self, listed: &'a ListedSetup<'a>) {
+        let network = self.network;
+        let occupation = listed.occupation;
         let mut sights = Vec::new();
+        let mut has_sideshots = false;
         for (place, sight) in listed.sights() {
-            if matches!(network.role(sight.target), Role::Fixed(_) | Role::Unknown) {
-                let at = self.position(sight.target);
-                let own = system.ellipsoid.frame(at);
-                let line = own.to_enu(at - mark);
-                let axes =
-                    own.0 * Matrix3::from_columns(&[line.along(), line.right(), Vector3::z()]);
-                let cov = target_errors(book, sight, (at - mark).length());
-                sights.push(SightUnknowns {
+            let role = network.role(sight.target);
+            has_sideshots |= role == Role::Sideshot;
+            if role.takes_part() {
+                let target = self.target_eccentricity(listed, sight);
+                sights.extend(target.map(|target| SightUnknowns {
                     place,
-                    target: Some(self.eccentricity(axes, cov)),
-                });
+                    target: Some(target),
+                }));
             } else if occupation.orientation.stated.contains(&place) {
                 sights.push(SightUnknowns {
                     place,
@@ -159,44 +268,44 @@ impl<'a> Unknowns<'a> {
                 });
             }
         }
+        if sights.is_empty() && !has_sideshots {
+            return;
+        }
         let mut orientations = Vec::new();
         for (round, group) in listed.groups.iter().enumerate() {
             if *group != OrientationGroup::Azimuths && !self.group_columns.contains_key(group) {
-                let start = sights.iter().find_map(|unknowns| {
-                    let sight = &occupation.sights[unknowns.place];
-                    let azimuth = match unknowns.target {
-                        Some(_) => frame.to_enu(self.position(sight.target) - mark).azimuth(),
-                        None => {
-                            occupation.stated_azimuth(book, unknowns.place)?.value
-                                + system.north(occupation, mark)
-                        }
-                    };
-                    Some(azimuth - occupation.in_round(book, sight, round).next()?.direction.0)
-                });
-                let column = self.add(start.unwrap_or_default().radians());
-                self.group_columns.insert(*group, column);
+                let start = self.first_orientation(listed, &sights, round);
+                // A sideshot needs an orientation, even if that is then found to be loose.
+                let is_shot_in_it = |(_, sight): (usize, &Sight)| {
+                    network.role(sight.target) == Role::Sideshot
+                        && occupation.round_of(sight.first()) == round
+                };
+                if start.is_some() || listed.sights().any(is_shot_in_it) {
+                    let column = self.add(start.unwrap_or_default().radians());
+                    self.group_columns.insert(*group, column);
+                }
             }
             orientations.push(self.group_columns.get(group).copied());
         }
-        let centring = self.eccentricity(system.ellipsoid.frame(mark).0, occupation.centring(book));
+        let frame = network
+            .system()
+            .ellipsoid
+            .frame(self.position(listed.station()));
+        let centring = self.eccentricity(frame.0, occupation.centring(&network.job.book));
         self.setups.push(SetupUnknowns {
             listed,
             centring,
             orientations,
             sights,
         });
-        Ok(())
     }
 
     /// How a point moves with each of its unknowns. A fixed point has none.
-    pub fn partials(&self, point: PointId) -> impl Iterator<Item = Partial> + use<> {
-        let first = self.first_columns[self.network.principal(point).index()];
-        first.into_iter().flat_map(|first| {
-            (0..3).map(move |axis| Partial {
-                column: first + axis as Column,
-                motion: Vector3::ith(axis, 1.0),
-            })
-        })
+    pub fn partials(&self, point: PointId) -> impl Iterator<Item = Partial> {
+        self.places[self.network.principal(point).index()]
+            .partials
+            .iter()
+            .copied()
     }
 
     /// How the line from one mark to another changes with each unknown.
@@ -212,7 +321,20 @@ impl<'a> Unknowns<'a> {
     }
 
     pub fn position(&self, point: PointId) -> Ecef {
-        self.starts[self.network.principal(point).index()] + self.shift(point, &self.values)
+        self.places[self.network.principal(point).index()].xyz
+    }
+
+    /// The line from mark to mark; on the first's level, if their heights cannot be compared.
+    pub fn line(&self, from: PointId, to: PointId) -> Enu {
+        let ellipsoid = &self.network.system().ellipsoid;
+        let start = self.position(from);
+        let end = self.position(to);
+        let end = if self.network.are_comparable(from, to) {
+            end
+        } else {
+            ellipsoid.level_with(end, start)
+        };
+        ellipsoid.line(start, end)
     }
 
     /// Where an instrument or prism booked `height` above a point really is.
@@ -230,7 +352,7 @@ impl<'a> Unknowns<'a> {
         let station = occupation.setup.station;
         let settings = occupation.settings(&self.network.job.book);
         Ok(Instrument {
-            xyz: self.above(station, occupation.setup.hi, &setup.centring),
+            xyz: self.above(station, occupation.hi(), &setup.centring),
             frame: self
                 .network
                 .system()

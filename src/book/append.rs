@@ -3,7 +3,7 @@
 use super::amend::Amendments;
 use super::{
     Book, BookError, BookSettings, Entry, EntryNo, Fault, Fields, Key, LONGEST_LINE, MOST_ENTRIES,
-    Names, Record, Stated, Value, Verb, each_in, read, settings, targets,
+    Names, Record, Setup, Stated, Value, Verb, each_in, read, settings, targets,
 };
 use crate::units::Units;
 
@@ -84,6 +84,14 @@ impl Book {
 
     /// The entries that a correction covers, if it changes only values of setups and pointings.
     fn readings_corrected_by(&self, entry: &Entry) -> Option<Vec<EntryNo>> {
+        // A setup that gains or loses its HI changes what its pointings may leave out.
+        let ends_heights = |number| self.setup(number).is_some_and(|setup| setup.hi.is_none());
+        let is_plan_only = entry
+            .get(Key::Hi)
+            .is_some_and(|hi| hi.eq_ignore_ascii_case("none"));
+        if is_plan_only || each_in(&targets(entry)?).any(ends_heights) {
+            return None;
+        }
         let renames = entry.get(Key::Point).is_some();
         if entry.verb() != Verb::Correct || renames || entry.text().len() > LONGEST_LINE {
             return None;
@@ -113,7 +121,7 @@ impl Book {
             .extend(added.map(|number| (number, self.units())));
         for number in covered {
             let settings = self.settings_at(number);
-            let setup = self.pointing(number).and_then(|pointing| pointing.setup);
+            let setup = self.owner(self.pointing(number).and_then(|pointing| pointing.setup));
             let fields = book
                 .amendments
                 .apply(&book.entries, number, settings.units)
@@ -231,7 +239,14 @@ impl Book {
                 value,
             });
         }
-        read::record(&fields, &settings, setup, &mut self.names)
+        read::record(&fields, &settings, self.owner(setup), &mut self.names)
+    }
+
+    fn owner(&self, setup: Option<EntryNo>) -> Option<Stated<Setup>> {
+        Some(Stated {
+            entry: setup?,
+            value: *self.setup(setup?)?,
+        })
     }
 
     /// Refuses a correction that changes nothing.

@@ -8,7 +8,7 @@ use std::ffi::OsStr;
 use std::path::Path;
 
 /// A setting that errors and warnings must be able to point at.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Stated<T> {
     pub entry: EntryNo,
     pub value: T,
@@ -24,6 +24,8 @@ pub struct BookSettings {
     pub geoid: Option<Stated<String>>,
     pub interpolation: Interpolation,
     pub geoid_height: Option<Length>,
+    /// The elevation at which a point with no height is carried.
+    pub project_elev: Option<Length>,
     pub sig_geoid: Length,
     pub sig_geoid_ppm: f64,
     pub standard: Standard,
@@ -40,7 +42,7 @@ pub struct BookSetting {
 }
 
 #[rustfmt::skip]
-pub static BOOK_SETTINGS: [BookSetting; 13] = {
+pub static BOOK_SETTINGS: [BookSetting; 14] = {
     use Key::*;
     const fn row(
         keys: &'static [Key],
@@ -54,6 +56,7 @@ pub static BOOK_SETTINGS: [BookSetting; 13] = {
         row(&[Crs], |a, b| a.crs_spec() == b.crs_spec()),
         row(&[Geoid, GeoidHeight], BookSettings::has_geoid_of),
         row(&[GeoidInterpolation], |a, b| a.interpolation == b.interpolation),
+        row(&[ProjectElev], |a, b| a.project_elev == b.project_elev),
         row(&[SigGeoid], |a, b| a.sig_geoid == b.sig_geoid),
         row(&[SigGeoidPpm], |a, b| a.sig_geoid_ppm == b.sig_geoid_ppm),
         row(&[Standard, LimitRatio, LimitLength, LimitAngle], |a, b| {
@@ -136,6 +139,11 @@ impl BookSettings {
             Some(_) => self.interpolation = Interpolation::Biquadratic,
             None => {}
         }
+        fields.update(
+            Key::ProjectElev,
+            &mut self.project_elev,
+            optional(Value::length),
+        )?;
         fields.update(Key::SigGeoid, &mut self.sig_geoid, Value::length)?;
         fields.update(Key::SigGeoidPpm, &mut self.sig_geoid_ppm, Value::size)
     }

@@ -79,7 +79,7 @@ impl Book {
     /// The HI or HR that an entry brings into the book. An HR that is carried on is not new.
     fn new_height(&self, entry: EntryNo, known: usize) -> Option<(Key, Length)> {
         if let Record::Setup(setup) = self.record(entry) {
-            return Some((Key::Hi, setup.hi));
+            return Some((Key::Hi, setup.hi?));
         }
         if let Record::Pointing(pointing) = self.record(entry) {
             let hr = pointing.hr?;

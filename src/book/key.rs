@@ -86,6 +86,8 @@ keys! {
     Ha "ha" CIRCLE;
     Za "za" ZENITH;
     Sd "sd" DISTANCE;
+    Hd "hd" DISTANCE;
+    Vd "vd" LENGTH;
     Code "code" TEXT;
     Desc "desc" TEXT;
     Hi "hi" HEIGHT;
@@ -107,6 +109,7 @@ keys! {
     Why "why" TEXT;
     Point "point" TEXT;
     From "from" TEXT;
+    At "at" TEXT;
     Without "without" TEXT;
 
     // Positions and their differences.
@@ -132,6 +135,8 @@ keys! {
     // Accuracies.
     SigEnu "sig-enu" Sigmas;
     SigXyz "sig-xyz" Sigmas;
+    SigEn "sig-en" Sigmas;
+    SigElev "sig-elev" SIZE;
     CovEnu "cov-enu" Covariances;
     CovXyz "cov-xyz" Covariances;
     Factor "factor" TEXT;
@@ -139,6 +144,8 @@ keys! {
     SigZa "sig-za" SECONDS;
     SigAz "sig-az" SECONDS;
     SigSd "sig-sd" SIZE;
+    SigHd "sig-hd" SIZE;
+    SigVd "sig-vd" SIZE;
     SigPpm "sig-ppm" NUMBER;
     SigCentre "sig-centre" SIZE;
     SigHi "sig-hi" SIZE;
@@ -168,6 +175,7 @@ keys! {
     Geoid "geoid" TEXT;
     GeoidInterpolation "geoid-interpolation" Choice(&["biquadratic", "bilinear"]);
     GeoidHeight "geoid-height" LENGTH;
+    ProjectElev "project-elev" LENGTH;
     SigGeoid "sig-geoid" SIZE;
     SigGeoidPpm "sig-geoid-ppm" NUMBER;
     Standard "standard" Choice(STANDARDS);
@@ -184,6 +192,8 @@ keys! {
     Method "method" Choice(&["least-squares", "compass"]);
     Hold "hold" TEXT;
     Sigmas "sigmas" Choice(&["a-priori", "scaled"]);
+    Network "network" Choice(&["held", "free"]);
+    Inner "inner" TEXT;
     Dof "dof" NUMBER;
     VarianceFactor "variance-factor" NUMBER;
 
@@ -196,7 +206,7 @@ impl Key {
     pub const STAMPS: [Self; 4] = [Self::Time, Self::By, Self::Src, Self::Supplied];
 
     /// The keys by which a correction replaces point names. A verb has the last few.
-    pub const NAMES: [Self; 2] = [Self::From, Self::Point];
+    pub const NAMES: [Self; 3] = [Self::At, Self::From, Self::Point];
 
     /// The words that its value may be. Empty unless it is a choice.
     pub fn choices(self) -> &'static [&'static str] {

@@ -13,6 +13,8 @@ mod error;
 mod fields;
 mod key;
 mod names;
+mod pointing;
+mod position;
 mod read;
 mod record;
 mod settings;
@@ -29,10 +31,9 @@ pub use error::{BookError, Cause, Fault, Place};
 pub use fields::Fields;
 pub use key::{AngleType, Key, ValueType};
 pub use names::{Names, PointId};
-pub use record::{
-    Accuracy, Circle, Control, Difference, Label, Link, Origin, PerReading, Pointing, Position,
-    Reading, Record, Setup, SigmaFactor,
-};
+pub use pointing::{Circle, Distance, PerReading, Pointing, Reading, Setup, Vertical};
+pub use position::{Accuracy, Control, Origin, Parts, Position};
+pub use record::{Difference, Label, Link, PlanMeasure, PlanObservation, Record, SigmaFactor};
 pub use settings::Settings;
 pub use standard::{Limits, Standard, Tolerances};
 pub use value::Value;

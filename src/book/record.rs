@@ -1,8 +1,7 @@
 //! What entries mean: typed quantities in metres and radians, with corrections applied.
 
-use super::{EntryNo, PointId};
-use crate::datum::Plane;
-use crate::gsdm::{CovEnu, CovXyz, DeltaXyz, Ecef, Enu, Frame, Geodetic, Polar};
+use super::{Accuracy, Control, Origin, PointId, Pointing, Setup};
+use crate::gsdm::{DeltaXyz, Enu, Geodetic};
 use crate::units::{Angle, Length};
 use compact_str::CompactString;
 use nalgebra::Matrix3;
@@ -23,6 +22,7 @@ pub enum Record {
     Setup(Setup),
     Pointing(Pointing),
     Link(Box<Link>),
+    Plan(Box<PlanObservation>),
     Same {
         alias: PointId,
         point: PointId,
@@ -63,194 +63,60 @@ impl Label {
     }
 }
 
-/// The point of beginning, which ties site coordinates to the globe.
+/// What a `dist`, `azimuth` or `angle` measures.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Origin {
-    pub lat: Angle,
-    pub lon: Angle,
-    pub plane: Plane,
-    pub elev: Length,
-}
-
-/// A stated position.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Position {
-    Geocentric(Ecef),
-    Geodetic(Geodetic),
-    Geographic {
-        lat: Angle,
-        lon: Angle,
-        elev: Length,
+pub enum PlanMeasure {
+    /// At ground, as an inverse gives it.
+    Distance(Length),
+    Azimuth {
+        value: Angle,
+        /// Whether it counts from the north of the grid or site plane.
+        grid_north: bool,
     },
-    /// On the book's grid, or else in site coordinates.
-    Plane {
-        plane: Plane,
-        elev: Length,
-    },
+    /// Clockwise from the line to `backsight`.
+    Angle { backsight: PointId, value: Angle },
 }
 
-impl Position {
-    /// Its height, where that is an elevation and so depends on N.
-    pub fn elevation(self) -> Option<Length> {
-        if let Self::Geographic { elev, .. } | Self::Plane { elev, .. } = self {
-            Some(elev)
-        } else {
-            None
-        }
-    }
-}
-
-/// A stated covariance.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Accuracy {
-    Geocentric(CovXyz),
-    Local(CovEnu),
-}
-
-impl Accuracy {
-    pub fn in_xyz(self, frame: &Frame) -> CovXyz {
-        match self {
-            Self::Geocentric(cov) => cov,
-            Self::Local(cov) => frame.cov_to_xyz(cov),
-        }
-    }
-}
-
+/// One measurement in plan, from mark to mark.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Control {
-    pub point: PointId,
-    pub position: Position,
-    pub accuracy: Option<Accuracy>,
+pub struct PlanObservation {
+    /// For an angle, its vertex.
+    pub from: PointId,
+    pub to: PointId,
+    pub measure: PlanMeasure,
+    /// In square radians or square metres. Zero where it is held.
+    pub variance: f64,
+    /// False where `free=` keeps it out of an adjustment.
+    pub has_weight: bool,
     pub label: Label,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Setup {
-    pub station: PointId,
-    pub hi: Length,
-    pub circle: Circle,
-    /// Whether its azimuths count from the north of the grid or site plane, as a data collector's
-    /// do.
-    pub grid_north: bool,
-}
-
-/// What orients a setup that has no backsight.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Circle {
-    Free,
-    /// The circle reads azimuths.
-    Azimuth,
-    /// The circle has not moved since the setup before, on the same mark.
-    Kept,
-}
-
-/// Circle, zenith and slope distance.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Reading {
-    pub ha: Angle,
-    pub za: Option<Angle>,
-    pub sd: Option<Length>,
-}
-
-/// One value for each of a pointing's three readings.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct PerReading<T> {
-    pub horizontal: T,
-    pub vertical: T,
-    pub distance: T,
-}
-
-/// From the prism to the point that could not be reached, as seen from the instrument.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Offset {
-    pub along: Length,
-    pub right: Length,
-    pub up: Length,
-    /// The circle reading on the point itself, which stands beside the prism at the same distance
-    /// and height.
-    pub ha: Option<Angle>,
-}
-
-/// What few pointings have.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Extras {
-    pub az: Option<Angle>,
-    pub offset: Option<Offset>,
-    pub round: Option<u32>,
-    /// Which readings have no weight in an adjustment.
-    pub free: PerReading<bool>,
-}
-
-/// One look through the telescope.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Pointing {
-    /// None where the setup is struck.
-    pub setup: Option<EntryNo>,
-    pub target: PointId,
-    pub backsight: bool,
-    /// None on a bare direction.
-    pub hr: Option<Length>,
-    /// As read, but for the prism constant and ppm.
-    pub reading: Reading,
-    /// In square radians and square metres.
-    pub variances: PerReading<f64>,
-    pub label: Option<Box<Label>>,
-    pub extras: Option<Box<Extras>>,
-}
-
-impl Pointing {
-    pub fn is_face_two(&self) -> bool {
-        self.reading.za.is_some_and(|za| za > Angle::HALF)
-    }
-
-    pub fn az(&self) -> Option<Angle> {
-        self.extras.as_ref()?.az
-    }
-
-    pub fn round(&self) -> Option<u32> {
-        self.extras.as_ref()?.round
-    }
-
-    pub fn free(&self) -> PerReading<bool> {
-        self.extras
-            .as_ref()
-            .map(|extras| extras.free)
-            .unwrap_or_default()
-    }
-
-    /// The reading as face 1 would have had it, on the point itself where there is an offset.
-    pub fn face_one(&self) -> Reading {
-        let offset = self.extras.as_ref().and_then(|extras| extras.offset);
-        let mut reading = self.reading;
-        if let Some(on_the_point) = offset.and_then(|offset| offset.ha) {
-            reading.ha = on_the_point;
+impl PlanObservation {
+    pub fn backsight(&self) -> Option<PointId> {
+        match self.measure {
+            PlanMeasure::Angle { backsight, .. } => Some(backsight),
+            PlanMeasure::Distance(_) | PlanMeasure::Azimuth { .. } => None,
         }
-        if self.is_face_two() {
-            reading.ha = (reading.ha + Angle::HALF).on_circle();
-            reading.za = reading.za.map(|za| Angle::FULL - za);
-        }
-        offset
-            .and_then(|offset| offset.applied_to(reading))
-            .unwrap_or(reading)
     }
-}
 
-impl Offset {
-    /// The reading that a prism on the point itself would have given.
-    fn applied_to(self, reading: Reading) -> Option<Reading> {
-        let prism = Polar {
-            azimuth: Angle::ZERO,
-            zenith: reading.za?,
-            slope: reading.sd?,
+    /// For an azimuth, its value as seen from one of its ends. It can be reversed only where meridians
+    /// are parallel: on a grid or site plane, or in a book that is not `placed`.
+    pub fn azimuth_from(&self, end: PointId, placed: bool) -> Option<Angle> {
+        let PlanMeasure::Azimuth { value, grid_north } = self.measure else {
+            return None;
         };
-        let prism = prism.to_enu();
-        let point = Enu::new(self.right, prism.n() + self.along, prism.u() + self.up);
-        let point = Polar::from_enu(point);
-        Some(Reading {
-            ha: (reading.ha + point.azimuth).on_circle(),
-            za: Some(point.zenith),
-            sd: Some(point.slope),
-        })
+        if end == self.from {
+            return Some(value);
+        }
+        (grid_north || !placed).then_some(value + Angle::HALF)
+    }
+
+    /// Its points, in the order in which they are written.
+    pub fn points(&self) -> SmallVec<[PointId; 3]> {
+        [Some(self.from), self.backsight(), Some(self.to)]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 }
 
@@ -285,6 +151,7 @@ impl Record {
         let label = match self {
             Self::Control(control) | Self::Approx(control) => &control.label,
             Self::Link(link) => &link.label,
+            Self::Plan(observation) => &observation.label,
             Self::Pointing(pointing) => pointing.label.as_deref()?,
             Self::Inert
             | Self::Origin(_)
@@ -305,8 +172,23 @@ impl Record {
             Self::Setup(setup) => smallvec![setup.station],
             Self::Pointing(pointing) => smallvec![pointing.target],
             Self::Link(link) => smallvec![link.from, link.to],
+            Self::Plan(observation) => observation.points(),
             Self::Same { alias, point } => smallvec![*alias, *point],
             Self::Correlate { a, b, .. } => smallvec![*a, *b],
+        }
+    }
+
+    /// Whether it measures anything.
+    pub fn is_observation(&self) -> bool {
+        match self {
+            Self::Setup(_) | Self::Pointing(_) | Self::Link(_) | Self::Plan(_) => true,
+            Self::Inert
+            | Self::Origin(_)
+            | Self::Control(_)
+            | Self::Approx(_)
+            | Self::Benchmark { .. }
+            | Self::Same { .. }
+            | Self::Correlate { .. } => false,
         }
     }
 

@@ -190,7 +190,7 @@ fn the_atmosphere_of_a_published_example() {
             .pointing(EntryNo(3))
             .unwrap()
             .reading
-            .sd
+            .sd()
             .unwrap()
             .metres()
             - 1117.8624)
@@ -209,12 +209,12 @@ fn offsets_move_the_reading_onto_the_point() {
     .unwrap();
     let [first, second] = [2, 3].map(|number| book.pointing(EntryNo(number)).unwrap().face_one());
     assert!(
-        (first.ha.degrees() - 45.0).abs() < 1e-9
-            && (first.sd.unwrap().squared() - 32.0).abs() < 1e-9
+        (first.ha.unwrap().degrees() - 45.0).abs() < 1e-9
+            && (first.sd().unwrap().squared() - 32.0).abs() < 1e-9
     );
     assert!(
-        (second.ha.degrees() - 12.0).abs() < 1e-9
-            && (second.za.unwrap().degrees() - 80.0).abs() < 1e-9
+        (second.ha.unwrap().degrees() - 12.0).abs() < 1e-9
+            && (second.za().unwrap().degrees() - 80.0).abs() < 1e-9
     );
 }
 

@@ -18,6 +18,9 @@ words! {
         Ss "ss"
         Leg "leg"
         Gnss "gnss"
+        Dist "dist"
+        Azimuth "azimuth"
+        Angle "angle"
         Same "same"
         Correlate "correlate"
         Accept "accept"
@@ -63,23 +66,24 @@ impl Verb {
                 SigHa, SigZa, SigSd, SigPpm, SigCentre, SigHi, SigTarget, SigHr, SigRefraction,
                 Prism, Ppm, Temp, Pressure, Humidity, EdmC, EdmD,
                 Ellipsoid, Datum, Crs, Geoid, GeoidInterpolation, GeoidHeight,
-                SigGeoid, SigGeoidPpm,
+                ProjectElev, SigGeoid, SigGeoidPpm,
                 Standard, LimitRatio, LimitLength, LimitAngle,
                 TolHa, TolZa, TolSd, TolCollimation, TolIndex,
             ]),
             Self::Origin => row(0, Everywhere, &[Lat, Lon, N, E, Elev]),
             Self::Control | Self::Approx => row(1, Everywhere, &[
-                X, Y, Z, Lat, Lon, H, N, E, Elev, SigEnu, SigXyz, CovEnu, CovXyz, Code, Desc,
+                X, Y, Z, Lat, Lon, H, N, E, Elev,
+                SigEnu, SigXyz, CovEnu, CovXyz, SigEn, SigElev, Code, Desc,
             ]),
             Self::Benchmark => row(1, Everywhere, &[Elev, Code, Desc]),
             Self::Setup => row(1, Onward, &[Hi, Circle, North, Code, Desc]),
             Self::Bs => row(1, Onward, &[
-                Hr, Ha, Za, Sd, Code, Desc, Az,
-                SigHa, SigZa, SigSd, SigPpm, Round, Prism, Ppm, Free,
+                Hr, Ha, Za, Sd, Hd, Vd, Code, Desc, Az,
+                SigHa, SigZa, SigSd, SigHd, SigVd, SigPpm, Round, Prism, Ppm, Free,
             ]),
             Self::Fs | Self::Ss => row(1, Onward, &[
-                Hr, Ha, Za, Sd, Code, Desc,
-                SigHa, SigZa, SigSd, SigPpm, Round, Prism, Ppm, Free,
+                Hr, Ha, Za, Sd, Hd, Vd, Code, Desc,
+                SigHa, SigZa, SigSd, SigHd, SigVd, SigPpm, Round, Prism, Ppm, Free,
                 OffAlong, OffRight, OffUp, OffHa,
             ]),
             Self::Leg => row(2, Onward, &[
@@ -89,10 +93,15 @@ impl Verb {
             Self::Gnss => row(2, Onward, &[
                 Dx, Dy, Dz, SigEnu, SigXyz, CovEnu, CovXyz, Factor, Code, Desc,
             ]),
+            Self::Dist => row(2, Onward, &[Hd, SigHd, Free, Code, Desc]),
+            Self::Azimuth => row(2, Onward, &[Az, SigAz, North, Free, Code, Desc]),
+            Self::Angle => row(3, Onward, &[Ha, SigHa, Free, Code, Desc]),
             Self::Same => row(2, Onward, &[Why]),
             Self::Correlate => row(2, Everywhere, &[CovXyz]),
-            Self::Accept => row(0, Nothing, &[Method, Hold, Free, Sigmas, Dof, VarianceFactor]),
-            Self::Correct => row(0, Amendment, &[Why, Point, From, Without]),
+            Self::Accept => row(0, Nothing, &[
+                Method, Hold, Free, Sigmas, Network, Inner, Dof, VarianceFactor,
+            ]),
+            Self::Correct => row(0, Amendment, &[Why, Point, From, At, Without]),
             Self::Strike => row(0, Amendment, &[Why]),
         }
     }

@@ -53,11 +53,11 @@ fn size(text: &str) -> Result<(u16, u16), &'static str> {
 #[derive(Args, Clone)]
 #[command(next_help_heading = "For what a raw file leaves out")]
 pub struct SuppliedArgs {
-    /// Instrument height, in the file's unit unless it has a suffix (1.55m)
-    #[arg(long, allow_negative_numbers = true)]
+    /// Instrument height, in the file's unit unless it has a suffix (1.55m); none makes no heights
+    #[arg(long, allow_negative_numbers = true, value_parser = Typed::height)]
     hi: Option<Typed>,
     /// Rod height
-    #[arg(long, allow_negative_numbers = true)]
+    #[arg(long, allow_negative_numbers = true, value_parser = Typed::height)]
     hr: Option<Typed>,
     /// Elevation of points that have none
     #[arg(long, allow_negative_numbers = true)]
@@ -211,6 +211,10 @@ pub struct AdjustArgs {
     /// Leave a control point out, to see where it lands
     #[arg(long, value_name = "POINT")]
     pub free: Vec<String>,
+    /// Hold nothing, and take the datum from the least shifts of these points, or else of all that have
+    /// control or approx positions
+    #[arg(long, value_name = "P,Q", num_args = 0..=1, value_delimiter = ',', conflicts_with = "hold")]
+    pub inner: Option<Vec<String>>,
     /// List every residual
     #[arg(long)]
     pub residuals: bool,

@@ -268,12 +268,19 @@ pub fn check(out: &mut dyn Write, book: &Path, json: bool) -> Outcome {
         print_json(out, &checked)?;
     } else if is_sound {
         let entries = count(checked.entries, "entry");
-        let points = count(checked.points, "stored point");
+        let points = count(checked.points - checked.points_outdated, "stored point");
         writeln!(
             out,
             "The file is sound, the hash chain over {entries} is unbroken, and {points} match a \
              fresh replay."
         )?;
+        if checked.points_outdated > 0 {
+            let outdated = count(checked.points_outdated, "point");
+            writeln!(
+                out,
+                "{outdated} stored by an earlier release now work out otherwise; the next entry rewrites them."
+            )?;
+        }
         if checked.points_unwritten > 0 {
             let unwritten = count(checked.points_unwritten, "point");
             writeln!(

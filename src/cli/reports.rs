@@ -8,9 +8,9 @@ use crate::adjust::Options;
 use crate::book::{Book, Draft, Verb};
 use crate::datum;
 use crate::export::{Export, Paper, full_list};
-use crate::gsdm::{Ecef, Geodetic};
+use crate::gsdm::Geodetic;
 use crate::import::{ReadOptions, Source, Supplied, Typed};
-use crate::reduce::{CoordinateError, Job, QueryError};
+use crate::reduce::{CoordinateError, Job, QueryError, Stake};
 use crate::report::{Listing, Report, Reporter, crs_list, history, json};
 use crate::units::Length;
 use serde::Serialize;
@@ -91,11 +91,14 @@ pub fn inverse(
     let path = &query.src.path;
     let loaded = Loaded::open(&query.src, viewing)?;
     let reporter = loaded.reporter();
-    let course = reporter.view.course(from, to).about(path)?;
-    if query.json {
-        return print_json(out, &json::inverse(&reporter, &course));
+    if !query.json {
+        return print_report(out, &reporter.inverse(from, to).about(path)?);
     }
-    print_report(out, &reporter.inverse(&course).about(path)?)
+    let fields = match reporter.view.height_difference(from, to).about(path)? {
+        Some(difference) => json::height_difference(&reporter, &difference),
+        None => json::inverse(&reporter, &reporter.view.course(from, to).about(path)?),
+    };
+    print_json(out, &fields)
 }
 
 /// One `--same P=Q`.
@@ -194,7 +197,7 @@ pub fn alta(out: &mut dyn Write, args: &CornerArgs) -> Outcome {
 /// A place to stake.
 struct Target {
     name: String,
-    xyz: Ecef,
+    stake: Stake,
 }
 
 fn stake_target(reporter: &Reporter<'_>, args: &StakeArgs) -> Outcome<Target> {
@@ -203,15 +206,15 @@ fn stake_target(reporter: &Reporter<'_>, args: &StakeArgs) -> Outcome<Target> {
     let Some(toward) = &args.toward else {
         return Ok(Target {
             name: args.point.clone(),
-            xyz: start.xyz,
+            stake: start.into(),
         });
     };
     let (_, end) = reporter.view.find(toward).about(path)?;
     let along = typed_length(reporter, args.station.as_ref());
     let right = typed_length(reporter, args.offset.as_ref());
     let system = &reporter.view.coordinates.system;
-    let on_line = system.on_line(start.xyz, end.xyz, along, right);
-    let Some(xyz) = on_line.about(path)? else {
+    let on_line = system.on_line(start.into(), end.into(), along, right);
+    let Some(stake) = on_line.about(path)? else {
         let why = "the two points are plumb, and make no line";
         return Err(Failure::input(path, why));
     };
@@ -221,7 +224,7 @@ fn stake_target(reporter: &Reporter<'_>, args: &StakeArgs) -> Outcome<Target> {
         reporter.units.len(along),
         reporter.units.len(right)
     );
-    Ok(Target { name, xyz })
+    Ok(Target { name, stake })
 }
 
 pub fn stake(out: &mut dyn Write, args: &StakeArgs) -> Outcome {
@@ -235,7 +238,9 @@ pub fn stake(out: &mut dyn Write, args: &StakeArgs) -> Outcome {
         Failure::input(&src.path, why)
     };
     let occupation = survey.occupations().last().ok_or_else(unoriented)?;
-    let aim = survey.aim(occupation, target.xyz).ok_or_else(unoriented)?;
+    let aim = survey
+        .aim(&loaded.job.book, occupation, target.stake)
+        .ok_or_else(unoriented)?;
     let station = reporter.view.name(occupation.setup.station);
     if args.query.json {
         let fields = json!({"station": station, "ha": aim.circle, "hd": aim.hd});
@@ -251,6 +256,7 @@ pub fn adjust(out: &mut dyn Write, args: &AdjustArgs) -> Outcome {
         scale: args.scale,
         hold: args.hold.clone(),
         free: args.free.clone(),
+        inner: args.inner.clone(),
     };
     let loaded = Loaded::of(src, read(src)?, &ViewArgs::default(), Some(options))?;
     // As for the points, a large job is not worth freeing.

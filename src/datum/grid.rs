@@ -53,7 +53,7 @@ pub struct Plane {
 }
 
 /// How the grid distorts at a point.
-#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct GridFactors {
     pub scale: f64,
     pub elevation_factor: f64,

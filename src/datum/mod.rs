@@ -9,7 +9,7 @@ mod grid;
 pub use catalogue::{Listed, search};
 pub use crs::CrsSpec;
 pub use geoid::{Geoid, GeoidError, GeoidShelf, Interpolation, KeptGeoid, KeptNode, Lattice};
-pub use grid::{Grid, GridError, GridFactors, Plane};
+pub use grid::{Grid, GridError, Plane};
 
 /// Whether two names stand for one datum, whatever their case, spaces and punctuation.
 pub fn same_datum(a: &str, b: &str) -> bool {

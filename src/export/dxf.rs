@@ -1,10 +1,9 @@
 //! DXF release 12, which every CAD program reads: points and linework on a layer for each code, and
 //! labels on layers of their own.
 
-use super::{Export, Written};
-use crate::reduce::Point;
+use super::{Drawn, Export, Written, have_heights};
 use crate::report::{Plot, Reporter, round_down};
-use crate::units::{LengthUnit, fixed, printable};
+use crate::units::{LengthUnit, count, fixed, printable};
 use encoding_rs::WINDOWS_1252;
 use std::collections::BTreeSet;
 use std::fmt::Display;
@@ -55,6 +54,32 @@ fn layer(code: &str) -> String {
     code.chars().take(31).map(allowed).collect()
 }
 
+/// CAD draws what has no height at 0, so that goes on a layer of its own, to be kept out of surfaces.
+fn layer_of(code: &str, has_height: bool) -> String {
+    let own = layer(code);
+    if has_height {
+        own
+    } else {
+        layer(&format!("2D-{own}"))
+    }
+}
+
+fn point_layer(reporter: &Reporter<'_>, drawn: &Drawn) -> String {
+    layer_of(
+        reporter.view.layer(drawn.point.id),
+        drawn.point.elev.is_some(),
+    )
+}
+
+/// In the drawing's unit.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    x: f64,
+    y: f64,
+    /// None is not written, and CAD then draws at 0.
+    z: Option<f64>,
+}
+
 struct Dxf<'a> {
     out: &'a mut dyn Write,
     unit: LengthUnit,
@@ -72,35 +97,44 @@ impl Dxf<'_> {
         Ok(())
     }
 
-    fn entity(&mut self, kind: &str, layer: &str, [x, y, z]: [f64; 3]) -> Result<()> {
+    fn entity(&mut self, kind: &str, layer: &str, Place { x, y, z }: Place) -> Result<()> {
         self.groups(&[
             (0, &kind),
             (8, &layer),
             (10, &fixed(x, 4)),
             (20, &fixed(y, 4)),
-            (30, &fixed(z, 4)),
-        ])
+        ])?;
+        z.map_or(Ok(()), |z| self.groups(&[(30, &fixed(z, 4))]))
     }
 
     /// Text beside a place, so many lines below it.
-    fn text(&mut self, layer: &str, [x, y, z]: [f64; 3], line: f64, text: &str) -> Result<()> {
+    fn text(&mut self, layer: &str, Place { x, y, z }: Place, line: f64, text: &str) -> Result<()> {
         let x = x + self.text_height * 0.6;
         let y = y - self.text_height * (1.4 * line - 0.9);
-        self.entity("TEXT", layer, [x, y, z])?;
+        self.entity("TEXT", layer, Place { x, y, z })?;
         self.groups(&[(40, &fixed(self.text_height, 4)), (1, &coded(text))])
     }
 
-    fn place(&self, point: &Point) -> [f64; 3] {
-        [point.plane.e, point.plane.n, point.elev].map(|length| length.in_unit(self.unit))
+    fn place(&self, drawn: &Drawn) -> Place {
+        let plane = drawn.plan.plane;
+        Place {
+            x: plane.e.in_unit(self.unit),
+            y: plane.n.in_unit(self.unit),
+            z: drawn.point.elev.map(|elev| elev.in_unit(self.unit)),
+        }
     }
 
     /// A point, with its name, elevation and description beside it.
-    fn point(&mut self, reporter: &Reporter<'_>, point: &Point) -> Result<()> {
-        let place = self.place(point);
-        self.entity("POINT", &layer(reporter.view.layer(point.id)), place)?;
+    fn point(&mut self, reporter: &Reporter<'_>, drawn: &Drawn) -> Result<()> {
+        let point = &drawn.point;
+        let place = self.place(drawn);
+        self.entity("POINT", &point_layer(reporter, drawn), place)?;
         let labels = [
             reporter.view.name(point.id).to_owned(),
-            reporter.units.len(point.elev),
+            point
+                .elev
+                .map(|elev| reporter.units.len(elev))
+                .unwrap_or_default(),
             reporter.description(point.id),
         ];
         for (line, text) in labels.iter().enumerate() {
@@ -111,17 +145,38 @@ impl Dxf<'_> {
         Ok(())
     }
 
-    fn polyline(&mut self, layer: &str, closed: bool, vertices: &[Point]) -> Result<()> {
-        let flags = if closed {
-            POLYLINE_3D | CLOSED
+    fn polyline(&mut self, layer: &str, closed: bool, vertices: &[Drawn]) -> Result<()> {
+        let is_3d = have_heights(vertices);
+        let (own_flags, vertex_flags) = if is_3d {
+            (POLYLINE_3D, VERTEX_3D)
         } else {
-            POLYLINE_3D
+            (0, 0)
         };
-        self.entity("POLYLINE", layer, [0.0; 3])?;
+        let flags = if closed {
+            own_flags | CLOSED
+        } else {
+            own_flags
+        };
+        self.entity(
+            "POLYLINE",
+            layer,
+            Place {
+                z: Some(0.0),
+                ..Place::default()
+            },
+        )?;
         self.groups(&[(66, &1), (70, &flags)])?;
         for vertex in vertices {
-            self.entity("VERTEX", layer, self.place(vertex))?;
-            self.groups(&[(70, &VERTEX_3D)])?;
+            let place = self.place(vertex);
+            self.entity(
+                "VERTEX",
+                layer,
+                Place {
+                    z: place.z.filter(|_| is_3d),
+                    ..place
+                },
+            )?;
+            self.groups(&[(70, &vertex_flags)])?;
         }
         self.groups(&[(0, &"SEQEND"), (8, &layer)])
     }
@@ -185,18 +240,17 @@ impl Dxf<'_> {
 }
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let view = export.reporter.view;
     let unit = export.reporter.units.length;
     let plot = Plot::whole(&export.reporter);
-    let points = export
-        .points()
-        .collect::<std::result::Result<Vec<_>, _>>()?;
+    let points = export.drawn().collect::<std::result::Result<Vec<_>, _>>()?;
     let lines = export.lines()?;
-    let codes = points
+    let of_points = points
         .iter()
-        .map(|point| view.layer(point.id))
-        .chain(lines.iter().map(|(line, _)| line.layer()));
-    let layers = codes.chain(LABELS).map(layer).collect();
+        .map(|drawn| point_layer(&export.reporter, drawn));
+    let of_lines = lines
+        .iter()
+        .map(|(line, vertices)| layer_of(line.layer(), have_heights(vertices)));
+    let layers = of_points.chain(of_lines).chain(LABELS.map(layer)).collect();
     let text_metres = plot.scale_for([300.0; 2]).max(0.05);
     let mut dxf = Dxf {
         out,
@@ -210,13 +264,33 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         dxf.point(&export.reporter, point)?;
     }
     for (line, vertices) in &lines {
-        dxf.polyline(&layer(line.layer()), line.closed, vertices)?;
+        dxf.polyline(
+            &layer_of(line.layer(), have_heights(vertices)),
+            line.closed,
+            vertices,
+        )?;
     }
     let [west, south] = plot.low.map(|metres| metres / unit.metres());
-    let corner = [west, south, 0.0];
+    let corner = Place {
+        x: west,
+        y: south,
+        z: Some(0.0),
+    };
     for (line, text) in (6_u8..).zip(export.statement()) {
         dxf.text("NOTES", corner, line.into(), &text)?;
     }
     dxf.groups(&[(0, &"ENDSEC"), (0, &"EOF")])?;
-    Ok(Vec::new())
+    let flat = points
+        .iter()
+        .filter(|drawn| drawn.point.elev.is_none())
+        .count();
+    let about_flat = format!(
+        "{} with no height put on layers that begin 2D-, for CAD draws them at 0",
+        count(flat, "point")
+    );
+    Ok((flat > 0)
+        .then_some(about_flat)
+        .into_iter()
+        .chain(export.left_out_of_plan())
+        .collect())
 }

@@ -2,8 +2,9 @@
 //! cross-covariance.
 
 use super::lists::{comments, push_numbers, push_text};
-use super::{Export, ExportError, Written};
+use super::{Drawn, Export, ExportError, Written};
 use crate::reduce::{Coordinates, MOST_CORRELATED, Point, View};
+use crate::units::count;
 use itertools::Itertools;
 use std::io::Write;
 
@@ -30,11 +31,11 @@ fn preamble(coordinates: &Coordinates) -> Vec<String> {
     lines
 }
 
-fn point_row(view: View<'_>, point: &Point) -> String {
+fn point_row(view: View<'_>, Drawn { point, plan }: &Drawn) -> String {
     let mut row = String::from("point,");
     push_text(&mut row, view.name(point.id));
-    push_numbers(&mut row, point.xyz.to_array(), 6);
-    push_exact(&mut row, point.cov_xyz.upper());
+    push_numbers(&mut row, plan.carried.to_array().map(Some), 6);
+    push_exact(&mut row, plan.cov_xyz.upper());
     for text in [view.code(point.id), view.desc(point.id)] {
         row.push(',');
         push_text(&mut row, text);
@@ -58,13 +59,19 @@ fn cross_row(view: View<'_>, first: &Point, second: &Point) -> Option<String> {
 }
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let cautions = export.require_placed()?;
+    let mut cautions = export.require_placed()?;
     let view = export.reporter.view;
-    let points = export.points().collect::<Result<Vec<_>, _>>()?;
-    let uncertain: Vec<&Point> = points
-        .iter()
-        .filter(|point| !point.cov_xyz.is_zero())
-        .collect();
+    let all = export.points().collect::<Result<Vec<_>, _>>()?;
+    let whole = all.iter().filter(|point| point.whole().is_some());
+    let points: Vec<Drawn> = whole.copied().filter_map(Drawn::of).collect();
+    if points.len() < all.len() {
+        let left_out = count(all.len() - points.len(), "point");
+        cautions.push(format!(
+            "{left_out} known in plan or in height alone left out, having no X/Y/Z"
+        ));
+    }
+    let uncertain = points.iter().filter(|drawn| !drawn.plan.cov_xyz.is_zero());
+    let uncertain: Vec<&Point> = uncertain.map(|drawn| &drawn.point).collect();
     if uncertain.len() > MOST_CORRELATED {
         return Err(ExportError::TooManyPoints {
             most: MOST_CORRELATED,

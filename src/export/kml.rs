@@ -2,26 +2,31 @@
 //! it stays text.
 
 use super::xml::{DECLARATION, escaped};
-use super::{Export, Written, vertices};
-use crate::reduce::Point;
+use super::{Drawn, Export, Written, have_heights, vertices};
 use crate::units::fixed;
 use itertools::Itertools;
 use quick_xml::escape::partial_escape;
 use std::io::Write;
 
-fn position(point: &Point) -> String {
-    format!(
-        "{},{},{}",
-        fixed(point.at.lon.degrees(), 10),
-        fixed(point.at.lat.degrees(), 10),
-        fixed(point.elev.metres(), 4)
-    )
+fn position(drawn: &Drawn, with_height: bool) -> String {
+    let at = drawn.plan.at;
+    let in_plan = [at.lon, at.lat].map(|angle| fixed(angle.degrees(), 10));
+    let elev = drawn
+        .point
+        .elev
+        .filter(|_| with_height)
+        .map(|elev| fixed(elev.metres(), 4));
+    in_plan.into_iter().chain(elev).join(",")
 }
 
-fn write_point(export: &Export<'_>, point: &Point, out: &mut dyn Write) -> std::io::Result<()> {
+fn write_point(export: &Export<'_>, drawn: &Drawn, out: &mut dyn Write) -> std::io::Result<()> {
+    let point = &drawn.point;
     let view = export.reporter.view;
     let name = escaped(view.name(point.id));
-    let elevation = export.reporter.units.named(point.elev);
+    let elevation = point
+        .elev
+        .map(|elev| export.reporter.units.named(elev))
+        .unwrap_or_default();
     write!(out, "<Placemark><name>{name}</name><ExtendedData>")?;
     for (name, value) in [
         ("code", view.code(point.id)),
@@ -34,12 +39,13 @@ fn write_point(export: &Export<'_>, point: &Point, out: &mut dyn Write) -> std::
     writeln!(
         out,
         "</ExtendedData><Point><coordinates>{}</coordinates></Point></Placemark>",
-        position(point)
+        position(drawn, true)
     )
 }
 
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
-    let cautions = export.as_wgs84()?;
+    let mut cautions = export.as_wgs84()?;
+    cautions.extend(export.left_out_of_plan());
     let mut about = export.statement();
     about.push("The third coordinate is the elevation in metres.".to_owned());
     about.extend_from_slice(&cautions);
@@ -52,12 +58,15 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         "<name>Survey</name><description>{}</description>",
         escaped(&partial_escape(about.join("\n")))
     )?;
-    for point in export.points() {
+    for point in export.drawn() {
         write_point(export, &point?, out)?;
     }
     for (line, points) in export.lines()? {
         let name = escaped(&line.code);
-        let positions = vertices(&line, &points).map(position).join(" ");
+        let with_height = have_heights(&points);
+        let positions = vertices(&line, &points)
+            .map(|drawn| position(drawn, with_height))
+            .join(" ");
         writeln!(
             out,
             "<Placemark><name>{name}</name><LineString><tessellate>1</tessellate>\

@@ -1,17 +1,18 @@
 //! LandXML 1.2: points, and linework as plan features.
 
 use super::xml::{DECLARATION, escaped};
-use super::{Export, ExportError, Written, vertices};
-use crate::reduce::{CoordinateSystem, Point};
+use super::{Drawn, Export, ExportError, Written, vertices};
+use crate::reduce::CoordinateSystem;
 use crate::units::{LengthUnit, fixed};
 use itertools::Itertools;
 use std::io::{self, Write};
 
 const NAMESPACE: &str = "http://www.landxml.org/schema/LandXML-1.2";
 
-/// Northing, easting and elevation.
-fn position(point: &Point, unit: LengthUnit) -> String {
-    [point.plane.n, point.plane.e, point.elev]
+/// Northing and easting, and the elevation if there is one.
+fn position(drawn: &Drawn, unit: LengthUnit) -> String {
+    let figures = drawn.point.north_east_elev().into_iter().flatten();
+    figures
         .map(|length| fixed(length.in_unit(unit), 4))
         .join(" ")
 }
@@ -64,12 +65,12 @@ fn write_project(export: &Export<'_>, out: &mut dyn Write) -> io::Result<()> {
 fn write_points(export: &Export<'_>, out: &mut dyn Write) -> Result<(), ExportError> {
     let view = export.reporter.view;
     writeln!(out, "<CgPoints>")?;
-    for point in export.points() {
-        let point = point?;
+    for drawn in export.drawn() {
+        let drawn @ Drawn { point, .. } = drawn?;
         let name = escaped(view.name(point.id));
         let code = escaped(view.code(point.id));
         let desc = escaped(view.desc(point.id));
-        let position = position(&point, export.reporter.units.length);
+        let position = position(&drawn, export.reporter.units.length);
         writeln!(
             out,
             r#"  <CgPoint name="{name}" code="{code}" desc="{desc}">{position}</CgPoint>"#
@@ -118,5 +119,5 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     write_points(export, out)?;
     write_lines(export, out)?;
     writeln!(out, "</LandXML>")?;
-    Ok(Vec::new())
+    Ok(Vec::from_iter(export.left_out_of_plan()))
 }

@@ -34,15 +34,23 @@ pub(super) fn push_text(row: &mut String, text: &str) {
     row.push('"');
 }
 
+/// Appends a field for each value. What is not known is blank.
 pub(super) fn push_numbers(
     row: &mut String,
-    values: impl IntoIterator<Item = f64>,
+    values: impl IntoIterator<Item = Option<f64>>,
     decimals: usize,
 ) {
     for value in values {
         row.push(',');
-        push_fixed(row, value, decimals);
+        if let Some(value) = value {
+            push_fixed(row, value, decimals);
+        }
     }
+}
+
+/// The values, or as many blanks.
+fn or_blank<T: Copy, const N: usize>(values: Option<[T; N]>) -> [Option<T>; N] {
+    values.map_or([None; N], |values| values.map(Some))
 }
 
 /// Comment lines. They have no commas or quotes, so that each is one field to any reader.
@@ -106,27 +114,31 @@ impl Export<'_> {
         Ok(Vec::new())
     }
 
-    fn push_lengths<const N: usize>(&self, row: &mut String, lengths: [Length; N]) {
+    fn push_lengths<const N: usize>(&self, row: &mut String, lengths: [Option<Length>; N]) {
         let unit = self.reporter.units.length;
-        push_numbers(row, lengths.map(|length| length.in_unit(unit)), 4);
+        push_numbers(row, lengths.map(|length| Some(length?.in_unit(unit))), 4);
     }
 }
 
 fn push_lat_lon(row: &mut String, point: &Point) {
-    push_numbers(row, [point.at.lat.degrees(), point.at.lon.degrees()], 10);
+    let degrees = point
+        .plan
+        .map(|plan| [plan.at.lat.degrees(), plan.at.lon.degrees()]);
+    push_numbers(row, or_blank(degrees), 10);
 }
 
 pub(super) fn pnezd(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let header = "northing,easting,elevation";
     export.list(export.preamble(), header, out, |row, point| {
-        export.push_lengths(row, [point.plane.n, point.plane.e, point.elev]);
+        export.push_lengths(row, point.north_east_elev());
     })
 }
 
 pub(super) fn penzd(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let header = "easting,northing,elevation";
     export.list(export.preamble(), header, out, |row, point| {
-        export.push_lengths(row, [point.plane.e, point.plane.n, point.elev]);
+        let [north, east, elev] = point.north_east_elev();
+        export.push_lengths(row, [east, north, elev]);
     })
 }
 
@@ -137,7 +149,7 @@ pub(super) fn latlon(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let header = "latitude,longitude,ellipsoid_height,elevation";
     export.list(preamble, header, out, |row, point| {
         push_lat_lon(row, point);
-        export.push_lengths(row, [point.at.h, point.elev]);
+        export.push_lengths(row, [point.whole().map(|whole| whole.at.h), point.elev]);
     })?;
     Ok(cautions)
 }
@@ -153,15 +165,16 @@ pub fn full(export: &Export<'_>, out: &mut dyn Write) -> Written {
     };
     let header = format!("northing,easting,elevation,sigma_n,sigma_e,sigma_elev{global}");
     export.list(export.preamble(), &header, out, |row, point| {
-        let [sigma_e, sigma_n, _] = point.cov_enu.sigmas();
-        export.push_lengths(row, [point.plane.n, point.plane.e, point.elev]);
-        export.push_lengths(row, [sigma_n, sigma_e, point.sigma_elev]);
+        export.push_lengths(row, point.north_east_elev());
+        export.push_lengths(row, point.sigmas());
         if placed {
             push_lat_lon(row, point);
-            export.push_lengths(row, [point.at.h]);
-            export.push_lengths(row, point.xyz.lengths());
-            let covariance = point.cov_xyz.upper().map(|value| value * per_square_metre);
-            push_numbers(row, covariance, 12);
+            let whole = point.whole();
+            export.push_lengths(row, [whole.map(|whole| whole.at.h)]);
+            export.push_lengths(row, or_blank(whole.map(|whole| whole.carried.lengths())));
+            let covariance =
+                whole.map(|whole| whole.cov_xyz.upper().map(|value| value * per_square_metre));
+            push_numbers(row, or_blank(covariance), 12);
         }
     })?;
     Ok(export.require_placed().unwrap_or_default())

@@ -21,9 +21,9 @@ pub use pdf::Paper;
 
 use crate::book::Book;
 use crate::datum::same_datum;
-use crate::reduce::{CoordinateError, Line, Point, QueryError, linework};
+use crate::reduce::{CoordinateError, Line, Location, Point, QueryError, linework};
 use crate::report::Reporter;
-use crate::units::printable;
+use crate::units::{count, printable};
 use itertools::Itertools;
 use std::io::Write;
 use std::path::Path;
@@ -183,8 +183,29 @@ pub fn notes(book: &Book, out: &mut dyn Write) -> Written {
     Ok(Vec::new())
 }
 
+/// A point that can be drawn, being known in plan.
+#[derive(Clone, Copy)]
+struct Drawn {
+    point: Point,
+    plan: Location,
+}
+
+impl Drawn {
+    fn of(point: Point) -> Option<Self> {
+        Some(Self {
+            plan: point.plan?,
+            point,
+        })
+    }
+}
+
+/// Whether every point of a line has a height. If not, the whole line is drawn in plan alone.
+fn have_heights(points: &[Drawn]) -> bool {
+    points.iter().all(|drawn| drawn.point.elev.is_some())
+}
+
 /// A line's points as they are drawn: a closed line comes back to its first.
-fn vertices<'p>(line: &Line, points: &'p [Point]) -> impl Iterator<Item = &'p Point> + use<'p> {
+fn vertices<'p>(line: &Line, points: &'p [Drawn]) -> impl Iterator<Item = &'p Drawn> + use<'p> {
     let closing = if line.closed { points.first() } else { None };
     points.iter().chain(closing)
 }
@@ -199,9 +220,31 @@ impl<'a> Export<'a> {
         }
     }
 
+    fn drawn(&self) -> impl Iterator<Item = Result<Drawn, QueryError>> + 'a {
+        self.points().filter_map_ok(Drawn::of)
+    }
+
+    /// For formats that need a place in plan: the caution that is due where a point has none.
+    fn left_out_of_plan(&self) -> Option<String> {
+        let coordinates = self.reporter.view.coordinates;
+        let alone = coordinates
+            .ids()
+            .skip(coordinates.len())
+            .map(|point| self.reporter.view.name(point));
+        let left_out = alone
+            .filter(|name| self.only.is_empty() || self.only.iter().any(|own| own == name))
+            .count();
+        (left_out > 0).then(|| {
+            format!(
+                "{} known in height alone left out",
+                count(left_out, "point")
+            )
+        })
+    }
+
     /// The lines that field codes draw, each with its points. There are none when only some points
     /// are written.
-    fn lines(&self) -> Result<Vec<(Line, Vec<Point>)>, QueryError> {
+    fn lines(&self) -> Result<Vec<(Line, Vec<Drawn>)>, QueryError> {
         if !self.only.is_empty() {
             return Ok(Vec::new());
         }
@@ -209,7 +252,7 @@ impl<'a> Export<'a> {
         let mut lines = Vec::new();
         for line in linework(view, view.coordinates.fixes()) {
             let points = line.points.iter().map(|id| view.point(view.name(*id)));
-            let points = points.collect::<Result<_, _>>()?;
+            let points = points.filter_map_ok(Drawn::of).collect::<Result<_, _>>()?;
             lines.push((line, points));
         }
         Ok(lines)

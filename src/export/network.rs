@@ -1,18 +1,31 @@
 //! The list of observations, sorted for the writers of other programs' networks.
 
 use super::Export;
-use crate::book::{PointId, Record};
-use crate::gsdm::{CovXyz, Ecef};
-use crate::observe::{LinkObservation, Listed, ListedSetup};
-use crate::reduce::CoordinateError;
+use crate::book::{Parts, PlanObservation, PointId, Record, Stated};
+use crate::gsdm::{CovEnu, Ecef};
+use crate::observe::{ControlPoint, LinkObservation, Listed, ListedSetup, StatedHeight};
+use crate::reduce::{CoordinateError, HeightDatum, covariance_of_control};
 use crate::units::count;
 use rustc_hash::FxHashMap;
 
 /// A stated position.
 #[derive(Clone, Copy)]
 pub(super) struct StatedPosition {
+    /// A part that it does not state is as the point stands.
     pub xyz: Ecef,
-    pub cov: CovXyz,
+    pub parts: Parts,
+    pub cov: CovEnu,
+}
+
+impl StatedPosition {
+    /// The parts that it states without error.
+    pub fn held(&self) -> Parts {
+        let [east, north, up] = self.cov.sigmas().map(|sigma| sigma.metres() < 1e-6);
+        Parts {
+            plan: self.parts.plan && east && north,
+            height: self.parts.height && up,
+        }
+    }
 }
 
 /// A point, under its principal name.
@@ -20,6 +33,7 @@ pub(super) struct NetworkPoint {
     pub id: PointId,
     /// Where it stands, or a starting value.
     pub xyz: Ecef,
+    pub height: HeightDatum,
     /// Its control under each of its names, what is errorless first.
     pub control: Vec<StatedPosition>,
 }
@@ -30,6 +44,9 @@ pub(super) struct Network<'a> {
     places: FxHashMap<PointId, usize>,
     pub setups: Vec<ListedSetup<'a>>,
     pub links: Vec<LinkObservation<'a>>,
+    pub plans: Vec<Stated<&'a PlanObservation>>,
+    /// The control in height that has no place in plan.
+    pub heights: Vec<(PointId, StatedHeight)>,
 }
 
 impl<'a> Network<'a> {
@@ -43,10 +60,12 @@ impl<'a> Network<'a> {
             places: FxHashMap::default(),
             setups: Vec::new(),
             links: Vec::new(),
+            plans: Vec::new(),
+            heights: Vec::new(),
         };
         for (point, fix) in export.reporter.view.coordinates.fixes() {
             if network.principal(*point) == *point {
-                network.add(*point, fix.xyz);
+                network.add(*point, fix.xyz, fix.height);
             }
         }
         for approx in observations.control.approximations(&job.book) {
@@ -54,45 +73,73 @@ impl<'a> Network<'a> {
                 .system
                 .position(approx.entry, approx.value.position)?
             {
-                network.add(approx.value.point, xyz);
+                let point = approx.value.point;
+                let has_height = approx.value.position.parts().height;
+                network.add(
+                    point,
+                    xyz,
+                    if has_height {
+                        HeightDatum::Control
+                    } else {
+                        HeightDatum::Floating(point)
+                    },
+                );
             }
         }
         for listed in observations.list(&job.book) {
             match listed {
                 Listed::Link(link) => network.links.push(link),
                 Listed::Setup(setup) => network.setups.push(setup),
-                Listed::Control(control) => network.add_control(control.value.point),
+                Listed::Plan(plan) => network.plans.push(plan),
+                Listed::Control(control) => network.add_control(control)?,
             }
         }
         Ok(network)
     }
 
     /// Adds a point, unless it is there already.
-    fn add(&mut self, point: PointId, xyz: Ecef) -> &mut NetworkPoint {
+    fn add(&mut self, point: PointId, xyz: Ecef, height: HeightDatum) -> &mut NetworkPoint {
         let id = self.principal(point);
         let place = *self.places.entry(id).or_insert(self.points.len());
         if place == self.points.len() {
             self.points.push(NetworkPoint {
                 id,
                 xyz,
+                height,
                 control: Vec::new(),
             });
         }
         &mut self.points[place]
     }
 
-    fn add_control(&mut self, point: PointId) {
-        let reduced = &self.export.reporter.job.survey.coordinates;
-        let Some(fix) = reduced.fix(point).filter(|fix| fix.is_control()) else {
-            return;
+    fn add_control(&mut self, control: &ControlPoint) -> Result<(), CoordinateError> {
+        let job = self.export.reporter.job;
+        let reduced = &job.survey.coordinates;
+        let point = control.point;
+        let xyz = match (control.height_alone(&job.book), self.position(point)) {
+            (Some(height), Some(xyz)) => reduced.system.at_stated(xyz, height.elev)?,
+            (Some(height), None) => {
+                self.heights.push((point, height));
+                return Ok(());
+            }
+            (None, _) => match reduced.fix(point).filter(|fix| fix.is_control()) {
+                Some(fix) => fix.xyz,
+                None => return Ok(()),
+            },
         };
+        let cov = covariance_of_control(&job.book, &reduced.system, control, xyz);
         let stated = StatedPosition {
-            xyz: fix.xyz,
-            cov: reduced.errors.covariance(fix.node),
+            xyz,
+            parts: control.parts(),
+            cov: reduced.system.ellipsoid.frame(xyz).cov_to_enu(cov),
         };
-        let control = &mut self.add(point, fix.xyz).control;
-        control.push(stated);
-        control.sort_by_key(|stated| !stated.cov.is_zero());
+        let height = reduced
+            .fix(point)
+            .map_or(HeightDatum::Stated, |fix| fix.height);
+        let all = &mut self.add(point, xyz, height).control;
+        all.push(stated);
+        all.sort_by_key(|stated| stated.held() != stated.parts);
+        Ok(())
     }
 
     pub fn principal(&self, point: PointId) -> PointId {
@@ -108,6 +155,19 @@ impl<'a> Network<'a> {
     /// Where a point stands, or its starting value.
     pub fn position(&self, point: PointId) -> Option<Ecef> {
         Some(self.points[*self.places.get(&self.principal(point))?].xyz)
+    }
+
+    /// Where `to` stands; but on the level of `from`, if their heights cannot be compared.
+    pub fn far_end(&self, from: PointId, to: PointId) -> Option<Ecef> {
+        let [from, to] =
+            [from, to].map(|point| Some(&self.points[*self.places.get(&self.principal(point))?]));
+        let (from, to) = from.zip(to)?;
+        let ellipsoid = self.export.reporter.view.coordinates.system.ellipsoid;
+        Some(if from.height.is_comparable(to.height) {
+            to.xyz
+        } else {
+            ellipsoid.level_with(to.xyz, from.xyz)
+        })
     }
 
     /// The caution that is due where control points are correlated, which neither format is given.

@@ -61,7 +61,13 @@ fn coordinates_come_back_within_their_printed_precision() {
             "{format}: the struck shot stays out"
         );
         for point in job.view().points().map(Result::unwrap) {
-            let miss = (back.view().point(job.book.name(point.id)).unwrap().xyz - point.xyz)
+            let miss = (back
+                .view()
+                .point(job.book.name(point.id))
+                .unwrap()
+                .in_space()
+                .carried
+                - point.in_space().carried)
                 .length()
                 .metres();
             assert!(
@@ -81,7 +87,7 @@ fn an_unplaced_books_observations_come_back_from_starnet() {
              bs \"A 1\" hr=none ha=10\n\
              ss 3 hr=2 ha=100 za=91 sd=50");
     let [before, after] = [&job, &read(written(&job, "starnet")).unwrap().0]
-        .map(|job| job.view().point("3").unwrap().xyz);
+        .map(|job| job.view().point("3").unwrap().in_space().carried);
     assert!((after - before).length().metres() < 2e-4);
 }
 

@@ -193,6 +193,17 @@ impl Ellipsoid {
         self.frame(from).to_enu(to - from)
     }
 
+    /// The point on the same normal whose ellipsoid height is `h`.
+    pub fn at_height(&self, point: Ecef, h: Length) -> Ecef {
+        let normal = self.normal(point);
+        point + DeltaXyz(normal.frame().up() * (h - normal.h).metres())
+    }
+
+    /// `point`, slid along its normal to the height of `other`.
+    pub fn level_with(&self, point: Ecef, other: Ecef) -> Ecef {
+        self.at_height(point, self.height(other))
+    }
+
     /// The point `height` above `point` along its normal.
     pub fn raised(&self, point: Ecef, height: Length) -> Ecef {
         point + DeltaXyz(self.frame(point).up() * height.metres())

@@ -22,7 +22,6 @@ pub(super) struct Claim {
     pub line: u32,
     pub name: String,
     pub position: Position,
-    pub has_height: bool,
 }
 
 /// How the file's own coordinates agree with ours.
@@ -86,12 +85,14 @@ impl<'a> Discrepancy<'a> {
         let system = &job.survey.coordinates.system;
         let (_, fix) = job.view().find(name).ok()?;
         let theirs = system.position(EntryNo(u32::MAX), claim.position).ok()??;
-        let step = system.ellipsoid.frame(fix.xyz).to_enu(theirs - fix.xyz);
-        let up = if claim.has_height {
-            step.u()
+        let have_heights = claim.position.parts().height && fix.height.is_known();
+        let theirs = if have_heights {
+            theirs
         } else {
-            Length::ZERO
+            system.ellipsoid.level_with(theirs, fix.xyz)
         };
+        let step = system.ellipsoid.line(fix.xyz, theirs);
+        let up = if have_heights { step.u() } else { Length::ZERO };
         let step = Enu::new(step.e(), step.n(), up);
         Some(Self { claim, step })
     }

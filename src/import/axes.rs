@@ -111,7 +111,9 @@ fn votes(events: &[(u32, Event)]) -> Votes {
                 if let Some(zero) = zero
                     && let Some(computed) = azimuth_between(&places, station, &shot.name)
                 {
-                    votes.cast(zero.turned(shot.ha), computed);
+                    if let Some(ha) = shot.ha {
+                        votes.cast(zero.turned(ha), computed);
+                    }
                 }
             }
             _ => {}

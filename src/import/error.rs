@@ -43,6 +43,20 @@ impl std::str::FromStr for Typed {
     }
 }
 
+impl Typed {
+    /// An HI or HR, which may be `none`.
+    pub fn height(text: &str) -> Result<Self, crate::units::UnitError> {
+        if text.eq_ignore_ascii_case("none") {
+            return Ok(Self("none".to_owned()));
+        }
+        text.parse()
+    }
+
+    pub(super) fn is_none(&self) -> bool {
+        self.0 == "none"
+    }
+}
+
 /// What the user supplies for a raw file. None of it overrides what the file states.
 #[derive(Debug, Clone, Default)]
 pub struct Supplied {
@@ -59,7 +73,7 @@ pub struct Supplied {
 /// Something that a file leaves out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum Need {
-    #[error("the file gives no HI; supply it with --hi (0 is a value)")]
+    #[error("the file gives no HI; supply it with --hi (0 is a value, and none makes no heights)")]
     Hi,
     #[error("the file gives no HR; supply it with --hr (0 is a value)")]
     Hr,

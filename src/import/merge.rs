@@ -76,7 +76,9 @@ fn appended(
 fn clashes(job: &Job, source: &Source, own: &Book) -> Result<Vec<String>, ImportError> {
     let fixed = own.records().filter_map(|(_, record)| match record {
         Record::Control(control) => Some(control.point),
-        Record::Pointing(pointing) if !pointing.backsight && pointing.reading.sd.is_some() => {
+        Record::Pointing(pointing)
+            if !pointing.backsight && pointing.reading.distance.is_some() =>
+        {
             Some(pointing.target)
         }
         Record::Link(link) => Some(link.to),

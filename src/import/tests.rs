@@ -73,7 +73,10 @@ fn assert_station_job(name: &str, job: &Job) {
             .view()
             .point(id)
             .unwrap_or_else(|error| panic!("{name}: {error}"));
-        let found = [point.plane.n, point.plane.e, point.elev].map(|length| length.metres());
+        let found = point
+            .north_east_elev()
+            .map(Option::unwrap)
+            .map(|length| length.metres());
         assert!(
             found
                 .iter()
@@ -132,23 +135,25 @@ fn every_gnss_format_gives_the_same_mark_and_covariance() {
             .or(job.view().point("ROVE"))
             .unwrap();
         assert!(
-            (rover.xyz - crate::gsdm::Ecef::new(-2490854.5019, -4019795.134, 4267591.4054))
-                .length()
-                .metres()
+            (rover.in_space().carried
+                - crate::gsdm::Ecef::new(-2490854.5019, -4019795.134, 4267591.4054))
+            .length()
+            .metres()
                 < 3e-4,
             "{name}: {:?}",
-            rover.xyz
+            rover.in_space().carried
         );
         let wanted = [4e-6, 1.2e-6, -2.4e-6, 9e-6, 6e-6, 16e-6];
         assert!(
             rover
+                .in_space()
                 .cov_xyz
                 .upper()
                 .iter()
                 .zip(wanted)
                 .all(|(found, wanted)| (found - wanted).abs() < 3e-8),
             "{name}: {:?}",
-            rover.cov_xyz
+            rover.in_space().cov_xyz
         );
     }
 }
@@ -189,10 +194,11 @@ fn datasheets_and_opus_reports_are_control_with_their_accuracy() {
     let mark = sheet.view().point("ZZ0001").unwrap();
     let solution = opus.view().point("mark134a").unwrap();
     assert!(
-        (mark.cov_enu.0 - crate::gsdm::symmetric([4e-6, -3e-6, 0.0, 9e-6, 0.0, 1e-4])).amax()
+        (mark.in_space().cov_enu.0 - crate::gsdm::symmetric([4e-6, -3e-6, 0.0, 9e-6, 0.0, 1e-4]))
+            .amax()
             < 1e-12
-            && mark.xyz == solution.xyz
-            && mark.xyz.0.x == -2490977.049
+            && mark.in_space().carried == solution.in_space().carried
+            && mark.in_space().carried.0.x == -2490977.049
     );
     assert!(
         sheet
@@ -203,7 +209,7 @@ fn datasheets_and_opus_reports_are_control_with_their_accuracy() {
                 && entry.text().contains("elev=-12.5"))
     );
     assert!(
-        (solution.cov_xyz.sigmas()[0].metres() - 0.01).abs() < 1e-4
+        (solution.in_space().cov_xyz.sigmas()[0].metres() - 0.01).abs() < 1e-4
             && opus.book.book_settings().datum.as_deref() == Some("NAD83(2011)")
     );
 }
@@ -235,7 +241,7 @@ fn what_a_file_lacks_is_asked_for_and_marked_and_never_overrides() {
         (
             job.book.entry(shot.entry).get(Key::Supplied).is_some(),
             (shot.hr.unwrap().metres() * 10.0).round(),
-            shot.hi.metres(),
+            shot.hi.unwrap().metres(),
         )
     });
     assert_eq!(
@@ -321,7 +327,8 @@ fn a_tds_repetition_is_its_single_pointings() {
     ))
     .unwrap();
     assert!(
-        account.shots == 4 && (job.view().point("C").unwrap().plane.n.metres() + 50.0).abs() < 1e-4
+        account.shots == 4
+            && (job.view().point("C").unwrap().plane().unwrap().n.metres() + 50.0).abs() < 1e-4
     );
 }
 
@@ -367,8 +374,10 @@ fn point_lists_in_every_dialect() {
         let (job, _) = source(list, &supplied, None).unwrap().reduce().unwrap();
         let reporter = Reporter::of(&job, None);
         let point = job.view().point("007").unwrap();
-        let found =
-            [point.plane.n, point.plane.e, point.elev].map(|length| reporter.units.len(length));
+        let found = point
+            .north_east_elev()
+            .map(Option::unwrap)
+            .map(|length| reporter.units.len(length));
         assert_eq!(
             (found, reporter.description(point.id)),
             (
@@ -383,7 +392,19 @@ fn point_lists_in_every_dialect() {
         "name;lat;lon;h (m)\nK;42 15 16.99289N;-121,78593174;1297,866",
     ] {
         assert!(
-            (read(list).unwrap().0.view().point("K").unwrap().xyz.0.x + 2490977.049).abs() < 1e-3,
+            (read(list)
+                .unwrap()
+                .0
+                .view()
+                .point("K")
+                .unwrap()
+                .in_space()
+                .carried
+                .0
+                .x
+                + 2490977.049)
+                .abs()
+                < 1e-3,
             "{list}"
         );
     }
@@ -418,7 +439,8 @@ fn a_second_crews_clashing_names_are_reported_and_can_be_prefixed() {
     let job = join(Some("B-")).job;
     let theirs = job.view().point("B-1").unwrap();
     assert!(
-        (theirs.plane.n.metres() + 15.24).abs() < 1e-4 && theirs.elev.metres().abs() < 1e-4,
+        (theirs.plane().unwrap().n.metres() + 15.24).abs() < 1e-4
+            && theirs.elev.unwrap().metres().abs() < 1e-4,
         "its correction is renumbered"
     );
     assert!(job.view().point("B-MON").is_err() && job.book.settings() == book.book.settings());

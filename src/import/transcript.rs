@@ -11,11 +11,13 @@ use crate::units::{Angle, AngleUnit, Length, LengthUnit, UnitError, Units, numbe
 pub(super) struct RawShot {
     pub verb: Verb,
     pub name: String,
-    pub ha: Angle,
+    pub ha: Option<Angle>,
     /// Whether `ha` is an azimuth, however the circle was set.
     pub is_azimuth: bool,
     pub za: Option<Angle>,
     pub sd: Option<Length>,
+    pub hd: Option<Length>,
+    pub vd: Option<Length>,
     pub label: Label,
     pub more: Vec<(Key, String)>,
     /// Why the file itself rejects it, if it does.
@@ -30,27 +32,51 @@ impl RawShot {
         Self {
             verb: Verb::Ss,
             name,
-            ha,
+            ha: Some(ha),
             is_azimuth: false,
             za,
             sd,
+            hd: None,
+            vd: None,
             label: Label::default(),
             more: Vec::new(),
             rejected: None,
         }
     }
 
-    /// From a level distance and a rise, both from the instrument to the prism.
+    /// From a level distance alone.
+    pub fn flat(name: &str, ha: Angle, level: Length) -> Self {
+        Self {
+            hd: Some(level).filter(|level| *level != Length::ZERO),
+            ..Self::new(name, ha, None, None)
+        }
+    }
+
+    /// From a level distance and a rise, both from the instrument to the prism, as the instrument has
+    /// reduced them.
     pub fn levelled(name: &str, ha: Angle, level: Length, rise: Length) -> Self {
-        let level = level.metres();
-        let rise = rise.metres();
-        let slope = Some(level.hypot(rise)).filter(|slope| *slope > 0.0);
-        Self::new(
-            name,
-            ha,
-            slope.map(|_| Angle::from_radians(level.atan2(rise))),
-            slope.map(Length::from_metres),
-        )
+        if level == Length::ZERO && rise != Length::ZERO {
+            let plumb = if rise > Length::ZERO {
+                Angle::ZERO
+            } else {
+                Angle::HALF
+            };
+            return Self::new(name, ha, Some(plumb), Some(rise.abs()));
+        }
+        let flat = Self::flat(name, ha, level);
+        Self {
+            vd: flat.hd.map(|_| rise),
+            ..flat
+        }
+    }
+
+    pub fn has_distance(&self) -> bool {
+        self.sd.or(self.hd).is_some()
+    }
+
+    /// Whether it means nothing without an HI and an HR.
+    pub fn needs_heights(&self) -> bool {
+        self.za.is_some() || self.sd.or(self.vd).is_some()
     }
 
     /// From a zenith and a level distance.
@@ -81,11 +107,13 @@ pub(super) fn code(text: &str) -> Label {
 pub(super) struct Given {
     pub name: String,
     pub position: Position,
-    pub has_height: bool,
+
     pub accuracy: Option<Accuracy>,
     pub label: Label,
     /// Good only as a starting value.
     pub approximate: bool,
+    /// Whether the file says outright that it is control, so that it is so wherever it stands.
+    pub is_declared: bool,
 }
 
 impl Given {
@@ -93,7 +121,7 @@ impl Given {
         Self {
             name: name.trim().to_owned(),
             position,
-            has_height: true,
+            is_declared: false,
             accuracy: None,
             label: Label::default(),
             approximate: false,
@@ -101,20 +129,47 @@ impl Given {
     }
 
     pub fn plane(name: &str, n: Length, e: Length, elev: Option<Length>) -> Self {
-        Self {
-            has_height: elev.is_some(),
-            ..Self::new(
-                name,
-                Position::Plane {
-                    plane: Plane { n, e },
-                    elev: elev.unwrap_or_default(),
-                },
-            )
-        }
+        Self::new(
+            name,
+            Position::Plane {
+                plane: Plane { n, e },
+                elev,
+            },
+        )
     }
 
     pub fn labelled(self, label: Label) -> Self {
         Self { label, ..self }
+    }
+}
+
+/// What a distance, azimuth or angle from mark to mark measures.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum PlanValue {
+    Distance(Length),
+    /// From the north of the file's own coordinates.
+    Azimuth(Angle),
+    Angle(Angle),
+}
+
+/// A distance, azimuth or angle from mark to mark.
+#[derive(Debug, Clone)]
+pub(super) struct RawPlan {
+    /// In the order of the entry: an angle's vertex comes first.
+    pub names: Vec<String>,
+    pub value: PlanValue,
+    pub more: Vec<(Key, String)>,
+    pub label: Label,
+}
+
+impl RawPlan {
+    pub fn new(names: &[&str], value: PlanValue) -> Self {
+        Self {
+            names: names.iter().map(|name| name.trim().to_owned()).collect(),
+            value,
+            more: Vec::new(),
+            label: Label::default(),
+        }
     }
 }
 
@@ -156,6 +211,8 @@ pub(super) enum Orientation {
     Azimuths,
     /// The circle is arbitrary, and any point that has a position may serve as the backsight.
     Arbitrary,
+    /// The circle is not read.
+    Unneeded,
     Backsight {
         name: String,
         azimuth: Option<Angle>,
@@ -177,12 +234,23 @@ pub(super) enum Event {
     Shot(Box<RawShot>),
     Point(Box<Given>),
     Vector(Box<Vector>),
+    Plan(Box<RawPlan>),
     /// An entry that needs no more thought.
     Entry(Draft),
     Impossible {
         text: String,
         why: String,
     },
+}
+
+impl Event {
+    /// Whether it is an observation or a position.
+    pub fn is_record(&self) -> bool {
+        matches!(
+            self,
+            Self::Shot(_) | Self::Point(_) | Self::Vector(_) | Self::Plan(_)
+        )
+    }
 }
 
 /// A file being read.
@@ -193,6 +261,10 @@ pub(super) struct Transcript<'a> {
     pub line: u32,
     /// Azimuths that the file states for lines, from one point to another.
     pub azimuths: Vec<(String, String, Angle)>,
+    /// Whether those hold wherever they stand, and do not merely orient a setup.
+    pub azimuths_hold: bool,
+    /// Whether the file is a network to adjust, which two fixed points are enough to orient.
+    pub is_network: bool,
     pub datum: Option<String>,
     pub crs: Option<String>,
     /// Whether the order of north and east must be tested against the shots, and whether to warn
@@ -268,6 +340,8 @@ impl<'a> Transcript<'a> {
             events: Vec::new(),
             line: 1,
             azimuths: Vec::new(),
+            azimuths_hold: false,
+            is_network: false,
             datum: None,
             crs: None,
             doubtful_order: None,

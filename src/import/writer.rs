@@ -1,7 +1,7 @@
 //! Writing a raw file's values as entries, in its own units, each checked and marked with its
 //! source line.
 
-use super::transcript::Given;
+use super::transcript::{Given, PlanValue, RawPlan};
 use crate::book::{Accuracy, Book, Draft, Entry, Fault, Key, Label, Position, Verb};
 use crate::units::{Angle, AngleUnit, Length, Units, trimmed};
 
@@ -89,7 +89,9 @@ impl EntryWriter {
         })
         .word(&given.name);
         let degrees = |angle: Angle| trimmed(angle.degrees(), 11) + "d";
-        let height = |height: Length| elev.map_or_else(|| self.length(height), str::to_owned);
+        let height = |own: Option<Length>| {
+            own.map_or(elev.unwrap_or_default().to_owned(), |own| self.length(own))
+        };
         let draft = match given.position {
             Position::Geocentric(xyz) => {
                 self.lengths(draft, [Key::X, Key::Y, Key::Z], xyz.lengths())
@@ -97,18 +99,41 @@ impl EntryWriter {
             Position::Geodetic(at) => draft
                 .with(Key::Lat, degrees(at.lat))
                 .with(Key::Lon, degrees(at.lon))
-                .with(Key::H, height(at.h)),
+                .with(Key::H, self.length(at.h)),
+            Position::Elevation(elev) => draft.with(Key::Elev, self.length(elev)),
             Position::Geographic { lat, lon, elev } => draft
                 .with(Key::Lat, degrees(lat))
                 .with(Key::Lon, degrees(lon))
-                .with(Key::Elev, height(elev)),
+                .maybe(Key::Elev, height(elev)),
             Position::Plane { plane, elev } => draft
                 .with(Key::N, self.length(plane.n))
                 .with(Key::E, self.length(plane.e))
-                .with(Key::Elev, height(elev)),
+                .maybe(Key::Elev, height(elev)),
         };
         Self::labelled(self.accuracy(draft, given.accuracy), &given.label)
             .maybe(Key::Supplied, elev.map_or("", |_| "elev"))
+    }
+
+    pub fn plan(&self, plan: &RawPlan) -> Draft {
+        let begun = |verb| {
+            plan.names
+                .iter()
+                .fold(Draft::new(verb), |draft, name| draft.word(name))
+        };
+        let draft = match plan.value {
+            PlanValue::Distance(distance) => begun(Verb::Dist).with(Key::Hd, self.length(distance)),
+            PlanValue::Azimuth(azimuth) => begun(Verb::Azimuth)
+                .with(Key::Az, self.angle(azimuth.on_circle()))
+                .with(Key::North, "grid"),
+            PlanValue::Angle(angle) => {
+                begun(Verb::Angle).with(Key::Ha, self.angle(angle.on_circle()))
+            }
+        };
+        let draft = plan
+            .more
+            .iter()
+            .fold(draft, |draft, (key, value)| draft.with(*key, value));
+        Self::labelled(draft, &plan.label)
     }
 
     fn push(&mut self, line: u32, draft: Draft) -> Entry {

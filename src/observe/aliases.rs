@@ -51,7 +51,7 @@ impl Aliases {
             };
             let alias = sets.root(alias);
             let point = sets.root(point);
-            if control.has(alias) && !control.has(point) {
+            if control.has_plan(alias) && !control.has_plan(point) {
                 sets.join(point, alias);
             } else {
                 sets.join(alias, point);

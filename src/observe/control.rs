@@ -1,10 +1,11 @@
-//! Which points are control, and by which entries.
+//! Which points are control, in plan and in height, and by which entries.
 
-use crate::book::{Book, Control, EntryNo, PointId, Record, Stated};
+use crate::book::{Book, Control, EntryNo, Parts, PointId, Position, Record, Stated};
+use crate::gsdm::Frame;
 use crate::units::Length;
 use rustc_hash::FxHashMap;
 
-/// A `control` entry that a later one for the same point has replaced.
+/// A `control` entry that a later one for the same point has replaced, whole or in part.
 #[derive(Debug, Clone, Copy)]
 pub struct Replaced {
     pub point: PointId,
@@ -12,7 +13,7 @@ pub struct Replaced {
     pub later: EntryNo,
 }
 
-/// A point of known elevation.
+/// A point of known elevation that shifts the geoid.
 #[derive(Debug, Clone, Copy)]
 pub struct Benchmark {
     pub entry: EntryNo,
@@ -20,15 +21,20 @@ pub struct Benchmark {
     pub elev: Length,
 }
 
-/// The stated positions that stand: of each kind, a point's last.
-#[derive(Debug, Clone, Default)]
-pub struct Controls {
-    /// The control points, in order of their first `control` entries.
-    order: Vec<PointId>,
-    entries: FxHashMap<PointId, EntryNo>,
-    approx: FxHashMap<PointId, EntryNo>,
-    pub replaced: Vec<Replaced>,
-    pub benchmarks: Vec<Benchmark>,
+/// The entries that state each part of a control point.
+#[derive(Debug, Clone, Copy)]
+pub struct ControlPoint {
+    pub point: PointId,
+    pub plan: Option<EntryNo>,
+    pub height: Option<EntryNo>,
+}
+
+/// The height of a point that is control in height alone.
+#[derive(Debug, Clone, Copy)]
+pub struct StatedHeight {
+    pub entry: EntryNo,
+    pub elev: Length,
+    pub variance: f64,
 }
 
 fn stated(book: &Book, entry: EntryNo) -> Option<Stated<&Control>> {
@@ -38,12 +44,72 @@ fn stated(book: &Book, entry: EntryNo) -> Option<Stated<&Control>> {
     }
 }
 
+impl ControlPoint {
+    pub fn parts(&self) -> Parts {
+        Parts {
+            plan: self.plan.is_some(),
+            height: self.height.is_some(),
+        }
+    }
+
+    /// The entry that gives its plan position.
+    pub fn in_plan<'a>(&self, book: &'a Book) -> Option<Stated<&'a Control>> {
+        stated(book, self.plan?)
+    }
+
+    /// The position that gives its height.
+    pub fn in_height(&self, book: &Book) -> Option<Position> {
+        match book.record(self.height?) {
+            Record::Benchmark { elev, .. } => Some(Position::Elevation(*elev)),
+            _ => Some(stated(book, self.height?)?.value.position),
+        }
+    }
+
+    /// Its height, where that is an elevation.
+    pub fn elevation(&self, book: &Book) -> Option<Length> {
+        self.in_height(book)?.elevation()
+    }
+
+    /// The variance of its height, at a point with this frame.
+    pub fn height_variance(&self, book: &Book, frame: &Frame) -> f64 {
+        let accuracy = self
+            .height
+            .and_then(|entry| stated(book, entry)?.value.accuracy);
+        accuracy.map_or(0.0, |accuracy| accuracy.in_enu(frame).height_variance())
+    }
+
+    /// Its height, if that is all that it states.
+    pub fn height_alone(&self, book: &Book) -> Option<StatedHeight> {
+        let any_frame = Frame(nalgebra::Matrix3::identity());
+        Some(StatedHeight {
+            entry: self.height.filter(|_| self.plan.is_none())?,
+            elev: self.elevation(book)?,
+            variance: self.height_variance(book, &any_frame),
+        })
+    }
+}
+
+/// The stated positions that stand: for each part of a point, its last.
+#[derive(Debug, Clone, Default)]
+pub struct Controls {
+    /// In order of first mention.
+    points: Vec<ControlPoint>,
+    places: FxHashMap<PointId, usize>,
+    approx: FxHashMap<PointId, EntryNo>,
+    pub replaced: Vec<Replaced>,
+    pub benchmarks: Vec<Benchmark>,
+}
+
 impl Controls {
-    pub fn of(book: &Book) -> Self {
+    /// A bench mark shifts the geoid only where it is tied to control that has both plan and
+    /// height. Any other is control in height; `untied` names those that the reduction has found.
+    pub fn of(book: &Book, untied: &[PointId]) -> Self {
         let mut controls = Self::default();
         for (entry, record) in book.records() {
             match *record {
-                Record::Control(ref control) => controls.add(entry, control.point),
+                Record::Control(ref control) => {
+                    controls.add(entry, control.point, control.position.parts());
+                }
                 Record::Approx(ref approx) => {
                     controls.approx.insert(approx.point, entry);
                 }
@@ -56,37 +122,80 @@ impl Controls {
                 | Record::Setup(_)
                 | Record::Pointing(_)
                 | Record::Link(_)
+                | Record::Plan(_)
                 | Record::Same { .. }
                 | Record::Correlate { .. } => {}
+            }
+        }
+        let can_be_tied = controls
+            .points
+            .iter()
+            .any(|control| control.parts() == Parts::BOTH);
+        for benchmark in std::mem::take(&mut controls.benchmarks) {
+            if can_be_tied && !untied.contains(&benchmark.point) {
+                controls.benchmarks.push(benchmark);
+            } else {
+                controls.add(benchmark.entry, benchmark.point, Parts::HEIGHT);
             }
         }
         controls
     }
 
-    fn add(&mut self, entry: EntryNo, point: PointId) {
-        match self.entries.insert(point, entry) {
-            Some(earlier) => self.replaced.push(Replaced {
+    /// Of two entries that state one part, the later in the book stands.
+    fn add(&mut self, entry: EntryNo, point: PointId, parts: Parts) {
+        let place = *self.places.entry(point).or_insert(self.points.len());
+        if place == self.points.len() {
+            self.points.push(ControlPoint {
                 point,
-                earlier,
-                later: entry,
-            }),
-            None => self.order.push(point),
+                plan: None,
+                height: None,
+            });
+        }
+        let control = &mut self.points[place];
+        let mut rival = None;
+        for (is_stated, standing) in [
+            (parts.plan, &mut control.plan),
+            (parts.height, &mut control.height),
+        ] {
+            if is_stated {
+                rival = rival.or(*standing);
+                *standing = Some(entry).max(*standing);
+            }
+        }
+        if let Some(rival) = rival {
+            self.replaced.push(Replaced {
+                point,
+                earlier: rival.min(entry),
+                later: rival.max(entry),
+            });
         }
     }
 
-    /// Whether a point is control.
-    pub fn has(&self, point: PointId) -> bool {
-        self.entries.contains_key(&point)
+    pub fn get(&self, point: PointId) -> Option<&ControlPoint> {
+        self.points.get(*self.places.get(&point)?)
     }
 
-    /// A point's control.
-    pub fn get<'a>(&self, book: &'a Book, point: PointId) -> Option<Stated<&'a Control>> {
-        stated(book, *self.entries.get(&point)?)
+    /// The place in [`Self::all`] of a point that is control in plan.
+    pub fn place_in_plan(&self, point: PointId) -> Option<usize> {
+        self.places
+            .get(&point)
+            .copied()
+            .filter(|place| self.points[*place].plan.is_some())
     }
 
-    /// Each control point's control, in order of first mention.
-    pub fn all<'a>(&self, book: &'a Book) -> impl Iterator<Item = Stated<&'a Control>> {
-        self.order.iter().filter_map(|point| self.get(book, *point))
+    /// Whether a point is control in plan.
+    pub fn has_plan(&self, point: PointId) -> bool {
+        self.get(point)
+            .is_some_and(|control| control.plan.is_some())
+    }
+
+    /// In order of first mention.
+    pub fn all(&self) -> &[ControlPoint] {
+        &self.points
+    }
+
+    pub fn approximation<'a>(&self, book: &'a Book, point: PointId) -> Option<Stated<&'a Control>> {
+        stated(book, *self.approx.get(&point)?)
     }
 
     /// The approximate positions, in book order.

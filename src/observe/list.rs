@@ -1,8 +1,10 @@
 //! The list as the adjustment and the writers walk it: aliases followed, and each round in its
 //! orientation group.
 
-use super::{Aliases, CircleUse, LinkObservation, Observations, Occupation, Sight};
-use crate::book::{Book, Control, PointId, Record, Stated};
+use super::{Aliases, CircleUse, ControlPoint, LinkObservation, Observations, Occupation, Sight};
+use crate::book::{Book, PlanObservation, PointId, Record, Stated};
+
+use itertools::Itertools;
 
 /// Directions that share one orientation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -25,7 +27,8 @@ pub struct ListedSetup<'a> {
 #[derive(Debug, Clone)]
 pub enum Listed<'a> {
     Link(LinkObservation<'a>),
-    Control(Stated<&'a Control>),
+    Plan(Stated<&'a PlanObservation>),
+    Control(&'a ControlPoint),
     Setup(ListedSetup<'a>),
 }
 
@@ -45,16 +48,25 @@ impl<'a> ListedSetup<'a> {
 }
 
 impl Observations {
-    /// Everything that was observed or is held: links, then control, then setups.
+    /// Everything that was observed or is held: what runs from mark to mark, then control, then
+    /// setups. An entry whose ends are one point under two names observes nothing.
     pub fn list<'a>(&'a self, book: &'a Book) -> impl Iterator<Item = Listed<'a>> {
         let links = self.links.iter().filter_map(|&entry| {
-            let Record::Link(link) = book.record(entry) else {
+            let record = book.record(entry);
+            let points = record.points().into_iter();
+            if !points
+                .map(|point| self.aliases.principal(point))
+                .all_unique()
+            {
                 return None;
-            };
-            let is_loop = self.aliases.are_one(link.from, link.to);
-            (!is_loop).then_some(Listed::Link(LinkObservation { entry, link }))
+            }
+            match record {
+                Record::Link(link) => Some(Listed::Link(LinkObservation { entry, link })),
+                Record::Plan(value) => Some(Listed::Plan(Stated { entry, value })),
+                _ => None,
+            }
         });
-        let control = self.control.all(book).map(Listed::Control);
+        let control = self.control.all().iter().map(Listed::Control);
         links.chain(control).chain(self.setups().map(Listed::Setup))
     }
 

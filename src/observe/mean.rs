@@ -1,120 +1,29 @@
 //! The mean of all the pointings from one setup to one target.
+//!
+//! The pointings may be booked in different forms, and to rods of different heights. Each is
+//! brought to the form and the prism of one of them, the model, before it is meaned.
 
-use super::kinds::{Direction, Quantity, SlopeDistance, Zenith};
-use super::{Observation, Occupation, ResolvedPointing, Sight};
+use super::kinds::{Rise, Zenith};
+use super::weighted_mean::WeightedMean;
+use super::{Occupation, Readings, ResolvedPointing, Sight};
 use crate::book::{Book, PerReading, Pointing};
 use crate::gsdm::{CovEnu, EARTH_RADIUS};
 use crate::units::{Angle, Length};
+use smallvec::SmallVec;
 
 /// Two readings of one target that differ by more than this are no longer one reading with some
 /// error.
 pub(super) const APART: Angle = Angle::from_seconds(180.0);
 const APART_IN_LENGTH: Length = Length::from_metres(0.05);
 
-/// A weighted mean, with the range of what went into it. Sums run from the first value.
-#[derive(Default, Clone, Copy)]
-pub(super) struct WeightedMean {
-    first: Option<f64>,
-    sum: f64,
-    weight: f64,
-    low: f64,
-    high: f64,
-}
-
-impl WeightedMean {
-    fn add_step(&mut self, step: f64, variance: f64) {
-        let weight = variance.max(1e-30).recip();
-        self.sum += step * weight;
-        self.weight += weight;
-        self.low = self.low.min(step);
-        self.high = self.high.max(step);
-    }
-
-    pub fn add(&mut self, value: f64, variance: f64) {
-        let first = *self.first.get_or_insert(value);
-        self.add_step(value - first, variance);
-    }
-
-    /// Directions are meaned across 360°.
-    pub fn add_direction(&mut self, value: Angle, variance: f64) {
-        let first = Angle::from_radians(*self.first.get_or_insert(value.radians()));
-        self.add_step((value - first).nearest_zero().radians(), variance);
-    }
-
-    pub fn value(&self) -> Option<f64> {
-        self.first.map(|first| first + self.sum / self.weight)
-    }
-
-    pub fn weight(&self) -> f64 {
-        self.weight
-    }
-
-    pub fn variance(&self) -> f64 {
-        if self.weight > 0.0 {
-            self.weight.recip()
-        } else {
-            0.0
-        }
-    }
-
-    fn range(&self) -> f64 {
-        self.high - self.low
-    }
-}
-
 /// The mean of a sight, in face 1, on the first round's circle, and to a prism at one height.
 #[derive(Debug, Clone, Copy)]
 pub struct SightMean {
-    pub ha: Angle,
-    pub zenith: Option<Zenith>,
-    pub sd: Option<Length>,
-    pub hr: Length,
-    /// Of the three means.
-    pub variances: PerReading<f64>,
+    pub readings: Readings,
     /// Target centring, HR and the uncertainty of refraction, which all the pointings share.
     pub target: CovEnu,
     /// Whether the pointings are too far apart to be of one point.
     pub discordant: bool,
-}
-
-impl SightMean {
-    /// The zenith, with refraction removed wherever there is a distance to remove it for.
-    pub fn za(&self) -> Option<Angle> {
-        self.zenith.map(|zenith| zenith.straight(Length::ZERO))
-    }
-
-    /// The level distance, where there is a distance.
-    pub fn level(&self) -> Option<Length> {
-        Some(self.sd? * self.za()?.radians().sin())
-    }
-
-    /// How far the prism is above the instrument's level plane. `level` serves where no distance
-    /// was measured.
-    pub fn rise(&self, level: Length) -> Option<Length> {
-        let zenith = self.zenith?.straight(level).radians();
-        let rise = match self.sd {
-            Some(slope) => slope * zenith.cos(),
-            None => level * zenith.tan().recip(),
-        };
-        rise.metres().is_finite().then_some(rise)
-    }
-
-    pub fn observations(&self) -> impl Iterator<Item = Observation> + use<> {
-        let quantities = [
-            Some(Quantity::Direction(Direction(self.ha))),
-            self.zenith.map(Quantity::Zenith),
-            self.sd.map(SlopeDistance).map(Quantity::Slope),
-        ];
-        let variances = self.variances;
-        quantities
-            .into_iter()
-            .flatten()
-            .map(move |quantity| Observation {
-                quantity,
-                variance: quantity.pick(variances),
-                has_weight: true,
-            })
-    }
 }
 
 /// The errors of centring a target and of its height. Doubt about refraction over `distance` is an
@@ -126,64 +35,142 @@ pub fn target_errors(book: &Book, sight: &Sight, distance: Length) -> CovEnu {
     CovEnu::upright(settings.sig_target, height)
 }
 
-/// The zeniths and distances of a sight, each brought to one prism.
-struct VerticalMeans {
-    hr: Length,
+/// The vertical readings and the distances of a sight, each in the model's form.
+struct Means {
+    model: Readings,
     /// The level distance of the first pointing that has one.
     reach: Option<Length>,
-    zeniths: WeightedMean,
-    slopes: WeightedMean,
+    verticals: WeightedMean,
+    distances: WeightedMean,
 }
 
-impl VerticalMeans {
-    fn add(&mut self, pointing: &ResolvedPointing<'_>, skipped: PerReading<bool>) {
-        let Some(zenith) = pointing.zenith else {
-            return;
+/// The pointing that says the most: with a height and a distance, or else a height, or else a
+/// distance. Of equals, the first.
+fn model(pointings: &[ResolvedPointing<'_>]) -> Option<Readings> {
+    let all = pointings.iter().map(|pointing| pointing.readings);
+    let mut model = all.clone().min_by_key(|readings| {
+        (
+            !readings.give_height(),
+            readings.level().is_none(),
+            readings.sd.is_none(),
+        )
+    })?;
+    if model.level().is_none() {
+        // A zenith and a slope distance may be booked apart.
+        model.sd = all
+            .filter(|readings| readings.hr == model.hr)
+            .find_map(|readings| readings.sd);
+    }
+    Some(model)
+}
+
+impl Means {
+    /// A pointing's line to the model's prism, as level distance and rise. The prism moves along its
+    /// own plumb line, which leans away from the instrument's.
+    fn line_to_model(&self, readings: &Readings) -> Option<[Length; 2]> {
+        let level = readings.level().or(self.reach)?;
+        let lift = self.model.hr - readings.hr;
+        Some([
+            level * (1.0 + lift.metres() / EARTH_RADIUS),
+            readings.rise(level)? + lift,
+        ])
+    }
+
+    /// Whether a pointing is to the model's prism and in its form, so that it needs no change.
+    fn is_like_model(&self, readings: &Readings) -> bool {
+        readings.hr == self.model.hr && readings.vd.is_some() == self.model.vd.is_some()
+    }
+
+    fn add_vertical(&mut self, readings: &Readings) -> Option<()> {
+        let variance = readings.variances.vertical;
+        if self.is_like_model(readings) {
+            let level = readings.hd.or(self.reach).unwrap_or_default();
+            let zenith = readings
+                .zenith
+                .map(|zenith| zenith.straight(level).radians());
+            self.verticals
+                .add(zenith.or(readings.vd.map(Length::metres))?, variance);
+            return Some(());
+        }
+        let [level, rise] = self.line_to_model(readings)?;
+        let lever = level.squared().max(1e-6);
+        let angular = if readings.vd.is_some() {
+            variance / lever
+        } else {
+            variance
         };
-        let level = zenith.level().or(self.reach);
-        let mut za = zenith.straight(level.unwrap_or_default()).radians();
-        let mut slope = pointing.slope.map(|slope| slope.0.metres());
-        let lift = (self.hr - pointing.hr()).metres();
-        if lift != 0.0 {
-            // The prism moves along its own plumb line, which leans away from the instrument's.
-            let by_level = level.map(|level| level.metres() / za.sin().max(1e-9));
-            let Some(length) = slope.or(by_level) else {
-                return;
-            };
-            let level = length * za.sin() * (1.0 + lift / EARTH_RADIUS);
-            let rise = length * za.cos() + lift;
-            za = level.atan2(rise);
-            slope = slope.map(|_| level.hypot(rise));
+        match self.model.vd {
+            Some(_) => self
+                .verticals
+                .add((rise + Rise::curvature(level)).metres(), angular * lever),
+            None => self
+                .verticals
+                .add(level.metres().atan2(rise.metres()), angular),
         }
-        let variances = pointing.booked.variances;
-        if !skipped.vertical {
-            self.zeniths.add(za, variances.vertical);
+        Some(())
+    }
+
+    fn add_distance(&mut self, readings: &Readings) -> Option<()> {
+        readings.sd.or(readings.hd)?;
+        let distance = match (self.model.sd, readings.sd) {
+            (None, _) => readings.level()?.metres(),
+            (Some(_), Some(slope)) if readings.hr == self.model.hr => slope.metres(),
+            (Some(_), _) => match self.line_to_model(readings) {
+                Some([level, rise]) => level.metres().hypot(rise.metres()),
+                None => readings.hd?.metres() / self.model.za()?.radians().sin(),
+            },
+        };
+        self.distances.add(distance, readings.variances.distance);
+        Some(())
+    }
+
+    fn readings(&self, refraction: f64) -> Readings {
+        let vertical = self.verticals.value();
+        let distance = self.distances.value().map(Length::from_metres);
+        let zenith = |za: f64| match self.reach {
+            Some(_) => Zenith::already_straight(Angle::from_radians(za)),
+            None => Zenith::new(Angle::from_radians(za), refraction, None),
+        };
+        Readings {
+            zenith: vertical.filter(|_| self.model.vd.is_none()).map(zenith),
+            vd: self.model.vd.and(vertical).map(Length::from_metres),
+            sd: self.model.sd.and(distance),
+            hd: distance.filter(|_| self.model.sd.is_none()),
+            hr: self.model.hr,
+            variances: PerReading {
+                horizontal: 0.0,
+                vertical: self.verticals.variance(),
+                distance: self.distances.variance(),
+            },
+            ..Readings::default()
         }
-        if let Some(slope) = slope.filter(|_| !skipped.distance) {
-            self.slopes.add(slope, variances.distance);
-        }
+    }
+
+    /// `direction_range` is that of the circle readings, in radians.
+    fn are_discordant(&self, direction_range: f64) -> bool {
+        let distance = self.distances.value().unwrap_or(f64::MAX);
+        let widest_angle = APART.radians().max(APART_IN_LENGTH.metres() / distance);
+        let vertical_range = self.verticals.range() / self.model.vd.map_or(1.0, |_| distance);
+        direction_range.max(vertical_range) > widest_angle
+            || self.distances.range() > APART_IN_LENGTH.metres()
     }
 }
 
 impl Occupation {
     /// The mean of all of a sight's readings. None while its only round is tied to no other.
     pub fn mean(&self, book: &Book, sight: &Sight) -> Option<SightMean> {
-        self.mean_without(book, sight, |_| PerReading::default())
+        let mean = self.mean_without(book, sight, |_| PerReading::default())?;
+        let was_turned_to = || {
+            sight
+                .pointings(book)
+                .any(|pointing| pointing.reading.ha.is_some())
+        };
+        (mean.readings.ha.is_some() || !was_turned_to()).then_some(mean)
     }
 
-    /// The means of those of a sight's readings that have weight, and the HR that they are for.
-    pub fn weighted_means(&self, book: &Book, sight: &Sight) -> Option<(Vec<Observation>, Length)> {
-        let has_direction = sight
-            .pointings(book)
-            .any(|pointing| !pointing.free().horizontal);
-        let skipped = |pointing: &Pointing| {
-            let mut skipped = pointing.free();
-            skipped.horizontal &= has_direction;
-            skipped
-        };
-        let mean = self.mean_without(book, sight, skipped)?;
-        let observations = mean.observations().skip(usize::from(!has_direction));
-        Some((observations.collect(), mean.hr))
+    /// The mean of those of a sight's readings that have weight.
+    pub fn weighted_mean(&self, book: &Book, sight: &Sight) -> Option<SightMean> {
+        self.mean_without(book, sight, Pointing::free)
     }
 
     fn mean_without(
@@ -192,59 +179,48 @@ impl Occupation {
         sight: &Sight,
         skipped: impl Fn(&Pointing) -> PerReading<bool>,
     ) -> Option<SightMean> {
+        let resolved = sight
+            .entries
+            .iter()
+            .map(|entry| ResolvedPointing::alone(book, *entry));
+        let pointings: SmallVec<[_; 2]> = resolved.collect::<Option<_>>()?;
+        let model = model(&pointings)?;
+        let mut means = Means {
+            model,
+            reach: pointings
+                .iter()
+                .find_map(|pointing| pointing.readings.level())
+                .or(model.level()),
+            verticals: WeightedMean::default(),
+            distances: WeightedMean::default(),
+        };
+        for pointing in &pointings {
+            let skipped = skipped(pointing.booked);
+            if !skipped.vertical {
+                means.add_vertical(&pointing.readings);
+            }
+            if !skipped.distance {
+                means.add_distance(&pointing.readings);
+            }
+        }
         let counts = |pointing: &Pointing| !skipped(pointing).horizontal;
         let direction = self.mean_direction(book, sight, self.rounds.len(), counts);
-
-        // The first pointing with a distance, or else with a rod, gives the prism's height.
-        let booked = sight.pointings(book);
-        let ranged = booked
-            .clone()
-            .find(|pointing| pointing.reading.sd.is_some());
-        let hr = ranged
-            .into_iter()
-            .chain(booked)
-            .find_map(|pointing| pointing.hr);
-        let reading = ranged.map(Pointing::face_one).unwrap_or_default();
-        let mut means = VerticalMeans {
-            hr: hr.unwrap_or_default(),
-            reach: reading
-                .sd
-                .zip(reading.za)
-                .map(|(sd, za)| sd * za.radians().sin()),
-            zeniths: WeightedMean::default(),
-            slopes: WeightedMean::default(),
-        };
-        for &entry in &sight.entries {
-            let pointing = ResolvedPointing::new(book, entry, book.pointing(entry)?, Angle::ZERO);
-            means.add(&pointing, skipped(pointing.booked));
-        }
-
-        let zenith = means
-            .zeniths
+        let mut readings = means.readings(book.settings_at(sight.first()).refraction);
+        readings.ha = direction
+            .mean
             .value()
-            .map(Angle::from_radians)
-            .map(|za| match means.reach {
-                Some(_) => Zenith::already_straight(za),
-                None => Zenith::new(za, book.settings_at(sight.first()).refraction, None),
-            });
-        let sd = means.slopes.value();
-        let widest_angle = APART
-            .radians()
-            .max(APART_IN_LENGTH.metres() / sd.unwrap_or(f64::MAX));
-        let angle_range = direction.mean.range().max(means.zeniths.range());
+            .map(|ha| Angle::from_radians(ha).on_circle());
+        readings.variances.horizontal = direction.mean.variance() + direction.extra_variance;
         Some(SightMean {
-            ha: Angle::from_radians(direction.mean.value()?).on_circle(),
-            zenith,
-            sd: sd.map(Length::from_metres),
-            hr: means.hr,
-            variances: PerReading {
-                horizontal: direction.mean.variance() + direction.extra_variance,
-                vertical: means.zeniths.variance(),
-                distance: means.slopes.variance(),
-            },
+            readings,
             target: target_errors(book, sight, means.reach.unwrap_or_default()),
-            discordant: angle_range > widest_angle
-                || means.slopes.range() > APART_IN_LENGTH.metres(),
+            discordant: means.are_discordant(direction.mean.range()),
         })
+    }
+
+    /// A sight's mean circle reading.
+    pub fn mean_ha(&self, book: &Book, place: usize) -> Option<Angle> {
+        let direction = self.mean_direction(book, &self.sights[place], self.rounds.len(), |_| true);
+        Some(Angle::from_radians(direction.mean.value()?).on_circle())
     }
 }

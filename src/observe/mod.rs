@@ -11,17 +11,20 @@ mod list;
 mod mean;
 mod occupation;
 mod orientation;
+mod readings;
 mod rounds;
+mod weighted_mean;
 
 pub use aliases::{Aliases, PointSets};
-pub use control::Controls;
+pub use control::{ControlPoint, Controls, StatedHeight};
 pub use kinds::{
-    Azimuth, Linearized, LinkObservation, Quantity, SightLine, Span, Zenith, span, start_of,
+    Azimuth, Linearized, LinkObservation, Quantity, Rise, SightLine, Span, Zenith, span, start_of,
 };
 pub use list::{Listed, ListedSetup, OrientationGroup};
 pub use mean::{SightMean, target_errors};
-pub use occupation::{Observation, Occupation, ResolvedPointing, Sight};
+pub use occupation::{Occupation, Sight};
 pub use orientation::{CircleUse, Orientation};
+pub use readings::{Observation, Readings, ResolvedPointing};
 
 use crate::book::{Book, EntryNo, Record};
 
@@ -65,7 +68,7 @@ impl Observations {
                     pointings.clear();
                 }
                 Record::Pointing(pointing) if pointing.setup.is_some() => pointings.push(number),
-                Record::Link(_) => self.links.push(number),
+                Record::Link(_) | Record::Plan(_) => self.links.push(number),
                 Record::Same { .. } => self.sames.push(number),
                 Record::Pointing(_)
                 | Record::Inert

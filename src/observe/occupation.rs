@@ -1,11 +1,10 @@
 //! A setup and its pointings, gathered by target and resolved into observations.
 
-use super::Orientation;
-use super::kinds::{Azimuth, Direction, Quantity, SlopeDistance, Zenith};
 use super::rounds::{Round, RoundFinder};
+use super::{Azimuth, Orientation, ResolvedPointing};
 use crate::book::{Book, Circle, EntryNo, PointId, Pointing, Settings, Setup};
 use crate::gsdm::CovEnu;
-use crate::units::{Angle, Length};
+use crate::units::Length;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
@@ -27,77 +26,6 @@ pub struct Occupation {
     pub orientation: Orientation,
     /// Whether it is booked `circle=kept`, and the setup before is on the same mark.
     pub(super) follows_on: bool,
-}
-
-/// One reading.
-#[derive(Debug, Clone, Copy)]
-pub struct Observation {
-    pub quantity: Quantity,
-    /// In square radians or square metres.
-    pub variance: f64,
-    /// False where `free=` keeps it out of an adjustment.
-    pub has_weight: bool,
-}
-
-/// A pointing as its observations: in face 1, and on the point itself where there is an offset.
-#[derive(Debug, Clone, Copy)]
-pub struct ResolvedPointing<'a> {
-    pub entry: EntryNo,
-    pub booked: &'a Pointing,
-    pub direction: Direction,
-    pub zenith: Option<Zenith>,
-    pub slope: Option<SlopeDistance>,
-}
-
-impl<'a> ResolvedPointing<'a> {
-    /// A pointing with no zenith does not show its face, so it is turned toward `like`.
-    pub(super) fn new(book: &Book, entry: EntryNo, booked: &'a Pointing, like: Angle) -> Self {
-        let reading = booked.face_one();
-        let is_turned =
-            reading.za.is_none() && (reading.ha - like).nearest_zero().abs() > Angle::RIGHT;
-        let ha = if is_turned {
-            (reading.ha + Angle::HALF).on_circle()
-        } else {
-            reading.ha
-        };
-        let refraction = book.settings_at(entry).refraction;
-        Self {
-            entry,
-            booked,
-            direction: Direction(ha),
-            zenith: reading.za.map(|za| Zenith::new(za, refraction, reading.sd)),
-            slope: reading.sd.map(SlopeDistance),
-        }
-    }
-
-    /// One pointing, with no regard to any other.
-    pub fn alone(book: &'a Book, entry: EntryNo) -> Option<Self> {
-        let booked = book.pointing(entry)?;
-        Some(Self::new(book, entry, booked, booked.reading.ha))
-    }
-
-    /// The height of the prism. A bare direction runs to the mark.
-    pub fn hr(&self) -> Length {
-        self.booked.hr.unwrap_or_default()
-    }
-
-    pub fn observations(&self) -> impl Iterator<Item = Observation> + use<> {
-        let quantities = [
-            Some(Quantity::Direction(self.direction)),
-            self.zenith.map(Quantity::Zenith),
-            self.slope.map(Quantity::Slope),
-        ];
-        let variances = self.booked.variances;
-        let free = self.booked.free();
-        quantities
-            .into_iter()
-            .flatten()
-            .map(move |quantity| Observation {
-                quantity,
-                variance: quantity.pick(variances),
-                has_weight: !quantity.pick(free),
-            })
-    }
 }
 
 impl Sight {
@@ -162,7 +90,19 @@ impl Occupation {
     /// The errors of centring the instrument and measuring its height.
     pub fn centring(&self, book: &Book) -> CovEnu {
         let settings = self.settings(book);
-        CovEnu::upright(settings.sig_centre, settings.sig_hi)
+        let sig_hi = self.setup.hi.map_or(Length::ZERO, |_| settings.sig_hi);
+        CovEnu::upright(settings.sig_centre, sig_hi)
+    }
+
+    /// The instrument's height. In plan alone it is taken to stand on its mark.
+    pub fn hi(&self) -> Length {
+        self.setup.hi.unwrap_or_default()
+    }
+
+    /// Whether it has pointings, and none has a circle reading, so that it needs no orientation.
+    pub fn turns_no_angles(&self, book: &Book) -> bool {
+        let mut pointings = self.sights.iter().flat_map(|sight| sight.pointings(book));
+        !self.sights.is_empty() && pointings.all(|pointing| pointing.reading.ha.is_none())
     }
 
     /// The place in `sights` of the sight of a point.
@@ -198,13 +138,12 @@ impl Occupation {
         };
         let entries = &sight.entries[start_of(round)..start_of(round + 1)];
         let booked = entries.iter().filter_map(|entry| book.pointing(*entry));
+        let booked = booked.filter(|pointing| pointing.reading.ha.is_some());
         let shows_its_face = booked
             .clone()
-            .find(|pointing| pointing.reading.za.is_some());
+            .find(|pointing| pointing.reading.za().is_some());
         let model = shows_its_face.or(booked.clone().next());
-        let like = model
-            .map(|pointing| pointing.face_one().ha)
-            .unwrap_or_default();
+        let like = model.and_then(|pointing| pointing.face_one().ha);
         entries.iter().filter_map(move |&entry| {
             Some(ResolvedPointing::new(
                 book,

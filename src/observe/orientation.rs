@@ -1,12 +1,13 @@
 //! What orients a setup.
 //!
 //! Backsights come first. One with a position gives its own azimuth, and one without gives its
-//! `az=`. Only a setup with no such backsight leans on its circle. Which backsights have a position
+//! `az=`. Only a setup with no such backsight leans on its circle, and only one that has
+//! nothing else takes a foresight or an `azimuth` entry. Which backsights have a position
 //! is for the reduction to say, so it picks the constructor here, and leaves the result on the
 //! occupation for the adjustment and the writers to read.
 
 use super::Occupation;
-use crate::book::{Book, Circle};
+use crate::book::{Book, Circle, EntryNo};
 
 /// What the circle itself adds.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -27,6 +28,9 @@ pub struct Orientation {
     /// The sights whose `az=` counts.
     pub stated: Vec<usize>,
     pub circle: CircleUse,
+    /// The `azimuth` entry along the one backsight, where that is what gives its direction. Unlike
+    /// an `az=`, it is an observation in the list by itself.
+    pub azimuth_entry: Option<EntryNo>,
 }
 
 impl Occupation {
@@ -51,24 +55,22 @@ impl Orientation {
             backsights: Vec::new(),
             stated: occupation.backsight_places().filter(is_stated).collect(),
             circle: occupation.booked_circle(),
+            azimuth_entry: None,
         }
     }
 
     /// For a setup on a known mark. `is_known` says whether a sight's target has a position that
-    /// gives a direction. With `any_sight`, a setup that has nothing else takes its first such
-    /// foresight.
+    /// gives a direction.
     pub fn on_known_mark(
         book: &Book,
         occupation: &Occupation,
         is_known: impl Fn(usize) -> bool,
-        any_sight: bool,
     ) -> Self {
-        let is_read = |place: usize| occupation.mean(book, &occupation.sights[place]).is_some();
         let mut orientation = Self::default();
-        for place in occupation
-            .backsight_places()
-            .filter(|place| is_read(*place))
-        {
+        for place in occupation.backsight_places() {
+            if occupation.mean_ha(book, place).is_none() {
+                continue;
+            }
             if is_known(place) {
                 orientation.backsights.push(place);
             } else if occupation.booked_azimuth(book, place).is_some() {
@@ -78,13 +80,18 @@ impl Orientation {
         }
         if orientation.backsights.is_empty() {
             orientation.circle = occupation.booked_circle();
-            if any_sight && occupation.setup.circle == Circle::Free {
-                let mut places = 0..occupation.sights.len();
-                let foresight = places.find(|place| is_known(*place) && is_read(*place));
-                orientation.backsights.extend(foresight);
-            }
         }
         orientation
+    }
+
+    /// For a setup on a known mark that nothing in the whole book orients otherwise: by one sight,
+    /// to a known point or along an `azimuth` entry.
+    pub fn as_a_last_resort(place: usize, azimuth_entry: Option<EntryNo>) -> Self {
+        Self {
+            backsights: vec![place],
+            azimuth_entry,
+            ..Self::default()
+        }
     }
 
     /// For a setup that is resected from the sights `known`. An `az=` on one of those counts only

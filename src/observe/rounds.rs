@@ -1,6 +1,7 @@
 //! Rounds: runs of pointings made with the circle in one position.
 
-use super::mean::{APART, WeightedMean};
+use super::mean::APART;
+use super::weighted_mean::WeightedMean;
 use super::{Occupation, ResolvedPointing, Sight};
 use crate::book::{Book, EntryNo, PointId, Pointing};
 use crate::units::Angle;
@@ -46,10 +47,10 @@ impl RoundFinder {
             self.backsights.clear();
         }
         self.announced = pointing.round().or(self.announced);
-        if pointing.backsight {
-            self.backsights
-                .entry(pointing.target)
-                .or_insert(pointing.face_one().ha);
+        if pointing.backsight
+            && let Some(ha) = pointing.face_one().ha
+        {
+            self.backsights.entry(pointing.target).or_insert(ha);
         }
     }
 
@@ -61,10 +62,10 @@ impl RoundFinder {
         self.backsights
             .get(&pointing.target)
             .is_some_and(|&earlier| {
-                let now = ResolvedPointing::new(book, entry, pointing, earlier)
-                    .direction
-                    .0;
-                (now - earlier).nearest_zero().abs() > APART
+                let now = ResolvedPointing::new(book, entry, pointing, Some(earlier))
+                    .readings
+                    .ha;
+                now.is_some_and(|now| (now - earlier).nearest_zero().abs() > APART)
             })
     }
 
@@ -135,7 +136,9 @@ impl Occupation {
     fn direction_in(&self, book: &Book, sight: &Sight, round: usize) -> WeightedMean {
         let mut mean = WeightedMean::default();
         for pointing in self.in_round(book, sight, round) {
-            mean.add_direction(pointing.direction.0, pointing.booked.variances.horizontal);
+            if let Some(ha) = pointing.readings.ha {
+                mean.add_direction(ha, pointing.readings.variances.horizontal);
+            }
         }
         mean
     }
@@ -157,9 +160,8 @@ impl Occupation {
             let Some(shift) = round.shift else { continue };
             let weight_before = mean.weight();
             for pointing in self.in_round(book, sight, index) {
-                if counts(pointing.booked) {
-                    let variance = pointing.booked.variances.horizontal;
-                    mean.add_direction(pointing.direction.0 - shift, variance);
+                if let Some(ha) = pointing.readings.ha.filter(|_| counts(pointing.booked)) {
+                    mean.add_direction(ha - shift, pointing.readings.variances.horizontal);
                 }
             }
             own += (mean.weight() - weight_before).powi(2) * round.variance;

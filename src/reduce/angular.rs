@@ -3,12 +3,12 @@
 //! The back azimuth is taken from where the traverse put the closing point, and the known azimuth
 //! from where that point stands, so that the position misclosure does not leak into the angle.
 
-use super::Survey;
 use super::check::{Check, CheckSource, Miss, ObservedPosition};
+use super::{Fix, Station, Survey};
 use crate::book::{Book, PointId};
 use crate::gsdm::{Ecef, Polar};
-use crate::observe::Occupation;
-use crate::units::{Angle, Length};
+use crate::observe::{Occupation, SightMean};
+use crate::units::Angle;
 use nalgebra::Vector3;
 
 /// The line whose azimuth is known.
@@ -46,7 +46,7 @@ impl Survey {
                 self.coordinates.fix(alias)?.entry,
                 self.coordinates.rank(alias)?,
             ),
-            CheckSource::Link(_) => return None,
+            CheckSource::Link(_) | CheckSource::Plan { .. } => return None,
         };
         let aliases = &self.observations.aliases;
         let occupations = self.occupations();
@@ -123,44 +123,49 @@ impl Survey {
     ) -> Option<Miss<Angle>> {
         let system = &self.coordinates.system;
         let occupation = &self.occupations()[angle.setup];
-        let frame = self.stations[angle.setup].as_ref()?.frame;
+        let station = self.stations[angle.setup].as_ref()?;
+        let frame = station.frame;
         let back = occupation.mean(book, &occupation.sights[angle.back])?;
         let ahead = occupation.mean(book, &occupation.sights[angle.ahead])?;
         let last = self.coordinates.fix(occupation.sights[angle.back].target)?;
         let closing = self.coordinates.fix(angle.closing_point)?;
         // A line's azimuth in the instrument's frame, and its gradient by the far end's X/Y/Z.
-        let sighted = |from: Ecef, to: Ecef, hr: Length| {
-            let instrument = system.ellipsoid.raised(from, occupation.setup.hi);
-            let line = frame.to_enu(system.ellipsoid.raised(to, hr) - instrument);
+        let sighted = |from: Ecef, to: &Fix, mean: &SightMean| {
+            let instrument = system.ellipsoid.raised(from, station.hi);
+            let moved = Station {
+                instrument,
+                ..station.clone()
+            };
+            let line =
+                moved.line_to_target(&system.ellipsoid, occupation, [closing, to], &mean.readings);
             (line.azimuth(), frame.0 * Polar::gradients(line).azimuth)
         };
 
-        let (back_azimuth, to_last) = sighted(observed.xyz, last.xyz, back.hr);
-        let mut terms = vec![
-            last.node.times(to_last),
-            (observed.node, -to_last.transpose() * observed.partials),
-        ];
+        let (back_azimuth, to_last) = sighted(observed.xyz, last, &back);
+        let mut terms = vec![last.node.times(to_last)];
+        terms.extend(observed.terms_along(-to_last));
         let (known_azimuth, to_known) = match angle.known {
             KnownLine::To(point) => {
                 let known = self.coordinates.fix(point)?;
-                let (azimuth, to_known) = sighted(closing.xyz, known.xyz, ahead.hr);
+                let (azimuth, to_known) = sighted(closing.xyz, known, &ahead);
                 terms.extend([known.node.times(-to_known), closing.node.times(to_known)]);
                 (azimuth, to_known)
             }
             KnownLine::Stated(azimuth) => (
-                system.laplace(closing.xyz, &frame, azimuth, ahead.za()),
+                system.laplace(closing.xyz, &frame, azimuth, ahead.readings.za()),
                 Vector3::zeros(),
             ),
         };
 
         let carried =
             self.coordinates.errors.variance(&terms).x + to_last.dot(&(observed.noise.0 * to_last));
-        let readings = back.variances.horizontal + ahead.variances.horizontal;
+        let readings = back.readings.variances.horizontal + ahead.readings.variances.horizontal;
         let centring = to_last.norm_squared() * back.target.level_variance()
             + to_known.norm_squared() * ahead.target.level_variance()
             + (to_last - to_known).norm_squared() * occupation.centring(book).level_variance();
         Some(Miss {
-            value: (back_azimuth + ahead.ha - back.ha - known_azimuth).nearest_zero(),
+            value: (back_azimuth + ahead.readings.ha? - back.readings.ha? - known_azimuth)
+                .nearest_zero(),
             sigma: Angle::from_variance(carried + readings + centring),
         })
     }

@@ -1,10 +1,11 @@
 //! Closures: loops, link traverses and GNSS loops.
 
-use super::Survey;
 use super::check::{Check, CheckSource, Miss};
-use crate::book::{Book, EntryNo, PointId};
+use super::{Fix, Survey};
+use crate::book::{Book, EntryNo, Parts, PointId};
 use crate::gsdm::{CovEnu, Ecef, Enu};
 use crate::units::{Angle, Length};
+use itertools::Itertools;
 use std::cmp::Reverse;
 
 /// How a route closes on a point that already stands.
@@ -15,6 +16,8 @@ pub struct Closure {
     pub point: PointId,
     /// The last point before it.
     pub from: PointId,
+    /// What it closes in. The misclosure and its covariance are zero in any other part.
+    pub parts: Parts,
     /// Observed less established, in the established point's frame.
     pub misclosure: Enu,
     pub cov: CovEnu,
@@ -44,7 +47,17 @@ impl Closure {
         self.outward.len() + self.back.len() - 1
     }
 
-    /// Length over horizontal misclosure; none for a perfect closure.
+    /// East, north and up, each only where it was measured.
+    pub fn misses(&self) -> [Option<Length>; 3] {
+        self.parts.keep(self.misclosure.lengths())
+    }
+
+    /// The horizontal misclosure.
+    pub fn in_plan(&self) -> Option<Length> {
+        self.parts.plan.then(|| self.misclosure.horizontal())
+    }
+
+    /// Length over horizontal misclosure; none for a perfect closure, or one in height alone.
     pub fn ratio(&self) -> Option<f64> {
         let ratio = self.length.metres() / self.misclosure.horizontal().metres();
         (ratio < 1e12).then_some(ratio)
@@ -75,10 +88,11 @@ impl Survey {
     }
 
     fn closure(&self, book: &Book, check: &Check) -> Option<Closure> {
-        if self.is_backsight(check) {
+        if self.is_backsight(check) || check.parts == Parts::default() {
             return None;
         }
-        let check = &self.toward_the_established(check)?;
+        let mut check = self.toward_the_established(check)?;
+        let observed = self.observed(book, &check)?;
         let (from, alias) = match check.source {
             CheckSource::Sight(sight) => (self.occupations()[sight.setup].setup.station, None),
             CheckSource::Link(from) => (from, None),
@@ -86,41 +100,75 @@ impl Survey {
                 let from = self.coordinates.fix(alias)?.from();
                 (from.unwrap_or(alias), Some(alias))
             }
+            CheckSource::Plan { .. } => {
+                let leg = self.closing_leg(book, &check)?;
+                check.point = leg.to;
+                (leg.from, None)
+            }
         };
-        let observed = self.observed(book, check)?;
-        let (misclosure, cov) = self.misclosure(&observed, check.point)?;
-        let [mut outward, back] = self.coordinates.routes(from, check.point);
+        let (misclosure, cov) = self.misclosure(&observed, check.point, check.parts)?;
+        let [mut outward, back] = if check.parts.plan {
+            self.coordinates.routes(from, check.point)
+        } else {
+            [self.route_of_height(from), vec![check.point]]
+        };
         outward.reverse();
-        let closing_angle = self.closing_angle(book, check, from);
+        let end = Fix {
+            xyz: observed.xyz,
+            ..*self.coordinates.fix(check.point)?
+        };
+        let reached = self
+            .coordinates
+            .fix(from)?
+            .far_end(&self.coordinates.system.ellipsoid, &end);
+        let closing_angle = check
+            .parts
+            .plan
+            .then(|| self.closing_angle(book, &check, from))
+            .flatten();
         let angular = closing_angle.and_then(|angle| self.angular_miss(book, angle, &observed));
         Some(Closure {
             entry: check.entry,
             point: check.point,
             from,
+            parts: check.parts,
             misclosure,
             cov,
-            length: self.route_length(&outward, &back, observed.xyz)?,
+            length: self.route_length(&outward, &back, reached)?,
             outward,
             back,
             alias,
             angular,
             closing_angle,
             source: check.source,
-            reached: observed.xyz,
+            reached,
         })
+    }
+
+    /// A point and those that it was reached from, back to the nearest that is control of any kind.
+    fn route_of_height(&self, point: PointId) -> Vec<PointId> {
+        let ancestry = self.coordinates.ancestry(point);
+        ancestry
+            .take_while_inclusive(|point| self.observations.control.get(*point).is_none())
+            .collect()
     }
 
     /// Each leg counts as it was measured: outward from the start, on both branches.
     fn route_length(&self, outward: &[PointId], back: &[PointId], reached: Ecef) -> Option<Length> {
-        let at = |point: &PointId| Some(self.coordinates.fix(*point)?.xyz);
+        let at = |point: &PointId| self.coordinates.fix(*point);
         let ellipsoid = self.coordinates.system.ellipsoid;
         let outward_legs = outward.iter().zip(&outward[1..]);
         let back_legs = back[1..].iter().zip(back);
         let mut length = Length::ZERO;
         for (from, to) in outward_legs.chain(back_legs) {
-            length = length + ellipsoid.line(at(from)?, at(to)?).horizontal();
+            length = length + at(from)?.line_to(&ellipsoid, at(to)?).horizontal();
         }
-        Some(length + ellipsoid.line(at(outward.last()?)?, reached).horizontal())
+        Some(
+            length
+                + ellipsoid
+                    .line(at(outward.last()?)?.xyz, reached)
+                    .horizontal(),
+        )
     }
 
     /// Every closure, in the order in which it was made.
@@ -134,7 +182,9 @@ impl Survey {
     pub fn closure_at(&self, book: &Book, entry: EntryNo) -> Option<Closure> {
         let takes_part = |check: &&Check| match check.source {
             CheckSource::Sight(sight) => self.sight_at(sight).entries.contains(&entry),
-            CheckSource::Link(_) | CheckSource::Same(_) => check.entry == entry,
+            CheckSource::Link(_) | CheckSource::Same(_) | CheckSource::Plan { .. } => {
+                check.entry == entry
+            }
         };
         self.closure(book, self.checks.iter().rfind(takes_part)?)
     }
@@ -143,7 +193,9 @@ impl Survey {
     fn made_at(&self, check: &Check) -> Option<EntryNo> {
         match check.source {
             CheckSource::Sight(_) if self.is_backsight(check) => None,
-            CheckSource::Sight(_) | CheckSource::Link(_) => Some(check.entry),
+            CheckSource::Sight(_) | CheckSource::Link(_) | CheckSource::Plan { .. } => {
+                Some(check.entry)
+            }
             CheckSource::Same(alias) => Some(self.coordinates.fix(alias)?.entry),
         }
     }

@@ -1,12 +1,14 @@
 //! Control: the points that stand where the book says, wherever in it that comes.
 
 use super::correlated::CorrelatedControl;
+use super::survey::Premises;
 use super::{
-    Basis, CoordinateSystem, Coordinates, Fix, Provenance, ReduceError, Warning, correlated_groups,
+    Basis, CoordinateError, CoordinateSystem, Coordinates, Fix, HeightDatum, Provenance,
+    ReduceError, Warning, correlated_groups,
 };
-use crate::book::{Book, Control, PointId, Position, Stated};
-use crate::gsdm::{CovXyz, Ecef, Propagation, widen};
-use crate::observe::Controls;
+use crate::book::{Book, Control, EntryNo, PointId, Position, Stated};
+use crate::gsdm::{CovEnu, CovXyz, Ecef, Propagation, widen};
+use crate::observe::{ControlPoint, Controls};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -34,15 +36,107 @@ fn oddity(system: &CoordinateSystem, control: &Stated<&Control>, xyz: Ecef) -> O
     ))
 }
 
-/// Coordinates that hold the book's control, but for the points `freed`, and nothing else.
+/// A control point with its plan position and its height put together.
+struct Placed {
+    point: PointId,
+    entry: EntryNo,
+    xyz: Ecef,
+    height: HeightDatum,
+}
+
+/// Where a point stands whose plan position is `in_plan`, and whether its height is stated.
+fn with_its_height(
+    book: &Book,
+    system: &CoordinateSystem,
+    control: &ControlPoint,
+    in_plan: Ecef,
+) -> Result<Option<Ecef>, CoordinateError> {
+    if control.height == control.plan {
+        return Ok(Some(in_plan));
+    }
+    let Some((entry, height)) = control.height.zip(control.in_height(book)) else {
+        return Ok(None);
+    };
+    if let Some(elev) = height.elevation() {
+        return system.at_stated(in_plan, elev).map(Some);
+    }
+    let earlier = system.position(entry, height)?;
+    Ok(earlier.map(|earlier| system.ellipsoid.level_with(in_plan, earlier)))
+}
+
+/// The covariance that a control point's entries state. Parts that different entries state are
+/// independent of one another.
+pub fn covariance_of_control(
+    book: &Book,
+    system: &CoordinateSystem,
+    control: &ControlPoint,
+    xyz: Ecef,
+) -> CovXyz {
+    let frame = system.ellipsoid.frame(xyz);
+    let of_plan = control
+        .in_plan(book)
+        .and_then(|stated| stated.value.accuracy);
+    if control.height == control.plan {
+        return of_plan
+            .map(|accuracy| accuracy.in_xyz(&frame))
+            .unwrap_or_default();
+    }
+    let of_plan = of_plan
+        .map(|accuracy| accuracy.in_enu(&frame))
+        .unwrap_or_default();
+    let mut local = of_plan
+        .0
+        .fixed_resize::<2, 2>(0.0)
+        .fixed_resize::<3, 3>(0.0);
+    local.m33 = control.height_variance(book, &frame);
+    frame.cov_to_xyz(CovEnu(local))
+}
+
+/// None where the point cannot be put with the rest, and so is pending.
+fn placed(
+    book: &Book,
+    system: &CoordinateSystem,
+    control: &ControlPoint,
+    stated: &Stated<&Control>,
+    premises: &Premises,
+) -> Result<Option<Placed>, CoordinateError> {
+    let Some(in_plan) = system.position(stated.entry, stated.value.position)? else {
+        return Ok(None);
+    };
+    let point = control.point;
+    let (xyz, height) = match with_its_height(book, system, control, in_plan)? {
+        Some(xyz) => (xyz, HeightDatum::Control),
+        None => (
+            premises.carry(system, point, in_plan),
+            HeightDatum::Floating(point),
+        ),
+    };
+    system.admit(xyz)?;
+    Ok(Some(Placed {
+        point,
+        entry: stated.entry,
+        xyz,
+        height,
+    }))
+}
+
+/// What the reduction starts from.
+pub(super) struct ControlPlan<'a> {
+    pub controls: &'a Controls,
+    pub freed: &'a [PointId],
+    pub premises: &'a Premises,
+    /// Whether observations use any control. If so, a site point far from that is only pending.
+    pub is_used: bool,
+}
+
+/// Coordinates that hold the book's control in plan, but for the points freed, and nothing else.
 pub(super) fn place(
     book: &Book,
-    controls: &Controls,
-    freed: &[PointId],
+    plan: &ControlPlan<'_>,
     mut system: CoordinateSystem,
     warnings: &mut Vec<Warning>,
 ) -> Result<Coordinates, ReduceError> {
-    for replaced in &controls.replaced {
+    for replaced in &plan.controls.replaced {
         let name = book.name(replaced.point);
         let text = format!(
             "control for {name} replaces that of {}",
@@ -50,45 +144,55 @@ pub(super) fn place(
         );
         warnings.push(Warning::at(replaced.later, text));
     }
-    let mut placed = Vec::new();
+    let mut standing = Vec::new();
     let mut covariances: FxHashMap<PointId, CovXyz> = FxHashMap::default();
-    for control in controls.all(book) {
-        let Stated { entry, value } = control;
-        let refuse = |cause: super::CoordinateError| cause.at(book, entry);
-        let Some(xyz) = system.position(entry, value.position).map_err(refuse)? else {
+    for control in plan.controls.all() {
+        let Some(stated) = control.in_plan(book) else {
             continue;
         };
-        system.admit(xyz).map_err(refuse)?;
-        let name = book.name(value.point);
-        if let Some(oddity) = oddity(&system, &control, xyz) {
-            warnings.push(Warning::at(entry, format!("{name} {oddity}")));
+        let placed = match placed(book, &system, control, &stated, plan.premises) {
+            Ok(Some(placed)) => placed,
+            Ok(None) => continue,
+            Err(CoordinateError::FarFromSite) if plan.is_used => continue,
+            Err(cause) => return Err(cause.at(book, stated.entry)),
+        };
+        let name = book.name(control.point);
+        if let Some(oddity) = oddity(&system, &stated, placed.xyz) {
+            warnings.push(Warning::at(stated.entry, format!("{name} {oddity}")));
         }
-        system.begin_at(name, xyz);
-        let frame = system.ellipsoid.frame(xyz);
-        let cov = value.accuracy.map(|accuracy| accuracy.in_xyz(&frame));
-        covariances.insert(value.point, cov.unwrap_or_default());
-        if !freed.contains(&value.point) {
-            placed.push((control, xyz));
+        system.begin_at(name, placed.xyz);
+        covariances.insert(
+            control.point,
+            covariance_of_control(book, &system, control, placed.xyz),
+        );
+        if !plan.freed.contains(&control.point) {
+            standing.push(placed);
         }
     }
     let groups = correlated_groups(book, |point| covariances.get(&point).copied())?;
     let correlated = Arc::new(CorrelatedControl::new(groups));
     let errors = Propagation::over(correlated.clone());
     let mut coordinates = Coordinates::new(system, errors, Basis::Reduced);
-    for (Stated { entry, value }, xyz) in placed {
-        let cov = covariances.get(&value.point).copied().unwrap_or_default();
-        let node = match correlated.number_of(value.point) {
+    for Placed {
+        point,
+        entry,
+        xyz,
+        height,
+    } in standing
+    {
+        let cov = covariances.get(&point).copied().unwrap_or_default();
+        let node = match correlated.number_of(point) {
             Some(number) => coordinates.errors.member(number, widen(cov.0)),
             None => coordinates.errors.independent(cov),
         };
-        let provenance = Provenance::Control;
         coordinates.place(
-            value.point,
+            point,
             Fix {
                 xyz,
                 node,
                 entry,
-                provenance,
+                provenance: Provenance::Control,
+                height,
             },
         );
     }

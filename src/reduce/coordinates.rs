@@ -1,11 +1,10 @@
 //! Where every point stands and how well it is known, whether by reduction or by adjustment.
 
+use super::CoordinateSystem;
 use super::elevations::BenchmarkFit;
-use super::{CoordinateError, CoordinateSystem};
 use crate::book::{EntryNo, PointId};
-use crate::datum::Plane;
-use crate::gsdm::{CovEnu, CovXyz, Ecef, Geodetic, NodeId, Propagation};
-use crate::units::Length;
+use crate::gsdm::{Ecef, Ellipsoid, Enu, Geodetic, NodeId, Propagation};
+use crate::observe::StatedHeight;
 
 /// A point's stored form, and how it came by it.
 #[derive(Debug, Clone, Copy)]
@@ -15,6 +14,38 @@ pub struct Fix {
     /// The entry that put it there.
     pub entry: EntryNo,
     pub provenance: Provenance,
+    pub height: HeightDatum,
+}
+
+/// What a point's height hangs on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum HeightDatum {
+    /// Control that has both plan and height.
+    Control,
+    /// Control in height alone.
+    Stated,
+    /// Nothing: the height is nominal, and is withheld. Points that float with the same point are
+    /// rightly placed against one another.
+    Floating(PointId),
+}
+
+impl HeightDatum {
+    /// The point that it floats with.
+    pub fn root(self) -> Option<PointId> {
+        match self {
+            Self::Floating(root) => Some(root),
+            Self::Control | Self::Stated => None,
+        }
+    }
+
+    pub fn is_known(self) -> bool {
+        self.root().is_none()
+    }
+
+    /// Whether the difference of two heights means anything.
+    pub fn is_comparable(self, other: Self) -> bool {
+        self.root() == other.root()
+    }
 }
 
 /// How a point came by its position.
@@ -30,6 +61,20 @@ pub enum Provenance {
 impl Fix {
     pub fn is_control(&self) -> bool {
         self.provenance == Provenance::Control
+    }
+
+    /// Where `other` stands; but on this point's own level, if their heights cannot be compared.
+    pub fn far_end(&self, ellipsoid: &Ellipsoid, other: &Self) -> Ecef {
+        if self.height.is_comparable(other.height) {
+            other.xyz
+        } else {
+            ellipsoid.level_with(other.xyz, self.xyz)
+        }
+    }
+
+    /// The line from mark to mark, to [`Self::far_end`].
+    pub fn line_to(&self, ellipsoid: &Ellipsoid, other: &Self) -> Enu {
+        ellipsoid.line(self.xyz, self.far_end(ellipsoid, other))
     }
 
     /// The point that it was measured from.
@@ -59,20 +104,6 @@ impl Basis {
     }
 }
 
-/// Everything that is derived from a point's X/Y/Z and covariance.
-#[derive(Debug, Clone, Copy)]
-pub struct Point {
-    pub id: PointId,
-    pub xyz: Ecef,
-    pub at: Geodetic,
-    pub plane: Plane,
-    pub elev: Length,
-    /// With the geoid's uncertainty.
-    pub sigma_elev: Length,
-    pub cov_xyz: CovXyz,
-    pub cov_enu: CovEnu,
-}
-
 /// The points of a survey, in the order in which they were fixed.
 #[derive(Clone)]
 pub struct Coordinates {
@@ -83,6 +114,10 @@ pub struct Coordinates {
     fixes: Vec<(PointId, Fix)>,
     /// Each point's place in `fixes`, counted from 1.
     ranks: Vec<u32>,
+    /// Fixes as they were before their heights were found, so that this can be taken back.
+    replaced: Vec<(PointId, Fix)>,
+    /// The points that are known in height alone.
+    pub(super) heights_alone: Vec<(PointId, StatedHeight)>,
 }
 
 impl Coordinates {
@@ -94,6 +129,8 @@ impl Coordinates {
             benchmarks: BenchmarkFit::default(),
             fixes: Vec::new(),
             ranks: Vec::new(),
+            replaced: Vec::new(),
+            heights_alone: Vec::new(),
         }
     }
 
@@ -115,6 +152,47 @@ impl Coordinates {
         }
         self.fixes.push((id, fix));
         self.ranks[id.index()] = self.fixes.len() as u32;
+    }
+
+    /// Gives a point that stands a new fix.
+    pub(super) fn replace(&mut self, id: PointId, fix: Fix) {
+        if let Some(rank) = self.rank(id) {
+            self.replaced
+                .push(std::mem::replace(&mut self.fixes[rank], (id, fix)));
+        }
+    }
+
+    /// The points whose fixes were replaced, once for each time.
+    pub(super) fn replaced(&self) -> impl ExactSizeIterator<Item = PointId> {
+        self.replaced.iter().map(|(id, _)| *id)
+    }
+
+    /// Takes back all but the first `kept` replacements.
+    pub(super) fn restore(&mut self, kept: usize) {
+        for (id, fix) in self.replaced.split_off(kept).into_iter().rev() {
+            if let Some(rank) = self.rank(id) {
+                self.fixes[rank].1 = fix;
+            }
+        }
+    }
+
+    /// The height of a point that is known in height alone.
+    pub fn height_alone(&self, id: PointId) -> Option<StatedHeight> {
+        self.heights_alone
+            .iter()
+            .find(|(point, _)| *point == id)
+            .map(|(_, height)| *height)
+    }
+
+    /// The points that are known in plan, and then those known in height alone.
+    pub fn ids(&self) -> impl Iterator<Item = PointId> {
+        let in_plan = self.fixes.iter().map(|(id, _)| *id);
+        in_plan.chain(self.heights_alone.iter().map(|(id, _)| *id))
+    }
+
+    /// How many points are known in plan, in height or in both.
+    pub fn count(&self) -> usize {
+        self.fixes.len() + self.heights_alone.len()
     }
 
     /// Forgets all but the first `len` points.
@@ -173,24 +251,5 @@ impl Coordinates {
             routes[side].push(from);
         }
         routes
-    }
-
-    pub fn derive(&self, id: PointId, fix: &Fix) -> Result<Point, CoordinateError> {
-        let (at, frame) = self.system.ellipsoid.locate(fix.xyz);
-        let cov_xyz = self.errors.covariance(fix.node);
-        let cov_enu = frame.cov_to_enu(cov_xyz);
-        let plane = self.system.plane(fix.xyz, at)?;
-        let elev = self.system.elevation(at)?;
-        let sigma_elev = self.sigma_elev(id, fix, cov_enu.0.m33);
-        Ok(Point {
-            id,
-            xyz: fix.xyz,
-            at,
-            plane,
-            elev,
-            sigma_elev,
-            cov_xyz,
-            cov_enu,
-        })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::survey::SightId;
 use super::{Miss, SightCheck, Survey};
-use crate::book::{Book, EntryNo, Key, PointId};
+use crate::book::{Book, EntryNo, Key, Parts, PointId};
 use crate::units::{Angle, Length, LengthUnit, fixed};
 
 /// A difference between two common prism constants.
@@ -134,16 +134,19 @@ impl Inquiry<'_> {
         } = *self;
         let setup = survey.observations.place_of(check.setup)?;
         let place = survey.occupations()[setup].place_of(check.target)?;
-        let instrument = survey.stations[setup].as_ref()?.instrument;
-        let slope = check.mean.sd?;
-        let slack = check.mean.hr.abs() + Length::from_metres(0.2);
+        let station = survey.stations[setup].as_ref()?;
+        let readings = check.mean.readings;
+        let level = readings.level()?;
+        let ellipsoid = survey.coordinates.system.ellipsoid;
+        let reach = |xyz| station.line_to(&ellipsoid, xyz, Length::ZERO).horizontal();
+        let slack = Length::from_metres(0.2) + level * 1e-3;
         let near = survey.coordinates.fixes().iter().filter(|(point, fix)| {
             let is_other = *point != check.target && *point != check.station;
             let stood_before = fix.is_control() || fix.entry < check.setup;
-            is_other && stood_before && ((fix.xyz - instrument).length() - slope).abs() < slack
+            is_other && stood_before && (reach(fix.xyz) - level).abs() < slack
         });
         let fits = |point: &PointId| {
-            let other = survey.compare(book, SightId { setup, place }, *point);
+            let other = survey.compare(book, SightId { setup, place }, *point, Parts::BOTH);
             other.is_some_and(|other| other.passes())
         };
         let fitting = near.take(50).map(|(point, _)| *point).filter(fits);
@@ -185,10 +188,10 @@ impl Inquiry<'_> {
                 should_be,
             })
         };
-        let hr = wrong(check.entry, Key::Hr, check.mean.hr, miss);
+        let hr = wrong(check.entry, Key::Hr, check.mean.readings.hr, miss);
         let hi = book
             .setup(check.setup)
-            .and_then(|setup| wrong(check.setup, Key::Hi, setup.hi, -miss));
+            .and_then(|setup| wrong(check.setup, Key::Hi, setup.hi?, -miss));
         // The shot that fixed the station, or the point, may be the one at fault.
         let fixing_shot = |point: PointId, by: Length| {
             let entry = survey.coordinates.fix(point)?.entry;
@@ -295,7 +298,9 @@ pub fn diagnose(book: &Book, survey: &Survey, check: &SightCheck) -> Vec<Diagnos
     }
     match (distance, angle) {
         (Some(distance), None) => {
-            causes.extend(inquiry.distances(distance, check.mean.za().unwrap_or(Angle::RIGHT)));
+            causes.extend(
+                inquiry.distances(distance, check.mean.readings.za().unwrap_or(Angle::RIGHT)),
+            );
         }
         (None, Some(angle)) => causes.push(Diagnosis::Turned(angle.value)),
         _ => {}

@@ -82,6 +82,10 @@ pub enum QueryError {
     NoSuchPoint(String),
     #[error("point {0:?} has no position yet; `points` lists what it waits for")]
     NoPosition(String),
+    #[error("point {0:?} is known in height alone, and has no position in plan")]
+    NoPlan(String),
+    #[error("point {0:?} is known in plan alone, and has no height")]
+    NoHeight(String),
     #[error("{0}: {1}")]
     Coordinate(String, CoordinateError),
     #[error("name at least {0} different points")]

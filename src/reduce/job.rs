@@ -1,6 +1,6 @@
 //! A book together with its survey, kept in step as entries are added.
 
-use super::{ReduceError, Start, Survey, View};
+use super::{Fix, ReduceError, Start, Survey, View};
 use crate::book::{Book, BookError, Bookmark, Effect, Entry};
 use crate::datum::GeoidShelf;
 use crate::gsdm::Enu;
@@ -55,6 +55,8 @@ pub enum Moved {
     By(Enu),
     Lost,
     Gained,
+    LostHeight,
+    GainedHeight,
 }
 
 impl Job {
@@ -91,8 +93,7 @@ impl Job {
     /// Adds entries, all or none.
     pub fn add(&mut self, entries: &[Entry]) -> Result<Before, JobError> {
         if !entries.iter().all(|entry| self.is_quick(entry)) {
-            let next = self.with(entries)?;
-            return Ok(Before::Replayed(Box::new(std::mem::replace(self, next))));
+            return self.add_by_replay(entries);
         }
         let length = self.book.len();
         let mark = self.book.bookmark();
@@ -108,12 +109,18 @@ impl Job {
             bookmark: Box::new(mark),
         };
         match self.survey.resume(&self.book, length) {
-            Ok(()) => Ok(before),
-            Err(error) => {
+            Ok(()) if !self.survey.is_outgrown(&self.book, length) => Ok(before),
+            // Only the whole book can say what these entries do, or that they are at fault.
+            Ok(()) | Err(_) => {
                 self.take_back(before);
-                Err(error.into())
+                self.add_by_replay(entries)
             }
         }
+    }
+
+    fn add_by_replay(&mut self, entries: &[Entry]) -> Result<Before, JobError> {
+        let next = self.with(entries)?;
+        Ok(Before::Replayed(Box::new(std::mem::replace(self, next))))
     }
 
     /// Takes back the last addition.
@@ -151,15 +158,19 @@ impl Job {
             let same_number = (from.name(id) == to.name(id)).then_some(id);
             same_number
                 .or_else(|| to.book.names().find(from.name(id)))
-                .and_then(|id| to.coordinates.fix(id))
-                .map(|fix| fix.xyz)
+                .and_then(|id| to.coordinates.fix(id).copied())
         };
         let before = &old.coordinates.system;
         let now = &new.coordinates.system;
         let changes = old.coordinates.fixes().iter().filter_map(|(id, fix)| {
-            let Some(xyz) = counterpart(*id, old, new) else {
+            let Some(Fix { xyz, height, .. }) = counterpart(*id, old, new) else {
                 return Some((*id, Moved::Lost));
             };
+            match (fix.height.is_known(), height.is_known()) {
+                (true, false) => return Some((*id, Moved::LostHeight)),
+                (false, true) => return Some((*id, Moved::GainedHeight)),
+                (true, true) | (false, false) => {}
+            }
             let (from, frame) = before.ellipsoid.locate(fix.xyz);
             let to = now.ellipsoid.geodetic(xyz);
             let mut step = frame.to_enu(xyz - fix.xyz);
@@ -170,7 +181,12 @@ impl Job {
                 let to = now.plane(xyz, to).ok()?;
                 step = Enu::new(to.e - from.e, to.n - from.n, step.u());
             }
-            step.0.z = (now.elevation(to).ok()? - before.elevation(from).ok()?).metres();
+            let rise = now.elevation(to).ok()? - before.elevation(from).ok()?;
+            step.0.z = if height.is_known() {
+                rise.metres()
+            } else {
+                0.0
+            };
             (step.0.amax() >= 1e-4).then_some((*id, Moved::By(step)))
         });
         let gained = new

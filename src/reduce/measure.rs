@@ -1,8 +1,8 @@
 //! Questions put to a set of coordinates: inverses, areas, volumes and relative precision.
 
 use super::elevations::Share;
-use super::{Coordinates, Fix, Point, QueryError, Survey};
-use crate::book::{Book, Label, PointId};
+use super::{Coordinates, Fix, Location, Point, QueryError, Survey};
+use crate::book::{Book, Label, Parts, PointId};
 use crate::gsdm::{self, AreaError, CovXyz, Enu, Inverse, VolumeError};
 use crate::units::{Angle, Length};
 use nalgebra::Vector3;
@@ -26,13 +26,14 @@ pub struct View<'a> {
 pub struct Course {
     pub from: Point,
     pub to: Point,
-    /// With the points' correlation: the local accuracy.
+    /// With the points' correlation: the local accuracy. If the two heights cannot be compared, it runs
+    /// to the second point's plumb line on the first's level.
     pub local: Inverse,
     /// Without it: the network accuracy.
     pub network: Inverse,
     /// H₂ − H₁.
-    pub delev: Length,
-    pub sigma_delev: Length,
+    pub delev: Option<Length>,
+    pub sigma_delev: Option<Length>,
     pub ellipsoid_distance: Length,
     /// Distance and azimuth between the northings and eastings on view.
     pub plane_distance: Length,
@@ -40,10 +41,32 @@ pub struct Course {
 }
 
 impl Course {
+    /// The line with its slope, if both ends have heights.
+    pub fn in_space(&self) -> Option<&Inverse> {
+        self.delev.map(|_| &self.local)
+    }
+
+    /// The parts that both ends have.
+    pub fn parts(&self) -> Parts {
+        Parts {
+            plan: true,
+            height: self.delev.is_some(),
+        }
+    }
+
     /// The 95% semi-major axis of the relative error ellipse.
     pub fn rpp95(&self) -> Length {
         self.local.cov_enu.ellipse().major_95()
     }
+}
+
+/// All that two points have between them when one is known in height alone.
+#[derive(Debug, Clone, Copy)]
+pub struct HeightDifference {
+    pub from: Point,
+    pub to: Point,
+    pub delev: Length,
+    pub sigma_delev: Length,
 }
 
 /// An area in the tangent plane of its first corner, in square metres.
@@ -78,7 +101,11 @@ impl<'a> View<'a> {
     }
 
     pub fn label(&self, point: PointId) -> Option<&'a Label> {
-        self.book.record(self.coordinates.fix(point)?.entry).label()
+        let entry = match self.coordinates.fix(point) {
+            Some(fix) => fix.entry,
+            None => self.coordinates.height_alone(point)?.entry,
+        };
+        self.book.record(entry).label()
     }
 
     /// A point's field code; empty if it has none.
@@ -90,18 +117,29 @@ impl<'a> View<'a> {
         self.label(point).map_or("", |label| &label.desc)
     }
 
-    pub fn find(&self, name: &str) -> Result<(PointId, &'a Fix), QueryError> {
-        let id = self
-            .book
+    fn id_of(&self, name: &str) -> Result<PointId, QueryError> {
+        self.book
             .names()
             .find(name)
-            .ok_or_else(|| QueryError::NoSuchPoint(name.to_owned()))?;
-        Ok((
-            id,
-            self.coordinates
-                .fix(id)
-                .ok_or_else(|| QueryError::NoPosition(name.to_owned()))?,
-        ))
+            .ok_or_else(|| QueryError::NoSuchPoint(name.to_owned()))
+    }
+
+    /// A point that is known in plan.
+    pub fn find(&self, name: &str) -> Result<(PointId, &'a Fix), QueryError> {
+        let id = self.id_of(name)?;
+        match self.coordinates.fix(id) {
+            Some(fix) => Ok((id, fix)),
+            None if self.coordinates.height_alone(id).is_some() => {
+                Err(QueryError::NoPlan(name.to_owned()))
+            }
+            None => Err(QueryError::NoPosition(name.to_owned())),
+        }
+    }
+
+    pub fn locate(&self, id: PointId, fix: &Fix) -> Result<Location, QueryError> {
+        self.coordinates
+            .locate(fix)
+            .map_err(|cause| QueryError::Coordinate(self.name(id).to_owned(), cause))
     }
 
     pub fn derive(&self, id: PointId, fix: &Fix) -> Result<Point, QueryError> {
@@ -111,36 +149,77 @@ impl<'a> View<'a> {
     }
 
     pub fn point(&self, name: &str) -> Result<Point, QueryError> {
-        self.find(name).and_then(|(id, fix)| self.derive(id, fix))
+        let id = self.id_of(name)?;
+        match self.coordinates.height_alone(id) {
+            Some(height) => Ok(Point::in_height_alone(id, height)),
+            None => self.derive(id, self.find(name)?.1),
+        }
     }
 
-    /// Every point, in the order in which they were fixed.
+    /// The point at a place in [`Self::points`].
+    pub fn point_at(&self, place: usize) -> Result<Point, QueryError> {
+        let Coordinates { heights_alone, .. } = self.coordinates;
+        match self.coordinates.fixes().get(place) {
+            Some((id, fix)) => self.derive(*id, fix),
+            None => {
+                let alone = heights_alone.get(place - self.coordinates.len());
+                let (id, height) =
+                    alone.ok_or_else(|| QueryError::NoSuchPoint(place.to_string()))?;
+                Ok(Point::in_height_alone(*id, *height))
+            }
+        }
+    }
+
+    /// Every point, in the order in which they were fixed, and then those known in height alone.
     pub fn points(self) -> impl ExactSizeIterator<Item = Result<Point, QueryError>> + 'a {
-        self.coordinates
-            .fixes()
-            .iter()
-            .map(move |(id, fix)| self.derive(*id, fix))
+        (0..self.coordinates.count()).map(move |place| self.point_at(place))
+    }
+
+    /// None unless one of the two is known in height alone. The other must then have a height.
+    pub fn height_difference(
+        &self,
+        from: &str,
+        to: &str,
+    ) -> Result<Option<HeightDifference>, QueryError> {
+        let [from, to] = [self.point(from)?, self.point(to)?];
+        if from.plan.is_some() && to.plan.is_some() {
+            return Ok(None);
+        }
+        let height = |point: &Point| {
+            point
+                .elev
+                .zip(point.sigma_elev)
+                .ok_or_else(|| QueryError::NoHeight(self.name(point.id).to_owned()))
+        };
+        let [(low, sigma_low), (high, sigma_high)] = [height(&from)?, height(&to)?];
+        // No observation joins a point that has no place in plan to any other.
+        let sigma_delev = Length::from_variance(sigma_low.squared() + sigma_high.squared());
+        Ok(Some(HeightDifference {
+            from,
+            to,
+            delev: high - low,
+            sigma_delev,
+        }))
     }
 
     pub fn course(&self, from: &str, to: &str) -> Result<Course, QueryError> {
         let system = &self.coordinates.system;
+        let ellipsoid = &system.ellipsoid;
         let fixes = [self.find(from)?.1, self.find(to)?.1];
         let from = self.point(from)?;
         let to = self.point(to)?;
-        let local = Inverse::new(
-            &system.ellipsoid,
-            from.xyz,
-            to.xyz,
+        let [start, end] = [
+            self.locate(from.id, fixes[0])?,
+            self.locate(to.id, fixes[1])?,
+        ];
+        let far_end = fixes[0].far_end(ellipsoid, fixes[1]);
+        let inverse = |cov| Inverse::new(ellipsoid, start.carried, far_end, cov);
+        let local = inverse(
             self.coordinates
                 .errors
                 .difference(fixes[0].node, fixes[1].node),
         );
-        let network = Inverse::new(
-            &system.ellipsoid,
-            from.xyz,
-            to.xyz,
-            CovXyz(from.cov_xyz.0 + to.cov_xyz.0),
-        );
+        let network = inverse(CovXyz(start.cov_xyz.0 + end.cov_xyz.0));
         let rise = self.coordinates.elevation_terms(&[
             Share {
                 point: from.id,
@@ -154,22 +233,24 @@ impl<'a> View<'a> {
             },
         ]);
         let rise = self.coordinates.errors.variance(&rise).x;
-        let foot = |point: &Point| system.ellipsoid.raised(point.xyz, -point.at.h);
-        let chord = (foot(&to) - foot(&from)).length().metres();
-        let radii = system.ellipsoid.radii((from.at.lat + to.at.lat) * 0.5);
+        let foot = |end: &Location| ellipsoid.raised(end.carried, -end.at.h);
+        let chord = (foot(&end) - foot(&start)).length().metres();
+        let radii = ellipsoid.radii((start.at.lat + end.at.lat) * 0.5);
         let radius = radii.toward(local.line.azimuth).metres();
         let plane = Enu::new(
-            to.plane.e - from.plane.e,
-            to.plane.n - from.plane.n,
+            end.plane.e - start.plane.e,
+            end.plane.n - start.plane.n,
             Length::ZERO,
         );
+        let delev = from.elev.zip(to.elev).map(|(from, to)| to - from);
         Ok(Course {
             from,
             to,
             local,
             network,
-            delev: to.elev - from.elev,
-            sigma_delev: Length::from_variance(rise + system.difference_variance(local.hd)),
+            delev,
+            sigma_delev: delev
+                .map(|_| Length::from_variance(rise + system.difference_variance(local.hd))),
             ellipsoid_distance: Length::from_metres(
                 2.0 * radius * (chord / (2.0 * radius)).min(1.0).asin(),
             ),
@@ -178,7 +259,7 @@ impl<'a> View<'a> {
         })
     }
 
-    /// The named points in the first one's tangent plane, with elevations for heights, and a
+    /// The named points in the first one's tangent plane, with elevations, if any, for heights, and a
     /// function that gives the standard deviation of a quantity from its gradient by those
     /// three components.
     fn in_plan(&self, names: &[String]) -> Result<(Vec<Triple>, Sigma<'_>), QueryError> {
@@ -187,19 +268,14 @@ impl<'a> View<'a> {
             .map(|name| self.find(name))
             .collect::<Result<Vec<_>, _>>()?;
         let ellipsoid = self.coordinates.system.ellipsoid;
-        let origin = fixes
+        let (_, first) = *fixes
             .first()
             .filter(|_| fixes.len() >= 3)
-            .ok_or(QueryError::TooFew(3))?
-            .1
-            .xyz;
-        let frame = ellipsoid.frame(origin);
+            .ok_or(QueryError::TooFew(3))?;
+        let frame = ellipsoid.frame(first.xyz);
         let place = |(id, fix): &(PointId, &Fix)| {
-            Ok(frame
-                .to_enu(fix.xyz - origin)
-                .0
-                .xy()
-                .push(self.derive(*id, fix)?.elev.metres()))
+            let elev = self.derive(*id, fix)?.elev.unwrap_or_default();
+            Ok(first.line_to(&ellipsoid, fix).0.xy().push(elev.metres()))
         };
         let places = fixes.iter().map(place).collect::<Result<_, _>>()?;
         let sigma = move |gradient: &[Vector3<f64>]| {
@@ -245,6 +321,11 @@ impl<'a> View<'a> {
 
     /// The net volume between the elevation `base` and the points' Delaunay surface.
     pub fn volume(&self, points: &[String], base: Length) -> Result<Volume, QueryError> {
+        for name in points {
+            self.point(name)?
+                .elev
+                .ok_or_else(|| QueryError::NoHeight(name.clone()))?;
+        }
         let (mut places, sigma) = self.in_plan(points)?;
         for place in places.iter_mut() {
             place.z -= base.metres();

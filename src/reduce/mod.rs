@@ -2,6 +2,7 @@
 //! the book.
 
 mod angular;
+mod beginning;
 mod check;
 mod closure;
 mod control;
@@ -11,12 +12,16 @@ mod correlated;
 mod diagnose;
 mod elevations;
 mod error;
+mod intersection;
 mod job;
 mod linework;
 mod measure;
 mod pending;
+mod plan_check;
+mod point;
 mod resect;
 mod sets;
+mod site;
 mod stakeout;
 mod standard;
 mod station;
@@ -25,18 +30,21 @@ mod traverse;
 
 pub use check::{ALARM, Miss, SightCheck};
 pub use closure::Closure;
+pub use control::covariance_of_control;
 pub use coordinate_system::CoordinateSystem;
-pub use coordinates::{Basis, Coordinates, Fix, Point, Provenance};
+pub use coordinates::{Basis, Coordinates, Fix, HeightDatum, Provenance};
 pub use correlated::{MOST_CORRELATED, correlated_groups};
 pub use diagnose::{Diagnosis, diagnose};
 pub use error::{CoordinateError, QueryError, ReduceError, Warning};
 pub use job::{Job, JobError, Moved};
 pub use linework::{Line, linework};
-pub use measure::{Area, Course, Precision, View, Volume};
+pub use measure::{Area, Course, HeightDifference, Precision, View, Volume};
 pub use pending::Pending;
+pub use plan_check::PlanCheck;
+pub use point::{Location, Point};
 pub use sets::summarize_sets;
-pub use stakeout::Aim;
-pub use station::{Resection, Station};
+pub use stakeout::{Aim, Stake};
+pub use station::{Resection, Station, line_of_sight};
 pub use survey::{Held, Start, Survey};
 pub use traverse::{Traverse, TurnedAngle};
 

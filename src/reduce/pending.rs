@@ -1,7 +1,7 @@
 //! Entries that are kept but cannot be reduced yet, and what each waits for.
 
-use super::Survey;
 use super::survey::Task;
+use super::{CoordinateError, Survey};
 use crate::book::{Book, EntryNo, PointId, Record};
 use crate::observe::Occupation;
 
@@ -15,7 +15,26 @@ pub struct Pending {
 
 const UNTIED: &str = "an origin or a crs, to tie site and global coordinates together";
 
+const BY_ADJUSTMENT: &str = "`adjust` may fix it from the whole network";
+
 impl Survey {
+    /// What a `dist`, `azimuth` or `angle` waits for.
+    fn plan_needs(&self, book: &Book, entry: EntryNo) -> Option<(PointId, String)> {
+        let points = book.record(entry).points();
+        let unknown: Vec<_> = points
+            .into_iter()
+            .filter(|point| self.coordinates.fix(*point).is_none())
+            .collect();
+        let needs = match unknown[..] {
+            [] => return None,
+            [_] => "another measurement from a known point that crosses this one; two that cross \
+                    twice need a third, or an approx on the right side"
+                .to_owned(),
+            [first, ..] => format!("a position for {}; {BY_ADJUSTMENT}", book.name(first)),
+        };
+        Some((*unknown.last()?, needs))
+    }
+
     /// What a setup that is not reduced waits for.
     pub fn setup_needs(&self, book: &Book, occupation: &Occupation) -> String {
         let known = |point: PointId| self.coordinates.fix(point).is_some();
@@ -48,12 +67,21 @@ impl Survey {
                 let needs = if self.stations[id.setup].is_none() {
                     let station = book.name(occupation.setup.station);
                     format!("its setup on {station} (entry {})", occupation.entry)
-                } else if occupation.mean(book, sight).is_some() {
-                    "a distance, or an adjustment with other sights of it".to_owned()
+                } else if let Some(mean) = occupation.mean(book, sight) {
+                    match mean.readings.ha {
+                        Some(_) => {
+                            "a distance, or a sight from another station that crosses this one"
+                        }
+                        None => "a circle reading, or another measurement that crosses this one",
+                    }
+                    .to_owned()
                 } else {
                     "a backsight in its round".to_owned()
                 };
                 (sight.target, needs)
+            }
+            Task::Link(entry) if matches!(book.record(entry), Record::Plan(_)) => {
+                self.plan_needs(book, entry)?
             }
             Task::Link(entry) => {
                 let [from, to] = book.record(entry).points()[..] else {
@@ -91,29 +119,38 @@ impl Survey {
                 needs,
             })
         };
-        for control in self.observations.control.all(book) {
-            let point = control.value.point;
-            if !self
+        let controls = self.observations.control.all().iter();
+        for stated in controls.filter_map(|control| control.in_plan(book)) {
+            let point = stated.value.point;
+            if self
                 .coordinates
                 .fix(point)
                 .is_some_and(|fix| fix.is_control())
             {
-                add(control.entry, point, UNTIED.to_owned());
+                continue;
             }
+            let needs = match self
+                .coordinates
+                .system
+                .position(stated.entry, stated.value.position)
+            {
+                Err(CoordinateError::FarFromSite) => {
+                    "coordinates within 500 km of the point of beginning, or a crs if the control is on a grid"
+                }
+                _ => UNTIED,
+            };
+            add(stated.entry, point, needs.to_owned());
         }
-        for (entry, record) in book.records() {
-            match *record {
-                Record::Pointing(ref pointing) if pointing.setup.is_none() => {
-                    add(
-                        entry,
-                        pointing.target,
-                        "its setup, which is struck".to_owned(),
-                    );
-                }
-                Record::Benchmark { point, .. } if self.coordinates.fix(point).is_none() => {
-                    add(entry, point, format!("a position for {}", book.name(point)));
-                }
-                _ => {}
+        for entry in book.numbers() {
+            if let Some(pointing) = book
+                .pointing(entry)
+                .filter(|pointing| pointing.setup.is_none())
+            {
+                add(
+                    entry,
+                    pointing.target,
+                    "its setup, which is struck".to_owned(),
+                );
             }
         }
         pending.sort_by_key(|pending| pending.entry);

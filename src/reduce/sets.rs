@@ -14,8 +14,8 @@ pub struct SetSummary {
     /// How many pairs of faces there are.
     pub sets: usize,
     pub mean: SightMean,
-    /// Clockwise from the first backsight.
-    pub angle: Angle,
+    /// Clockwise from the first backsight. None where the circle was not read.
+    pub angle: Option<Angle>,
     /// The range of the sets' means.
     pub spread_ha: Option<Angle>,
     pub spread_za: Option<Angle>,
@@ -74,11 +74,14 @@ fn pairs(book: &Book, occupation: &Occupation, sight: &Sight) -> Vec<FacePair> {
         let mut face_one = Vec::new();
         let mut face_two = Vec::new();
         for pointing in occupation.in_round(book, sight, index) {
-            let ha = pointing.direction.0;
-            let turned = (pointing.booked.reading.ha - ha).nearest_zero().abs() > Angle::RIGHT;
+            let ha = pointing.readings.ha;
+            let turned = match pointing.booked.reading.ha.zip(ha) {
+                Some((booked, ha)) => (booked - ha).nearest_zero().abs() > Angle::RIGHT,
+                None => pointing.booked.is_face_two(),
+            };
             let face = if turned { &mut face_two } else { &mut face_one };
             face.push(Reading {
-                ha: ha - shift,
+                ha: ha.map(|ha| ha - shift),
                 ..pointing.booked.face_one()
             });
         }
@@ -97,19 +100,28 @@ fn summarize(
 ) -> Option<SetSummary> {
     let mean = occupation.mean(book, sight)?;
     let pairs = pairs(book, occupation, sight);
-    let from_mean = |reading: Reading| (reading.ha - mean.ha).nearest_zero().radians();
+    let from_mean =
+        |reading: Reading| Some((reading.ha? - mean.readings.ha?).nearest_zero().radians());
     let directions = pairs
         .iter()
-        .map(|pair| [from_mean(pair.one), from_mean(pair.two)]);
+        .filter_map(|pair| Some([from_mean(pair.one)?, from_mean(pair.two)?]));
     let zeniths = pairs
         .iter()
-        .filter_map(|pair| Some([pair.one.za?.radians(), pair.two.za?.radians()]));
-    let distances = sight
-        .pointings(book)
-        .filter_map(|pointing| pointing.reading.sd);
+        .filter_map(|pair| Some([pair.one.za()?.radians(), pair.two.za()?.radians()]));
+    let readings = || sight.pointings(book).map(|pointing| pointing.reading);
+    let slopes = range(
+        readings()
+            .filter_map(|reading| reading.sd())
+            .map(Length::metres),
+    );
+    let levels = range(
+        readings()
+            .filter_map(|reading| reading.hd())
+            .map(Length::metres),
+    );
     let midway = |[one, two]: [f64; 2]| (one + two) / 2.0;
     let half_difference = |[one, two]: [f64; 2]| (one - two) / 2.0;
-    let sin_zenith = mean.za().map_or(1.0, |za| za.radians().sin());
+    let sin_zenith = mean.readings.za().map_or(1.0, |za| za.radians().sin());
     let collimations = directions
         .clone()
         .map(|faces| half_difference(faces) * sin_zenith);
@@ -118,10 +130,10 @@ fn summarize(
         pointings: sight.entries.len(),
         sets: pairs.len(),
         mean,
-        angle: (mean.ha - zero).on_circle(),
+        angle: mean.readings.ha.map(|ha| (ha - zero).on_circle()),
         spread_ha: range(directions.map(midway)).map(Angle::from_radians),
         spread_za: range(zeniths.clone().map(midway)).map(Angle::from_radians),
-        spread_sd: range(distances.map(Length::metres)).map(Length::from_metres),
+        spread_sd: slopes.or(levels).map(Length::from_metres),
         collimation: average(collimations).map(Angle::from_radians),
         index: average(zeniths.map(half_difference)).map(Angle::from_radians),
     })
@@ -131,7 +143,9 @@ fn summarize(
 pub fn summarize_sets(book: &Book, occupation: &Occupation) -> Vec<SetSummary> {
     let backsight = occupation.sights.iter().find(|sight| sight.backsight);
     let backsight = backsight.and_then(|sight| occupation.mean(book, sight));
-    let zero = backsight.map(|mean| mean.ha).unwrap_or_default();
+    let zero = backsight
+        .and_then(|mean| mean.readings.ha)
+        .unwrap_or_default();
     let sights = occupation.sights.iter();
     sights
         .filter_map(|sight| summarize(book, occupation, sight, zero))

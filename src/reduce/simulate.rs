@@ -16,6 +16,13 @@ pub fn job(notes: &str) -> Job {
     Job::new(parse_notes(notes).unwrap(), GeoidShelf::default()).unwrap()
 }
 
+impl super::Point {
+    /// Its location, for a point that must have both parts.
+    pub fn in_space(&self) -> super::Location {
+        *self.whole().unwrap()
+    }
+}
+
 /// Seeded random numbers.
 pub struct Dice(pub u64);
 
@@ -197,7 +204,7 @@ impl Crew {
 
     /// How far a point is from the truth, in metres.
     pub fn miss(&self, view: super::View<'_>, name: &str) -> f64 {
-        (view.point(name).unwrap().xyz - self.truth[name])
+        (view.point(name).unwrap().in_space().carried - self.truth[name])
             .length()
             .metres()
     }

@@ -1,6 +1,7 @@
 //! Stakeout: where to point, and how to steer the rod from where it is.
 
-use super::{CoordinateError, CoordinateSystem, Survey};
+use super::{CoordinateError, CoordinateSystem, Fix, Survey};
+use crate::book::Book;
 use crate::gsdm::{Ecef, Enu, Geodetic};
 use crate::observe::Occupation;
 use crate::units::{Angle, Length};
@@ -10,7 +11,7 @@ use crate::units::{Angle, Length};
 pub struct Aim {
     /// The circle reading, with the circle as it now stands.
     pub circle: Angle,
-    /// The ground distance, mark to mark.
+    /// The ground distance to the target's plumb line, at the station's height.
     pub hd: Length,
 }
 
@@ -20,33 +21,65 @@ pub struct Steer {
     /// Away from the instrument; below zero, come in.
     pub go: Length,
     pub right: Length,
-    /// Up to grade; below zero, cut.
-    pub fill: Length,
+    /// Up to grade; below zero, cut. None unless both the rod and the target have heights.
+    pub fill: Option<Length>,
+}
+
+/// A point to set out.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Stake {
+    /// At a nominal height if it has none.
+    pub xyz: Ecef,
+    pub has_height: bool,
+}
+
+impl From<&Fix> for Stake {
+    fn from(fix: &Fix) -> Self {
+        Self {
+            xyz: fix.xyz,
+            has_height: fix.height.is_known(),
+        }
+    }
 }
 
 impl Survey {
-    /// None while the setup is pending.
-    pub fn aim(&self, occupation: &Occupation, target: Ecef) -> Option<Aim> {
-        let system = &self.coordinates.system;
-        let station = self.station(occupation)?;
-        let line = station.line_to(&system.ellipsoid, target, Length::ZERO);
+    /// None while the setup is not oriented.
+    pub fn aim(&self, book: &Book, occupation: &Occupation, target: Stake) -> Option<Aim> {
+        let ellipsoid = &self.coordinates.system.ellipsoid;
+        let station = self
+            .station(occupation)
+            .filter(|_| !occupation.turns_no_angles(book))?;
+        let mark = self.coordinates.fix(occupation.setup.station)?;
+        let level = ellipsoid.level_with(target.xyz, mark.xyz);
+        let has_slope = target.has_height && mark.height.is_known();
+        let sighted = station.line_to(
+            ellipsoid,
+            if has_slope { target.xyz } else { level },
+            Length::ZERO,
+        );
         Some(Aim {
-            circle: (line.azimuth() - station.orientation + occupation.last_shift()).on_circle(),
-            hd: line.horizontal(),
+            circle: (sighted.azimuth() - station.orientation + occupation.last_shift()).on_circle(),
+            hd: ellipsoid.line(mark.xyz, level).horizontal(),
         })
     }
 
-    /// From a rod standing on `rod` to `target`.
-    pub fn steer(&self, occupation: &Occupation, rod: Ecef, target: Ecef) -> Option<Steer> {
+    /// From a rod standing on `rod` to the plumb line of `target`.
+    pub fn steer(&self, occupation: &Occupation, rod: Stake, target: Stake) -> Option<Steer> {
         let system = &self.coordinates.system;
         let station = self.station(occupation)?;
-        let sight = station.frame.to_enu(rod - station.instrument);
-        let step = station.frame.to_enu(target - rod).0;
-        let elevation = |xyz| system.elevation_of(xyz).ok();
+        let sight = station.frame.to_enu(rod.xyz - station.instrument);
+        let step = station
+            .frame
+            .to_enu(system.ellipsoid.level_with(target.xyz, rod.xyz) - rod.xyz)
+            .0;
+        let have_heights = rod.has_height && target.has_height;
         Some(Steer {
             go: Length::from_metres(step.dot(&sight.along())),
             right: Length::from_metres(step.dot(&sight.right())),
-            fill: elevation(target)? - elevation(rod)?,
+            fill: system
+                .rise(rod.xyz, target.xyz)
+                .ok()
+                .filter(|_| have_heights),
         })
     }
 }
@@ -56,11 +89,18 @@ impl CoordinateSystem {
     /// straight grade. None if the two are plumb.
     pub fn on_line(
         &self,
-        start: Ecef,
-        end: Ecef,
+        start: Stake,
+        end: Stake,
         along: Length,
         right: Length,
-    ) -> Result<Option<Ecef>, CoordinateError> {
+    ) -> Result<Option<Stake>, CoordinateError> {
+        let has_height = start.has_height && end.has_height;
+        let start = start.xyz;
+        let end = if has_height {
+            end.xyz
+        } else {
+            self.ellipsoid.level_with(end.xyz, start)
+        };
         let (from, frame) = self.ellipsoid.locate(start);
         let line = frame.to_enu(end - start);
         if line.horizontal().metres() < 1e-3 {
@@ -71,9 +111,10 @@ impl CoordinateSystem {
             .ellipsoid
             .geodetic(start + frame.to_ecef(Enu(line.0 * share + line.right() * right.metres())));
         let grade = self.elevation(from)? * (1.0 - share) + self.elevation_of(end)? * share;
-        Ok(Some(self.ellipsoid.ecef(Geodetic {
+        let xyz = self.ellipsoid.ecef(Geodetic {
             h: plan.h + grade - self.elevation(plan)?,
             ..plan
-        })))
+        });
+        Ok(Some(Stake { xyz, has_height }))
     }
 }

@@ -6,11 +6,12 @@
 
 use super::check::ALARM;
 use super::{Closure, Job};
-use crate::book::{Limits, Standard};
+use crate::book::{Book, Limits, Standard};
 use crate::units::{Angle, Length};
+use nalgebra::Matrix3;
 
-/// Chi-square at 95% with three degrees of freedom.
-const CHI_SQUARE_3: f64 = 7.815;
+/// Chi-square at 95%, by degrees of freedom.
+const CHI_SQUARE: [f64; 4] = [0.0, 3.841, 5.991, 7.815];
 
 /// Whether a closure meets the standard.
 #[derive(Debug, Clone, Copy)]
@@ -22,7 +23,7 @@ pub struct Verdict {
     pub angle_limit: Option<Angle>,
     /// The horizontal misclosure once the angles are balanced, where that is what was tested.
     pub balanced: Option<Length>,
-    /// Of the misclosure in all three components.
+    /// Of the misclosure in the components that were measured.
     pub chi_square: Option<f64>,
 }
 
@@ -55,12 +56,32 @@ impl Closure {
 
     fn chi_square(&self) -> Option<f64> {
         let miss = self.misclosure.0;
-        Some(miss.dot(&self.cov.0.cholesky()?.solve(&miss)))
+        // A component that was not measured misses by zero, so any variance serves for it.
+        let filler = self
+            .misses()
+            .map(|miss| if miss.is_some() { 0.0 } else { 1.0 });
+        let cov = self.cov.0 + Matrix3::from_diagonal(&filler.into());
+        Some(miss.dot(&cov.cholesky()?.solve(&miss)))
+    }
+
+    /// The book's standard; but the others are of horizontal position, so a closure in height alone
+    /// is judged by chi-square.
+    pub fn standard(&self, book: &Book) -> Standard {
+        if self.parts.plan {
+            book.book_settings().standard
+        } else {
+            Standard::ChiSquare
+        }
+    }
+
+    /// What chance keeps chi-square within 95 times in 100.
+    pub fn chi_square_limit(&self) -> f64 {
+        CHI_SQUARE[self.misses().iter().flatten().count()]
     }
 
     pub fn verdict(&self, job: &Job) -> Verdict {
         let settings = job.book.book_settings();
-        match settings.standard {
+        match self.standard(&job.book) {
             Standard::ChiSquare => self.by_chi_square(),
             Standard::Own => self.by_limits(job, settings.limits, None),
             Standard::Fgcc(class) => {
@@ -77,9 +98,12 @@ impl Closure {
 
     fn by_chi_square(&self) -> Verdict {
         let chi_square = self.chi_square();
+        let limit = self.chi_square_limit();
         Verdict {
-            passes: chi_square.map(|value| value <= CHI_SQUARE_3 && self.angle_fits()),
-            limit: chi_square.map(|_| self.expected()),
+            passes: chi_square.map(|value| value <= limit && self.angle_fits()),
+            limit: chi_square
+                .filter(|_| self.parts.plan)
+                .map(|_| self.expected()),
             angle_limit: self.angular.map(|miss| miss.sigma * ALARM),
             balanced: None,
             chi_square,

@@ -1,9 +1,9 @@
 //! A levelled, oriented instrument, and the points that it shoots.
 
-use super::{CoordinateError, Coordinates, Fix, Survey};
-use crate::book::{Book, EntryNo};
+use super::{CoordinateError, CoordinateSystem, Coordinates, Fix, Stake, Survey};
+use crate::book::{Book, EntryNo, PlanMeasure, Record};
 use crate::gsdm::{CovEnu, CovXyz, Ecef, Ellipsoid, Enu, Frame, NodeId, Polar, widen};
-use crate::observe::{CircleUse, Occupation, Sight, SightMean};
+use crate::observe::{Azimuth, CircleUse, Occupation, Readings, Rise, Sight, SightMean};
 use crate::units::{Angle, Length};
 use nalgebra::{Matrix3, Matrix4, Matrix4x3, Vector3, Vector4};
 
@@ -31,6 +31,8 @@ impl Resection {
 #[derive(Debug, Clone)]
 pub struct Station {
     pub instrument: Ecef,
+    /// Zero for a setup in plan alone.
+    pub hi: Length,
     /// Levelled to gravity.
     pub frame: Frame,
     /// What turns a circle reading into an azimuth in `frame`.
@@ -48,6 +50,28 @@ pub struct Shot {
     pub swing: Vector3<f64>,
     /// The sight's own errors.
     pub noise: CovXyz,
+}
+
+/// The line from an instrument to the plumb line through a mark, as steep as the readings say, or else
+/// level. It makes no use of the mark's height.
+pub fn line_of_sight(
+    ellipsoid: &Ellipsoid,
+    instrument: Ecef,
+    frame: &Frame,
+    mark: Ecef,
+    readings: &Readings,
+) -> Enu {
+    let mut prism = ellipsoid.level_with(mark, instrument);
+    let mut line = frame.to_enu(prism - instrument);
+    // The plumb line leans, so its distance changes a little with the rise.
+    for _ in 0..2 {
+        let Some(rise) = readings.rise(line.horizontal()) else {
+            break;
+        };
+        prism = ellipsoid.raised(prism, rise - line.u());
+        line = frame.to_enu(prism - instrument);
+    }
+    line
 }
 
 /// Partials of an orientation by a point, as the last row of a setup's block.
@@ -78,7 +102,7 @@ pub(super) struct KeptCircle {
 
 impl Survey {
     /// Where one pointing, taken alone, puts its mark.
-    pub fn mark_of(&self, book: &Book, entry: EntryNo) -> Option<Ecef> {
+    pub fn mark_of(&self, book: &Book, entry: EntryNo) -> Option<Stake> {
         let pointing = book.pointing(entry)?;
         let occupation = self.occupation(pointing.setup?)?;
         let entries = smallvec::smallvec![entry];
@@ -89,15 +113,70 @@ impl Survey {
         };
         let mean = occupation.mean(book, &alone)?;
         let station = self.station(occupation)?;
-        Some(
-            station
-                .shoot(&self.coordinates.system.ellipsoid, &mean)?
-                .xyz,
-        )
+        let mark = self.coordinates.fix(occupation.setup.station)?;
+        Some(Stake {
+            xyz: station.shoot(&self.coordinates.system, &mean, None)?.xyz,
+            has_height: mark.height.is_known() && mean.readings.give_height(),
+        })
     }
 }
 
 impl Station {
+    /// An instrument over a mark, not yet oriented.
+    pub(super) fn levelled(
+        book: &Book,
+        occupation: &Occupation,
+        mark: &Fix,
+        system: &CoordinateSystem,
+    ) -> Result<Self, CoordinateError> {
+        Ok(Self {
+            instrument: system.ellipsoid.raised(mark.xyz, occupation.hi()),
+            hi: occupation.hi(),
+            frame: system.level_frame(mark.xyz, occupation.settings(book))?,
+            orientation: Angle::ZERO,
+            node: mark.node,
+            resection: None,
+        })
+    }
+
+    /// The true azimuth that the book gives a sight from `mark`, by its `az=` or by the `azimuth`
+    /// entry that orients the setup.
+    pub(super) fn given_azimuth(
+        book: &Book,
+        occupation: &Occupation,
+        place: usize,
+        system: &CoordinateSystem,
+        mark: Ecef,
+    ) -> Option<Azimuth> {
+        if let Some(stated) = occupation.stated_azimuth(book, place) {
+            return Some(Azimuth {
+                value: stated.value + system.north(occupation, mark),
+                ..stated
+            });
+        }
+        let entry = occupation.orientation.azimuth_entry?;
+        let Record::Plan(observation) = book.record(entry) else {
+            return None;
+        };
+        let on_plane = matches!(
+            observation.measure,
+            PlanMeasure::Azimuth {
+                grid_north: true,
+                ..
+            }
+        );
+        let north = if on_plane {
+            system.plane_north(entry, mark)
+        } else {
+            Angle::ZERO
+        };
+        let value = observation.azimuth_from(occupation.setup.station, system.placed)? + north;
+        Some(Azimuth {
+            value,
+            variance: observation.variance,
+        })
+    }
+
     fn backsight(
         &self,
         book: &Book,
@@ -108,16 +187,18 @@ impl Station {
         let system = &coordinates.system;
         let sight = &occupation.sights[place];
         let mean = occupation.mean(book, sight)?;
-        let (node, azimuth, level) = match occupation.stated_azimuth(book, place) {
-            Some(stated) => {
-                let mark = coordinates.fix(occupation.setup.station)?;
-                let azimuth =
-                    system.levelled(occupation, mark.xyz, &self.frame, stated.value, mean.za());
-                (mark.node, azimuth, mean.level())
+        let readings = mean.readings;
+        let mark = coordinates.fix(occupation.setup.station)?;
+        let given = Self::given_azimuth(book, occupation, place, system, mark.xyz);
+        let (node, azimuth, level) = match given {
+            Some(given) => {
+                let azimuth = system.laplace(mark.xyz, &self.frame, given.value, readings.za());
+                (mark.node, azimuth, readings.level())
             }
             None => {
                 let target = coordinates.fix(sight.target)?;
-                let line = self.line_to(&system.ellipsoid, target.xyz, mean.hr);
+                let line =
+                    self.line_to_target(&system.ellipsoid, occupation, [mark, target], &readings);
                 (target.node, line.azimuth(), Some(line.horizontal()))
             }
         };
@@ -127,10 +208,12 @@ impl Station {
         let (sin, cos) = azimuth.sin_cos();
         let gradient = Vector3::new(cos, -sin, 0.0) * level.map_or(0.0, f64::recip);
         Some(BacksightOrientation {
-            orientation: azimuth - mean.ha,
+            orientation: azimuth - readings.ha?,
             gradient: self.frame.0 * gradient,
             node,
-            variance: mean.variances.horizontal + gradient.dot(&(mean.target.0 * gradient)),
+            variance: readings.variances.horizontal
+                + given.map_or(0.0, |given| given.variance)
+                + gradient.dot(&(mean.target.0 * gradient)),
         })
     }
 
@@ -138,18 +221,14 @@ impl Station {
     pub(super) fn orient(
         book: &Book,
         occupation: &Occupation,
-        mark: Fix,
         kept: Option<KeptCircle>,
         coordinates: &mut Coordinates,
     ) -> Result<Option<Self>, CoordinateError> {
         let system = &coordinates.system;
-        let mut station = Self {
-            instrument: system.ellipsoid.raised(mark.xyz, occupation.setup.hi),
-            frame: system.level_frame(mark.xyz, occupation.settings(book))?,
-            orientation: Angle::ZERO,
-            node: mark.node,
-            resection: None,
+        let Some(&mark) = coordinates.fix(occupation.setup.station) else {
+            return Ok(None);
         };
+        let mut station = Self::levelled(book, occupation, &mark, system)?;
         let places = occupation.orientation.backsights.iter();
         let backsights: Vec<_> = places
             .filter_map(|place| station.backsight(book, occupation, *place, coordinates))
@@ -164,6 +243,8 @@ impl Station {
             system.levelled(occupation, mark.xyz, &station.frame, Angle::ZERO, None)
         } else if let Some(kept) = kept {
             kept.orientation
+        } else if occupation.turns_no_angles(book) {
+            Angle::ZERO
         } else {
             return Ok(None);
         };
@@ -192,23 +273,99 @@ impl Station {
         Ok(Some(station))
     }
 
-    /// The mark under the prism, if the sight has a zenith and a distance.
-    pub fn shoot(&self, ellipsoid: &Ellipsoid, mean: &SightMean) -> Option<Shot> {
-        let (line, partials) = Polar {
-            azimuth: mean.ha + self.orientation,
-            zenith: mean.za()?,
-            slope: mean.sd?,
+    /// The line to the prism, and its partials by the three readings, a column each. `fallback` gives
+    /// the rise, for a level distance, where none was read.
+    fn read_line(
+        &self,
+        readings: &Readings,
+        fallback: impl Fn(Length) -> Length,
+    ) -> Option<(Enu, Matrix3<f64>)> {
+        let azimuth = readings.ha? + self.orientation;
+        if let Some(slope) = readings.sd {
+            return Some(
+                Polar {
+                    azimuth,
+                    zenith: readings.za()?,
+                    slope,
+                }
+                .with_partials(),
+            );
         }
-        .with_partials();
-        let prism = self.instrument + self.frame.to_ecef(line);
-        let variances = mean.variances;
+        let level = readings.hd?;
+        let rise = if readings.give_height() {
+            readings.rise(level)?
+        } else {
+            fallback(level)
+        };
+        let (sin, cos) = azimuth.sin_cos();
+        let line = Enu::new(level * sin, level * cos, rise);
+        let (by_vertical, steepness) = match readings.za().map(Angle::sin_cos) {
+            Some((sin, cos)) => (-level.metres() / (sin * sin), cos / sin),
+            None => (1.0, 0.0),
+        };
+        let columns = [
+            line.right() * level.metres(),
+            Vector3::z() * by_vertical,
+            line.along() + Vector3::z() * steepness,
+        ];
+        Some((line, Matrix3::from_columns(&columns)))
+    }
+
+    /// The mark under the prism, if the sight has a direction and a level distance. One that has no
+    /// height is taken at the ellipsoid height `known`, or else is carried at the station's.
+    pub fn shoot(
+        &self,
+        system: &CoordinateSystem,
+        mean: &SightMean,
+        known: Option<Length>,
+    ) -> Option<Shot> {
+        let ellipsoid = &system.ellipsoid;
+        let readings = &mean.readings;
+        let own_height = || ellipsoid.height(self.instrument);
+        let fallback = |level| {
+            known.map_or(Length::ZERO, |h| h + readings.hr - own_height()) - Rise::curvature(level)
+        };
+        let (line, partials) = self.read_line(readings, fallback)?;
+        let mut prism = self.instrument + self.frame.to_ecef(line);
+        if let Some(vd) = readings.vd
+            && let Ok(rise) = system.rise(self.instrument, prism)
+        {
+            prism = ellipsoid.raised(prism, vd - rise);
+        }
+        let xyz = if readings.give_height() {
+            ellipsoid.raised(prism, -readings.hr)
+        } else {
+            ellipsoid.at_height(prism, known.unwrap_or_else(|| own_height() - self.hi))
+        };
+        let variances = readings.variances;
         let variances = Vector3::new(variances.horizontal, variances.vertical, variances.distance);
-        let readings = partials * Matrix3::from_diagonal(&variances) * partials.transpose();
+        let of_readings = partials * Matrix3::from_diagonal(&variances) * partials.transpose();
         Some(Shot {
-            xyz: ellipsoid.raised(prism, -mean.hr),
+            xyz,
             swing: self.frame.0 * partials.column(0),
-            noise: self.frame.cov_to_xyz(CovEnu(readings + mean.target.0)),
+            noise: self.frame.cov_to_xyz(CovEnu(of_readings + mean.target.0)),
         })
+    }
+
+    /// See [`line_of_sight`].
+    pub fn line_of_sight(&self, ellipsoid: &Ellipsoid, mark: Ecef, readings: &Readings) -> Enu {
+        line_of_sight(ellipsoid, self.instrument, &self.frame, mark, readings)
+    }
+
+    /// The line to the prism on a known point. It uses that point's height only if it can be compared
+    /// with the instrument's.
+    pub(super) fn line_to_target(
+        &self,
+        ellipsoid: &Ellipsoid,
+        occupation: &Occupation,
+        [mark, target]: [&Fix; 2],
+        readings: &Readings,
+    ) -> Enu {
+        if occupation.setup.hi.is_some() && mark.height.is_comparable(target.height) {
+            self.line_to(ellipsoid, target.xyz, readings.hr)
+        } else {
+            self.line_of_sight(ellipsoid, target.xyz, readings)
+        }
     }
 
     /// The line from the instrument to a prism `hr` above a mark.

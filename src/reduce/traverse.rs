@@ -99,7 +99,9 @@ impl Survey {
     fn carried_from(&self, book: &Book, sight: SightId) -> Option<SightId> {
         let backsight = self.turned_from(sight)?;
         let occupation = &self.occupations()[backsight.setup];
-        if occupation.orientation.stated.contains(&backsight.place) {
+        if occupation.orientation.stated.contains(&backsight.place)
+            || occupation.orientation.azimuth_entry.is_some()
+        {
             return None;
         }
         self.sight_between(
@@ -123,12 +125,7 @@ impl Survey {
         let advances = occupations[since..sight.setup]
             .iter()
             .map(|own| own.last_shift());
-        Some(
-            occupations[sight.setup]
-                .mean(book, self.sight_at(sight))?
-                .ha
-                - advances.sum(),
-        )
+        Some(occupations[sight.setup].mean_ha(book, sight.place)? - advances.sum())
     }
 
     fn angle(&self, book: &Book, [back, ahead]: [SightId; 2], by: Angle) -> Option<TurnedAngle> {
@@ -148,7 +145,7 @@ impl Survey {
         match closure.source {
             CheckSource::Sight(sight) => Some(sight),
             CheckSource::Same(alias) => self.sight_fixing(book, alias),
-            CheckSource::Link(_) => None,
+            CheckSource::Link(_) | CheckSource::Plan { .. } => None,
         }
     }
 
@@ -210,7 +207,16 @@ impl Survey {
     pub fn traverse(&self, book: &Book, closure: &Closure) -> Option<Traverse> {
         let ellipsoid = self.coordinates.system.ellipsoid;
         let balance = self.balance(book, closure).unwrap_or_default();
-        let at = |point: PointId| Some(self.coordinates.fix(point)?.xyz);
+        // A route that does not close in height is run on the level of its start.
+        let level = self.coordinates.fix(*closure.outward.first()?)?.xyz;
+        let on_route = |xyz| {
+            if closure.parts.height {
+                xyz
+            } else {
+                ellipsoid.level_with(xyz, level)
+            }
+        };
+        let at = |point: PointId| Some(on_route(self.coordinates.fix(point)?.xyz));
         let leg = |from: PointId, to: PointId, end: Ecef, sight: Option<SightId>| {
             let start = at(from)?;
             let turn = sight.and_then(|sight| balance.turns.get(&sight)).copied();
@@ -231,7 +237,7 @@ impl Survey {
         legs.push(leg(
             closure.from,
             closure.point,
-            closure.reached,
+            on_route(closure.reached),
             closing_sight,
         )?);
         for (&from, &to) in closure.back.iter().zip(&closure.back[1..]) {
@@ -241,7 +247,7 @@ impl Survey {
         let reached = legs
             .iter()
             .fold(start, |reached, leg| reached + leg.difference);
-        let gap = reached - at(*closure.back.last()?)?;
+        let gap = on_route(reached) - at(*closure.back.last()?)?;
         let misclosure = ellipsoid.frame(at(closure.point)?).to_enu(gap);
         Some(Traverse {
             start,

@@ -2,13 +2,23 @@
 
 use super::{Jump, Report, Reporter, Table, Tone};
 use crate::adjust::{Accepted, Adjustment, Residual, Statistics};
-use crate::gsdm::Enu;
-use crate::units::{Angle, Length, count, fixed};
+use crate::book::Parts;
+use crate::units::{Angle, Length, Units, count, fixed};
+use itertools::Itertools;
 
 /// How far a freed control point lands from its stated position.
 pub(super) struct Freed<'a> {
     pub name: &'a str,
-    pub shift: Enu,
+    /// East, north and up, for the parts that it states.
+    pub shift: [Option<Length>; 3],
+}
+
+/// "Δn +0.004  Δe -0.001  Δu +0.000", from those of east, north and up that there are.
+pub fn components([east, north, up]: [Option<Length>; 3], units: Units) -> String {
+    let named = [('n', north), ('e', east), ('u', up)].into_iter();
+    named
+        .filter_map(|(name, part)| Some(format!("Δ{name} {}", units.signed(part?))))
+        .join("  ")
 }
 
 fn variance_test(statistics: &Statistics, report: &mut Report) {
@@ -62,30 +72,64 @@ fn note_on_sigmas(adjustment: &Adjustment) -> &'static str {
 }
 
 impl Reporter<'_> {
-    pub(super) fn freed<'b>(&self, adjustment: &'b Adjustment) -> Vec<Freed<'b>> {
+    fn shift_of(&self, adjustment: &Adjustment, name: &str) -> Option<[Option<Length>; 3]> {
+        let stated = self.job.view().point(name).ok()?;
+        let parts = self.job.survey.observations.control.get(stated.id)?.parts();
         let coordinates = &adjustment.coordinates;
-        let mut freed = Vec::new();
-        for name in &adjustment.options.free {
-            let Ok((id, stated)) = self.job.view().find(name) else {
-                continue;
-            };
-            let Some(adjusted) = coordinates.fix(id) else {
-                continue;
-            };
-            let frame = coordinates.system.ellipsoid.frame(stated.xyz);
-            let shift = frame.to_enu(adjusted.xyz - stated.xyz);
-            freed.push(Freed { name, shift });
-        }
-        freed
+        let adjusted = coordinates.fix(stated.id)?;
+        let ellipsoid = coordinates.system.ellipsoid;
+        let parts = Parts {
+            height: parts.height && adjusted.height.is_known(),
+            ..parts
+        };
+        let from = stated.plan.map_or(adjusted.xyz, |plan| plan.carried);
+        let mut shift = ellipsoid
+            .line(from, ellipsoid.level_with(adjusted.xyz, from))
+            .lengths();
+        shift[2] = match stated.plan {
+            Some(plan) => ellipsoid.height(adjusted.xyz) - plan.at.h,
+            None => coordinates.system.elevation_of(adjusted.xyz).ok()? - stated.elev?,
+        };
+        Some(parts.keep(shift))
+    }
+
+    pub(super) fn freed<'b>(&self, adjustment: &'b Adjustment) -> Vec<Freed<'b>> {
+        let names = adjustment.options.free.iter();
+        names
+            .filter_map(|name| {
+                Some(Freed {
+                    name,
+                    shift: self.shift_of(adjustment, name)?,
+                })
+            })
+            .collect()
     }
 
     /// "Δn +0.004  Δe -0.001  Δu +0.000 m".
-    pub(super) fn components(&self, step: Enu) -> String {
-        let [east, north, up] = step.lengths().map(|part| self.units.signed(part));
+    pub(super) fn components(&self, step: [Option<Length>; 3]) -> String {
         format!(
-            "Δn {north}  Δe {east}  Δu {up} {}",
+            "{} {}",
+            components(step, self.units),
             self.units.length.name()
         )
+    }
+
+    fn inner_datum(&self, adjustment: &Adjustment, report: &mut Report) {
+        const MOST_NAMED: usize = 12;
+        if adjustment.options.inner.is_none() {
+            return;
+        }
+        let names = match adjustment.inner.len() {
+            ..=MOST_NAMED => adjustment
+                .inner
+                .iter()
+                .map(|point| self.view.name(*point))
+                .join(", "),
+            many => count(many, "point"),
+        };
+        report.say(format!(
+            "Free network: nothing is held, and the datum is the least shift of {names}"
+        ));
     }
 
     fn statistics(&self, statistics: &Statistics, report: &mut Report) {
@@ -172,6 +216,7 @@ impl Reporter<'_> {
             self.traverse_sheet(traverse, &mut report);
             report.gap();
         }
+        self.inner_datum(adjustment, &mut report);
         if !options.hold.is_empty() {
             report.say(format!("Held fixed: {}", options.hold.join(", ")));
         }

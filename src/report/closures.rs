@@ -2,8 +2,8 @@
 
 use super::{Jump, Report, Reporter, Table, Tone};
 use crate::book::{Book, Standard};
-use crate::reduce::{Closure, Miss, SightCheck, diagnose};
-use crate::units::{Length, Units, count, fixed, grouped};
+use crate::reduce::{Closure, Miss, PlanCheck, SightCheck, diagnose};
+use crate::units::{Angle, Length, Units, count, fixed, grouped};
 use itertools::Itertools;
 
 /// "1:238,000", to three figures.
@@ -40,6 +40,27 @@ pub fn sight_check_text(check: &SightCheck, units: Units) -> String {
     parts.join("  ")
 }
 
+/// A check's miss, and its standard deviation.
+pub fn plan_check_text(check: &PlanCheck, units: Units) -> [String; 2] {
+    let of_distance = |miss: Miss<Length>| {
+        [
+            units.signed(miss.value),
+            format!("±{}", units.len(miss.sigma)),
+        ]
+    };
+    let of_angle = |miss: Miss<Angle>| {
+        [
+            miss.value.signed_seconds(),
+            format!("±{}\"", fixed(miss.sigma.seconds(), 1)),
+        ]
+    };
+    check
+        .distance
+        .map(of_distance)
+        .or(check.angle.map(of_angle))
+        .unwrap_or_default()
+}
+
 fn route(book: &Book, closure: &Closure) -> String {
     let kind = if closure.is_loop() {
         "loop".to_owned()
@@ -64,26 +85,37 @@ impl Reporter<'_> {
         let book = &self.job.book;
         let units = self.units;
         let verdict = closure.verdict(self.job);
-        let miss = closure.misclosure;
+        let [east, north, up] = closure.misses();
         let [sigma_e, sigma_n, sigma_u] = closure.cov.sigmas();
-        let part =
-            |name, value, sigma| format!("Δ{name} {} ±{}", units.signed(value), units.len(sigma));
+        let parts = [
+            ('n', north, sigma_n),
+            ('e', east, sigma_e),
+            ('u', up, sigma_u),
+        ];
+        let mut parts = parts.into_iter().filter_map(|(name, value, sigma)| {
+            Some(format!(
+                "Δ{name} {} ±{}",
+                units.signed(value?),
+                units.len(sigma)
+            ))
+        });
         report.gap();
         let link = Jump::Entry(closure.entry);
         report.linked(route(book, closure), Tone::Heading, Some(link));
-        report.say(format!(
-            "  {}   {}   {}",
-            part('n', miss.n(), sigma_n),
-            part('e', miss.e(), sigma_e),
-            part('u', miss.u(), sigma_u)
-        ));
-        let horizontal = units.len(miss.horizontal());
+        report.say(format!("  {}", parts.join("   ")));
         let length = units.len(closure.length);
-        report.say(format!(
-            "  {horizontal} in {length} at ground, {}; expected within {} at 95%",
-            ratio_text(closure),
-            units.len(closure.expected())
-        ));
+        report.say(match closure.in_plan() {
+            Some(horizontal) => format!(
+                "  {} in {length} at ground, {}; expected within {} at 95%",
+                units.len(horizontal),
+                ratio_text(closure),
+                units.len(closure.expected())
+            ),
+            None => format!(
+                "  In height alone, over {length}; expected within {} at 95%",
+                units.len(closure.expected_in_height())
+            ),
+        });
         if let Some(angular) = closure.angular {
             let limit = match verdict.angle_limit {
                 Some(limit) => format!("; limit {}\"", fixed(limit.seconds(), 1)),
@@ -107,7 +139,7 @@ impl Reporter<'_> {
         } else {
             Tone::Plain
         };
-        let standard = book.book_settings().standard.title();
+        let standard = closure.standard(book).title();
         let limit = self.limit_text(closure).unwrap_or_default();
         report.linked(
             format!("  {} by {standard}{limit}", verdict.word()),
@@ -119,7 +151,7 @@ impl Reporter<'_> {
     /// What the book's standard holds a closure against, where it has a figure for that.
     fn limit_text(&self, closure: &Closure) -> Option<String> {
         let verdict = closure.verdict(self.job);
-        if self.job.book.book_settings().standard != Standard::ChiSquare {
+        if closure.standard(&self.job.book) != Standard::ChiSquare {
             return Some(format!(": limit {}", self.units.len(verdict.limit?)));
         }
         let chi_square = fixed(verdict.chi_square?, 1);
@@ -128,7 +160,8 @@ impl Reporter<'_> {
         } else {
             ""
         };
-        Some(format!(": {chi_square} against 7.8{part}"))
+        let limit = fixed(closure.chi_square_limit(), 1);
+        Some(format!(": {chi_square} against {limit}{part}"))
     }
 
     fn backsight_table(&self, checks: &[SightCheck]) -> Table {
@@ -163,7 +196,7 @@ impl Reporter<'_> {
         let book = &self.job.book;
         let survey = &self.job.survey;
         let mut checks = survey.backsights(book);
-        checks.retain(|check| check.angle.is_some() || check.height.is_some());
+        checks.retain(|check| check.angle.is_some() || check.distance.or(check.height).is_some());
         if checks.is_empty() {
             return;
         }
@@ -179,6 +212,35 @@ impl Reporter<'_> {
             let text = format!("Entry {}: {}", check.entry, causes.join("; or "));
             report.linked(text, Tone::Alert, Some(Jump::Entry(check.entry)));
         }
+    }
+
+    fn plan_checks(&self, report: &mut Report) {
+        let book = &self.job.book;
+        let checks = self.job.survey.plan_checks(book, |_| true);
+        if checks.is_empty() {
+            return;
+        }
+        report.heading("Distances, azimuths and angles between known points, observed less known");
+        let mut table = Table::new([">#", "", "Points", ">Miss", ">Expected", "Check"]);
+        for check in &checks {
+            let (word, tone) = if check.passes() {
+                ("ok", Tone::Plain)
+            } else {
+                ("MISSES", Tone::Alert)
+            };
+            let points = book.record(check.entry).points();
+            let [miss, expected] = plan_check_text(check, self.units);
+            let cells = [
+                check.entry.to_string(),
+                book.entry(check.entry).verb().name().to_owned(),
+                points.iter().map(|point| book.name(*point)).join(" "),
+                miss,
+                expected,
+                word.to_owned(),
+            ];
+            table.linked(cells, tone, Some(Jump::Entry(check.entry)));
+        }
+        report.table(table);
     }
 
     fn resections(&self, report: &mut Report) {
@@ -221,6 +283,7 @@ impl Reporter<'_> {
             );
         }
         self.backsight_checks(&mut report);
+        self.plan_checks(&mut report);
         self.resections(&mut report);
         report
     }

@@ -2,7 +2,7 @@
 
 use super::{Report, Reporter, Table, Tone, ratio_of};
 use crate::adjust::{ClosedCourse, ClosedTraverse};
-use crate::gsdm::Ecef;
+use crate::gsdm::{Ecef, Enu};
 use crate::units::{Angle, Length, count};
 use serde_json::{Value, json};
 
@@ -15,14 +15,28 @@ struct Figures {
 }
 
 impl Reporter<'_> {
-    fn figures_at(&self, xyz: Ecef) -> Figures {
+    /// The figures that a course's end would have at `xyz`.
+    fn figures_at(&self, course: &ClosedCourse, xyz: Ecef) -> Figures {
+        let has_height = self
+            .view
+            .coordinates
+            .fix(course.to)
+            .is_some_and(|fix| fix.height.is_known());
         let system = &self.view.coordinates.system;
         let at = system.ellipsoid.geodetic(xyz);
         let plane = system.plane(xyz, at).ok();
         Figures {
             n: plane.map(|plane| plane.n),
             e: plane.map(|plane| plane.e),
-            elev: system.elevation(at).ok(),
+            elev: system.elevation(at).ok().filter(|_| has_height),
+        }
+    }
+
+    fn rise_cell(&self, traverse: &ClosedTraverse, line: Enu) -> String {
+        if traverse.parts.height {
+            self.units.signed(line.u())
+        } else {
+            String::new()
         }
     }
 
@@ -68,7 +82,7 @@ impl Reporter<'_> {
                 units.len(course.line.horizontal()),
                 units.signed(course.line.n()),
                 units.signed(course.line.e()),
-                units.signed(course.line.u()),
+                self.rise_cell(traverse, course.line),
             ]);
         }
         table
@@ -93,7 +107,7 @@ impl Reporter<'_> {
                 self.view.name(course.to).to_owned(),
                 units.signed(course.correction.n()),
                 units.signed(course.correction.e()),
-                units.signed(course.correction.u()),
+                self.rise_cell(traverse, course.correction),
                 units.dir(closed.azimuth()),
                 units.len(closed.horizontal()),
             ]);
@@ -113,8 +127,8 @@ impl Reporter<'_> {
         ];
         let mut table = Table::new(titles);
         for course in &traverse.courses {
-            let before = self.figures_at(course.before);
-            let after = self.figures_at(course.after);
+            let before = self.figures_at(course, course.before);
+            let after = self.figures_at(course, course.after);
             table.row([
                 self.view.name(course.to).to_owned(),
                 self.length_cell(before.n),
@@ -158,7 +172,7 @@ impl Reporter<'_> {
         report.table(self.course_table(traverse));
         report.say(format!(
             "Misclosure {}, {}",
-            self.components(traverse.misclosure),
+            self.components(traverse.parts.keep(traverse.misclosure.lengths())),
             ratio_of(traverse.length, traverse.misclosure.horizontal())
         ));
         report.gap();
@@ -187,10 +201,10 @@ impl Reporter<'_> {
                 "id": name(course.to),
                 "azimuth": course.line.azimuth(),
                 "hd": course.line.horizontal(),
-                "denu": course.line.lengths(),
-                "correction_enu": course.correction.lengths(),
-                "before": self.figures_at(course.before),
-                "after": self.figures_at(course.after),
+                "denu": traverse.parts.keep(course.line.lengths()),
+                "correction_enu": traverse.parts.keep(course.correction.lengths()),
+                "before": self.figures_at(course, course.before),
+                "after": self.figures_at(course, course.after),
             })
         };
         json!({
@@ -199,7 +213,7 @@ impl Reporter<'_> {
             "legs": traverse.courses.len(),
             "length": traverse.length,
             "per_angle_sec": traverse.per_angle().map(Angle::seconds),
-            "misclosure_enu": traverse.misclosure.lengths(),
+            "misclosure_enu": traverse.parts.keep(traverse.misclosure.lengths()),
             "angles": angles.collect::<Vec<_>>(),
             "courses": traverse.courses.iter().map(course).collect::<Vec<_>>(),
         })

@@ -159,6 +159,10 @@ impl Reporter<'_> {
                 self.position(id, fix, &mut report);
                 hanging = self.dependents(id);
             }
+            Err(QueryError::NoPlan(_)) => {
+                report.table(self.point_table(Listing::Plane, |point| book.name(point) == name)?);
+                report.say("It is known in height alone.");
+            }
             Err(_) => report.say("It has no position."),
         }
         report.heading("Every entry that names it");

@@ -5,17 +5,18 @@ use super::Reporter;
 use super::history::listed_entries;
 use crate::adjust::{Adjustment, Residual, Statistics};
 use crate::book::{Book, Key};
-use crate::datum::GridFactors;
+
 use crate::gsdm::Ellipse;
 use crate::reduce::{
-    Closure, Course, Point, Precision, QueryError, SightCheck, diagnose, summarize_sets,
+    Closure, Course, HeightDifference, PlanCheck, Point, Precision, QueryError, SightCheck,
+    diagnose, summarize_sets,
 };
 use crate::units::{Angle, Length};
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
-/// A point. What an unplaced book withholds is null.
+/// A point. What nothing measured, and what an unplaced book withholds, is null.
 #[derive(Serialize)]
 pub struct PointJson<'a> {
     id: &'a str,
@@ -25,17 +26,26 @@ pub struct PointJson<'a> {
     lat: Option<Angle>,
     lon: Option<Angle>,
     h: Option<Length>,
-    elev: Length,
-    n: Length,
-    e: Length,
-    sigma_enu: [Length; 3],
-    sigma_elev: Length,
+    elev: Option<Length>,
+    n: Option<Length>,
+    e: Option<Length>,
+    sigma_enu: [Option<Length>; 3],
+    sigma_elev: Option<Length>,
     sigma_xyz: Option<[Length; 3]>,
     cov_xyz: Option<[f64; 6]>,
-    ellipse: Ellipse,
-    circle95: Length,
+    ellipse: Option<Ellipse>,
+    circle95: Option<Length>,
     #[serde(flatten)]
-    grid: Option<GridFactors>,
+    grid: Option<FactorsJson>,
+}
+
+/// A point's grid factors. Two of them need its height.
+#[derive(Serialize)]
+struct FactorsJson {
+    scale: f64,
+    convergence: Angle,
+    elevation_factor: Option<f64>,
+    combined: Option<f64>,
 }
 
 /// Some fields, and a list of points that may be long.
@@ -49,26 +59,34 @@ pub struct WithPoints<'a> {
 fn point<'a>(reporter: &Reporter<'a>, point: &Point) -> PointJson<'a> {
     let view = reporter.view;
     let system = &reporter.view.coordinates.system;
-    let global = system.placed.then_some(point);
-    let ellipse = point.cov_enu.ellipse();
+    let at = point.plan.map(|plan| plan.at).filter(|_| system.placed);
+    let global = point.whole().filter(|_| system.placed);
+    let [n, e, elev] = point.north_east_elev();
+    let ellipse = point.ellipse();
+    let factors = system.grid.as_ref().and_then(|grid| grid.factors(at?));
     PointJson {
         id: view.name(point.id),
         code: view.code(point.id),
         desc: view.desc(point.id),
-        xyz: global.map(|point| point.xyz.to_array()),
-        lat: global.map(|point| point.at.lat),
-        lon: global.map(|point| point.at.lon),
-        h: global.map(|point| point.at.h),
-        elev: point.elev,
-        n: point.plane.n,
-        e: point.plane.e,
-        sigma_enu: point.cov_enu.sigmas(),
+        xyz: global.map(|whole| whole.carried.to_array()),
+        lat: at.map(|at| at.lat),
+        lon: at.map(|at| at.lon),
+        h: global.map(|whole| whole.at.h),
+        elev,
+        n,
+        e,
+        sigma_enu: point.sigma_enu,
         sigma_elev: point.sigma_elev,
-        sigma_xyz: global.map(|point| point.cov_xyz.sigmas()),
-        cov_xyz: global.map(|point| point.cov_xyz.upper()),
+        sigma_xyz: global.map(|whole| whole.cov_xyz.sigmas()),
+        cov_xyz: global.map(|whole| whole.cov_xyz.upper()),
         ellipse,
-        circle95: ellipse.circle_95(),
-        grid: system.grid.as_ref().and_then(|grid| grid.factors(point.at)),
+        circle95: ellipse.map(|ellipse| ellipse.circle_95()),
+        grid: factors.map(|factors| FactorsJson {
+            scale: factors.scale,
+            convergence: factors.convergence,
+            elevation_factor: elev.map(|_| factors.elevation_factor),
+            combined: elev.map(|_| factors.combined),
+        }),
     }
 }
 
@@ -107,27 +125,40 @@ pub fn shots<'a>(reporter: &Reporter<'a>) -> impl Serialize + use<'a> {
     BTreeMap::from([("shots", shots)])
 }
 
+/// The inverse between two points of which one is known in height alone.
+pub fn height_difference(reporter: &Reporter<'_>, difference: &HeightDifference) -> Value {
+    json!({
+        "from": point(reporter, &difference.from),
+        "to": point(reporter, &difference.to),
+        "hd": null,
+        "azimuth": null,
+        "delev": difference.delev,
+        "sigma_delev": difference.sigma_delev,
+    })
+}
+
 pub fn inverse(reporter: &Reporter<'_>, course: &Course) -> Value {
     let local = &course.local;
     let system = &reporter.view.coordinates.system;
-    let global = system.placed.then_some(local);
+    let in_space = course.in_space();
+    let global = in_space.filter(|_| system.placed);
     let on_grid = system.grid.is_some().then_some(course);
     json!({
         "from": point(reporter, &course.from),
         "to": point(reporter, &course.to),
         "dxyz": global.map(|line| line.dxyz.to_array()),
-        "denu": local.denu.lengths(),
+        "denu": course.parts().keep(local.denu.lengths()),
         "sigma_dxyz": global.map(|line| line.cov_xyz.sigmas()),
-        "sigma_denu": local.cov_enu.sigmas(),
-        "slope": local.line.slope,
-        "zenith": local.line.zenith,
+        "sigma_denu": course.parts().keep(local.cov_enu.sigmas()),
+        "slope": in_space.map(|line| line.line.slope),
+        "zenith": in_space.map(|line| line.line.zenith),
         "hd": local.hd,
         "sigma_hd": local.sigma_hd,
         "azimuth": local.line.azimuth,
         "sigma_azimuth_sec": local.sigma_azimuth.seconds(),
         "back_azimuth": local.back_azimuth,
         "cr": local.curvature_and_refraction(),
-        "delev_cr": local.denu.u() + local.curvature_and_refraction(),
+        "delev_cr": in_space.map(|line| line.denu.u() + line.curvature_and_refraction()),
         "delev": course.delev,
         "sigma_delev": course.sigma_delev,
         "rpp95": course.rpp95(),
@@ -151,14 +182,14 @@ pub fn closures(reporter: &Reporter<'_>) -> Value {
             "from": book.name(closure.from),
             "entry": closure.entry,
             "legs": closure.legs(),
-            "misclosure_enu": closure.misclosure.lengths(),
-            "sigma_enu": closure.cov.sigmas(),
-            "horizontal": closure.misclosure.horizontal(),
+            "misclosure_enu": closure.misses(),
+            "sigma_enu": closure.parts.keep(closure.cov.sigmas()),
+            "horizontal": closure.in_plan(),
             "length": closure.length,
             "ratio": closure.ratio(),
             "angular_sec": closure.angular.map(|miss| miss.value.seconds()),
             "sigma_angular_sec": closure.angular.map(|miss| miss.sigma.seconds()),
-            "expected95": closure.expected(),
+            "expected95": closure.in_plan().map(|_| closure.expected()),
             "chi_square": verdict.chi_square,
             "limit": verdict.limit,
             "balanced_horizontal": verdict.balanced,
@@ -184,7 +215,21 @@ pub fn closures(reporter: &Reporter<'_>) -> Value {
             "causes": causes,
         })
     };
+    let check = |check: &PlanCheck| {
+        let points = book.record(check.entry).points();
+        json!({
+            "entry": check.entry,
+            "verb": book.entry(check.entry).verb().name(),
+            "points": points.iter().map(|point| book.name(*point)).collect::<Vec<_>>(),
+            "dhd": check.distance.map(|miss| miss.value),
+            "sigma_dhd": check.distance.map(|miss| miss.sigma),
+            "angle_sec": check.angle.map(|miss| miss.value.seconds()),
+            "sigma_angle_sec": check.angle.map(|miss| miss.sigma.seconds()),
+            "passes": check.passes(),
+        })
+    };
     json!({
+        "checks": survey.plan_checks(book, |_| true).iter().map(check).collect::<Vec<_>>(),
         "standard": book.book_settings().standard.name(),
         "closures": survey.closures(book).map(closure).collect::<Vec<_>>(),
         "backsights": survey.backsights(book).iter().map(backsight).collect::<Vec<_>>(),
@@ -207,7 +252,8 @@ pub fn sets(reporter: &Reporter<'_>) -> Value {
                 "pointings": set.pointings,
                 "sets": set.sets,
                 "angle": set.angle,
-                "sd": set.mean.sd,
+                "sd": set.mean.readings.sd,
+                "hd": set.mean.readings.hd,
                 "spread_ha_sec": set.spread_ha.map(Angle::seconds),
                 "spread_za_sec": set.spread_za.map(Angle::seconds),
                 "spread_sd": set.spread_sd,
@@ -272,7 +318,7 @@ pub fn adjustment<'a>(
     let suspects = statistics.map(Statistics::suspects).unwrap_or_default();
     let suspects = suspects.iter().map(|each| suspect(book, each));
     let freed = reporter.freed(adjustment).into_iter();
-    let freed = freed.map(|freed| json!({"id": freed.name, "shift_enu": freed.shift.lengths()}));
+    let freed = freed.map(|freed| json!({"id": freed.name, "shift_enu": freed.shift}));
     let families = statistics.map(|statistics| statistics.families.as_slice());
     let traverse = |traverse| reporter.traverse_json(traverse);
     let mut rest = json!({
@@ -285,6 +331,7 @@ pub fn adjustment<'a>(
         "kinds": families.unwrap_or_default(),
         "suspects": suspects.collect::<Vec<_>>(),
         "freed": freed.collect::<Vec<_>>(),
+        "inner": adjustment.inner.iter().map(|point| book.name(*point)).collect::<Vec<_>>(),
         "traverses": adjustment.traverses.iter().map(traverse).collect::<Vec<_>>(),
     });
     if with_residuals {

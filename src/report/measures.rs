@@ -1,7 +1,7 @@
 //! The inverse, area, volume, stakeout and ALTA/NSPS reports.
 
 use super::{Listing, Report, Reporter, Table, Tone, capitalized};
-use crate::reduce::{Aim, Area, Course, Precision, QueryError, Volume};
+use crate::reduce::{Aim, Area, Course, HeightDifference, Precision, QueryError, Volume};
 use crate::units::{Angle, Length, LengthUnit, fixed};
 use itertools::{Itertools, izip};
 
@@ -65,7 +65,9 @@ impl Reporter<'_> {
         if system.placed {
             row("Ellipsoid distance", course.ellipsoid_distance);
         }
-        row("Slope distance, mark to mark", local.line.slope);
+        if let Some(in_space) = course.in_space() {
+            row("Slope distance, mark to mark", in_space.line.slope);
+        }
     }
 
     fn angle_rows(&self, course: &Course, table: &mut Table) {
@@ -92,17 +94,22 @@ impl Reporter<'_> {
         }
         let to = self.view.name(course.to.id);
         row(format!("Back azimuth, at {to}"), local.back_azimuth);
-        row("Zenith, mark to mark".to_owned(), local.line.zenith);
+        if let Some(in_space) = course.in_space() {
+            row("Zenith, mark to mark".to_owned(), in_space.line.zenith);
+        }
     }
 
     fn height_rows(&self, course: &Course, table: &mut Table) {
         let units = self.units;
+        let Some((delev, sigma)) = course.delev.zip(course.sigma_delev) else {
+            return table.row(["Elevation difference".to_owned(), "not known".to_owned()]);
+        };
         let curvature = course.local.curvature_and_refraction();
         let rise = course.local.denu.u() + curvature;
         table.row([
             "Elevation difference".to_owned(),
-            units.signed(course.delev),
-            self.plus_or_minus(course.sigma_delev),
+            units.signed(delev),
+            self.plus_or_minus(sigma),
         ]);
         table.row([
             "Curvature and refraction (c&r)".to_owned(),
@@ -120,7 +127,9 @@ impl Reporter<'_> {
             network.cov_enu.sigmas(),
         )
         .collect();
-        if self.view.coordinates.system.placed {
+        if course.in_space().is_none() {
+            components.pop();
+        } else if self.view.coordinates.system.placed {
             components.extend(izip!(
                 ["ΔX", "ΔY", "ΔZ"],
                 local.dxyz.lengths(),
@@ -138,7 +147,30 @@ impl Reporter<'_> {
         }
     }
 
-    pub fn inverse(&self, course: &Course) -> Result<Report, QueryError> {
+    fn height_difference(&self, difference: &HeightDifference) -> Result<Report, QueryError> {
+        let ends = [difference.from.id, difference.to.id];
+        let [from, to] = ends.map(|end| self.view.name(end));
+        let mut report = self.framed(format!("Inverse from {from} to {to}"));
+        let delev = self.units.signed(difference.delev);
+        report.say(format!(
+            "Elevation difference  {delev} {}",
+            self.plus_or_minus(difference.sigma_delev)
+        ));
+        report.say("There is no distance or azimuth, for one of them is known in height alone.");
+        report.gap();
+        report.table(self.point_table(Listing::Plane, |point| ends.contains(&point))?);
+        Ok(report)
+    }
+
+    /// All that two points have between them.
+    pub fn inverse(&self, from: &str, to: &str) -> Result<Report, QueryError> {
+        match self.view.height_difference(from, to)? {
+            Some(difference) => self.height_difference(&difference),
+            None => self.course(&self.view.course(from, to)?),
+        }
+    }
+
+    fn course(&self, course: &Course) -> Result<Report, QueryError> {
         let system = &self.view.coordinates.system;
         let from = self.view.name(course.from.id);
         let to = self.view.name(course.to.id);
@@ -201,7 +233,12 @@ impl Reporter<'_> {
             "Both are at ground, in the tangent plane of {}.",
             corners.first().map_or("", String::as_str)
         ));
-        let mut table = Table::new(["From", "To", ">True bearing", ">Ground distance"]);
+        let bearing = if self.view.coordinates.system.placed {
+            ">True bearing"
+        } else {
+            ">Site bearing"
+        };
+        let mut table = Table::new(["From", "To", bearing, ">Ground distance"]);
         for (from, to) in corners.iter().circular_tuple_windows() {
             if from == to {
                 continue;

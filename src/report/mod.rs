@@ -13,7 +13,8 @@ mod shots;
 mod table;
 mod title;
 
-pub use closures::{ratio_of, ratio_text, sight_check_text};
+pub use adjustment::components;
+pub use closures::{plan_check_text, ratio_of, ratio_text, sight_check_text};
 pub use history::history;
 pub use notes::{NoteLine, note_lines, pages, reading_text, setup_heading};
 pub use plot::{Plot, Spot, Stroke, round_down};

@@ -74,12 +74,17 @@ fn reading(fields: &Fields<'_>, units: Units) -> PointingCells {
     };
     let length = |value: &Value<'_>| value.length().ok().map(|length| units.len(length));
     let angle = |value: &Value<'_>| value.angle().ok().map(|angle| reading_text(angle, units));
+    // A level distance or a rise stands in the column of the reading that it takes the place of.
+    let or_marked = |usual: String, key: Key| match cell(key, &length) {
+        text if text.is_empty() => usual,
+        text => format!("{} {text}", key.name()),
+    };
     [
         fields.point().to_owned(),
         cell(Key::Hr, &length),
         cell(Key::Ha, &angle),
-        cell(Key::Za, &angle),
-        cell(Key::Sd, &length),
+        or_marked(cell(Key::Za, &angle), Key::Vd),
+        or_marked(cell(Key::Sd, &length), Key::Hd),
     ]
 }
 
@@ -87,7 +92,9 @@ fn reading(fields: &Fields<'_>, units: Units) -> PointingCells {
 const UNSHOWN_KEYS: [Key; 2] = [Key::Time, Key::Src];
 
 /// The keys that a pointing's line has a place of its own for, or leaves out.
-const POINTING_KEYS: [Key; 7] = [
+const POINTING_KEYS: [Key; 9] = [
+    Key::Hd,
+    Key::Vd,
     Key::Hr,
     Key::Ha,
     Key::Za,
@@ -143,6 +150,9 @@ fn kind_mark(verb: Verb) -> &'static str {
         | Verb::Benchmark
         | Verb::Leg
         | Verb::Gnss
+        | Verb::Dist
+        | Verb::Azimuth
+        | Verb::Angle
         | Verb::Same
         | Verb::Correlate
         | Verb::Accept
@@ -203,16 +213,18 @@ fn orientation_text(
         return format!("resected from {}", backsights.len());
     }
     if let Some(&first) = backsights.first()
-        && let Some(mean) = occupation.mean(book, &occupation.sights[first])
+        && let Some(ha) = occupation.mean_ha(book, first)
     {
         let target = book.name(occupation.sights[first].target);
         if backsights.len() > 1 {
             return format!("BS {target} and {} more", backsights.len() - 1);
         }
-        let azimuth = (mean.ha + station.orientation).on_circle();
+        let azimuth = (ha + station.orientation).on_circle();
         return format!("BS {target}  az {}", azimuth.show(units.angle, 0));
     }
-    if occupation.orientation.circle == CircleUse::Kept {
+    if occupation.turns_no_angles(book) {
+        "no angles".to_owned()
+    } else if occupation.orientation.circle == CircleUse::Kept {
         "circle kept".to_owned()
     } else {
         "circle reads azimuths".to_owned()
@@ -228,7 +240,10 @@ pub fn setup_heading(job: &Job, entry: EntryNo, units: Units) -> String {
     let head = format!(
         "⊼ {}  HI {}",
         book.name(occupation.setup.station),
-        units.len(occupation.setup.hi)
+        occupation
+            .setup
+            .hi
+            .map_or("none".to_owned(), |hi| units.len(hi))
     );
     match job.survey.station(occupation) {
         Some(station) => {

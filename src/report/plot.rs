@@ -100,11 +100,16 @@ fn sighted_legs(reporter: &Reporter<'_>, stations: &FxHashSet<PointId>) -> Vec<L
 fn linked_legs(reporter: &Reporter<'_>) -> Vec<Leg> {
     let mut legs = Vec::new();
     for (_, record) in reporter.job.book.records() {
-        if let Record::Link(link) = record {
-            legs.push(Leg {
+        match record {
+            Record::Link(link) => legs.push(Leg {
                 from: link.from,
                 to: link.to,
-            });
+            }),
+            Record::Plan(plan) => legs.push(Leg {
+                from: plan.from,
+                to: plan.to,
+            }),
+            _ => {}
         }
     }
     legs
@@ -142,7 +147,7 @@ impl Plot {
             ..Self::default()
         };
         for (id, fix) in fixes {
-            let Ok(point) = coordinates.derive(id, fix) else {
+            let Ok(point) = coordinates.locate(fix) else {
                 continue;
             };
             let mut ellipse = point.cov_enu.ellipse();

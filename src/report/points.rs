@@ -2,7 +2,7 @@
 
 use super::{Jump, Report, Reporter, Table, Tone};
 use crate::book::{Label, PointId};
-use crate::reduce::{CoordinateError, Pending, Point, QueryError};
+use crate::reduce::{CoordinateError, Location, Pending, Point, QueryError};
 use crate::units::{Axis, count, fixed};
 
 /// Which of a point's figures are listed.
@@ -98,61 +98,68 @@ impl Reporter<'_> {
     }
 
     fn cells(&self, listing: Listing, point: &Point) -> Vec<String> {
-        let len = |length| self.units.len(length);
-        let name = self.view.name(point.id).to_owned();
+        let len = |length| self.length_cell(length);
+        let mut cells = vec![self.view.name(point.id).to_owned()];
         match listing {
             Listing::Plane => {
-                let [sigma_e, sigma_n, _] = point.cov_enu.sigmas();
-                vec![
-                    name,
-                    len(point.plane.n),
-                    len(point.plane.e),
-                    len(point.elev),
-                    len(sigma_n),
-                    len(sigma_e),
-                    len(point.sigma_elev),
-                    self.description(point.id),
-                ]
+                cells.extend(point.north_east_elev().map(len));
+                cells.extend(point.sigmas().map(len));
+                cells.push(self.description(point.id));
             }
             Listing::Accuracy => {
-                let ellipse = point.cov_enu.ellipse();
-                vec![
-                    name,
-                    len(ellipse.major),
-                    len(ellipse.minor),
-                    fixed(ellipse.azimuth.degrees(), 0) + "°",
-                    len(ellipse.major_95()),
-                    len(ellipse.circle_95()),
-                    len(point.sigma_elev * 1.96),
-                ]
+                let of_ellipse = point.ellipse().map(|ellipse| {
+                    [
+                        self.units.len(ellipse.major),
+                        self.units.len(ellipse.minor),
+                        fixed(ellipse.azimuth.degrees(), 0) + "°",
+                        self.units.len(ellipse.major_95()),
+                        self.units.len(ellipse.circle_95()),
+                    ]
+                });
+                cells.extend(of_ellipse.unwrap_or_default());
+                cells.push(len(point.sigma_elev.map(|sigma| sigma * 1.96)));
             }
-            Listing::Geodetic => vec![
-                name,
-                point.at.lat.geographic(Axis::Latitude),
-                point.at.lon.geographic(Axis::Longitude),
-                len(point.at.h),
-                len(point.at.h - point.elev),
-            ],
+            Listing::Geodetic => {
+                let at = point.plan.map(|plan| plan.at);
+                let in_plan = at.map(|at| {
+                    [
+                        at.lat.geographic(Axis::Latitude),
+                        at.lon.geographic(Axis::Longitude),
+                    ]
+                });
+                cells.extend(in_plan.unwrap_or_default());
+                if let Some((at, elev)) = at.zip(point.elev) {
+                    cells.extend([at.h, at.h - elev].map(Some).map(len));
+                }
+            }
             Listing::Geocentric => {
-                let [x, y, z] = point.xyz.lengths().map(len);
-                let [sigma_x, sigma_y, sigma_z] = point.cov_xyz.sigmas().map(len);
-                vec![name, x, y, z, sigma_x, sigma_y, sigma_z]
+                if let Some(whole) = point.whole() {
+                    cells.extend(whole.carried.lengths().map(Some).map(len));
+                    cells.extend(whole.cov_xyz.sigmas().map(Some).map(len));
+                }
             }
-            Listing::Factors => self.factor_cells(name, point),
+            Listing::Factors => cells.extend(self.factor_cells(point)),
         }
+        cells
     }
 
-    fn factor_cells(&self, name: String, point: &Point) -> Vec<String> {
+    /// A factor that depends on the point's height is blank where it has none.
+    fn factor_cells(&self, point: &Point) -> Vec<String> {
+        let Some(Location { at, .. }) = point.plan else {
+            return Vec::new();
+        };
         let system = &self.view.coordinates.system;
-        let Some(factors) = system.grid.as_ref().and_then(|grid| grid.factors(point.at)) else {
-            let elevation_factor = system.ellipsoid.elevation_factor(point.at);
-            return vec![name, "no grid".to_owned(), fixed(elevation_factor, 8)];
+        let by_height = |factor| point.elev.map(|_| fixed(factor, 8)).unwrap_or_default();
+        let Some(factors) = system.grid.as_ref().and_then(|grid| grid.factors(at)) else {
+            return vec![
+                "no grid".to_owned(),
+                by_height(system.ellipsoid.elevation_factor(at)),
+            ];
         };
         vec![
-            name,
             fixed(factors.scale, 8),
-            fixed(factors.elevation_factor, 8),
-            fixed(factors.combined, 8),
+            by_height(factors.elevation_factor),
+            by_height(factors.combined),
             factors.convergence.show(self.units.angle, 2),
         ]
     }
@@ -171,10 +178,10 @@ impl Reporter<'_> {
             ));
         }
         let mut table = Table::new(listing.titles(system.plane_kind()));
-        for (id, fix) in self.view.coordinates.fixes() {
-            if wanted(*id) {
-                let point = self.view.derive(*id, fix)?;
-                let link = Jump::Point(self.view.name(*id).to_owned());
+        for (place, id) in self.view.coordinates.ids().enumerate() {
+            if wanted(id) {
+                let point = self.view.point_at(place)?;
+                let link = Jump::Point(self.view.name(id).to_owned());
                 table.linked(self.cells(listing, &point), Tone::Plain, Some(link));
             }
         }

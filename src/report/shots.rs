@@ -2,8 +2,8 @@
 
 use super::{Jump, Report, Reporter, Table, Tone};
 use crate::book::{Book, EntryNo, Setup};
-use crate::gsdm::{EARTH_RADIUS, Polar};
-use crate::observe::{Occupation, ResolvedPointing};
+use crate::gsdm::EARTH_RADIUS;
+use crate::observe::{Occupation, ResolvedPointing, Rise};
 use crate::reduce::summarize_sets;
 use crate::units::{Angle, Length, fixed};
 
@@ -14,11 +14,12 @@ pub struct ShotRow<'a> {
     pub kind: &'static str,
     pub station: &'a str,
     pub id: &'a str,
-    pub hi: Length,
+    pub hi: Option<Length>,
     pub hr: Option<Length>,
-    pub ha: Angle,
+    pub ha: Option<Angle>,
     pub za: Option<Angle>,
     pub sd: Option<Length>,
+    pub vd: Option<Length>,
     pub hd: Option<Length>,
     pub delev: Option<Length>,
 }
@@ -27,24 +28,17 @@ pub struct ShotRow<'a> {
 #[derive(Clone, Copy)]
 struct MarkToMark {
     hd: Length,
-    delev: Length,
+    delev: Option<Length>,
 }
 
 /// Distance and rise from mark to mark on a sphere, for a shot whose setup has no position yet.
 fn on_a_sphere(book: &Book, setup: &Setup, entry: EntryNo) -> Option<MarkToMark> {
-    let pointing = ResolvedPointing::alone(book, entry)?;
-    let hr = pointing.booked.hr?;
-
-    let line = Polar {
-        azimuth: Angle::ZERO,
-        zenith: pointing.zenith?.straight(Length::ZERO),
-        slope: pointing.slope?.0,
-    };
-    let line = line.to_enu();
-    let curvature = Length::from_metres(line.n().squared() / (2.0 * EARTH_RADIUS));
+    let readings = ResolvedPointing::alone(book, entry)?.readings;
+    let level = readings.level()?;
+    let delev = |(hi, rise): (Length, Length)| hi + rise + Rise::curvature(level) - readings.hr;
     Some(MarkToMark {
-        hd: line.n() * (1.0 - hr.metres() / EARTH_RADIUS),
-        delev: setup.hi + line.u() + curvature - hr,
+        hd: level * (1.0 - readings.hr.metres() / EARTH_RADIUS),
+        delev: setup.hi.zip(readings.rise(level)).map(delev),
     })
 }
 
@@ -54,11 +48,13 @@ impl<'a> Reporter<'a> {
         let book = &self.job.book;
         let system = &coordinates.system;
         let from = coordinates.fix(occupation.setup.station)?.xyz;
-        let to = self.job.survey.mark_of(book, number)?;
-        let elevation = |xyz| system.elevation_of(xyz).ok();
+        let to = self.job.survey.mark_of(book, number)?.xyz;
+        let gives_height = ResolvedPointing::alone(book, number)?
+            .readings
+            .give_height();
         Some(MarkToMark {
             hd: system.ellipsoid.frame(from).to_enu(to - from).horizontal(),
-            delev: elevation(to)? - elevation(from)?,
+            delev: system.rise(from, to).ok().filter(|_| gives_height),
         })
     }
 
@@ -80,10 +76,11 @@ impl<'a> Reporter<'a> {
             hi: occupation.setup.hi,
             hr: pointing.hr,
             ha: reading.ha,
-            za: reading.za,
-            sd: reading.sd,
+            za: reading.za(),
+            sd: reading.sd(),
+            vd: reading.vd(),
             hd: line.map(|line| line.hd),
-            delev: line.map(|line| line.delev),
+            delev: line.and_then(|line| line.delev),
         })
     }
 
@@ -112,9 +109,9 @@ impl<'a> Reporter<'a> {
                 shot.kind.to_uppercase(),
                 shot.station.to_owned(),
                 shot.id.to_owned(),
-                units.len(shot.hi),
+                self.length_cell(shot.hi),
                 self.length_cell(shot.hr),
-                units.dir(shot.ha),
+                shot.ha.map(|ha| units.dir(ha)).unwrap_or_default(),
                 shot.za.map(|za| units.dir(za)).unwrap_or_default(),
                 self.length_cell(shot.sd),
                 self.length_cell(shot.hd),
@@ -157,7 +154,7 @@ impl<'a> Reporter<'a> {
             let cells = [
                 book.name(set.target).to_owned(),
                 set.sets.to_string(),
-                units.dir(set.angle),
+                set.angle.map(|angle| units.dir(angle)).unwrap_or_default(),
                 seconds(set.spread_ha),
                 seconds(set.spread_za),
                 self.length_cell(set.spread_sd),

@@ -111,7 +111,7 @@ impl Reporter<'_> {
         let holds = [
             count(book.len(), "entry"),
             count(self.job.survey.occupations().len(), "setup"),
-            count(self.view.coordinates.len(), "point"),
+            count(self.view.coordinates.count(), "point"),
         ];
         item(&mut report, "Holds", holds.join(", "));
 

@@ -1,7 +1,7 @@
 //! Proving a book whole: the file, the hash chain over its entries, and its stored points against a
 //! fresh replay.
 
-use super::{Store, StoreError, entries, geoid, link, meta, points};
+use super::{Store, StoreError, entries, file, geoid, link, meta, points};
 use crate::book::EntryNo;
 use crate::datum::GeoidShelf;
 use crate::reduce::Job;
@@ -16,6 +16,9 @@ pub struct Checked {
     pub points: usize,
     /// Points that the table does not hold yet. Opening the book writes them.
     pub points_unwritten: usize,
+    /// Rows that an earlier release wrote, and that this one works out otherwise. The next entry
+    /// rewrites them.
+    pub points_outdated: usize,
     /// The last entry's hash, which vouches for all before it.
     pub head: String,
     pub faults: Vec<String>,
@@ -75,23 +78,22 @@ fn row_agrees(stored: &rusqlite::Row<'_>, fresh: &[ValueRef<'_>]) -> bool {
 }
 
 fn check_points(connection: &Connection, job: &Job, found: &mut Checked) -> Result<(), StoreError> {
-    let fixes = job.survey.coordinates.fixes();
+    let all = job.survey.coordinates.count();
     let mut query = connection.prepare("SELECT * FROM points ORDER BY number")?;
     let mut rows = query.query([])?;
     let mut wrong = Vec::new();
     while let Some(row) = rows.next()? {
         let rank = found.points;
-        let is_right = match fixes.get(rank) {
-            Some(point) => row_agrees(row, &points::row(job, rank, point)?),
-            None => false,
-        };
+        let is_right = rank < all && row_agrees(row, &points::row(job, rank)?);
         if !is_right {
             wrong.push(row.get::<_, String>("id").unwrap_or_default());
         }
         found.points += 1;
     }
-    found.points_unwritten = fixes.len().saturating_sub(found.points);
-    if let Some(first) = wrong.first() {
+    found.points_unwritten = all.saturating_sub(found.points);
+    if file::is_older(connection)? {
+        found.points_outdated = wrong.len();
+    } else if let Some(first) = wrong.first() {
         found.faults.push(format!(
             "{} in the points table, first {first:?}, differ from a replay of the entries",
             crate::units::count(wrong.len(), "row")

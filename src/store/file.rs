@@ -2,7 +2,7 @@
 //! its tables.
 
 use super::StoreError;
-use rusqlite::{Connection, OpenFlags, TransactionBehavior};
+use rusqlite::{Connection, OpenFlags, Transaction, TransactionBehavior};
 use std::io::Read;
 use std::path::Path;
 use std::time::Duration;
@@ -10,7 +10,7 @@ use std::time::Duration;
 /// "FBOK", in the SQLite header.
 const APPLICATION_ID: i32 = 0x4642_4F4B;
 /// What makes each format from the one before. The format version is how many have been run.
-const MIGRATIONS: [&str; 1] = [include_str!("schema.sql")];
+const MIGRATIONS: [&str; 2] = [include_str!("format-1.sql"), include_str!("format-2.sql")];
 const FORMAT: i32 = MIGRATIONS.len() as i32;
 const MAGIC: &[u8] = b"SQLite format 3\0";
 
@@ -30,6 +30,12 @@ pub fn is_database(head: &[u8]) -> bool {
 /// Whether two paths lead to one file. Ask before opening what may be the open book: on Unix,
 /// closing any handle on a file lets go of SQLite's locks on it.
 pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    #[cfg(unix)]
+    if let (Ok(one), Ok(other)) = (one.metadata(), other.metadata()) {
+        // A hard link has a path of its own.
+        use std::os::unix::fs::MetadataExt;
+        return (one.dev(), one.ino()) == (other.dev(), other.ino());
+    }
     match (one.canonicalize(), other.canonicalize()) {
         (Ok(one), Ok(other)) => one == other,
         _ => false,
@@ -85,24 +91,39 @@ fn format_of(connection: &Connection) -> Result<i32, StoreError> {
     Ok(connection.pragma_query_value(None, "user_version", |row| row.get(0))?)
 }
 
-fn migrate(connection: &mut Connection) -> Result<(), StoreError> {
-    let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
-    for step in MIGRATIONS.iter().skip(format_of(&transaction)? as usize) {
+/// Whether a book is in an earlier format, and so has yet to be written to by this release.
+pub(super) fn is_older(connection: &Connection) -> Result<bool, StoreError> {
+    Ok(format_of(connection)? < FORMAT)
+}
+
+/// Brings a book to the present format, within the transaction that is open.
+pub(super) fn migrate(transaction: &Transaction<'_>) -> Result<(), StoreError> {
+    if !is_older(transaction)? {
+        return Ok(());
+    }
+    for step in MIGRATIONS.iter().skip(format_of(transaction)? as usize) {
         transaction.execute_batch(step)?;
     }
     transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
-    transaction.pragma_update(None, "user_version", FORMAT)?;
+    Ok(transaction.pragma_update(None, "user_version", FORMAT)?)
+}
+
+/// Gives a blank book its tables.
+fn create(connection: &mut Connection) -> Result<(), StoreError> {
+    let transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+    migrate(&transaction)?;
     Ok(transaction.commit()?)
 }
 
 /// A book that lives only in memory.
 pub(super) fn scratch() -> Result<Connection, StoreError> {
     let mut connection = Connection::open_in_memory()?;
-    migrate(&mut connection)?;
+    create(&mut connection)?;
     Ok(connection)
 }
 
-/// Opens a book. One for writing is created if it is missing.
+/// Opens a book. One for writing is created if it is missing. One in an earlier format stays
+/// in it until an entry is added.
 ///
 /// A reader opens the file read-write too, where it may, so that SQLite can finish what a killed
 /// writer left.
@@ -122,7 +143,7 @@ pub(super) fn open(path: &Path, writing: bool) -> Result<Connection, StoreError>
     )?;
     match format_of(&connection)? {
         0 if !writing => return scratch(),
-        0..FORMAT if writing => migrate(&mut connection)?,
+        0 => create(&mut connection)?,
         format => admit(APPLICATION_ID, format)?,
     }
     if writing {

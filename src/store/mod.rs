@@ -174,6 +174,7 @@ impl Store {
         if end.entries != self.known {
             return Err(StoreError::Behind);
         }
+        file::migrate(&transaction)?;
         let mut rows = 0;
         let mut tick = || {
             rows += 1;
@@ -204,7 +205,8 @@ impl Store {
     /// Writes some more of a points table that a deferring batch left short. Says whether it is now
     /// whole.
     pub fn fill_points(&mut self, job: &Job) -> Result<bool, StoreError> {
-        if points::count(&self.connection)? >= job.survey.coordinates.len() {
+        let is_whole = points::count(&self.connection)? >= job.survey.coordinates.count();
+        if is_whole || file::is_older(&self.connection)? {
             return Ok(true);
         }
         let transaction = self

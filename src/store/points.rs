@@ -2,8 +2,7 @@
 //! only its end.
 
 use super::StoreError;
-use crate::book::PointId;
-use crate::reduce::{Fix, Job};
+use crate::reduce::Job;
 use rusqlite::Connection;
 use rusqlite::types::ValueRef;
 use std::ops::Range;
@@ -39,25 +38,26 @@ pub(super) fn forget_from(connection: &Connection, kept: usize) -> Result<(), St
 pub(super) fn row<'a>(
     job: &'a Job,
     rank: usize,
-    (id, fix): &(PointId, Fix),
 ) -> Result<[ValueRef<'a>; COLUMN_COUNT], StoreError> {
     let view = job.view();
-    let point = view.derive(*id, fix)?;
+    let point = view.point_at(rank)?;
     let text = |text: &'a str| ValueRef::Text(text.as_bytes());
     let mut row = [ValueRef::Null; COLUMN_COUNT];
     row[IDENTITY].copy_from_slice(&[
         ValueRef::Integer(rank as i64 + 1),
-        text(view.name(*id)),
-        text(view.code(*id)),
-        text(view.desc(*id)),
-        ValueRef::Integer(fix.entry.0.into()),
+        text(view.name(point.id)),
+        text(view.code(point.id)),
+        text(view.desc(point.id)),
+        ValueRef::Integer(point.entry.0.into()),
     ]);
-    if view.coordinates.system.placed {
-        row[GEOCENTRIC].copy_from_slice(&point.xyz.to_array().map(ValueRef::Real));
-        row[COVARIANCE].copy_from_slice(&point.cov_xyz.upper().map(ValueRef::Real));
+    if let Some(whole) = point.whole().filter(|_| view.coordinates.system.placed) {
+        row[GEOCENTRIC].copy_from_slice(&whole.carried.to_array().map(ValueRef::Real));
+        row[COVARIANCE].copy_from_slice(&whole.cov_xyz.upper().map(ValueRef::Real));
     }
-    let local = [point.plane.n, point.plane.e, point.elev];
-    row[NORTH_EAST_ELEVATION].copy_from_slice(&local.map(|length| ValueRef::Real(length.metres())));
+    let figures = point
+        .north_east_elev()
+        .map(|figure| figure.map_or(ValueRef::Null, |length| ValueRef::Real(length.metres())));
+    row[NORTH_EAST_ELEVATION].copy_from_slice(&figures);
     Ok(row)
 }
 
@@ -69,17 +69,17 @@ pub(super) fn fill(
     tick: &mut dyn FnMut(),
 ) -> Result<bool, StoreError> {
     let have = count(connection)?;
-    let fixes = job.survey.coordinates.fixes();
+    let all = job.survey.coordinates.count();
     let most = if defer_points {
         ROWS_WHILE_WAITING
     } else {
-        fixes.len()
+        all
     };
     let mut insert = connection
         .prepare_cached("INSERT INTO points VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)")?;
-    for (rank, point) in fixes.iter().enumerate().skip(have).take(most) {
-        insert.execute(rusqlite::params_from_iter(row(job, rank, point)?))?;
+    for rank in (have..all).take(most) {
+        insert.execute(rusqlite::params_from_iter(row(job, rank)?))?;
         tick();
     }
-    Ok(have + most >= fixes.len())
+    Ok(have + most >= all)
 }

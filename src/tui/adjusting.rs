@@ -115,6 +115,7 @@ impl App {
             scale,
             hold: names(form.text("Hold")),
             free: names(form.text("Free")),
+            inner: (form.text("Network") == "free").then(|| names(form.text("Datum points"))),
         });
         self.rebuild_lists();
     }

@@ -6,6 +6,7 @@ use super::keys::Action;
 use super::list::List;
 use super::panes::{LIVE_REPLAY, Panes};
 use super::question::Question;
+use super::row_readings::RowReadings;
 use crossterm::event::KeyCode;
 use ratatui::layout::Size;
 
@@ -48,6 +49,9 @@ struct HalfTyped {
     /// The key that opens the form.
     key: char,
     values: Vec<String>,
+    /// For a ruled line.
+    #[serde(default)]
+    readings: RowReadings,
     focus: usize,
 }
 
@@ -67,6 +71,7 @@ impl HalfTyped {
         Some(Self {
             key: action.letter(),
             values: values.map(str::to_owned).collect(),
+            readings: RowReadings::of(form),
             focus: form.focus,
         })
     }
@@ -160,6 +165,13 @@ impl App {
             return None;
         }
         self.act(action);
+        if let Some(form) = self
+            .form
+            .as_mut()
+            .filter(|form| matches!(form.purpose, Purpose::Row(..)))
+        {
+            typed.readings.put_on(form);
+        }
         for (index, value) in typed.values.iter().enumerate() {
             let field = self.form.as_mut()?.fields.get_mut(index)?;
             field.input = printable(value).as_ref().into();

@@ -7,7 +7,7 @@ use super::question::{Answer, Question, Reply};
 use crate::datum::CrsSpec;
 use crate::export::{Destination, Export, ExportError, Format, save};
 use crate::import::{
-    ImportError, Joining, Merged, Need, Problem, ReadOptions, Source, Supplied, merge,
+    ImportError, Joining, Merged, Need, Problem, ReadOptions, Source, Supplied, Typed, merge,
 };
 use crate::reduce::View;
 use crate::report::{Listing, Report, Reporter, Tone};
@@ -39,6 +39,14 @@ fn optional<T: FromStr<Err: Display>>(form: &Form, label: &str) -> Result<Option
     match text.parse() {
         Ok(value) => Ok(Some(value)),
         Err(error) => Err(format!("{label} {text}: {error}").into()),
+    }
+}
+
+/// An HI or HR, which may be `none`.
+fn height(form: &Form, label: &str) -> Result<Option<Typed>, Refusal> {
+    match Typed::height(form.text(label)) {
+        Ok(height) => Ok(Some(height)),
+        Err(_) => optional(form, label),
     }
 }
 
@@ -106,8 +114,8 @@ impl App {
 
     fn import(&mut self, form: &Form) -> Result<(), Refusal> {
         let supplied = Supplied {
-            hi: optional(form, "HI")?,
-            hr: optional(form, "HR")?,
+            hi: height(form, "HI")?,
+            hr: height(form, "HR")?,
             elev: optional(form, "Elevation")?,
             length: optional(form, "Lengths")?,
             angle: optional(form, "Angles")?,

@@ -102,6 +102,9 @@ const GROUPS: [Group; 5] = [
             bind('c', Action::Enter(Verb::Control), "control"),
             bind('g', Action::Enter(Verb::Gnss), "GNSS vector"),
             bind('l', Action::Enter(Verb::Leg), "leg"),
+            bind('D', Action::Enter(Verb::Dist), "distance"),
+            bind('Z', Action::Enter(Verb::Azimuth), "azimuth"),
+            bind('A', Action::Enter(Verb::Angle), "angle"),
             bind('B', Action::Enter(Verb::Benchmark), "bench mark"),
             bind('=', Action::Enter(Verb::Same), "same point, two names"),
             bind('n', Action::Enter(Verb::Remark), "remark"),
@@ -211,6 +214,11 @@ pub fn help() -> Report {
         "Enter goes to the next field, and on the last one stores. PgDn stores from any field. ↑ \
          and ↓ go back and on. Typing replaces what a field offers. Space or ← → change a choice. \
          Esc leaves, storing nothing.",
+    );
+    report.say(
+        "Ctrl-T changes what a ruled line takes: zenith and slope, rise (VD) and level distance \
+         (HD), or zenith and HD. HD alone carries no height. Type none as the HI for a setup in \
+         plan alone.",
     );
     report.heading("Writing values");
     report.say(

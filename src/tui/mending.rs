@@ -26,12 +26,23 @@ fn fields_of_entry(book: &Book, number: EntryNo) -> Vec<Field> {
     let entry = book.fields(number);
     let mut fields = Vec::new();
     for (&key, name) in entry.verb.name_keys().iter().zip(&entry.words) {
-        let label = if key == Key::From { "From" } else { "Point" };
+        let label = match key {
+            Key::At => "At",
+            Key::From => "From",
+            _ => "Point",
+        };
         fields.push(Field::key(label, key).offering(name.as_ref()));
     }
     let mut keys = Vec::new();
     if entry.verb.is_pointing() {
-        keys.extend([Key::Hr, Key::Ha, Key::Za, Key::Sd, Key::Code, Key::Desc]);
+        let or_usual = |own, usual| if entry.get(own).is_some() { own } else { usual };
+        let readings = [or_usual(Key::Vd, Key::Za), or_usual(Key::Hd, Key::Sd)];
+        keys.extend(
+            [Key::Hr, Key::Ha]
+                .into_iter()
+                .chain(readings)
+                .chain([Key::Code, Key::Desc]),
+        );
     }
     for &key in entry.verb.keys() {
         if !keys.contains(&key) && entry.get(key).is_some() {
@@ -158,16 +169,11 @@ pub fn for_diagnosis(job: &Job, check: &SightCheck, diagnosis: &Diagnosis) -> Op
 
 /// One line that says how much moves.
 pub fn summary(moves: &[(String, Moved)], units: Units) -> String {
-    let mut steps = Vec::new();
-    let mut lost = 0;
-    let mut gained = 0;
-    for (_, moved) in moves {
-        match moved {
-            Moved::By(step) => steps.push(step),
-            Moved::Lost => lost += 1,
-            Moved::Gained => gained += 1,
-        }
-    }
+    let step = |(_, moved): &(String, Moved)| match *moved {
+        Moved::By(step) => Some(step),
+        Moved::Lost | Moved::Gained | Moved::LostHeight | Moved::GainedHeight => None,
+    };
+    let steps: Vec<_> = moves.iter().filter_map(step).collect();
     let mut parts = Vec::new();
     if let Some(longest) = steps.first() {
         let most = units.named(Length::from_metres(longest.0.norm()));
@@ -176,11 +182,16 @@ pub fn summary(moves: &[(String, Moved)], units: Units) -> String {
             count(steps.len(), "point")
         ));
     }
-    if lost > 0 {
-        parts.push(format!("{} left with no position", count(lost, "point")));
-    }
-    if gained > 0 {
-        parts.push(format!("{} newly fixed", count(gained, "point")));
+    for (kind, words) in [
+        (Moved::Lost, "left with no position"),
+        (Moved::LostHeight, "left with no height"),
+        (Moved::Gained, "newly fixed"),
+        (Moved::GainedHeight, "given a height"),
+    ] {
+        let points = moves.iter().filter(|(_, moved)| *moved == kind).count();
+        if points > 0 {
+            parts.push(format!("{} {words}", count(points, "point")));
+        }
     }
     if parts.is_empty() {
         return "No point moves".to_owned();
@@ -201,6 +212,8 @@ pub fn move_table(moves: &[(String, Moved)], units: Units) -> Table {
             ]),
             Moved::Lost => table.row([name, "lost".to_owned()]),
             Moved::Gained => table.row([name, "new".to_owned()]),
+            Moved::LostHeight => table.row([&name, "", "", "lost"].map(str::to_owned)),
+            Moved::GainedHeight => table.row([&name, "", "", "new"].map(str::to_owned)),
         }
     }
     table

@@ -15,6 +15,7 @@ mod look;
 mod mending;
 mod panes;
 mod question;
+mod row_readings;
 mod rows;
 mod script;
 mod session;

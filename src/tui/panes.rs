@@ -7,10 +7,15 @@ use super::look::{Ink, Inked};
 use super::rows::{self, RowGuide};
 use super::{App, forms, mending};
 use crate::book::{Entry, EntryNo, Key, PointId, Record, Standard};
-use crate::gsdm::Ecef;
+
 use crate::observe::Occupation;
-use crate::reduce::{Closure, Coordinates, Job, Miss, Resection, SightCheck, diagnose};
-use crate::report::{Plot, Report, Reporter, Spot, Table, Tone, ratio_text, sight_check_text};
+use crate::reduce::{
+    Closure, Coordinates, Job, Miss, PlanCheck, Resection, SightCheck, Stake, diagnose,
+};
+use crate::report::{
+    Plot, Report, Reporter, Spot, Table, Tone, components, plan_check_text, ratio_text,
+    sight_check_text,
+};
 use crate::units::{Angle, Length, Units, count, fixed};
 use std::ops::Range;
 
@@ -86,6 +91,15 @@ fn inverse(reporter: &Reporter<'_>, from: &str, to: &str) -> Pane {
     let title = format!("Inverse {from} → {to}");
     let units = reporter.units;
     let system = &reporter.view.coordinates.system;
+    if let Ok(Some(difference)) = reporter.view.height_difference(from, to) {
+        let mut pane = Pane::hint(title, "One is known in height alone");
+        pane.say(format!(
+            "Elev{:>13} ±{}",
+            units.signed(difference.delev),
+            units.len(difference.sigma_delev)
+        ));
+        return pane;
+    }
     let Ok(course) = reporter.view.course(from, to) else {
         let lacks_position = |name: &&str| reporter.view.find(name).is_err();
         return match [from, to].into_iter().find(lacks_position) {
@@ -105,14 +119,17 @@ fn inverse(reporter: &Reporter<'_>, from: &str, to: &str) -> Pane {
     let sigma = units.len(local.sigma_hd);
     pane.say(format!("HD  {distance:>13} ±{sigma:<7} ground"));
 
-    let rise = units.signed(course.delev);
-    let sigma = units.len(course.sigma_delev);
-    let heights = if system.heights_are_ellipsoidal() {
-        "ellipsoid"
+    if let Some((rise, sigma)) = course.delev.zip(course.sigma_delev) {
+        let (rise, sigma) = (units.signed(rise), units.len(sigma));
+        let heights = if system.heights_are_ellipsoidal() {
+            "ellipsoid"
+        } else {
+            ""
+        };
+        pane.say(format!("Elev{rise:>13} ±{sigma:<7} {heights}"));
     } else {
-        ""
-    };
-    pane.say(format!("Elev{rise:>13} ±{sigma:<7} {heights}"));
+        pane.push(Ink::Hint, format!("Elev{:>13}", "not known"));
+    }
 
     if system.grid.is_some() {
         let azimuth = units.dir(course.plane_azimuth);
@@ -127,9 +144,9 @@ fn inverse(reporter: &Reporter<'_>, from: &str, to: &str) -> Pane {
 /// Whether a closure passes, and what it is held against.
 fn verdict_line(job: &Job, closure: &Closure, units: Units) -> Inked {
     let verdict = closure.verdict(job);
-    let standard = job.book.book_settings().standard;
+    let standard = closure.standard(&job.book);
     let bound = if standard == Standard::ChiSquare {
-        if closure.fails_in_height_alone(&verdict) {
+        if !closure.parts.plan || closure.fails_in_height_alone(&verdict) {
             let expected = units.len(closure.expected_in_height());
             format!("in height; expected {expected}")
         } else {
@@ -162,20 +179,13 @@ fn verdict_line(job: &Job, closure: &Closure, units: Units) -> Inked {
 }
 
 fn closure(job: &Job, closure: &Closure, units: Units) -> Pane {
-    let miss = closure.misclosure;
     let mut pane = Pane::new(format!("Closure on {}", job.book.name(closure.point)));
-    pane.say(format!(
-        "Δn {}  Δe {}  Δu {}",
-        units.signed(miss.n()),
-        units.signed(miss.e()),
-        units.signed(miss.u())
-    ));
-    pane.say(format!(
-        "{} in {}  {}",
-        units.len(miss.horizontal()),
-        fixed(closure.length.in_unit(units.length), 1),
-        ratio_text(closure)
-    ));
+    pane.say(components(closure.misses(), units));
+    let length = fixed(closure.length.in_unit(units.length), 1);
+    pane.say(match closure.in_plan() {
+        Some(miss) => format!("{} in {length}  {}", units.len(miss), ratio_text(closure)),
+        None => format!("In height alone, over {length}"),
+    });
     let legs = count(closure.legs(), "leg");
     match closure.angular {
         Some(angular) => {
@@ -183,7 +193,8 @@ fn closure(job: &Job, closure: &Closure, units: Units) -> Pane {
             let sigma = fixed(angular.sigma.seconds(), 1);
             pane.say(format!("{legs}; angles {value} ±{sigma}\""));
         }
-        None => pane.say(format!("{legs}; no closing angle yet")),
+        None if closure.parts.plan => pane.say(format!("{legs}; no closing angle yet")),
+        None => pane.say(legs),
     }
     pane.lines.push(verdict_line(job, closure, units));
     pane
@@ -217,9 +228,29 @@ fn check(job: &Job, check: &SightCheck, units: Units) -> Pane {
         pane.say(format!("Δaz {value:>8}  expected ±{sigma}\""));
     }
     if pane.lines.is_empty() {
-        pane.push(Ink::Hint, "A zenith and a distance would check it");
+        let hint = match check.mean.readings.level() {
+            None if rows::is_in_plan_alone(job) => "A distance would check it",
+            None => "A zenith and a distance would check it",
+            Some(_) => "It fixes the point, and checks nothing",
+        };
+        pane.push(Ink::Hint, hint);
     } else {
         pane.push(Ink::Good, "OK");
+    }
+    pane
+}
+
+fn plan_check(job: &Job, check: &PlanCheck, units: Units) -> Pane {
+    let mut pane = Pane::new(format!(
+        "Check of the {}",
+        job.book.entry(check.entry).verb()
+    ));
+    let [miss, expected] = plan_check_text(check, units);
+    pane.say(format!("Misses by {miss}  expected {expected}"));
+    if check.passes() {
+        pane.push(Ink::Good, "OK");
+    } else {
+        pane.push(Ink::Alert, "MISSES");
     }
     pane
 }
@@ -286,6 +317,10 @@ fn line_of(job: &Job, entry: EntryNo) -> Option<ObservedLine> {
             from: link.from,
             to: link.to,
         }),
+        Record::Plan(plan) => Some(ObservedLine {
+            from: plan.from,
+            to: plan.to,
+        }),
         Record::Same { alias, point } => Some(ObservedLine {
             from: *point,
             to: *alias,
@@ -310,10 +345,10 @@ fn sets(job: &Job, title: String) -> Pane {
     Pane::of(report)
 }
 
-fn stakeout(job: &Job, name: &str, target: Ecef, typed: Option<EntryNo>) -> Option<Vec<Pane>> {
+fn stakeout(job: &Job, name: &str, target: Stake, typed: Option<EntryNo>) -> Option<Vec<Pane>> {
     let occupation = rows::open_occupation(job)?;
     let units = job.book.units();
-    let aim = job.survey.aim(occupation, target)?;
+    let aim = job.survey.aim(&job.book, occupation, target)?;
     let mut aiming = Pane::new(format!("Stake {name}"));
     aiming.say(format!("Turn to   {:>13}", units.dir(aim.circle)));
     aiming.say(format!("Distance  {:>13} ground", units.len(aim.hd)));
@@ -329,7 +364,10 @@ fn stakeout(job: &Job, name: &str, target: Ecef, typed: Option<EntryNo>) -> Opti
     {
         steering.say(way(steer.go, "GO", "COME"));
         steering.say(way(steer.right, "RIGHT", "LEFT"));
-        steering.say(way(steer.fill, "FILL", "CUT"));
+        match steer.fill {
+            Some(fill) => steering.say(way(fill, "FILL", "CUT")),
+            None => steering.push(Ink::Hint, "No cut or fill: a height is not known"),
+        }
     } else {
         steering.say("Shoot the rod");
     }
@@ -363,6 +401,17 @@ fn closure_for(job: &Job, subject: &Subject, own: Option<&SightCheck>) -> Option
 fn checking_pane(job: &Job, subject: &Subject, checks: &[SightCheck]) -> Pane {
     let book = &job.book;
     let units = book.units();
+    if let Some(entry) = subject
+        .entry
+        .filter(|entry| matches!(book.record(*entry), Record::Plan(_)))
+    {
+        if let Some(closed) = job.survey.closure_at(book, entry) {
+            return closure(job, &closed, units);
+        }
+        if let [own] = job.survey.plan_checks(book, |own| own == entry)[..] {
+            return plan_check(job, &own, units);
+        }
+    }
     let mut resected = None;
     if let Some(occupation) = job.survey.occupation(subject.first) {
         let Some(station) = job.survey.station(occupation) else {
@@ -411,7 +460,7 @@ fn backsight_summary(checks: &[SightCheck], units: Units) -> Option<Inked> {
 
 fn ends_on_plan(job: &Job, line: ObservedLine) -> Option<[Spot; 2]> {
     let spot = |point: PointId| {
-        let plane = job.view().point(job.book.name(point)).ok()?.plane;
+        let plane = job.view().point(job.book.name(point)).ok()?.plane()?;
         Some([plane.e.metres(), plane.n.metres()])
     };
     Some([spot(line.from)?, spot(line.to)?])
@@ -474,7 +523,10 @@ impl App {
     fn tentative(&self, form: &Form) -> Vec<Entry> {
         let mut form = form.clone();
         for field in &mut form.fields {
-            let is_optional = matches!(field.slot, Slot::Key(Key::Za | Key::Sd | Key::Az));
+            let is_optional = matches!(
+                field.slot,
+                Slot::Key(Key::Za | Key::Sd | Key::Vd | Key::Hd | Key::Az)
+            );
             if is_optional && let Some(Err(_)) = field.understood(self.units()) {
                 field.input.reset();
             }

@@ -2,17 +2,18 @@
 
 use super::App;
 use super::form::{Field, Form, Purpose, Slot};
+use super::row_readings::RowReadings;
 use crate::book::{Book, Circle, Draft, EntryNo, Key, PointId, Pointing, Verb};
-use crate::gsdm::Ecef;
 use crate::observe::Occupation;
-use crate::reduce::Job;
+use crate::reduce::{Job, Stake};
 use crate::units::{Angle, trimmed};
 
 /// The places of a row's fields.
 pub const POINT: usize = 0;
 pub const HR: usize = 1;
 pub const HA: usize = 2;
-pub const SLOPE: usize = 4;
+pub const VERTICAL: usize = 3;
+pub const DISTANCE: usize = 4;
 
 /// The field code of a staked point.
 const STAKE: &str = "STAKE";
@@ -22,7 +23,7 @@ const STAKE: &str = "STAKE";
 pub enum RowGuide {
     Free,
     Sets(Rounds),
-    Stake { name: String, target: Ecef },
+    Stake { name: String, target: Stake },
 }
 
 /// Face 1 through the targets, then face 2 back through them, so many times.
@@ -104,6 +105,11 @@ pub fn open_station(job: &Job) -> &str {
     open_occupation(job).map_or("", |occupation| job.book.name(occupation.setup.station))
 }
 
+/// Whether the open setup has no HI, and so makes no heights.
+pub fn is_in_plan_alone(job: &Job) -> bool {
+    open_occupation(job).is_some_and(|occupation| occupation.setup.hi.is_none())
+}
+
 pub fn has_position(job: &Job, point: PointId) -> bool {
     job.survey.coordinates.fix(point).is_some()
 }
@@ -159,14 +165,13 @@ pub fn carried_hr(book: &Book, is: impl Fn(&Pointing) -> bool) -> String {
 
 /// The station before this one, if it shot this one; otherwise the point that this was fixed from.
 fn came_from(job: &Job, station: PointId) -> Option<PointId> {
-    let fix = job.survey.coordinates.fix(station)?;
     if let [.., previous, _] = job.survey.occupations() {
         let mut ahead = previous.sights.iter().filter(|sight| !sight.backsight);
         if ahead.any(|sight| sight.target == station) {
             return Some(previous.setup.station);
         }
     }
-    fix.from()
+    job.survey.coordinates.fix(station)?.from()
 }
 
 /// The backsight to offer: none if the setup has one, and otherwise the point that the station was
@@ -199,7 +204,9 @@ pub fn row(job: &Job, verb: Verb, guide: RowGuide) -> Form {
         RowGuide::Free if verb == Verb::Bs => likely_backsight(job).to_owned(),
         RowGuide::Free | RowGuide::Stake { .. } => next_name(job, verb),
     };
+    let in_plan_alone = is_in_plan_alone(job);
     let hr = match &guide {
+        _ if in_plan_alone => "none".to_owned(),
         RowGuide::Sets(_) => carried_hr(book, |pointing| book.name(pointing.target) == point),
         RowGuide::Free | RowGuide::Stake { .. } => carried_hr(book, |_| true),
     };
@@ -208,12 +215,13 @@ pub fn row(job: &Job, verb: Verb, guide: RowGuide) -> Form {
         RowGuide::Free if verb != Verb::Bs => last_code(book, verb).to_owned(),
         RowGuide::Free | RowGuide::Sets(_) => String::new(),
     };
+    let [vertical, distance] = RowReadings::offered(job).fields();
     let fields = [
         Field::point("Point").offering(point),
         Field::key("HR", Key::Hr).required().offering(hr),
         Field::key("H angle", Key::Ha).required(),
-        Field::key("Zenith", Key::Za),
-        Field::key("Slope", Key::Sd),
+        vertical,
+        distance,
         Field::new("Description", Slot::Description).offering(description),
     ];
     // A foresight is seldom routine, so its name and HR are gone through.
@@ -224,6 +232,19 @@ pub fn row(job: &Job, verb: Verb, guide: RowGuide) -> Form {
         .find(|place| thorough || form.fields[*place].text().is_empty())
         .unwrap_or(HA);
     form
+}
+
+/// In plan alone there is no HR or rise to type, so Enter passes over them.
+pub fn pass_over_heights(form: &mut Form, job: &Job) {
+    let field = &form.fields[form.focus];
+    let is_idle = match field.slot {
+        Slot::Key(Key::Hr) => field.text() == "none",
+        Slot::Key(Key::Vd) => field.text().is_empty(),
+        _ => false,
+    };
+    if is_idle && is_in_plan_alone(job) {
+        form.go_to(form.focus + 1);
+    }
 }
 
 /// A backsight with no position needs an azimuth, so the row's last field asks for that.

@@ -258,7 +258,7 @@ impl App {
             }
             return Ok(RowGuide::Stake {
                 name: point.to_owned(),
-                target: start.xyz,
+                target: start.into(),
             });
         }
         let along = self.length(form, "Station")?;
@@ -266,7 +266,7 @@ impl App {
         let (_, end) = view.find(toward)?;
         let system = &view.coordinates.system;
         let target = system
-            .on_line(start.xyz, end.xyz, along, right)?
+            .on_line(start.into(), end.into(), along, right)?
             .ok_or("The two points are plumb, and make no line")?;
         let name = format!(
             "{point}-{toward} at {} offset {}",
@@ -295,7 +295,7 @@ impl App {
     /// Shows an inverse in full, and has the pane keep its two points.
     fn show_inverse(&mut self, from: &str, to: &str) -> Result<(), Refusal> {
         let reporter = self.reporter();
-        let report = reporter.inverse(&reporter.view.course(from, to)?)?;
+        let report = reporter.inverse(from, to)?;
         self.pinned = Some(InverseEnds {
             from: from.to_owned(),
             to: to.to_owned(),

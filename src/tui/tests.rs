@@ -196,7 +196,7 @@ fn a_reused_name_is_a_check_a_new_name_or_a_replacement() {
             "{answer}"
         );
         assert!(
-            (job.view().point("101").unwrap().plane.n.metres() - north).abs() < 1e-3,
+            (job.view().point("101").unwrap().plane().unwrap().n.metres() - north).abs() < 1e-3,
             "{answer}"
         );
     }

@@ -4,6 +4,7 @@ use super::app::Message;
 use super::form::{FormEvent, Purpose};
 use super::keys::Action;
 use super::list::ListKind;
+use super::row_readings::RowReadings;
 use super::rows::{self, RowGuide};
 use super::{App, Input, Screen, forms, view};
 use crate::book::{EntryNo, Verb, parse_notes};
@@ -177,10 +178,17 @@ impl App {
         // A stakeout is tried again and again, so Enter goes round its readings and only PgDn
         // stores.
         let trying = matches!(form.purpose, Purpose::Row(_, RowGuide::Stake { .. }))
-            && form.focus == rows::SLOPE;
+            && form.focus == rows::DISTANCE;
+        let is_row = matches!(form.purpose, Purpose::Row(..));
+        if is_row && *input == Input::Control('t') {
+            return RowReadings::of(form).next().put_on(form);
+        }
         match form.update(input, units) {
             FormEvent::Stay if trying && *input == Input::Key(KeyCode::Enter) => {
                 form.go_to(rows::HA)
+            }
+            FormEvent::Stay if is_row && *input == Input::Key(KeyCode::Enter) => {
+                rows::pass_over_heights(form, &self.session.job);
             }
             FormEvent::Stay => {}
             FormEvent::Refused(objection) => self.message = Message::alert(objection),

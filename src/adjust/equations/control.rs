@@ -1,35 +1,41 @@
 //! The equations of control that has an accuracy, in east, north and up.
 
 use super::{Group, Subject, whitening};
-use crate::adjust::network::WeightedControl;
+use crate::adjust::network::StatedPoint;
 use crate::adjust::unknowns::{Column, Unknowns};
 use crate::adjust::{AdjustError, Axis, Kind};
+use crate::gsdm::Frame;
 use crate::reduce::correlated_groups;
 use nalgebra::{DMatrix, DVector};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 impl Unknowns<'_> {
+    fn frame_of(&self, control: &StatedPoint) -> Frame {
+        let xyz = control.plan.unwrap_or_else(|| self.position(control.point));
+        self.network.system().ellipsoid.frame(xyz)
+    }
+
     /// Control points observed together, with their joint X/Y/Z covariance.
-    fn control(&self, controls: &[&WeightedControl], cov: &DMatrix<f64>) -> Group {
+    fn control(&self, controls: &[&StatedPoint], cov: &DMatrix<f64>) -> Group {
         let partials = controls
             .iter()
             .flat_map(|control| self.partials(control.point));
         let mut columns: SmallVec<[Column; 6]> = partials.map(|partial| partial.column).collect();
         columns.sort_unstable();
         columns.dedup();
-        let size = 3 * controls.len();
+        let axes = |control: &StatedPoint| control.parts().keep(Axis::ALL).into_iter().flatten();
+        let size = controls.iter().flat_map(|control| axes(control)).count();
         let mut rows = SmallVec::new();
-        let mut to_local = DMatrix::zeros(size, size);
+        let mut to_local = DMatrix::zeros(size, 3 * controls.len());
         let mut design = DMatrix::zeros(size, columns.len());
         let mut misclosures = DVector::zeros(size);
         for (index, control) in controls.iter().enumerate() {
-            let WeightedControl {
-                entry, point, xyz, ..
-            } = **control;
-            let frame = self.network.system().ellipsoid.frame(xyz);
-            let misclosure = frame.to_enu(xyz - self.position(point));
-            for axis in Axis::ALL {
+            let StatedPoint { entry, point, .. } = **control;
+            let frame = self.frame_of(control);
+            let position = self.position(point);
+            let misclosure = frame.to_enu(self.network.target(control, position) - position);
+            for axis in axes(control) {
                 let row = rows.len();
                 let direction = frame.0.column(axis.index());
                 rows.push(Subject {
@@ -59,15 +65,17 @@ impl Unknowns<'_> {
     }
 
     pub(super) fn add_control(&self, groups: &mut Vec<Group>) -> Result<(), AdjustError> {
-        let job = self.network.job;
-        let reduced = &job.survey.coordinates;
-        let weighted = &self.network.weighted;
-        let mut uncorrelated: FxHashMap<_, _> = weighted
-            .iter()
-            .map(|control| (control.point, control))
-            .collect();
-        let own = |point| Some(reduced.errors.covariance(reduced.fix(point)?.node));
-        for group in correlated_groups(&job.book, own)? {
+        let network = self.network;
+        // A height that is stated for a point with no place in the network observes nothing.
+        let weighted = || {
+            network
+                .weighted
+                .iter()
+                .filter(|control| network.role(control.point).is_placed())
+        };
+        let mut uncorrelated: FxHashMap<_, _> =
+            weighted().map(|control| (control.point, control)).collect();
+        for group in correlated_groups(&network.job.book, |point| network.own_covariance(point))? {
             // A point that is held or freed is no member.
             let mut members = Vec::new();
             let mut rows = Vec::new();
@@ -82,12 +90,12 @@ impl Unknowns<'_> {
                 groups.push(self.control(&members, &cov));
             }
         }
-        for control in weighted
-            .iter()
-            .filter(|control| uncorrelated.contains_key(&control.point))
-        {
-            let cov = DMatrix::from_column_slice(3, 3, control.cov.0.as_slice());
-            groups.push(self.control(&[control], &cov));
+        for control in weighted().filter(|control| uncorrelated.contains_key(&control.point)) {
+            let cov = self.frame_of(control).cov_to_xyz(control.cov);
+            groups.push(self.control(
+                &[control],
+                &DMatrix::from_column_slice(3, 3, cov.0.as_slice()),
+            ));
         }
         Ok(())
     }

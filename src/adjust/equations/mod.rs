@@ -4,17 +4,21 @@
 
 mod control;
 mod link;
+mod plan;
 mod setup;
 
 use super::unknowns::{Column, Partial, Unknowns};
 use super::{AdjustError, Kind};
 use crate::book::{EntryNo, PointId};
 use crate::observe::Linearized;
-use nalgebra::{Cholesky, DMatrix, DVector, Dyn};
+use crate::units::Angle;
+use nalgebra::{Cholesky, DMatrix, DVector, Dyn, Vector3};
 use smallvec::SmallVec;
 
 /// The variance that stands in for zero, (0.01 mm)²: an errorless observation cannot have a weight.
 const LEAST_VARIANCE: f64 = 1e-10;
+
+const LEAST_ANGLE: Angle = Angle::from_seconds(0.001);
 
 /// What a row of equations observes.
 #[derive(Debug, Clone, Copy)]
@@ -69,6 +73,32 @@ impl Group {
         }
     }
 
+    /// One observation, whose computed value changes by each `gradient` with the X/Y/Z of each point.
+    pub fn of_points(
+        unknowns: &Unknowns<'_>,
+        subject: Subject,
+        gradients: &[(PointId, Vector3<f64>)],
+        misclosure: f64,
+        variance: f64,
+    ) -> Self {
+        let weight = variance.sqrt().recip();
+        let mut columns = SmallVec::new();
+        let mut design = Vec::new();
+        for (point, gradient) in gradients {
+            for partial in unknowns.partials(*point) {
+                columns.push(partial.column);
+                design.push(weight * gradient.dot(&partial.motion));
+            }
+        }
+        Self {
+            rows: SmallVec::from_elem(subject, 1),
+            columns,
+            whitening: DMatrix::from_element(1, 1, weight),
+            design: DMatrix::from_vec(1, design.len(), design),
+            misclosures: DVector::from_element(1, weight * misclosure),
+        }
+    }
+
     /// What a change of the unknowns does to each row.
     pub fn effect(&self, change: &[f64]) -> DVector<f64> {
         let own = self.columns.iter().map(|column| change[*column as usize]);
@@ -104,6 +134,12 @@ impl Unknowns<'_> {
             .iter()
             .map(|link| self.link(link))
             .collect();
+        groups.extend(
+            self.network
+                .plans
+                .iter()
+                .filter_map(|plan| self.in_plan(plan)),
+        );
         self.add_control(&mut groups)?;
         for setup in &self.setups {
             self.add_setup_equations(setup, &mut groups)?;

@@ -1,17 +1,16 @@
 //! The equations of a setup: its centring and heights, its readings, and any stated azimuth.
 
-use super::{Group, LEAST_VARIANCE, Row, Subject};
+use super::{Group, LEAST_ANGLE, LEAST_VARIANCE, Row, Subject};
 use crate::adjust::unknowns::{
     Eccentricity, Instrument, Partial, SetupUnknowns, SightUnknowns, Unknowns,
 };
 use crate::adjust::{AdjustError, Axis, Kind};
 use crate::gsdm::Polar;
-use crate::observe::{Azimuth, Linearized, Quantity, SightLine};
+use crate::observe::{Azimuth, Linearized, Quantity, Readings, SightLine};
+use crate::reduce::line_of_sight;
 use crate::units::{Angle, Length};
 use nalgebra::Vector3;
 use smallvec::SmallVec;
-
-const LEAST_ANGLE: Angle = Angle::from_seconds(0.001);
 
 impl Unknowns<'_> {
     /// That an eccentricity is zero is itself an observation, so a wrong HI or HR gets a residual
@@ -42,7 +41,7 @@ impl Unknowns<'_> {
     fn azimuth(&self, subject: Subject, azimuth: Azimuth, north: Angle) -> Option<Group> {
         let mark = self.position(subject.from);
         let frame = self.network.system().ellipsoid.frame(mark);
-        let line = frame.to_enu(self.position(subject.to) - mark);
+        let line = self.line(subject.from, subject.to);
         let mut equation = azimuth.linearize(line, north);
         equation.by_line = frame.0 * equation.by_line;
         let held = LEAST_VARIANCE / line.horizontal().squared().max(1e-8);
@@ -52,7 +51,60 @@ impl Unknowns<'_> {
             equation,
         };
         let partials = self.line_partials(subject.from, subject.to);
-        (!partials.is_empty()).then(|| Group::of_line(&[row], &partials, None))
+        let moves = [subject.from, subject.to]
+            .into_iter()
+            .any(|end| self.network.role(end).moves());
+        moves.then(|| Group::of_line(&[row], &partials, None))
+    }
+
+    /// The line of one pointing, in the instrument's frame.
+    fn sight_line(
+        &self,
+        setup: &SetupUnknowns<'_>,
+        instrument: &Instrument,
+        unknowns: &SightUnknowns,
+        readings: &Readings,
+        orientation: Angle,
+    ) -> SightLine {
+        let system = self.network.system();
+        let occupation = setup.listed.occupation;
+        let from = occupation.setup.station;
+        let to = occupation.sights[unknowns.place].target;
+        let Some(target) = &unknowns.target else {
+            let stated = occupation
+                .stated_azimuth(&self.network.job.book, unknowns.place)
+                .unwrap_or(Azimuth::held(Angle::ZERO));
+            let za = readings.zenith.map(|zenith| zenith.as_read());
+            let azimuth = system.levelled(
+                occupation,
+                self.position(from),
+                &instrument.frame,
+                stated.value,
+                za,
+            );
+            let line = Polar {
+                azimuth,
+                zenith: Angle::RIGHT,
+                slope: Length::from_metres(1.0),
+            };
+            return SightLine::new(line.to_enu(), orientation);
+        };
+        let prism = self.above(to, readings.hr, target);
+        if occupation.setup.hi.is_none() || !self.network.are_comparable(from, to) {
+            let line = line_of_sight(
+                &system.ellipsoid,
+                instrument.xyz,
+                &instrument.frame,
+                prism,
+                readings,
+            );
+            return SightLine::new(line, orientation);
+        }
+        let mut line = SightLine::new(instrument.frame.to_enu(prism - instrument.xyz), orientation);
+        if readings.vd.is_some() {
+            line.rise = system.rise(instrument.xyz, prism).unwrap_or(line.rise);
+        }
+        line
     }
 
     fn add_sight(
@@ -90,29 +142,12 @@ impl Unknowns<'_> {
         for round in 0..occupation.rounds.len() {
             let orientation = self.orientation(setup, round, &instrument.frame);
             for pointing in occupation.in_round(book, sight, round) {
-                let line = match &unknowns.target {
-                    Some(target) => {
-                        let prism = self.above(sight.target, pointing.hr(), target);
-                        instrument.frame.to_enu(prism - instrument.xyz)
-                    }
-                    None => {
-                        let stated = stated.map(|azimuth| azimuth.value).unwrap_or_default();
-                        let za = pointing.zenith.map(|zenith| zenith.as_read());
-                        let azimuth =
-                            system.levelled(occupation, mark, &instrument.frame, stated, za);
-                        Polar {
-                            azimuth,
-                            zenith: Angle::RIGHT,
-                            slope: Length::from_metres(1.0),
-                        }
-                        .to_enu()
-                    }
-                };
-                let line = SightLine::new(line, orientation);
+                let line =
+                    self.sight_line(setup, instrument, unknowns, &pointing.readings, orientation);
                 let mut rows: SmallVec<[Row; 3]> = SmallVec::new();
-                for observation in pointing.observations() {
+                for observation in pointing.readings.weighted() {
                     let is_direction = matches!(observation.quantity, Quantity::Direction(_));
-                    if !observation.has_weight || (unknowns.target.is_none() && !is_direction) {
+                    if !is_direction && !self.network.role(sight.target).is_placed() {
                         continue;
                     }
                     let kind = Kind::of(observation.quantity);

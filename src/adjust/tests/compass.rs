@@ -17,7 +17,7 @@ fn compass(job: &Job, options: Options) -> Result<Adjustment, AdjustError> {
 }
 
 fn assert_at(job: &Job, adjustment: &Adjustment, name: &str, north: f64, east: f64) {
-    let plane = view(job, adjustment).point(name).unwrap().plane;
+    let plane = view(job, adjustment).point(name).unwrap().plane().unwrap();
     let miss = (plane.n.metres() - north).hypot(plane.e.metres() - east);
     assert!(miss < 1e-4, "{name}: {plane:?}");
 }

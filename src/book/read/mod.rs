@@ -2,17 +2,20 @@
 
 mod accuracy;
 mod link;
+mod plan;
 mod pointing;
 mod position;
 
-use super::{EntryNo, Fault, Fields, Key, Label, Names, PointId, Record, Settings, Value, Verb};
+use super::{
+    Fault, Fields, Key, Label, Names, PointId, Record, Settings, Setup, Stated, Value, Verb,
+};
 use nalgebra::Matrix3;
 
 /// Reads an entry. `setup` is the setup that a pointing would belong to.
 pub(super) fn record(
     fields: &Fields<'_>,
     settings: &Settings,
-    setup: Option<EntryNo>,
+    setup: Option<Stated<Setup>>,
     names: &mut Names,
 ) -> Result<Record, Fault> {
     Ok(match fields.verb {
@@ -25,6 +28,7 @@ pub(super) fn record(
             let [] = points(fields, names)?;
             fields.maybe(Key::Method, Value::choice)?;
             fields.maybe(Key::Sigmas, Value::choice)?;
+            fields.maybe(Key::Network, Value::choice)?;
             Record::Inert
         }
         Verb::Origin => {
@@ -60,6 +64,9 @@ pub(super) fn record(
             let [from, to] = points(fields, names)?;
             Record::Link(Box::new(link::vector(fields, from, to)?))
         }
+        Verb::Dist => Record::Plan(plan::distance(fields, settings, points(fields, names)?)?),
+        Verb::Azimuth => Record::Plan(plan::azimuth(fields, points(fields, names)?)?),
+        Verb::Angle => Record::Plan(plan::angle(fields, settings, points(fields, names)?)?),
         Verb::Same => {
             let [alias, point] = points(fields, names)?;
             Record::Same { alias, point }

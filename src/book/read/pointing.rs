@@ -1,25 +1,26 @@
 //! Setups, and the pointings made from them.
 
 use super::label;
-use crate::book::record::{Extras, Offset};
+use crate::book::pointing::{Extras, Offset};
 use crate::book::{
-    Circle, EntryNo, Fault, Fields, Key, PerReading, PointId, Pointing, Reading, Settings, Setup,
-    Value, Verb, settings,
+    Cause, Circle, Distance, Fault, Fields, Key, PerReading, PointId, Pointing, Reading, Settings,
+    Setup, Stated, Value, Verb, Vertical, settings,
 };
 use crate::units::{Angle, Length};
 
 const OFFSETS: [Key; 4] = [Key::OffAlong, Key::OffRight, Key::OffUp, Key::OffHa];
 
-/// An HI or HR, which is never left out.
-fn mandatory<'a>(fields: &'a Fields<'a>, key: Key, lack: Fault) -> Result<&'a Value<'a>, Fault> {
-    fields
-        .get(key)
-        .filter(|value| !value.text.is_empty())
-        .ok_or(lack)
+/// An HI or HR, which is never left out: `none` must be written.
+fn height(fields: &Fields<'_>, key: Key, lack: Fault) -> Result<Option<Length>, Fault> {
+    match fields.get(key).filter(|value| !value.text.is_empty()) {
+        None => Err(lack),
+        Some(value) if value.is_word("none") => Ok(None),
+        Some(value) => value.length().map(Some),
+    }
 }
 
 pub(super) fn setup(fields: &Fields<'_>, station: PointId) -> Result<Setup, Fault> {
-    let hi = mandatory(fields, Key::Hi, Fault::NoHi)?.length()?;
+    let hi = height(fields, Key::Hi, Fault::NoHi)?;
     let circle = match fields.maybe(Key::Circle, Value::choice)? {
         None => Circle::Free,
         Some("kept") => Circle::Kept,
@@ -37,74 +38,144 @@ pub(super) fn setup(fields: &Fields<'_>, station: PointId) -> Result<Setup, Faul
 pub(super) fn pointing(
     fields: &Fields<'_>,
     settings: &Settings,
-    setup: Option<EntryNo>,
+    setup: Option<Stated<Setup>>,
     target: PointId,
 ) -> Result<Pointing, Fault> {
-    let rod = mandatory(fields, Key::Hr, Fault::NoHr)?;
-    let hr = if rod.is_word("none") {
-        None
-    } else {
-        Some(rod.length()?)
-    };
-    let reading = Reading {
-        ha: fields.angle(Key::Ha)?.on_circle(),
-        za: fields.maybe(Key::Za, Value::angle)?,
-        sd: fields.maybe(Key::Sd, |value| corrected_distance(value, fields, settings))?,
-    };
-    rod.require(
-        hr.is_some() || (reading.za.is_none() && reading.sd.is_none()),
-        "a zenith or a distance needs a real HR; write hr=0 if it is truly zero",
+    let hr = height(fields, Key::Hr, Fault::NoHr)?;
+    let reading = corrected(reading(fields)?, fields, settings)?;
+    let makes_heights = setup.as_ref().is_some_and(|setup| setup.value.hi.is_some());
+    fields.need(Key::Hr)?.require(
+        hr.is_some() || !makes_heights || (reading.vertical.is_none() && reading.sd().is_none()),
+        "a zenith, a slope distance or a vd needs a real HR; write hr=0 if it is truly zero, or \
+         give hd= alone",
     )?;
-    if reading.sd.is_some() {
+    if !makes_heights && reading.sd().is_some() {
         fields.need(Key::Za)?;
     }
     let has_label = fields.has_any(&[Key::Code, Key::Desc]);
     Ok(Pointing {
-        setup,
+        setup: setup.map(|setup| setup.entry),
         target,
         backsight: fields.verb == Verb::Bs,
         hr,
         reading,
-        variances: variances(fields, settings, reading.sd.unwrap_or_default())?,
+        variances: variances(fields, settings, reading)?,
         label: has_label.then(|| Box::new(label(fields))),
         extras: extras(fields)?,
     })
 }
 
-/// A distance with the prism constant and ppm applied.
-fn corrected_distance(
-    value: &Value<'_>,
+/// The readings as they are booked, if they go together.
+fn reading(fields: &Fields<'_>) -> Result<Reading, Fault> {
+    let circle = fields.need(Key::Ha)?;
+    let ha = if circle.is_word("none") {
+        None
+    } else {
+        Some(circle.angle()?.on_circle())
+    };
+    let za = fields.maybe(Key::Za, Value::angle)?;
+    let sd = fields.maybe(Key::Sd, Value::length)?;
+    let hd = fields.maybe(Key::Hd, Value::length)?;
+    let vd = fields.maybe(Key::Vd, Value::length)?;
+    if (sd.is_some() && (hd.is_some() || vd.is_some())) || (za.is_some() && vd.is_some()) {
+        let forms = "za= sd=; za= hd=; hd= vd=; hd= alone; za= alone";
+        return Err(Fault::Forms {
+            verb: fields.verb,
+            forms,
+        });
+    }
+    if sd.is_some() && ha.is_some() {
+        fields.need(Key::Za)?;
+    }
+    if vd.is_some() {
+        fields.need(Key::Hd)?;
+    }
+    if let Some(za) = za.filter(|_| hd.is_some()) {
+        let is_plumb = za.radians().sin().abs() < 1e-3;
+        fields
+            .need(Key::Za)?
+            .require(!is_plumb, "a plumb sight has no level distance; give sd=")?;
+    }
+    let reading = Reading {
+        ha,
+        vertical: za.map(Vertical::Zenith).or(vd.map(Vertical::Rise)),
+        distance: sd.map(Distance::Slope).or(hd.map(Distance::Level)),
+    };
+    circle.require(
+        reading != Reading::default(),
+        "the pointing has no reading at all",
+    )?;
+    Ok(reading)
+}
+
+/// A reading with the prism constant and ppm applied. They act along the line of sight.
+fn corrected(
+    mut reading: Reading,
     fields: &Fields<'_>,
     settings: &Settings,
-) -> Result<Length, Fault> {
+) -> Result<Reading, Fault> {
+    let (key, slope) = match (reading.distance, reading.vertical) {
+        (None, _) => return Ok(reading),
+        (Some(Distance::Slope(sd)), _) => (Key::Sd, sd.metres()),
+        (Some(Distance::Level(hd)), None) => (Key::Hd, hd.metres()),
+        (Some(Distance::Level(hd)), Some(Vertical::Rise(vd))) => {
+            (Key::Hd, hd.metres().hypot(vd.metres()))
+        }
+        (Some(Distance::Level(hd)), Some(Vertical::Zenith(za))) => {
+            (Key::Hd, hd.metres() / za.radians().sin().abs())
+        }
+    };
     let constant = fields
         .maybe(Key::Prism, settings::prism)?
         .unwrap_or(settings.prism);
     let ppm = fields
         .maybe(Key::Ppm, settings::ppm)?
         .unwrap_or(settings.ppm);
-    let distance = value.length()? * (1.0 + ppm * 1e-6) + constant;
-    value.require(distance > Length::ZERO, "shorter than the prism constant")?;
+    let true_slope = slope * (1.0 + ppm * 1e-6) + constant.metres();
+    let value = fields.need(key)?;
+    value.require(true_slope > 0.0, "shorter than the prism constant")?;
     value.require(
-        distance.metres() < 1e6,
+        true_slope < 1e6,
         "too far for a total station; look for a missing decimal point",
     )?;
-    Ok(distance)
+    let stretch = true_slope / slope;
+    reading.distance = Some(match reading.hd() {
+        Some(hd) => Distance::Level(hd * stretch),
+        None => Distance::Slope(Length::from_metres(true_slope)),
+    });
+    if let Some(vd) = reading.vd() {
+        reading.vertical = Some(Vertical::Rise(vd * stretch));
+    }
+    Ok(reading)
 }
 
+/// A `vd` is as good as the zenith and the distance that the instrument made it from.
 fn variances(
     fields: &Fields<'_>,
     settings: &Settings,
-    distance: Length,
+    reading: Reading,
 ) -> Result<PerReading<f64>, Fault> {
+    let distance = reading.sd().or(reading.hd()).unwrap_or_default();
     let constant = fields.length_or(Key::SigSd, settings.sig_sd)?;
     let ppm = fields
         .maybe(Key::SigPpm, Value::size)?
         .unwrap_or(settings.sig_ppm);
+    let sigma_distance = fields.length_or(Key::SigHd, constant + distance * (ppm * 1e-6))?;
+    let sigma_zenith = fields.angle_or(Key::SigZa, settings.sig_za)?;
+    let mut vertical = sigma_zenith.squared();
+    if let Some(vd) = reading.vd() {
+        let by_zenith = distance.metres() * sigma_zenith.radians();
+        let by_distance =
+            sigma_distance.metres() * vd.metres() / distance.metres().hypot(vd.metres());
+        let usual = Length::from_metres(by_zenith.hypot(by_distance));
+        vertical = fields.length_or(Key::SigVd, usual)?.squared();
+    } else if let Some(value) = fields.get(Key::SigVd) {
+        return Err(value.fault(Cause::Rule("the pointing has no vd=")));
+    }
     Ok(PerReading {
         horizontal: fields.angle_or(Key::SigHa, settings.sig_ha)?.squared(),
-        vertical: fields.angle_or(Key::SigZa, settings.sig_za)?.squared(),
-        distance: (constant + distance * (ppm * 1e-6)).squared(),
+        vertical,
+        distance: sigma_distance.squared(),
     })
 }
 
@@ -132,14 +203,14 @@ fn round(value: &Value<'_>) -> Result<u32, Fault> {
 }
 
 fn free(value: &Value<'_>) -> Result<PerReading<bool>, Fault> {
-    let rule = "list ha, za or sd, with commas between";
+    let rule = "list ha, za, vd, sd or hd, with commas between";
     let mut free = PerReading::default();
     for name in value.text.split(',') {
         let reading = match Key::parse(name) {
             Some(Key::Ha) => &mut free.horizontal,
-            Some(Key::Za) => &mut free.vertical,
-            Some(Key::Sd) => &mut free.distance,
-            _ => return Err(value.fault(crate::book::Cause::Rule(rule))),
+            Some(Key::Za | Key::Vd) => &mut free.vertical,
+            Some(Key::Sd | Key::Hd) => &mut free.distance,
+            _ => return Err(value.fault(Cause::Rule(rule))),
         };
         let repeated = std::mem::replace(reading, true);
         value.require(!repeated, rule)?;
@@ -148,10 +219,13 @@ fn free(value: &Value<'_>) -> Result<PerReading<bool>, Fault> {
 }
 
 fn offset(fields: &Fields<'_>) -> Result<Offset, Fault> {
-    fields.need(Key::Sd)?;
+    if fields.get(Key::Hd).is_none() {
+        fields.need(Key::Sd)?;
+    }
+    let circle = fields.angle(Key::Ha)?;
     let on_the_point = |value: &Value<'_>| -> Result<Angle, Fault> {
         let reading = value.angle()?;
-        let from_the_prism = (reading - fields.angle(Key::Ha)?).nearest_zero();
+        let from_the_prism = (reading - circle).nearest_zero();
         value.require(
             from_the_prism.degrees().abs() <= 45.0,
             "over 45° from the prism; give the circle reading on the point, not the difference",

@@ -1,8 +1,8 @@
 //! Stated positions: the origin, control and approximate positions.
 
-use super::accuracy::accuracy;
+use super::accuracy::accuracy_of;
 use super::{components, label};
-use crate::book::{Control, Fault, Fields, Key, Origin, PointId, Position};
+use crate::book::{Control, Fault, Fields, Key, Origin, PointId, Position, Value};
 use crate::datum::Plane;
 use crate::gsdm::{Ecef, Geodetic};
 use crate::units::Length;
@@ -23,10 +23,11 @@ pub(super) fn origin(fields: &Fields<'_>) -> Result<Origin, Fault> {
 }
 
 pub(super) fn control(fields: &Fields<'_>, point: PointId) -> Result<Control, Fault> {
+    let position = position(fields)?;
     Ok(Control {
         point,
-        position: position(fields)?,
-        accuracy: accuracy(fields)?,
+        position,
+        accuracy: accuracy_of(fields, position.parts())?,
         label: label(fields),
     })
 }
@@ -50,28 +51,31 @@ fn position(fields: &Fields<'_>) -> Result<Position, Fault> {
     if has_xyz && !(has_lat_lon || has_plane || has_h || has_elev) {
         return geocentric(fields);
     }
-    if has_lat_lon && !(has_xyz || has_plane) && has_h != has_elev {
+    let elev = fields.maybe(Key::Elev, Value::length)?;
+    if has_lat_lon && !(has_xyz || has_plane || (has_h && has_elev)) {
         let lat = fields.angle(Key::Lat)?;
         let lon = fields.angle(Key::Lon)?;
-        return Ok(if has_h {
-            let h = fields.length(Key::H)?;
-            Position::Geodetic(Geodetic { lat, lon, h })
-        } else {
-            let elev = fields.length(Key::Elev)?;
-            Position::Geographic { lat, lon, elev }
+        return Ok(match fields.maybe(Key::H, Value::length)? {
+            Some(h) => Position::Geodetic(Geodetic { lat, lon, h }),
+            None => Position::Geographic { lat, lon, elev },
         });
     }
-    if has_plane && !(has_xyz || has_lat_lon || has_h) {
-        let n = fields.length(Key::N)?;
-        let e = fields.length(Key::E)?;
-        let elev = fields.length(Key::Elev)?;
-        return Ok(Position::Plane {
-            plane: Plane { n, e },
-            elev,
-        });
+    if !(has_xyz || has_lat_lon || has_h) {
+        if has_plane {
+            let n = fields.length(Key::N)?;
+            let e = fields.length(Key::E)?;
+            return Ok(Position::Plane {
+                plane: Plane { n, e },
+                elev,
+            });
+        }
+        if let Some(elev) = elev {
+            return Ok(Position::Elevation(elev));
+        }
     }
     Err(Fault::Forms {
         verb: fields.verb,
-        forms: "x= y= z=; lat= lon= h=; lat= lon= elev=; n= e= elev=",
+        forms: "x= y= z=; lat= lon=, with h= or elev= or neither; n= e=, with or without elev=; \
+                elev= alone",
     })
 }

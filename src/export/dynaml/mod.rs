@@ -1,16 +1,18 @@
 //! DynAdjust's DynaML, as one combined file: stations, direction sets, zeniths, distances, vectors
 //! and weighted control.
 
+mod plan;
 mod setups;
 
 use super::network::{Network, NetworkPoint};
 use super::xml::{DECLARATION, comment, escaped};
 use super::{Export, Written};
-use crate::book::PointId;
+use crate::book::{Parts, PointId};
 use crate::datum::same_datum;
-use crate::gsdm::CovXyz;
+use crate::gsdm::{CovXyz, Ecef};
 use crate::observe::LinkObservation;
-use crate::units::{count, fixed};
+use crate::reduce::HeightDatum;
+use crate::units::{Angle, count, fixed};
 use std::fmt::Display;
 use std::io::{Result, Write};
 
@@ -22,6 +24,20 @@ const FRAMES: [&str; 8] = [
     "GDA94", "GDA2020", "ITRF2000", "ITRF2005", "ITRF2008", "ITRF2014", "ITRF2020", "WGS84",
 ];
 const UNSCALED: &str = "<Vscale>1</Vscale><Pscale>1</Pscale><Lscale>1</Lscale><Hscale>1</Hscale>";
+
+/// The variance, in square metres, of a part that weighted control does not state.
+const UNSTATED: f64 = 1e4;
+
+/// Degrees, minutes and seconds packed as `DDD.MMSSsss`.
+fn packed(angle: Angle, decimals: usize) -> String {
+    let sign = if angle < Angle::ZERO { "-" } else { "" };
+    let digits = angle
+        .abs()
+        .dashed(decimals)
+        .replace('.', "")
+        .replacen('-', ".", 1);
+    format!("{sign}{}", digits.replace('-', ""))
+}
 
 fn element(name: &str, content: impl Display) -> String {
     format!("<{name}>{content}</{name}>")
@@ -70,18 +86,47 @@ impl Document<'_> {
         writeln!(self.out, "{}", element("DnaMeasurement", content))
     }
 
+    /// A station's type and coordinates. One that is held in one part alone must be geographic.
+    fn coordinates(&self, xyz: Ecef, held: Parts) -> (&'static str, String) {
+        if held.plan == held.height {
+            return ("XYZ", axes(["XAxis", "YAxis", "Height"], xyz.to_array()));
+        }
+        let at = self
+            .export
+            .reporter
+            .view
+            .coordinates
+            .system
+            .ellipsoid
+            .geodetic(xyz);
+        let elements = [
+            element("XAxis", packed(at.lat, 6)),
+            element("YAxis", packed(at.lon, 6)),
+            element("Height", fixed(at.h.metres(), 4)),
+        ];
+        ("LLh", elements.concat())
+    }
+
     fn station(&mut self, point: &NetworkPoint) -> Result<()> {
         let name = self.name("Name", point.id);
-        let held = point
+        let control = point
             .control
             .first()
-            .filter(|control| control.cov.is_zero());
-        let xyz = held.map_or(point.xyz, |held| held.xyz);
-        let coordinates = axes(["XAxis", "YAxis", "Height"], xyz.to_array());
+            .filter(|control| control.held() != Parts::default());
+        let mut held = control.map(|control| control.held()).unwrap_or_default();
+        // Heights that hang on nothing stay where one of them is carried.
+        held.height |= point.height == HeightDatum::Floating(point.id);
+        let (kind, coordinates) =
+            self.coordinates(control.map_or(point.xyz, |control| control.xyz), held);
+        let constraints: String = held
+            .keep(['C'; 3])
+            .map(|flag| flag.unwrap_or('F'))
+            .iter()
+            .collect();
         let parts = [
             name.clone(),
-            element("Constraints", if held.is_some() { "CCC" } else { "FFF" }),
-            element("Type", "XYZ"),
+            element("Constraints", constraints),
+            element("Type", kind),
             element("StationCoord", name + &coordinates),
             element(
                 "Description",
@@ -95,10 +140,27 @@ impl Document<'_> {
         for control in point
             .control
             .iter()
-            .filter(|control| !control.cov.is_zero())
+            .filter(|control| control.held() != control.parts)
         {
+            let mut cov = control.cov;
+            let held = control.held();
+            let weighted = Parts {
+                plan: control.parts.plan && !held.plan,
+                height: control.parts.height && !held.height,
+            };
+            for axis in (0..3).filter(|axis| weighted.keep([(); 3])[*axis].is_none()) {
+                cov.0[(axis, axis)] = UNSTATED;
+            }
+            let frame = self
+                .export
+                .reporter
+                .view
+                .coordinates
+                .system
+                .ellipsoid
+                .frame(control.xyz);
             let name = self.name("First", point.id);
-            let position = with_covariance(control.xyz.to_array(), control.cov);
+            let position = with_covariance(control.xyz.to_array(), frame.cov_to_xyz(cov));
             let cluster = "<Coords>XYZ</Coords><Total>1</Total>";
             self.measurement(
                 'Y',
@@ -147,6 +209,17 @@ fn cautions(export: &Export<'_>, network: &Network<'_>, has_frame: bool) -> Vec<
             count(left_out, "point")
         ));
     }
+    let floating = network
+        .points
+        .iter()
+        .filter(|point| !point.height.is_known())
+        .count();
+    if floating > 0 {
+        cautions.push(format!(
+            "{} with no height written at a nominal one; do not use the heights that DynAdjust gives them",
+            count(floating, "point")
+        ));
+    }
     if network.has_deflections() {
         let caution = "the deflection of the vertical is taken out of the readings, so do not \
                        have DynAdjust apply a geoid's deflections too";
@@ -190,6 +263,9 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         document.weighted_control(point)?;
     }
     document.setups()?;
+    for plan in &network.plans {
+        document.plan(plan)?;
+    }
     for link in &network.links {
         document.link(link)?;
     }

@@ -4,11 +4,12 @@
 //! have weight, with those errors in its standard deviation. Angles are brought from the plumb line
 //! to the ellipsoid's normal, which is what DynAdjust takes them to be when it has no geoid.
 
-use super::{Document, element};
+use super::plan::length_elements;
+use super::{Document, element, packed};
 use crate::book::PointId;
 use crate::gsdm::{Ecef, Frame, Polar};
 use crate::observe::{ListedSetup, OrientationGroup, Quantity, Sight, target_errors};
-use crate::units::{Angle, Length, fixed};
+use crate::units::{Angle, fixed};
 use std::io::Result;
 
 /// A mark nearer than this, in metres, gives no direction.
@@ -46,15 +47,10 @@ struct Deferred {
     content: String,
 }
 
-/// Degrees, minutes and seconds packed as `DDD.MMSSsss`, and a standard deviation in seconds.
-fn angle_elements(value: Angle, variance: f64) -> String {
-    let dashed = value.on_circle().dashed(3);
-    let packed = dashed
-        .replace('.', "")
-        .replacen('-', ".", 1)
-        .replace('-', "");
+/// An angle, and its standard deviation in seconds.
+pub(super) fn angle_elements(value: Angle, variance: f64) -> String {
     let sigma = Angle::from_variance(variance).seconds().max(0.01);
-    element("Value", packed) + &element("StdDev", fixed(sigma, 2))
+    element("Value", packed(value.on_circle(), 3)) + &element("StdDev", fixed(sigma, 2))
 }
 
 impl DirectionSet {
@@ -124,15 +120,16 @@ impl Document<'_> {
         }
         for (place, sight) in setup.sights() {
             let stated = occupation.stated_azimuth(&job.book, place);
-            let Some(target) = self.network.position(sight.target) else {
+            let Some(target) = self.network.far_end(setup.station(), sight.target) else {
                 // A mark with no position cannot be written, but its azimuth still orients the set.
                 if let Some(stated) = stated
                     && let Some(mean) = occupation.mean(&job.book, sight)
+                    && let Some(ha) = mean.readings.ha
                 {
-                    let azimuth = stated.value + north - (mean.ha - set.advanced);
+                    let azimuth = stated.value + north - (ha - set.advanced);
                     set.zero = Some(KnownZero {
                         azimuth,
-                        variance: mean.variances.horizontal,
+                        variance: mean.readings.variances.horizontal,
                     });
                 }
                 continue;
@@ -146,7 +143,7 @@ impl Document<'_> {
         }
     }
 
-    fn ends(&self, from: PointId, to: PointId) -> String {
+    pub(super) fn ends(&self, from: PointId, to: PointId) -> String {
         self.name("First", from) + &self.name("Second", to)
     }
 
@@ -164,11 +161,14 @@ impl Document<'_> {
         let ellipsoid = system.ellipsoid;
         let occupation = setup.occupation;
         let reach = (target - mark).length();
-        let means = occupation.weighted_means(&job.book, sight);
-        let Some((observations, hr)) = means.filter(|_| reach.metres() > NEAREST) else {
+        let mean = occupation.weighted_mean(&job.book, sight);
+        let Some(readings) = mean
+            .map(|mean| mean.readings)
+            .filter(|_| reach.metres() > NEAREST)
+        else {
             return;
         };
-        let hi = occupation.setup.hi;
+        let (hi, hr) = (occupation.hi(), readings.hr);
         let line = ellipsoid.raised(target, hr) - ellipsoid.raised(mark, hi);
         let to_plumb = Polar::from_enu(level.to_enu(line));
         let to_normal = Polar::from_enu(ellipsoid.frame(mark).to_enu(line));
@@ -183,7 +183,7 @@ impl Document<'_> {
         let ends = self.ends(setup.station(), sight.target);
         let heights = element("InstHeight", fixed(hi.metres(), 4))
             + &element("TargHeight", fixed(hr.metres(), 4));
-        for observation in observations {
+        for observation in readings.observations() {
             match observation.quantity {
                 Quantity::Direction(direction) => set.add(AngleTo {
                     target: self.network.principal(sight.target),
@@ -200,12 +200,33 @@ impl Document<'_> {
                     deferred.push(Deferred { kind: 'V', content });
                 }
                 Quantity::Slope(slope) => {
-                    let sigma = Length::from_variance(observation.variance + across);
-                    let value = element("Value", fixed(slope.0.metres(), 4));
-                    let sigma = element("StdDev", fixed(sigma.metres().max(1e-4), 4));
+                    let value = length_elements(slope.0, observation.variance + across);
                     deferred.push(Deferred {
                         kind: 'S',
-                        content: format!("{ends}{value}{sigma}{heights}"),
+                        content: format!("{ends}{value}{heights}"),
+                    });
+                }
+                Quantity::Rise(rise) => {
+                    let value = length_elements(hi + rise.0 - hr, observation.variance + upright);
+                    deferred.push(Deferred {
+                        kind: 'L',
+                        content: format!("{ends}{value}"),
+                    });
+                }
+                Quantity::Level(level) => {
+                    let prism = occupation
+                        .setup
+                        .hi
+                        .map_or(ellipsoid.level_with(target, mark), |_| {
+                            ellipsoid.raised(target, hr)
+                        });
+                    let value = length_elements(
+                        self.arc(level.0, mark, prism),
+                        observation.variance + across,
+                    );
+                    deferred.push(Deferred {
+                        kind: 'E',
+                        content: format!("{ends}{value}"),
                     });
                 }
             }

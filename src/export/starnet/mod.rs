@@ -1,15 +1,16 @@
-//! Observations as a STAR*NET 3D data file: a direction set for each orientation group, and vectors
+//! Observations as a STAR*NET data file: a direction set for each orientation group, and vectors
 //! with their covariances.
 //!
 //! What STAR*NET keeps in its project options, or has no notion of, goes in comments that only our
 //! own reader takes up: see `import::starnet_comments`.
 
 mod names;
+mod plan;
 mod sets;
 
 use super::network::{Network, NetworkPoint};
 use super::{Export, Written};
-use crate::book::{PointId, Settings};
+use crate::book::{Parts, PointId, Settings};
 use crate::gsdm::Polar;
 use crate::observe::{LinkObservation, Zenith};
 use crate::reduce::CoordinateError;
@@ -17,17 +18,44 @@ use crate::units::{Length, LengthUnit, fixed, printable, trimmed};
 use names::Names;
 use std::io::Write;
 
+/// How STAR*NET is to read a data line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Form {
+    Flat,
+    /// Slope distances and zeniths.
+    Slope,
+    /// Level distances and elevation differences.
+    Delta,
+}
+
 struct DataFile<'a> {
     export: &'a Export<'a>,
     network: &'a Network<'a>,
     names: Names,
     lines: Vec<String>,
+    /// As the options so far have them.
+    is_flat: bool,
+    is_delta: bool,
     /// As the comments so far have them.
     settings: Settings,
     cautions: Vec<String>,
 }
 
 impl DataFile<'_> {
+    /// Writes whatever options it takes for the next lines to be read in this form.
+    fn switch_to(&mut self, form: Form) {
+        let is_flat = form == Form::Flat;
+        if std::mem::replace(&mut self.is_flat, is_flat) != is_flat {
+            self.lines
+                .push(if is_flat { ".2D" } else { ".3D" }.to_owned());
+        }
+        let is_delta = form == Form::Delta;
+        if !is_flat && std::mem::replace(&mut self.is_delta, is_delta) != is_delta {
+            self.lines
+                .push(if is_delta { ".DELTA ON" } else { ".DELTA OFF" }.to_owned());
+        }
+    }
+
     /// Names joined by `same` are one station.
     fn name(&self, point: PointId) -> String {
         self.names.of(
@@ -77,7 +105,7 @@ impl DataFile<'_> {
             LengthUnit::UsFoot => "FEETUS",
         };
         let options = [
-            ".3D",
+            if self.is_flat { ".2D" } else { ".3D" },
             &format!(".UNITS {unit} DMS"),
             ".ORDER NE ATFROMTO",
             ".DELTA OFF",
@@ -94,28 +122,42 @@ impl DataFile<'_> {
         let name = self.name(point.id);
         let control = point.control.first();
         let xyz = control.map_or(point.xyz, |control| control.xyz);
-        let (at, frame) = system.ellipsoid.locate(xyz);
-        let mut line = if system.placed && system.grid.is_none() {
-            format!(
-                "PH {name} {} {} {}",
-                at.lat.dashed(6),
-                at.lon.dashed(6),
-                self.length(at.h)
+        let at = system.ellipsoid.geodetic(xyz);
+        let has_height =
+            point.height.is_known() || control.is_some_and(|control| control.parts.height);
+        if has_height == self.is_flat {
+            self.switch_to(if has_height { Form::Slope } else { Form::Flat });
+        }
+        let (mut line, height) = if system.placed && system.grid.is_none() {
+            let code = if has_height { "PH" } else { "P" };
+            (
+                format!("{code} {name} {} {}", at.lat.dashed(6), at.lon.dashed(6)),
+                at.h,
             )
         } else {
             let plane = system.plane(xyz, at)?;
-            let figures = [plane.n, plane.e, system.elevation(at)?];
-            format!(
-                "C {name} {}",
-                figures.map(|figure| self.length(figure)).join(" ")
+            (
+                format!("C {name} {} {}", self.length(plane.n), self.length(plane.e)),
+                system.elevation(at)?,
             )
         };
+        if has_height {
+            line += &format!(" {}", self.length(height));
+        }
         if let Some(control) = control {
-            let [east, north, up] = frame
-                .cov_to_enu(control.cov)
-                .sigmas()
-                .map(|sigma| self.sigma(sigma));
-            line += &format!(" {north} {east} {up}");
+            let sigmas = control.parts.keep(control.cov.sigmas());
+            let [east, north, up] =
+                sigmas.map(|sigma| sigma.map_or("*".to_owned(), |sigma| self.sigma(sigma)));
+            for sigma in (Parts {
+                plan: true,
+                height: has_height,
+            })
+            .keep([north, east, up])
+            .into_iter()
+            .flatten()
+            {
+                line += &format!(" {sigma}");
+            }
         }
         if point.control.len() > 1 {
             self.cautions.push(format!(
@@ -139,6 +181,7 @@ impl DataFile<'_> {
             ));
             return;
         };
+        self.switch_to(Form::Slope);
         let span = observation.weighted_span(&system.ellipsoid, start);
         let from = self.name(link.from);
         let to = self.name(link.to);
@@ -169,7 +212,16 @@ impl DataFile<'_> {
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let network = &Network::of(export)?;
     let names = Names::new(&export.reporter.job.book);
+    let has_heights = network.points.iter().any(|point| point.height.is_known())
+        || network
+            .setups
+            .iter()
+            .any(|setup| setup.occupation.setup.hi.is_some())
+        || !network.links.is_empty()
+        || !network.heights.is_empty();
     let mut file = DataFile {
+        is_flat: !has_heights,
+        is_delta: false,
         export,
         network,
         cautions: Vec::from_iter(names.caution()),
@@ -181,7 +233,11 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     for point in &network.points {
         file.add_point(point)?;
     }
+    file.add_heights();
     file.add_setups();
+    for plan in &network.plans {
+        file.add_plan(plan);
+    }
     for link in &network.links {
         file.add_link(link);
     }

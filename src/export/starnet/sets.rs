@@ -1,10 +1,11 @@
 //! Setups as direction sets: one set for each orientation group.
 
-use super::DataFile;
-use crate::book::EntryNo;
+use super::{DataFile, Form};
+use crate::book::{EntryNo, PointId};
+use crate::gsdm::Ecef;
 use crate::import::starnet_comments::{self, NEXT_ROUND, SET_UP_AGAIN};
 use crate::observe::{
-    ListedSetup, Observation, Occupation, OrientationGroup, Quantity, ResolvedPointing,
+    ListedSetup, Observation, Occupation, OrientationGroup, Quantity, Readings, ResolvedPointing,
 };
 use crate::units::{Angle, Length, trimmed};
 use itertools::Itertools;
@@ -12,14 +13,29 @@ use itertools::Itertools;
 /// The direction set that is being written.
 struct OpenSet {
     group: OrientationGroup,
-    /// The V lines of its pointings that have no distance. They may not stand inside it.
-    zeniths: Vec<String>,
+    /// The lines of its pointings that lack a direction or a distance. They may not stand inside it.
+    after: Vec<(Form, String)>,
 }
 
 /// A reading and its standard error, as they are written.
 struct Figures {
     value: String,
     sigma: String,
+}
+
+/// A pointing's readings in a form that STAR*NET has: a zenith goes with a slope distance.
+fn writable(mut readings: Readings) -> (Form, Readings) {
+    if let Some((za, hd)) = readings.za().zip(readings.hd) {
+        let sin = za.radians().sin();
+        readings.sd = readings.hd.take().map(|_| hd * sin.recip());
+        readings.variances.distance /= sin * sin;
+    }
+    let form = match (readings.hd, readings.vd) {
+        (Some(_), Some(_)) => Form::Delta,
+        (Some(_), None) => Form::Flat,
+        (None, _) => Form::Slope,
+    };
+    (form, readings)
 }
 
 impl DataFile<'_> {
@@ -35,8 +51,13 @@ impl DataFile<'_> {
 
     fn end_set(&mut self, open: &mut Option<OpenSet>) {
         if let Some(set) = open.take() {
-            self.lines.push("DE".to_owned());
-            self.lines.extend(set.zeniths);
+            if self.lines.pop_if(|line| line.starts_with("DB ")).is_none() {
+                self.lines.push("DE".to_owned());
+            }
+            for (form, line) in set.after {
+                self.switch_to(form);
+                self.lines.push(line);
+            }
         }
     }
 
@@ -55,7 +76,7 @@ impl DataFile<'_> {
             }
             let set = open.get_or_insert(OpenSet {
                 group,
-                zeniths: Vec::new(),
+                after: Vec::new(),
             });
             for sight in &sights {
                 for pointing in occupation.in_round(book, sight, round) {
@@ -84,6 +105,16 @@ impl DataFile<'_> {
         if let Some(north) = &north {
             self.add_bearing(occupation, north, Angle::ZERO);
         }
+        let mut pointings = occupation
+            .sights
+            .iter()
+            .flat_map(|sight| occupation.in_round(book, sight, round));
+        let first_form = pointings
+            .find(|pointing| pointing.readings.level().is_some())
+            .map(|pointing| writable(pointing.readings).0);
+        self.switch_to(
+            first_form.unwrap_or(occupation.setup.hi.map_or(Form::Flat, |_| Form::Slope)),
+        );
         self.lines
             .push(format!("DB {}", self.name(setup.station())));
         if let Some(north) = north {
@@ -91,18 +122,32 @@ impl DataFile<'_> {
         }
     }
 
-    /// A held azimuth that counts from a setup's own north. It is written on the grid, if there is
-    /// one.
-    fn add_bearing(&mut self, occupation: &Occupation, to: &str, mut azimuth: Angle) {
+    /// An azimuth at a station as it is written: on the grid, if there is one. `north` gives the true
+    /// azimuth of the north that it counts from.
+    pub(super) fn on_the_grid(
+        &self,
+        station: PointId,
+        azimuth: Angle,
+        north: impl Fn(Ecef) -> Angle,
+    ) -> Angle {
+        let on_view = &self.export.reporter.view.coordinates.system;
+        let turn = self
+            .network
+            .position(station)
+            .map(|mark| north(mark) - on_view.convergence(mark));
+        (azimuth + turn.unwrap_or_default()).on_circle()
+    }
+
+    /// A held azimuth that counts from a setup's own north.
+    fn add_bearing(&mut self, occupation: &Occupation, to: &str, azimuth: Angle) {
         let station = occupation.setup.station;
-        if let Some(mark) = self.network.position(station) {
-            let reduced = &self.export.reporter.job.survey.coordinates.system;
-            let on_view = &self.export.reporter.view.coordinates.system;
-            azimuth = azimuth + reduced.north(occupation, mark) - on_view.convergence(mark);
-        }
-        let from = self.name(station);
-        self.lines
-            .push(format!("B {from}~{to} {} !", azimuth.on_circle().dashed(3)));
+        let reduced = &self.export.reporter.job.survey.coordinates.system;
+        let azimuth = self.on_the_grid(station, azimuth, |mark| reduced.north(occupation, mark));
+        self.lines.push(format!(
+            "B {}~{to} {} !",
+            self.name(station),
+            azimuth.dashed(3)
+        ));
     }
 
     /// Writes the settings of an entry, where they are not those written last.
@@ -115,18 +160,28 @@ impl DataFile<'_> {
         }
     }
 
-    fn figures(&self, observation: Observation) -> Figures {
-        let angular = || match Angle::from_variance(observation.variance).seconds() {
+    /// The standard error of an angle.
+    pub(super) fn angular_sigma(variance: f64) -> String {
+        match Angle::from_variance(variance).seconds() {
             ..0.001 => "!".to_owned(),
             seconds => trimmed(seconds, 4),
+        }
+    }
+
+    fn figures(&self, observation: Observation) -> Figures {
+        let angular = |angle: Angle| (angle.dashed(3), Self::angular_sigma(observation.variance));
+        let linear = |length| {
+            (
+                self.length(length),
+                self.sigma(Length::from_variance(observation.variance)),
+            )
         };
         let (value, sigma) = match observation.quantity {
-            Quantity::Direction(direction) => (direction.0.dashed(3), angular()),
-            Quantity::Zenith(zenith) => (zenith.as_read().dashed(3), angular()),
-            Quantity::Slope(slope) => (
-                self.length(slope.0),
-                self.sigma(Length::from_variance(observation.variance)),
-            ),
+            Quantity::Direction(direction) => angular(direction.0),
+            Quantity::Zenith(zenith) => angular(zenith.as_read()),
+            Quantity::Rise(rise) => linear(rise.0),
+            Quantity::Slope(slope) => linear(slope.0),
+            Quantity::Level(level) => linear(level.0),
         };
         let sigma = if observation.has_weight {
             sigma
@@ -144,37 +199,58 @@ impl DataFile<'_> {
     ) {
         self.state_settings(pointing.entry);
         let target = pointing.booked.target;
+        let from = self.name(occupation.setup.station);
         let to = self.name(target);
-        let heights = format!(
-            "{}/{}",
-            self.length(occupation.setup.hi),
-            self.length(pointing.hr())
-        );
-        let figures: Vec<_> = pointing
-            .observations()
-            .map(|own| self.figures(own))
-            .collect();
-        match &figures[..] {
-            [ha, za, sd] => self.lines.push(format!(
-                "DM {to} {} {} {} {} {} {} {heights}{}",
-                ha.value,
-                sd.value,
-                za.value,
-                ha.sigma,
-                sd.sigma,
-                za.sigma,
-                self.description(target)
-            )),
-            [ha, rest @ ..] => {
-                self.lines
-                    .push(format!("DN {to} {} {}", ha.value, ha.sigma));
-                if let [za] = rest {
-                    let from = self.name(occupation.setup.station);
-                    set.zeniths
-                        .push(format!("V {from}~{to} {} {} {heights}", za.value, za.sigma));
-                }
-            }
-            [] => {}
+        let (form, readings) = writable(pointing.readings);
+        let [mut direction, mut distance, mut vertical] = [None, None, None];
+        for observation in readings.observations() {
+            let place = match observation.quantity {
+                Quantity::Direction(_) => &mut direction,
+                Quantity::Slope(_) | Quantity::Level(_) => &mut distance,
+                Quantity::Zenith(_) | Quantity::Rise(_) => &mut vertical,
+            };
+            *place = Some(self.figures(observation));
         }
+        let heights = match form {
+            Form::Flat => String::new(),
+            Form::Slope | Form::Delta => format!(
+                " {}/{}",
+                self.length(occupation.hi()),
+                self.length(readings.hr)
+            ),
+        };
+        // The values, and then their standard errors.
+        let words = |figures: &[&Option<Figures>]| {
+            let figures = figures.iter().copied().flatten();
+            figures
+                .clone()
+                .map(|own| &own.value)
+                .chain(figures.map(|own| &own.sigma))
+                .join(" ")
+        };
+        if direction.is_some() && distance.is_some() {
+            self.switch_to(form);
+            let words = words(&[&direction, &distance, &vertical]);
+            return self.lines.push(format!(
+                "DM {to} {words}{heights}{}",
+                self.description(target)
+            ));
+        }
+        if direction.is_some() {
+            self.lines.push(format!("DN {to} {}", words(&[&direction])));
+        }
+        let code = match (&distance, &vertical) {
+            (Some(_), Some(_)) => "DV",
+            (Some(_), None) => "D",
+            (None, Some(_)) => "V",
+            (None, None) => return,
+        };
+        set.after.push((
+            form,
+            format!(
+                "{code} {from}~{to} {}{heights}",
+                words(&[&distance, &vertical])
+            ),
+        ));
     }
 }

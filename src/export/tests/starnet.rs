@@ -111,11 +111,13 @@ fn random_jobs_come_back_with_the_same_adjustment() {
         for point in original.points().map(Result::unwrap) {
             let name = original.name(point.id).trim_end_matches('2');
             let back = returned.point(name).unwrap();
-            let miss = (back.xyz - point.xyz).length().metres();
+            let miss = (back.in_space().carried - point.in_space().carried)
+                .length()
+                .metres();
             assert!(miss < 2e-4, "seed {seed}, {name}: {miss}");
-            let spread = (back.cov_xyz.0 - point.cov_xyz.0).amax();
+            let spread = (back.in_space().cov_xyz.0 - point.in_space().cov_xyz.0).amax();
             assert!(
-                spread <= 1e-3 * point.cov_xyz.0.amax(),
+                spread <= 1e-3 * point.in_space().cov_xyz.0.amax(),
                 "seed {seed}, {name}"
             );
         }

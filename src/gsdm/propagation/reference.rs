@@ -1,7 +1,7 @@
 //! The covariance of every node with one quantity, in two passes over the graph.
 
-use super::{Node, NodeId, Propagation, Term};
-use nalgebra::{RowVector4, Vector3, Vector4};
+use super::{Derived, Node, NodeId, Propagation, Term};
+use nalgebra::{Matrix4, RowVector4, Vector3, Vector4};
 
 /// One quantity that many points are measured against, such as the height of a bench mark.
 #[derive(Clone)]
@@ -19,6 +19,48 @@ impl Reference {
 }
 
 impl Propagation {
+    /// Moves points by one shared distance, each along its own direction. The distance is the sum of
+    /// `terms`, plus an error of its own. Returns the points' new nodes.
+    pub fn shift_together(
+        &mut self,
+        terms: &[Term<1>],
+        own_variance: f64,
+        points: &[(NodeId, Vector3<f64>)],
+    ) -> Vec<NodeId> {
+        /// For fewer points than this, a sweep each is quicker than two passes over every node.
+        const MANY: usize = 8;
+        let as_first_row = |(node, partials): &Term<1>| (*node, partials.fixed_resize(0.0));
+        let parents: Vec<Term<4>> = terms.iter().map(as_first_row).collect();
+        let distance = self.derived(
+            &parents,
+            Matrix4::from_diagonal(&(Vector4::x() * own_variance)),
+        );
+        let reference =
+            (points.len() >= MANY).then(|| self.reference(&[distance.times(Vector3::x())]));
+        let mut shifted = Vec::with_capacity(points.len());
+        for &(node, direction) in points {
+            let direction = direction.push(0.0);
+            let parents = vec![
+                (node, Matrix4::identity()),
+                (distance, direction * Vector4::x().transpose()),
+            ];
+            let noise = Matrix4::zeros();
+            let Some(reference) = &reference else {
+                shifted.push(self.derived(&parents, noise));
+                continue;
+            };
+            let shared = reference.covariances[node.0 as usize] * direction.transpose();
+            let of_shift = direction * direction.transpose() * reference.variance;
+            let own = self.own(node) + shared + shared.transpose() + of_shift;
+            shifted.push(self.push(Node::Derived(Box::new(Derived {
+                parents,
+                noise,
+                own,
+            }))));
+        }
+        shifted
+    }
+
     /// The quantity that is the sum of `partials × node`.
     pub fn reference(&self, terms: &[Term<1>]) -> Reference {
         // 1. Back: how the quantity changes with each node's own errors.

@@ -1,16 +1,21 @@
 //! From a file's records to the book's entries. The rules that all formats share are here: HI and
 //! HR as state, when a setup begins, and which coordinates are control.
 
+mod elevations;
+mod outline;
 mod setups;
 
 use super::account::Claim;
-use super::transcript::{Event, Given, Orientation, RawShot, Transcript, Vector};
+use super::transcript::{
+    Event, Given, Orientation, PlanValue, RawPlan, RawShot, Transcript, Vector,
+};
 use super::writer::EntryWriter;
 use super::{Account, ImportError, Need, Problem, Typed, axes};
 use crate::book::{Draft, Entry, Key, MOST_ENTRIES, Position, Verb};
 use crate::datum::same_datum;
 use crate::reduce::Job;
 use crate::units::{Angle, Length};
+use outline::Outline;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Beyond this many metres from zero, the two feet differ by more than 6 cm.
@@ -22,6 +27,8 @@ type Events = [(u32, Event)];
 struct Open {
     /// Whether it was opened for shots recorded as azimuths.
     for_azimuths: bool,
+    /// False for a setup in plan alone.
+    makes_heights: bool,
     /// The backsights, each with its azimuth if that is still to be written.
     backsights: Vec<setups::Backsight>,
 }
@@ -42,9 +49,9 @@ struct Composer<'a, 'b> {
     control: FxHashMap<String, Position>,
     reached: FxHashSet<String>,
     occupied: FxHashSet<String>,
-    /// The stations and backsights of the whole file, and the names that it gives coordinates for.
-    in_use: FxHashSet<String>,
-    has_coordinates: FxHashSet<String>,
+    outline: Outline,
+    /// The lines whose stated azimuths are written on backsights.
+    oriented_along: FxHashSet<[String; 2]>,
     invented: usize,
     needs: Vec<(u32, Need)>,
     impossible: Vec<(u32, String)>,
@@ -67,8 +74,8 @@ impl Composer<'_, '_> {
 
     fn invent(&mut self, what: &str) -> String {
         let taken = |name: &String| {
-            self.in_use.contains(name)
-                || self.has_coordinates.contains(name)
+            self.outline.in_use.contains(name)
+                || self.outline.has_coordinates.contains(name)
                 || self
                     .book
                     .is_some_and(|job| job.book.names().find(name).is_some())
@@ -150,30 +157,36 @@ impl Composer<'_, '_> {
             None => shot.verb,
         };
         let azimuth = backsight.and_then(|(_, azimuth)| *azimuth);
-        let (hr, supplied) = match (shot.za, self.hr) {
-            (None, None) => ("none".to_owned(), false),
-            _ => self.height(self.hr, self.file.supplied.hr.as_ref(), Need::Hr),
+        let makes_heights = self.open.as_ref().is_some_and(|open| open.makes_heights);
+        let (hr, supplied) = if self.hr.is_none() && !(makes_heights && shot.needs_heights()) {
+            ("none".to_owned(), false)
+        } else {
+            let supplied = self.file.supplied.hr.as_ref().filter(|hr| !hr.is_none());
+            self.height(self.hr, supplied, Need::Hr)
         };
         let angle = |angle: Option<Angle>| {
             angle
                 .map(|angle| self.writer.angle(angle))
                 .unwrap_or_default()
         };
-        let ha = if shot.ha.abs() <= Angle::FULL {
-            shot.ha.on_circle()
-        } else {
-            shot.ha
+        let length = |length: Option<Length>| {
+            length
+                .map(|length| self.writer.length(length))
+                .unwrap_or_default()
+        };
+        let ha = match shot.ha {
+            Some(ha) if ha.abs() <= Angle::FULL => self.writer.angle(ha.on_circle()),
+            Some(impossible) => self.writer.angle(impossible),
+            None => "none".to_owned(),
         };
         let draft = Draft::new(verb)
             .word(&name)
             .with(Key::Hr, hr)
-            .with(Key::Ha, angle(Some(ha)))
-            .maybe(Key::Za, angle(shot.za));
-        let draft = draft
-            .maybe(
-                Key::Sd,
-                shot.sd.map(|sd| self.writer.length(sd)).unwrap_or_default(),
-            )
+            .with(Key::Ha, ha)
+            .maybe(Key::Za, angle(shot.za))
+            .maybe(Key::Sd, length(shot.sd))
+            .maybe(Key::Hd, length(shot.hd))
+            .maybe(Key::Vd, length(shot.vd))
             .maybe(Key::Az, angle(azimuth.map(Angle::on_circle)));
         let draft = shot
             .more
@@ -185,21 +198,22 @@ impl Composer<'_, '_> {
                 .maybe(Key::Supplied, if supplied { "hr" } else { "" }),
             shot.rejected,
         );
-        if !live || shot.sd.is_none() {
+        if !live || !shot.has_distance() || shot.ha.is_none() {
             return Ok(());
         }
         if verb == Verb::Bs && self.has_position(&name) {
             // A resected station has a position from here on, though the file's coordinates for it
             // are still control.
             let resected = |station: &String| {
-                !self.has_coordinates.contains(station) && !self.control.contains_key(station)
+                !self.outline.has_coordinates.contains(station)
+                    && !self.control.contains_key(station)
             };
             self.reached.extend(self.station.clone().filter(resected));
         }
         // A backsight whose coordinates are still to come needs them as control.
         if verb != Verb::Bs
             || self.has_position(&name)
-            || (azimuth.is_some() && !self.has_coordinates.contains(&name))
+            || (azimuth.is_some() && !self.outline.has_coordinates.contains(&name))
         {
             self.reached.insert(name);
         }
@@ -211,10 +225,17 @@ impl Composer<'_, '_> {
         let earlier = self.control.get(&given.name);
         let derived =
             earlier.is_some_and(|earlier| !is_plane(earlier) && is_plane(&given.position));
-        if earlier == Some(&given.position) || (earlier.is_some() && !given.has_height) {
+        let parts = given.position.parts();
+        let is_repeat = earlier.is_some_and(|earlier| {
+            *earlier == given.position
+                || (!parts.height && earlier.without_height() == given.position)
+        });
+        if is_repeat {
             return self.file.skip("repeat of coordinates");
         }
         if !given.approximate
+            && !given.is_declared
+            && parts.plan
             && (derived
                 || self.reached.contains(&given.name)
                 || self.in_book(&given.name) == Some(false))
@@ -223,27 +244,14 @@ impl Composer<'_, '_> {
                 line: self.file.line,
                 name: given.name.clone(),
                 position: given.position,
-                has_height: given.has_height,
             };
             return self.file.account.claims.push(claim);
         }
-        let elev = match (&self.file.supplied.elev, given.has_height) {
-            (_, true) => None,
-            (Some(elev), false) => Some(elev.0.as_str()),
-            (None, false) if self.in_use.contains(&given.name) => {
-                self.file.warn(format!(
-                    "{} has no elevation, and 0 is assumed; --elev supplies another",
-                    given.name
-                ));
-                Some("0")
-            }
-            (None, false) => {
-                return self
-                    .file
-                    .skip("point with no elevation, which --elev supplies");
-            }
-        };
-        if self.write(self.writer.control(given, elev), None) && !given.approximate {
+        let supplied = self.file.supplied.elev.as_ref().filter(|_| !parts.height);
+        let draft = self
+            .writer
+            .control(given, supplied.map(|elev| elev.0.as_str()));
+        if self.write(draft, None) && !given.approximate && parts.plan {
             self.control.insert(given.name.clone(), given.position);
         }
     }
@@ -269,6 +277,19 @@ impl Composer<'_, '_> {
         }
     }
 
+    /// Writes the file's stated azimuths that no backsight has taken.
+    fn hold_other_azimuths(&mut self) {
+        if !self.file.azimuths_hold {
+            return;
+        }
+        for (from, to, azimuth) in std::mem::take(&mut self.file.azimuths) {
+            let plan = RawPlan::new(&[&from, &to], PlanValue::Azimuth(azimuth));
+            if self.oriented_along.insert([from, to]) {
+                self.write(self.writer.plan(&plan), None);
+            }
+        }
+    }
+
     fn take(&mut self, events: &Events) -> Result<(), Problem> {
         let Some((line, event)) = events.first() else {
             return Ok(());
@@ -290,6 +311,7 @@ impl Composer<'_, '_> {
             Event::Shot(shot) => self.shot(shot, events)?,
             Event::Point(given) => self.point(given),
             Event::Vector(vector) => self.vector(vector),
+            Event::Plan(plan) => drop(self.write(self.writer.plan(plan), None)),
             Event::Entry(draft)
                 if draft.verb() == Verb::Job
                     && self
@@ -333,7 +355,12 @@ impl Composer<'_, '_> {
         let Some(line) = self.file.doubtful_foot else {
             return;
         };
-        let large = |position| matches!(position, Position::Plane { plane, .. } if plane.n.metres().abs().max(plane.e.metres().abs()) > FOOT_MATTERS);
+        let large = |position| match position {
+            Position::Plane { plane, .. } => {
+                plane.n.metres().abs().max(plane.e.metres().abs()) > FOOT_MATTERS
+            }
+            _ => false,
+        };
         self.file.line = line;
         match events
             .iter()
@@ -355,33 +382,10 @@ pub(super) fn compose(
     book: Option<&Job>,
 ) -> Result<(Vec<Entry>, Account), ImportError> {
     axes::settle(&mut file);
+    elevations::drop_placeholders(&mut file);
     let events = std::mem::take(&mut file.events);
-    let mut in_use = FxHashSet::default();
-    let mut has_coordinates = FxHashSet::default();
-    let mut shot_at = FxHashSet::default();
-    for (_, event) in &events {
-        match event {
-            Event::Station(name) | Event::Orient(Orientation::Backsight { name, .. }) => {
-                in_use.insert(name.clone())
-            }
-            Event::Shot(shot) => {
-                shot.sd.is_some()
-                    && shot.verb != Verb::Bs
-                    && !in_use.contains(&shot.name)
-                    && shot_at.insert(shot.name.as_str())
-            }
-            Event::Point(given) => {
-                !given.approximate
-                    && !shot_at.contains(given.name.as_str())
-                    && has_coordinates.insert(given.name.clone())
-            }
-            _ => false,
-        };
-    }
     let mut writer = EntryWriter::new(name, &file.units_supplied);
-    let leading = events.iter().take_while(|(_, event)| {
-        !matches!(event, Event::Shot(_) | Event::Point(_) | Event::Vector(_))
-    });
+    let leading = events.iter().take_while(|(_, event)| !event.is_record());
     writer.units = leading
         .filter_map(|(_, event)| {
             if let Event::Units(units) = event {
@@ -411,8 +415,8 @@ pub(super) fn compose(
         control: FxHashMap::default(),
         reached: FxHashSet::default(),
         occupied: FxHashSet::default(),
-        in_use,
-        has_coordinates,
+        outline: Outline::of(&events),
+        oriented_along: FxHashSet::default(),
         invented: 0,
         needs: Vec::new(),
         impossible: Vec::new(),
@@ -425,6 +429,7 @@ pub(super) fn compose(
             .take(&events[index..])
             .map_err(|problem| composer.file.refusal(problem))?;
     }
+    composer.hold_other_azimuths();
     let Composer {
         mut file,
         writer,
@@ -440,12 +445,7 @@ pub(super) fn compose(
     }
     let records = events
         .iter()
-        .filter(|(_, event)| {
-            matches!(
-                event,
-                Event::Shot(_) | Event::Point(_) | Event::Vector(_) | Event::Impossible { .. }
-            )
-        })
+        .filter(|(_, event)| event.is_record() || matches!(event, Event::Impossible { .. }))
         .count();
     if let Some((line, why)) = impossible.first().filter(|_| {
         impossible.len() == records || (impossible.len() > 4 && impossible.len() * 4 > records)

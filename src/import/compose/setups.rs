@@ -2,7 +2,7 @@
 
 use super::{Composer, Events, Open};
 use crate::book::{Draft, Key, Position, Verb};
-use crate::gsdm::Polar;
+use crate::gsdm::{Enu, Polar};
 use crate::import::transcript::{Event, Given, Orientation, RawShot};
 use crate::import::{Need, Problem, Typed};
 use crate::units::{Angle, Length};
@@ -39,10 +39,49 @@ fn at_this_height(events: &Events, hi: Option<Length>) -> &Events {
     &events[..events.iter().position(ends).unwrap_or(events.len())]
 }
 
+/// From the instrument to the prism, with the circle's zero for north.
+fn line_of(shot: &RawShot) -> Option<Enu> {
+    let azimuth = shot.ha?;
+    let Some(level) = shot.hd else {
+        return Some(
+            Polar {
+                azimuth,
+                zenith: shot.za?,
+                slope: shot.sd?,
+            }
+            .to_enu(),
+        );
+    };
+    Some(Enu::new(Length::ZERO, level, shot.vd.unwrap_or_default()).turned(azimuth))
+}
+
 impl Composer<'_, '_> {
+    /// Whether something in the file orients the job, so that no azimuth need be assumed.
+    fn is_oriented_elsewhere(&self) -> bool {
+        let file = &self.file;
+        let has_other_control =
+            self.outline.has_coordinates.len() > 1 || self.outline.has_approximations;
+        self.outline.has_bearings()
+            || (file.azimuths_hold && !file.azimuths.is_empty())
+            || (file.is_network && has_other_control)
+    }
+
+    /// The HI of the setup for the shots `ahead`, and whether it is the user's. A setup whose shots
+    /// need none is in plan alone.
+    fn hi_for(&mut self, ahead: &Events) -> (String, bool) {
+        let needs_one = ahead
+            .iter()
+            .any(|(_, event)| matches!(event, Event::Shot(shot) if shot.needs_heights()));
+        let supplied = self.file.supplied.hi.as_ref();
+        if self.hi.is_none() && supplied.is_none() && !needs_one {
+            return ("none".to_owned(), false);
+        }
+        self.height(self.hi, supplied, Need::Hi)
+    }
+
     /// Gives the first station a position if nothing else has one, or if it is unnamed and its
     /// shots come with coordinates: without that nothing would reduce.
-    fn assume_position(&mut self, name: &str, named: bool, ahead: &Events) {
+    fn assume_position(&mut self, name: &str, named: bool, makes_heights: bool, ahead: &Events) {
         let backwards = ahead.windows(2).take(200).find_map(|pair| match pair {
             [(_, Event::Shot(shot)), (_, Event::Point(given))]
                 if shot.name == given.name && !named =>
@@ -50,48 +89,49 @@ impl Composer<'_, '_> {
                 let Position::Plane { plane, elev } = given.position else {
                     return None;
                 };
-                let line = Polar {
-                    azimuth: shot.ha,
-                    zenith: shot.za?,
-                    slope: shot.sd?,
-                }
-                .to_enu();
+                let line = line_of(shot)?;
                 let supplied = |typed: &Option<Typed>| {
                     Length::parse(&typed.as_ref()?.0, self.writer.units.length).ok()
                 };
-                let hi = self.hi.or(supplied(&self.file.supplied.hi))?;
-                let hr = self.hr.or(supplied(&self.file.supplied.hr))?;
+                let hi = self.hi.or(supplied(&self.file.supplied.hi));
+                let hr = self.hr.or(supplied(&self.file.supplied.hr));
+                let below = || Some(elev.filter(|_| shot.needs_heights())? - line.u() - hi? + hr?);
                 Some((
-                    Given::plane(
-                        name,
-                        plane.n - line.n(),
-                        plane.e - line.e(),
-                        Some(elev - line.u() - hi + hr),
-                    ),
+                    Given::plane(name, plane.n - line.n(), plane.e - line.e(), below()),
                     "worked back from the file's coordinates of its first shot",
                 ))
             }
             _ => None,
         });
-        let nothing_known = self.has_coordinates.is_empty()
+        let nothing_known = self.outline.has_coordinates.is_empty()
+            && !self.outline.has_approximations
             && self.control.is_empty()
             && self
                 .book
                 .is_none_or(|job| job.survey.coordinates.len() == 0);
-        let at_zero = nothing_known.then(|| {
+        let (elev, how) = if makes_heights {
             (
-                Given::plane(name, Length::ZERO, Length::ZERO, Some(Length::ZERO)),
+                Some(Length::ZERO),
                 "assumed to be north 0, east 0, elevation 0",
             )
-        });
+        } else {
+            (None, "assumed to be north 0, east 0")
+        };
+        let at_zero =
+            nothing_known.then(|| (Given::plane(name, Length::ZERO, Length::ZERO, elev), how));
         if let Some((given, how)) = backwards.or(at_zero) {
             self.file.warn(format!(
                 "the file gives no position for {name}; it is {how}"
             ));
             self.write(
-                self.writer
-                    .control(&given, None)
-                    .with(Key::Supplied, "n,e,elev"),
+                self.writer.control(&given, None).with(
+                    Key::Supplied,
+                    if given.position.parts().height {
+                        "n,e,elev"
+                    } else {
+                        "n,e"
+                    },
+                ),
                 None,
             );
             self.control.insert(given.name, given.position);
@@ -108,6 +148,11 @@ impl Composer<'_, '_> {
                 .iter()
                 .find(|line| line.0 == station && line.1 == to)
                 .map(|line| line.2)
+        };
+        let is_usable = |shot: &&RawShot| {
+            self.has_position(&shot.name)
+                || stated(&shot.name).is_some()
+                || self.outline.has_bearing(station, &shot.name)
         };
         let mut marked: Vec<_> = shots
             .clone()
@@ -129,11 +174,10 @@ impl Composer<'_, '_> {
                 circle,
             } => {
                 let azimuth = azimuth.or(stated(&name));
+                let is_near =
+                    |ha: Angle| ((ha - circle) * 2.0).nearest_zero().abs() < ON_THE_BACKSIGHT * 2.0;
                 let on_it = |shot: &RawShot| {
-                    shot.name == name
-                        && (shot.verb == Verb::Bs
-                            || ((shot.ha - circle) * 2.0).nearest_zero().abs()
-                                < ON_THE_BACKSIGHT * 2.0)
+                    shot.name == name && (shot.verb == Verb::Bs || shot.ha.is_some_and(is_near))
                 };
                 let observed = !name.is_empty() && shots.clone().any(on_it);
                 if !observed && (self.circle_kept || !marked.is_empty()) {
@@ -142,7 +186,7 @@ impl Composer<'_, '_> {
                 if !observed
                     && azimuth == Some(circle)
                     && !self.has_position(&name)
-                    && !self.has_coordinates.contains(&name)
+                    && !self.outline.has_coordinates.contains(&name)
                 {
                     return (marked, None, true);
                 }
@@ -152,9 +196,10 @@ impl Composer<'_, '_> {
                     name
                 };
                 let first = self.occupied.is_empty()
+                    && !self.is_oriented_elsewhere()
                     && self.has_position(station)
                     && !self.has_position(&name)
-                    && !self.has_coordinates.contains(&name);
+                    && !self.outline.has_coordinates.contains(&name);
                 if first && azimuth.is_none() {
                     self.file.warn(format!(
                         "the file gives no azimuth or position for the first backsight, {name}; \
@@ -164,12 +209,13 @@ impl Composer<'_, '_> {
                 marked.insert(0, (name, azimuth.or(first.then_some(circle))));
                 (marked, (!observed).then_some(circle), false)
             }
+            Orientation::Unneeded => (marked, None, false),
             _ if !marked.is_empty() || self.circle_kept => (marked, None, false),
             Orientation::Azimuths => (marked, None, true),
             Orientation::Arbitrary if !self.has_position(station) => {
                 let known: Vec<_> = others
                     .clone()
-                    .filter(|shot| self.has_position(&shot.name) || stated(&shot.name).is_some())
+                    .filter(is_usable)
                     .flat_map(|shot| chosen(Some(shot)))
                     .collect();
                 (
@@ -183,9 +229,7 @@ impl Composer<'_, '_> {
                 )
             }
             Orientation::Arbitrary => {
-                let usable = others
-                    .clone()
-                    .find(|shot| self.has_position(&shot.name) || stated(&shot.name).is_some());
+                let usable = others.clone().find(is_usable);
                 let mut backsights = chosen(usable.or(others.clone().next()));
                 for shot in others.filter(|shot| !self.has_position(&shot.name)) {
                     let backsight = (shot.name.clone(), stated(&shot.name));
@@ -218,8 +262,10 @@ impl Composer<'_, '_> {
     pub(super) fn open(&mut self, for_azimuths: bool, ahead: &Events) -> Result<(), Problem> {
         let named = self.station.clone().filter(|name| !name.is_empty());
         let station = named.clone().unwrap_or_else(|| self.invent("station"));
-        if !self.has_position(&station) && !self.has_coordinates.contains(&station) {
-            self.assume_position(&station, named.is_some(), ahead);
+        let (hi, supplied) = self.hi_for(at_this_height(ahead, self.hi));
+        let makes_heights = hi != "none";
+        if !self.has_position(&station) && !self.outline.has_coordinates.contains(&station) {
+            self.assume_position(&station, named.is_some(), makes_heights, ahead);
         }
         let (mut backsights, direction, azimuths) = if for_azimuths {
             (Vec::new(), None, true)
@@ -229,14 +275,22 @@ impl Composer<'_, '_> {
         // An azimuth is wanted only where the two positions cannot give one.
         let positioned = |name: &str| self.has_position(name);
         for (_, azimuth) in backsights.iter_mut().filter(|(name, _)| {
-            positioned(name) && (positioned(&station) || self.has_coordinates.contains(&station))
+            positioned(name)
+                && (positioned(&station) || self.outline.has_coordinates.contains(&station))
         }) {
             *azimuth = None;
         }
-        let (hi, supplied) = self.height(self.hi, self.file.supplied.hi.as_ref(), Need::Hi);
+        let with_azimuth = backsights.iter().filter(|(_, azimuth)| azimuth.is_some());
+        self.oriented_along
+            .extend(with_azimuth.map(|(name, _)| [station.clone(), name.clone()]));
+        if let Orientation::Backsight { name, .. } = &self.orientation
+            && azimuths
+        {
+            self.oriented_along.insert([station.clone(), name.clone()]);
+        }
         let circle = if azimuths {
             "azimuth"
-        } else if backsights.is_empty() {
+        } else if backsights.is_empty() && self.orientation != Orientation::Unneeded {
             "kept"
         } else {
             ""
@@ -280,6 +334,7 @@ impl Composer<'_, '_> {
         self.circle_kept = !for_azimuths;
         self.open = Some(Open {
             for_azimuths,
+            makes_heights,
             backsights,
         });
         Ok(())

@@ -114,7 +114,7 @@ impl Datasheet {
             _ => Position::Geographic {
                 lat,
                 lon,
-                elev: self.elev.unwrap_or_default(),
+                elev: self.elev,
             },
         };
         if !self.rough && *out.datum.get_or_insert(self.datum.clone()) != self.datum {
@@ -137,9 +137,8 @@ impl Datasheet {
             desc: (self.designation + &published).into(),
             ..Label::default()
         };
-        let has_height = self.h.or(self.elev).is_some() || self.x.is_some();
+
         out.point(Given {
-            has_height,
             label,
             accuracy: self.accuracy,
             approximate: self.rough,

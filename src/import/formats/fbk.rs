@@ -10,6 +10,7 @@ use crate::units::{Angle, AngleUnit, LengthUnit};
 pub(super) fn recognise(lines: &[&str]) -> bool {
     let starts = [
         "STN ",
+        "NE ",
         "NEZ ",
         "F1 VA ",
         "AD VA ",
@@ -112,13 +113,16 @@ fn shot(
     out: &mut Transcript<'_>,
 ) -> Read<RawShot> {
     let form = nth(words, 0).to_ascii_uppercase();
-    if form != "VA" && form != "VD" {
+    let has_vertical = form == "VA" || form == "VD";
+    let words = &words[usize::from(has_vertical)..];
+    let directions = 1 + usize::from(command == "BD");
+    let values = directions + 1 + usize::from(has_vertical);
+    let is_number = |word: &&&str| word.parse::<f64>().is_ok();
+    if !has_vertical && words.iter().skip(1).take_while(is_number).count() > values {
         return Err(Problem::Garbled(
-            "the shot has no VA or VD, and so no height".to_owned(),
+            "the shot has a value too many, and no VA or VD to say what that is".to_owned(),
         ));
     }
-    let words = &words[1..];
-    let values = 3 + usize::from(command == "BD");
     let numbered = words.len() > values
         && (words[0].parse::<f64>().is_err() || words[values].parse::<f64>().is_ok());
     state.number = if numbered {
@@ -139,9 +143,11 @@ fn shot(
         _ if state.turns_left => (-turned).on_circle(),
         _ => turned,
     };
-    let distance = needed(out.length(nth(words, values - 2)), "the distance")?;
+    let distance = needed(out.length(nth(words, directions)), "the distance")?;
     let vertical = nth(words, values - 1);
-    let shot = if form == "VD" {
+    let shot = if !has_vertical {
+        RawShot::flat(&name, ha, distance)
+    } else if form == "VD" {
         let rise = needed(out.length(vertical), "the height difference")?;
         RawShot::levelled(&name, ha, distance, rise)
     } else {
@@ -210,5 +216,6 @@ fn command(line: &str, state: &mut FbkState, out: &mut Transcript<'_>) -> Read {
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     let mut state = FbkState::default();
     out.packed_by_default();
+    out.azimuths_hold = true;
     out.each_line(text, |out, line| command(line, &mut state, out))
 }

@@ -137,12 +137,10 @@ impl<'a, 'b> LandXmlReader<'a, 'b> {
             let level = out.length(get("horizDistance"))?;
             let shot = match (za, sd, level) {
                 (Some(za), None, Some(level)) => RawShot::sloped(target, ha, za, level),
-                (None, None, Some(level)) => RawShot::levelled(
-                    target,
-                    ha,
-                    level,
-                    needed(out.length(get("vertDistance")), "zenithAngle")?,
-                ),
+                (None, None, Some(level)) => match out.length(get("vertDistance"))? {
+                    Some(rise) => RawShot::levelled(target, ha, level, rise),
+                    None => RawShot::flat(target, ha, level),
+                },
                 (za, sd, _) => RawShot::new(target, ha, za, sd),
             };
             let verb = if get("purpose") == "backsight" {

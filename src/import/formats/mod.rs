@@ -18,7 +18,6 @@ mod rw5;
 mod rw5_gnss;
 mod sdr;
 mod starnet;
-mod starnet_positions;
 
 use super::transcript::{Read, Transcript};
 use super::{Problem, xml};

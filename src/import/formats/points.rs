@@ -5,7 +5,7 @@ use super::super::transcript::{Event, Given, Read, Transcript, needed, numeral};
 use super::super::{Need, Order, Problem};
 use crate::book::{Accuracy, Label, Position};
 use crate::gsdm::{CovXyz, Ecef, Geodetic, symmetric};
-use crate::units::{Angle, AngleUnit, Axis, Length, LengthUnit};
+use crate::units::{Angle, AngleUnit, Axis, LengthUnit};
 
 /// The rows that hold anything and are not comments, each with its line. Blanks as the delimiter
 /// run together.
@@ -192,9 +192,9 @@ struct Columns {
 
 impl Columns {
     /// The columns of a list with no header.
-    fn unheaded(out: &mut Transcript<'_>) -> Self {
+    fn unheaded(has_heights: bool, out: &mut Transcript<'_>) -> Self {
         let order = out.supplied.order;
-        if order == Some(Order::LatLon) {
+        if order == Some(Order::LatLon) && has_heights {
             out.warn("with no header, heights are taken as ellipsoid heights");
         }
         let plan = if order == Some(Order::EastNorth) {
@@ -205,10 +205,10 @@ impl Columns {
         Self {
             name: Some(0),
             plan,
-            height: Some(3),
+            height: has_heights.then_some(3),
             kind: order,
             ellipsoidal: true,
-            desc: Some(4),
+            desc: Some(3 + usize::from(has_heights)),
             ..Self::default()
         }
     }
@@ -303,6 +303,15 @@ impl Columns {
         }
     }
 
+    /// Whether a row has an elevation, and is blank in plan.
+    fn is_height_alone(&self, row: &[String]) -> bool {
+        let is_blank = |column: &usize| cell(row, Some(*column)).is_empty();
+        let has_elevations = matches!(self.kind, Some(Order::NorthEast | Order::EastNorth));
+        has_elevations
+            && self.plan.iter().all(is_blank)
+            && plain(cell(row, self.height)).parse::<f64>().is_ok()
+    }
+
     fn point(&self, row: &[String], ordinal: usize, out: &mut Transcript<'_>) -> Read<Given> {
         let field = |column| cell(row, column);
         let [first, second] = self.plan.map(|column| field(Some(column)));
@@ -313,6 +322,10 @@ impl Columns {
         };
         let mut length = |text: &str| needed(out.length(&plain(text)), "a coordinate");
         let given = match self.kind {
+            _ if self.is_height_alone(row) => Given::new(
+                &name,
+                Position::Elevation(needed(Ok(height), "the elevation")?),
+            ),
             Some(Order::Xyz) => {
                 let x = length(first)?.metres();
                 let y = length(second)?.metres();
@@ -326,16 +339,11 @@ impl Columns {
             Some(Order::LatLon) => {
                 let lat = geographic(first, Axis::Latitude, out.supplied.angle)?;
                 let lon = geographic(second, Axis::Longitude, out.supplied.angle)?;
-                let h = height.unwrap_or(Length::ZERO);
-                let position = if self.ellipsoidal {
-                    Position::Geodetic(Geodetic { lat, lon, h })
-                } else {
-                    Position::Geographic { lat, lon, elev: h }
+                let position = match height {
+                    Some(h) if self.ellipsoidal => Position::Geodetic(Geodetic { lat, lon, h }),
+                    elev => Position::Geographic { lat, lon, elev },
                 };
-                Given {
-                    has_height: height.is_some(),
-                    ..Given::new(&name, position)
-                }
+                Given::new(&name, position)
             }
             _ => Given::plane(&name, length(first)?, length(second)?, height),
         };
@@ -350,10 +358,20 @@ impl Columns {
     }
 }
 
+/// Whether the fourth column of a list with no header is of heights. It is of descriptions if
+/// something is in it, and never a number.
+fn has_heights(text: &str, delimiter: u8) -> bool {
+    let fourths = rows(text, delimiter)
+        .filter(|(_, row)| is_data(row))
+        .filter_map(|(_, row)| row.into_iter().nth(3));
+    let mut filled = fourths.filter(|field| !field.is_empty()).peekable();
+    filled.peek().is_none() || filled.any(|field| plain(&field).parse::<f64>().is_ok())
+}
+
 /// Puts back together the description of an unheaded row, which may hold the delimiter.
-fn rejoin_description(row: &mut Vec<String>, delimiter: char) {
-    if row.len() > 5 {
-        let description = row.split_off(4).join(&delimiter.to_string());
+fn rejoin_description(row: &mut Vec<String>, column: usize, delimiter: char) {
+    if row.len() > column + 1 {
+        let description = row.split_off(column).join(&delimiter.to_string());
         row.push(description.trim_end_matches(delimiter).to_owned());
     }
 }
@@ -384,7 +402,11 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     let mut headed = false;
     for (line, mut row) in rows(text, delimiter) {
         out.line = line;
-        if !is_data(&row) {
+        if !is_data(&row)
+            && !columns
+                .as_ref()
+                .is_some_and(|columns| columns.is_height_alone(&row))
+        {
             let header = Columns::from_header(&row, out);
             if count == 0 && header.is_some() {
                 columns = header;
@@ -398,10 +420,11 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
                 continue;
             }
         }
-        if !headed {
-            rejoin_description(&mut row, char::from(delimiter));
+        let columns =
+            columns.get_or_insert_with(|| Columns::unheaded(has_heights(text, delimiter), out));
+        if let Some(column) = columns.desc.filter(|_| !headed) {
+            rejoin_description(&mut row, column, char::from(delimiter));
         }
-        let columns = columns.get_or_insert_with(|| Columns::unheaded(out));
         if count == 0 {
             columns.settle(&row, out)?;
             note_system(text, columns.kind, out);

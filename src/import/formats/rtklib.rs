@@ -129,7 +129,7 @@ impl SolutionFormat {
                 Position::Geographic {
                     lat: at.lat,
                     lon: at.lon,
-                    elev: at.h,
+                    elev: Some(at.h),
                 }
             } else {
                 Position::Geodetic(at)

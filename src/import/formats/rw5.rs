@@ -162,6 +162,7 @@ fn shot(record: &Rw5Record<'_>, state: &Rw5State, out: &mut Transcript<'_>) -> R
             let level = Length::from_variance(sd.squared() - rise.squared());
             RawShot::levelled(name, ha, level, rise)
         }
+        (None, None, None, Some(level)) => RawShot::flat(name, ha, level),
         (None, _, _, Some(_)) => return Err(Problem::missing("the zenith or height change")),
         (za, _, sd, _) => RawShot::new(name, ha, za, sd),
     };

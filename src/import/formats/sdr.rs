@@ -167,7 +167,18 @@ impl SdrReader {
         self.observed(line, corrected, out, |out| {
             let za = self.zenith(vertical)?;
             let ha = needed(self.angle(hz), "the horizontal angle")?;
-            let shot = RawShot::new(name, ha, za, out.length(sd)?);
+            let sd = out.length(sd)?;
+            let shot = match za
+                .zip(sd)
+                .filter(|(_, sd)| corrected && *sd != Length::ZERO)
+            {
+                // Curvature and refraction are already in an MC record's zenith.
+                Some((za, sd)) => {
+                    let (sin, cos) = za.sin_cos();
+                    RawShot::levelled(name, ha, sd * sin.abs(), sd * cos)
+                }
+                None => RawShot::new(name, ha, za, sd),
+            };
             Ok(RawShot {
                 rejected,
                 is_azimuth: corrected,
@@ -186,13 +197,16 @@ impl SdrReader {
             out.skip_record("11");
             return Ok(());
         };
-        let (Some(level), Some(rise)) = (level, rise) else {
+        let Some(level) = level else {
             out.azimuths
                 .push((station.to_owned(), name.to_owned(), azimuth));
             return Ok(());
         };
         self.stand_on(station, out);
-        let shot = RawShot::levelled(name, azimuth, level, rise);
+        let shot = match rise {
+            Some(rise) => RawShot::levelled(name, azimuth, level, rise),
+            None => RawShot::flat(name, azimuth, level),
+        };
         let shot = RawShot {
             verb: Verb::Fs,
             is_azimuth: true,

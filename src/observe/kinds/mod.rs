@@ -5,19 +5,25 @@
 
 mod azimuth;
 mod direction;
+mod level;
 mod link;
+mod plan;
+mod rise;
 mod slope;
 mod zenith;
 
 pub use azimuth::Azimuth;
 pub use direction::Direction;
+pub use level::LevelDistance;
+
 pub use link::{LinkObservation, Span, span, start_of};
+pub use rise::Rise;
 pub use slope::SlopeDistance;
 pub use zenith::Zenith;
 
 use crate::book::PerReading;
 use crate::gsdm::{Enu, Polar, PolarGradients};
-use crate::units::Angle;
+use crate::units::{Angle, Length};
 use nalgebra::Vector3;
 
 /// What a total station reads along a line of sight.
@@ -25,7 +31,9 @@ use nalgebra::Vector3;
 pub enum Quantity {
     Direction(Direction),
     Zenith(Zenith),
+    Rise(Rise),
     Slope(SlopeDistance),
+    Level(LevelDistance),
 }
 
 /// A line from an instrument to a prism, as the coordinates have it.
@@ -37,6 +45,8 @@ pub struct SightLine {
     pub gradients: PolarGradients,
     /// What turns a circle reading into an azimuth in that frame.
     pub orientation: Angle,
+    /// The prism's elevation less the instrument's. It is that on a sphere until it is set.
+    pub rise: Length,
 }
 
 /// An observation equation, in metres and radians.
@@ -55,6 +65,7 @@ impl SightLine {
             enu,
             polar: Polar::from_enu(enu),
             gradients: Polar::gradients(enu),
+            rise: enu.u() + Rise::curvature(enu.horizontal()),
             orientation,
         }
     }
@@ -65,7 +76,9 @@ impl Quantity {
         match self {
             Self::Direction(direction) => direction.linearize(line),
             Self::Zenith(zenith) => zenith.linearize(line),
+            Self::Rise(rise) => rise.linearize(line),
             Self::Slope(slope) => slope.linearize(line),
+            Self::Level(level) => level.linearize(line.enu),
         }
     }
 
@@ -73,8 +86,16 @@ impl Quantity {
     pub fn pick<T>(self, values: PerReading<T>) -> T {
         match self {
             Self::Direction(_) => values.horizontal,
-            Self::Zenith(_) => values.vertical,
-            Self::Slope(_) => values.distance,
+            Self::Zenith(_) | Self::Rise(_) => values.vertical,
+            Self::Slope(_) | Self::Level(_) => values.distance,
+        }
+    }
+
+    /// Whether it depends on the heights of its two ends.
+    pub fn involves_heights(self) -> bool {
+        match self {
+            Self::Zenith(_) | Self::Rise(_) | Self::Slope(_) => true,
+            Self::Direction(_) | Self::Level(_) => false,
         }
     }
 }

@@ -1,20 +1,29 @@
 //! Fitting N to the bench marks, and warning of the elevations that this moves.
 
 use super::Survey;
-use crate::book::{Book, EntryNo, PointId, Record};
+use crate::book::{Book, EntryNo, PointId};
 use crate::reduce::elevations::BenchmarkFit;
-use crate::reduce::{Coordinates, ReduceError, Warning};
+use crate::reduce::{Coordinates, Fix, HeightDatum, ReduceError, Warning};
 use crate::units::Length;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+
+/// The fix of a bench mark that shifts N.
+fn tied(coordinates: &Coordinates, point: PointId) -> Option<&Fix> {
+    coordinates
+        .fix(point)
+        .filter(|fix| fix.height == HeightDatum::Control)
+}
 
 impl Survey {
     /// Whether the book has bench marks, control by elevation and control by ellipsoid height.
     pub(super) fn mixes_kinds_of_height(&self, book: &Book) -> bool {
         let controls = &self.observations.control;
-        let mut kinds = controls
-            .all(book)
-            .map(|control| control.value.position.elevation().is_some());
+        let heights = controls
+            .all()
+            .iter()
+            .filter_map(|control| control.in_height(book));
+        let mut kinds = heights.map(|height| height.elevation().is_some());
         !controls.benchmarks.is_empty() && !kinds.all_equal()
     }
 
@@ -22,9 +31,13 @@ impl Survey {
     fn resting_on_elevations(&self, book: &Book) -> FxHashSet<PointId> {
         let mut resting = FxHashSet::default();
         for (point, fix) in self.coordinates.fixes() {
-            let rests = match book.record(fix.entry) {
-                Record::Control(control) => control.position.elevation().is_some(),
-                _ => fix.from().is_some_and(|from| resting.contains(&from)),
+            let control = self.observations.control.get(*point);
+            let rests = match control.and_then(|control| control.in_height(book)) {
+                Some(height) => height.elevation().is_some(),
+                None => {
+                    fix.height == HeightDatum::Stated
+                        || fix.from().is_some_and(|from| resting.contains(&from))
+                }
             };
             if rests {
                 resting.insert(*point);
@@ -51,7 +64,7 @@ impl Survey {
         let system = &coordinates.system;
         let mut misfits = Vec::new();
         for benchmark in &self.observations.control.benchmarks {
-            if let Some(fix) = coordinates.fix(benchmark.point)
+            if let Some(fix) = tied(coordinates, benchmark.point)
                 && !left_out.contains(&benchmark.point)
             {
                 let at = system.ellipsoid.geodetic(fix.xyz);
@@ -74,7 +87,7 @@ impl Survey {
             .map(|benchmark| benchmark.point);
         let mut fit = BenchmarkFit {
             points: points
-                .filter(|point| coordinates.fix(*point).is_some())
+                .filter(|point| tied(coordinates, *point).is_some())
                 .collect(),
             ..BenchmarkFit::default()
         };
@@ -94,11 +107,13 @@ impl Survey {
         Ok(self.coordinates.system.shift_by(shift) != shift)
     }
 
-    /// Fits N to the bench marks again, for coordinates that an adjustment has moved.
+    /// Fits N to the bench marks again, for coordinates that an adjustment has moved, and lists the
+    /// points that those have in height alone.
     pub fn refit(&self, book: &Book, coordinates: &mut Coordinates) -> Result<(), ReduceError> {
         let shift = self.mean_misfit(book, coordinates, &FxHashSet::default())?;
         coordinates.benchmarks = self.benchmark_fit(book, coordinates);
         coordinates.system.shift_by(shift);
+        coordinates.heights_alone = self.heights_alone(book, coordinates);
         Ok(())
     }
 
@@ -135,14 +150,16 @@ impl Survey {
             warnings.extend(self.moved_elevation(book, benchmark.entry, benchmark.elev, why));
         }
         for control in controls
-            .all(book)
+            .all()
+            .iter()
             .take_while(|_| !controls.benchmarks.is_empty())
         {
-            if let Some(elev) = control.value.position.elevation() {
+            if let Some((entry, elev)) = control.height.zip(control.elevation(book)) {
                 let why = "the bench marks have shifted it";
-                warnings.extend(self.moved_elevation(book, control.entry, elev, why));
+                warnings.extend(self.moved_elevation(book, entry, elev, why));
             }
         }
+        warnings.extend(self.doubt_of_nominal_height(book));
         warnings.sort_by_key(|warning| warning.entry);
         warnings
     }

@@ -1,31 +1,45 @@
 //! The reduction: setups, sights and links are taken in book order, and one that lacks a position
-//! waits for it.
+//! waits for it. What still waits at the end of the book is then fixed by any means that the book
+//! allows.
 //!
 //! Appending is incremental. The state is marked at each setup, so an entry costs only the setup
 //! that it falls in.
 
 mod benchmarks;
+mod heights;
+mod last_resort;
+mod premises;
 mod schedule;
 mod tasks;
 
+pub(super) use premises::Premises;
 pub(super) use schedule::{SightId, Task};
 
+use super::beginning::Beginning;
 use super::check::Check;
+use super::control::{self, ControlPlan};
 use super::{
-    CoordinateSystem, Coordinates, Fix, Provenance, ReduceError, Station, Warning, control,
+    CoordinateSystem, Coordinates, Fix, HeightDatum, Provenance, ReduceError, Station, Warning,
 };
 use crate::book::{Book, EntryNo, PointId};
 use crate::datum::GeoidShelf;
 use crate::gsdm::{CovXyz, Ecef};
 use crate::observe::{Controls, Observations, Occupation, Sight};
 use crate::units::Length;
+use heights::HeightLog;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use schedule::{Checkpoint, PlannedTask, Waiting};
+
+/// A set that keeps its order, so that its latest members can be taken back.
+type OrderedSet<T> = IndexSet<T, FxBuildHasher>;
 
 /// A point that is taken as known.
 #[derive(Debug, Clone, Copy)]
 pub struct Held {
     pub point: PointId,
     pub xyz: Ecef,
+    pub height: HeightDatum,
     /// The entry that it is listed under.
     pub entry: EntryNo,
 }
@@ -36,9 +50,8 @@ pub struct Start {
     pub held: Vec<Held>,
     /// Control to leave out.
     pub freed: Vec<PointId>,
-    /// Whether a foresight may orient or resect a setup, as it may for the starting values of an
-    /// adjustment.
-    pub any_sight: bool,
+    /// Ellipsoid heights at which to carry points whose own are not stated.
+    pub heights: Vec<(PointId, Length)>,
 }
 
 /// A book, reduced.
@@ -57,9 +70,14 @@ pub struct Survey {
     /// The last task that has had its turn.
     cursor: usize,
     checkpoints: Vec<Checkpoint>,
-    any_sight: bool,
-    /// False where bench marks decide the heights of control, so that any entry may move
-    /// everything.
+    pub(super) premises: Premises,
+    heights: HeightLog,
+    /// The observations that an intersection has used up in plan, so that they check nothing there.
+    /// A sight is known by its first entry.
+    pub(super) spent: OrderedSet<EntryNo>,
+    /// The place among the control of the first point that is used.
+    first_used: Option<usize>,
+    /// False where the book had to be reduced more than once, so that any entry may move everything.
     pub(super) incremental: bool,
     /// How many points, from the first, the last addition to the book left as they were.
     pub unchanged: usize,
@@ -67,65 +85,111 @@ pub struct Survey {
 
 impl Survey {
     pub fn of(book: &Book, shelf: &GeoidShelf, start: &Start) -> Result<Self, ReduceError> {
-        let survey = Self::with_shift(book, shelf, start, None)?;
-        if !survey.mixes_kinds_of_height(book) {
-            return Ok(survey);
+        /// Each kind of premise settles in one or two.
+        const MOST_REPLAYS: usize = 6;
+        let mut survey = Self::on(book, shelf, start, Premises::of(start))?;
+        for _ in 0..MOST_REPLAYS {
+            let Some(revised) = survey.revised_premises(book)? else {
+                break;
+            };
+            survey = Self::on(book, shelf, start, revised)?;
+            survey.incremental = false;
         }
-        // Control given by elevation needs N, which only bench marks tied to ellipsoid heights can
-        // give.
-        let shift = survey.shift_from_ellipsoid_heights(book)?;
-        let survey = Self::with_shift(book, shelf, start, shift)?;
-        Ok(Self {
-            incremental: false,
-            ..survey
-        })
+        Ok(survey)
     }
 
-    fn with_shift(
+    fn on(
         book: &Book,
         shelf: &GeoidShelf,
         start: &Start,
-        shift: Option<Length>,
+        premises: Premises,
     ) -> Result<Self, ReduceError> {
         let mut warnings = Vec::new();
-        let controls = Controls::of(book);
-        let system = CoordinateSystem::of(book, &controls, shelf, shift, &mut warnings)?;
-        let mut coordinates = control::place(book, &controls, &start.freed, system, &mut warnings)?;
+        let controls = Controls::of(book, &premises.untied);
+        let beginning = Beginning::of(book, &controls);
+        let system =
+            CoordinateSystem::of(book, &controls, beginning, shelf, &premises, &mut warnings)?;
+        let plan = ControlPlan {
+            controls: &controls,
+            freed: &start.freed,
+            premises: &premises,
+            is_used: beginning.used.is_some(),
+        };
+        let mut coordinates = control::place(book, &plan, system, &mut warnings)?;
         coordinates.reserve(book.names().len());
-        for &Held { point, xyz, entry } in &start.held {
-            if coordinates.fix(point).is_none() {
-                let node = coordinates.errors.independent(CovXyz::default());
-                let provenance = Provenance::Adjusted;
-                coordinates.place(
+        for &Held {
+            point,
+            xyz,
+            height,
+            entry,
+        } in &start.held
+        {
+            // Control in plan alone may be held in height too.
+            let node = coordinates.errors.independent(CovXyz::default());
+            match coordinates.fix(point).copied() {
+                None => coordinates.place(
                     point,
                     Fix {
                         xyz,
                         node,
                         entry,
-                        provenance,
+                        provenance: Provenance::Adjusted,
+                        height,
                     },
-                );
+                ),
+                Some(fix) if !fix.height.is_known() => {
+                    let xyz = coordinates.system.ellipsoid.level_with(fix.xyz, xyz);
+                    coordinates.replace(point, Fix { xyz, height, ..fix });
+                }
+                Some(_) => {}
             }
         }
-        let mut survey = Self {
+        let mut survey = Self::beginning_with(book, coordinates, controls, premises);
+        survey.warnings = warnings;
+        survey.first_used = beginning.used;
+        survey.take_all(book)?;
+        Ok(survey)
+    }
+
+    fn beginning_with(
+        book: &Book,
+        coordinates: Coordinates,
+        controls: Controls,
+        premises: Premises,
+    ) -> Self {
+        Self {
+            heights: HeightLog::of(&coordinates),
             coordinates,
             observations: Observations::new(controls),
             stations: Vec::new(),
             checks: Vec::new(),
             tasks: Vec::with_capacity(book.len()),
-            warnings,
+            warnings: Vec::new(),
             finished: Vec::with_capacity(book.len()),
             waiting: Waiting::default(),
             cursor: 0,
             checkpoints: Vec::new(),
-            any_sight: start.any_sight,
+            premises,
+            spent: OrderedSet::default(),
+            first_used: None,
             incremental: true,
             unchanged: 0,
-        };
-        survey.add_checkpoint(0, 0);
-        survey.resume(book, 0)?;
-        survey.unchanged = 0;
-        Ok(survey)
+        }
+    }
+
+    fn take_all(&mut self, book: &Book) -> Result<(), ReduceError> {
+        self.add_checkpoint(0, 0);
+        self.resume(book, 0)?;
+        self.unchanged = 0;
+        Ok(())
+    }
+
+    /// Adjusted coordinates, with whatever more the book's observations reach from them.
+    pub fn extend(&self, book: &Book, adjusted: Coordinates) -> Result<Coordinates, ReduceError> {
+        let controls = self.observations.control.clone();
+        let mut survey = Self::beginning_with(book, adjusted, controls, self.premises.clone());
+        survey.take_all(book)?;
+        Ok(survey.coordinates)
     }
 
     pub fn occupations(&self) -> &[Occupation] {

@@ -1,6 +1,7 @@
 //! The order of the reduction's tasks, what each waits for, and going back to a checkpoint.
 
 use super::Survey;
+use super::heights::HeightMark;
 use crate::book::{Book, EntryNo, PointId};
 use crate::observe::Orientation;
 use crate::reduce::ReduceError;
@@ -20,7 +21,7 @@ pub struct SightId {
 pub enum Task {
     Setup(usize),
     Sight(SightId),
-    /// A leg, a vector or a `same`.
+    /// What runs from mark to mark, or a `same`.
     Link(EntryNo),
 }
 
@@ -74,13 +75,15 @@ pub(super) struct Checkpoint {
     warnings: usize,
     nodes: usize,
     points: usize,
+    spent: usize,
+    heights: HeightMark,
 }
 
 impl Survey {
     /// Catches up with a book whose first `kept` entries, and whose control and whole-book
     /// settings, are unchanged.
     pub fn resume(&mut self, book: &Book, kept: usize) -> Result<(), ReduceError> {
-        let from = self.go_back(book, kept);
+        let (from, untouched) = self.go_back(book, kept);
         self.observations.read_from(book, from.entry);
         self.stations.resize(self.occupations().len(), None);
         self.plan(from.entry);
@@ -92,17 +95,40 @@ impl Survey {
             if !self.attempt(book, cursor)? {
                 self.wait(book, cursor);
             }
-            while let Some(woken) = self.waiting.woken.pop_first() {
-                self.attempt(book, woken as usize)?;
-            }
+            self.take_the_woken(book)?;
         }
+        self.take_last_resorts(book)?;
+        self.coordinates.heights_alone = self.heights_alone(book, &self.coordinates);
         let elevations_moved = self.fit_to_benchmarks(book)?;
-        self.unchanged = if elevations_moved { 0 } else { from.points };
+        self.unchanged = if elevations_moved {
+            0
+        } else {
+            untouched.min(self.untouched_since(from))
+        };
         Ok(())
     }
 
-    /// Undoes all that was done since the last checkpoint among the first `kept` entries.
-    fn go_back(&mut self, book: &Book, kept: usize) -> Checkpoint {
+    pub(super) fn take_the_woken(&mut self, book: &Book) -> Result<(), ReduceError> {
+        while let Some(woken) = self.waiting.woken.pop_first() {
+            self.attempt(book, woken as usize)?;
+        }
+        Ok(())
+    }
+
+    /// How many points, from the first, stand as they did at a checkpoint.
+    fn untouched_since(&self, checkpoint: Checkpoint) -> usize {
+        let replaced = self
+            .coordinates
+            .replaced()
+            .skip(checkpoint.heights.replaced);
+        replaced
+            .filter_map(|point| self.coordinates.rank(point))
+            .fold(checkpoint.points, usize::min)
+    }
+
+    /// Undoes all that was done since the last checkpoint among the first `kept` entries. Returns it,
+    /// and how many points, from the first, that leaves as they were.
+    fn go_back(&mut self, book: &Book, kept: usize) -> (Checkpoint, usize) {
         let count = self
             .checkpoints
             .partition_point(|checkpoint| checkpoint.entry < kept);
@@ -110,6 +136,9 @@ impl Survey {
         let to = self.checkpoints[last];
         // It is marked again when its task comes round, unless it is the very first.
         self.checkpoints.truncate(last.max(1));
+        let untouched = self.untouched_since(to);
+        self.restore_heights(to.heights);
+        self.spent.truncate(to.spent);
         for task in self.finished.drain(to.finished..) {
             let planned = &mut self.tasks[task as usize];
             planned.done = false;
@@ -125,7 +154,7 @@ impl Survey {
         self.warnings.truncate(to.warnings);
         self.coordinates.errors.truncate(to.nodes);
         self.coordinates.truncate(to.points);
-        to
+        (to, untouched)
     }
 
     /// The entry of a task that the reduction can start again from: a setup, or a link that comes
@@ -155,6 +184,8 @@ impl Survey {
             warnings: self.warnings.len(),
             nodes: self.coordinates.errors.len(),
             points: self.coordinates.len(),
+            spent: self.spent.len(),
+            heights: self.height_mark(),
         });
     }
 
@@ -189,7 +220,7 @@ impl Survey {
             Task::Setup(setup) => {
                 let occupation = &self.occupations()[setup];
                 let sights = occupation.sights.iter();
-                let useful = sights.filter(|sight| sight.backsight || self.any_sight);
+                let useful = sights.filter(|sight| sight.backsight);
                 useful
                     .map(|sight| sight.target)
                     .chain([occupation.setup.station])
@@ -237,12 +268,18 @@ impl Survey {
         };
         let done = outcome.map_err(|cause| cause.at(book, self.entry_of(task)))?;
         if done {
-            self.tasks[index].done = true;
-            self.finished.push(index as u32);
-            if let Task::Setup(_) = task {
-                self.wake_followers(index);
-            }
+            self.finish(index);
         }
         Ok(done)
+    }
+
+    pub(super) fn finish(&mut self, index: usize) {
+        if std::mem::replace(&mut self.tasks[index].done, true) {
+            return;
+        }
+        self.finished.push(index as u32);
+        if let Task::Setup(_) = self.tasks[index].task {
+            self.wake_followers(index);
+        }
     }
 }

@@ -33,15 +33,17 @@ fn scatter_agrees(
 
 fn point_and_line(crew: &Crew) -> Vec<(f64, f64)> {
     let course = crew.job().view().course("P", "Q").unwrap();
-    let point = course
-        .from
-        .xyz
-        .to_array()
-        .into_iter()
-        .zip(course.from.cov_xyz.sigmas().map(|sigma| sigma.metres()));
+    let point = course.from.in_space().carried.to_array().into_iter().zip(
+        course
+            .from
+            .in_space()
+            .cov_xyz
+            .sigmas()
+            .map(|sigma| sigma.metres()),
+    );
     let line = [
         (course.local.hd, course.local.sigma_hd),
-        (course.delev, course.sigma_delev),
+        (course.delev.unwrap(), course.sigma_delev.unwrap()),
     ]
     .map(|(value, sigma)| (value.metres(), sigma.metres()));
     point
@@ -145,7 +147,12 @@ fn doubt_about_refraction_grows_with_the_square_of_the_distance() {
         "set sig-refraction=0.1 sig-za=0 sig-hi=0 sig-hr=0\n{shot}"
     ));
     assert!(
-        (job.view().course("A", "B").unwrap().sigma_delev.metres()
+        (job.view()
+            .course("A", "B")
+            .unwrap()
+            .sigma_delev
+            .unwrap()
+            .metres()
             - 0.1 * 1e6 / (2.0 * 6_371_000.0))
             .abs()
             < 1e-6

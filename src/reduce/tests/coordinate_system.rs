@@ -32,11 +32,14 @@ fn placing_a_book_keeps_its_observations() {
         assert!(
             placed.survey.coordinates.system.placed
                 && (after.local.hd - before.local.hd).metres().abs() < 1e-6
-                && (after.delev - before.delev).metres().abs() < 2e-4
+                && (after.delev.unwrap() - before.delev.unwrap())
+                    .metres()
+                    .abs()
+                    < 2e-4
         );
         assert_eq!(
             placing.starts_with("origin"),
-            (after.from.at.lon.degrees() + 121.0).abs() < 1e-9,
+            (after.from.in_space().at.lon.degrees() + 121.0).abs() < 1e-9,
             "{placing}"
         );
     }
@@ -87,8 +90,8 @@ fn a_bench_mark_gives_control_by_elevation_its_height() {
              control B lat=42.01d lon=-121 elev=1030");
     let b = job.view().point("B").unwrap();
     assert!(
-        (b.at.h.metres() - 1008.0).abs() < 1e-6
-            && (b.elev.metres() - 1030.0).abs() < 1e-6
+        (b.in_space().at.h.metres() - 1008.0).abs() < 1e-6
+            && (b.elev.unwrap().metres() - 1030.0).abs() < 1e-6
             && warnings(&job).is_empty()
     );
 }
@@ -100,8 +103,8 @@ fn a_geoids_uncertainty_goes_into_elevations_and_their_differences() {
              leg A B de=2000 dn=0 du=0");
     let course = job.view().course("A", "B").unwrap();
     assert!(
-        (course.from.sigma_elev.metres() - 0.05).abs() < 1e-6
-            && (course.sigma_delev.metres() - 0.01).abs() < 1e-6
+        (course.from.sigma_elev.unwrap().metres() - 0.05).abs() < 1e-6
+            && (course.sigma_delev.unwrap().metres() - 0.01).abs() < 1e-6
     );
 }
 

@@ -24,7 +24,7 @@ fn sets_show_their_spread_collimation_and_index_error() {
          ss D hr=0 ha=180 za=90 sd=10";
     let job = job(&format!("{SITE}{rounds}"));
     let set = summarize_sets(&job.book, &job.survey.occupations()[0])[1];
-    let seconds = [Some(set.angle), set.spread_ha, set.collimation, set.index]
+    let seconds = [set.angle, set.spread_ha, set.collimation, set.index]
         .map(|angle| (angle.unwrap().seconds() * 10.0).round() / 10.0);
     assert_eq!(
         (
@@ -35,7 +35,7 @@ fn sets_show_their_spread_collimation_and_index_error() {
         (2, [180_010.0, 20.0, 10.0, 4.0], vec!["H"])
     );
     assert!(
-        near(job.view().point("D").unwrap().plane.e, 1010.0),
+        near(job.view().point("D").unwrap().plane().unwrap().e, 1010.0),
         "a sideshot is on the circle as it then stands"
     );
     assert!(job.survey.warnings(&job.book)[0].text.contains("advanced"));
@@ -81,10 +81,9 @@ fn stakeout_to_a_station_and_offset() {
     let job = job(&format!(
         "{SITE}bs B hr=none ha=10\nss ROD hr=0 ha=10 za=90 sd=28"
     ));
-    let view = job.view();
     let occupation = &job.survey.occupations()[0];
     let system = &job.survey.coordinates.system;
-    let at = |name| view.point(name).unwrap().xyz;
+    let at = |name| job.view().find(name).unwrap().1.into();
     let target = system
         .on_line(
             at("A"),
@@ -94,11 +93,11 @@ fn stakeout_to_a_station_and_offset() {
         )
         .unwrap()
         .unwrap();
-    let aim = job.survey.aim(occupation, target).unwrap();
+    let aim = job.survey.aim(&job.book, occupation, target).unwrap();
     let steer = job.survey.steer(occupation, at("ROD"), target).unwrap();
     assert!((aim.circle.degrees() - 325.0).abs() < 1e-3 && near(aim.hd, 1800_f64.sqrt()));
     assert!(
-        near(steer.go, 2.0) && near(steer.right, -30.0) && near(steer.fill, 3.0),
+        near(steer.go, 2.0) && near(steer.right, -30.0) && near(steer.fill.unwrap(), 3.0),
         "{steer:?}"
     );
 }

@@ -22,9 +22,10 @@ fn value(label: &'static str, key: Key) -> Field {
 fn coordinates(given: &str) -> Option<[Field; 3]> {
     let latitude = value("Latitude", Key::Lat);
     let longitude = value("Longitude", Key::Lon);
-    let elevation = value("Elevation", Key::Elev);
+    let elevation = Field::key("Elevation", Key::Elev).hint("empty if it is known in plan alone");
+    let in_plan = |label, key| Field::key(label, key).hint("empty if it is known in height alone");
     Some(match given {
-        BY_PLANE => [value("North", Key::N), value("East", Key::E), elevation],
+        BY_PLANE => [in_plan("North", Key::N), in_plan("East", Key::E), elevation],
         BY_LATLON_ELEVATION => [latitude, longitude, elevation],
         BY_LATLON_H => [latitude, longitude, value("Ellipsoid h", Key::H)],
         BY_XYZ => [value("X", Key::X), value("Y", Key::Y), value("Z", Key::Z)],
@@ -55,6 +56,9 @@ pub(super) fn with_accuracy(form: &Form, draft: Draft) -> Draft {
         .split([',', ' '])
         .filter(|value| !value.is_empty())
         .collect();
+    if values.len() == 2 {
+        return draft.with(Key::SigEn, values.join(","));
+    }
     let key = match (values.len() > 3, form.text("Accuracy in").starts_with('x')) {
         (false, false) => Key::SigEnu,
         (false, true) => Key::SigXyz,
@@ -75,7 +79,7 @@ pub fn setup(station: &str) -> Form {
         Field::point("Station")
             .offering(station)
             .hint("a new name is resected from its backsights"),
-        value("HI", Key::Hi).hint("measure it at every setup"),
+        value("HI", Key::Hi).hint("measure it at every setup; none is a setup in plan alone"),
         Field::key("Circle", Key::Circle)
             .among(&[BY_BACKSIGHT, "azimuth", "kept"])
             .hint("Space: azimuth if it is already oriented, kept if unmoved since the last setup"),
@@ -101,7 +105,7 @@ pub fn control(job: &Job) -> Form {
     let mut fields = vec![Field::point("Point"), given];
     fields.extend(coordinates(usual).into_iter().flatten());
     fields.extend(accuracy(
-        "empty holds it fixed; or 3 sigmas, or 6 covariances (11,12,13,22,23,33)",
+        "empty holds it; or 1, 2 (e, n) or 3 sigmas, or 6 covariances (11,12,13,22,23,33)",
         &["east, north, up", "x, y, z"],
     ));
     fields.push(description());
@@ -118,6 +122,8 @@ pub fn relabel(form: &mut Form) {
     for (field, wanted) in form.fields[BEFORE_COORDINATES..].iter_mut().zip(wanted) {
         field.label = wanted.label;
         field.slot = wanted.slot;
+        field.required = wanted.required;
+        field.hint = wanted.hint;
     }
 }
 
@@ -169,6 +175,37 @@ pub fn for_verb(verb: Verb) -> Form {
                     &polar,
                     &accuracy("3 sigmas; empty is errorless", &["east, north, up"])[..1],
                     &[description()],
+                ]
+                .concat(),
+            )
+        }
+        Verb::Dist => {
+            let distance = value("Level distance", Key::Hd).hint("at ground, from mark to mark");
+            let sigma = Field::key("Sigma", Key::SigHd).hint("empty takes the instrument's");
+            (
+                "Distance",
+                [&ends[..], &[distance, sigma, description()]].concat(),
+            )
+        }
+        Verb::Azimuth => {
+            let azimuth = value("Azimuth", Key::Az)
+                .hint("true, or site in an unplaced book; a bearing is N34-11-07E");
+            let sigma = Field::key("Sigma", Key::SigAz).hint("in seconds; empty holds it");
+            (
+                "Azimuth",
+                [&ends[..], &[azimuth, sigma, description()]].concat(),
+            )
+        }
+        Verb::Angle => {
+            let angle = value("Angle", Key::Ha).hint("clockwise from From to To");
+            let sigma =
+                Field::key("Sigma", Key::SigHa).hint("in seconds; empty takes the instrument's");
+            (
+                "Angle",
+                [
+                    &[Field::point("At")],
+                    &ends[..],
+                    &[angle, sigma, description()],
                 ]
                 .concat(),
             )

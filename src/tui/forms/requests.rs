@@ -101,6 +101,17 @@ pub fn holding(options: &Options) -> Form {
             .among(&["a priori", "scaled"])
             .offering(if options.scale { "scaled" } else { "a priori" })
             .hint("scaled is by the variance factor"),
+        Field::own("Network")
+            .among(&["held", "free"])
+            .offering(if options.inner.is_some() {
+                "free"
+            } else {
+                "held"
+            })
+            .hint("free holds no control, and so tests the measurements alone"),
+        Field::own("Datum points")
+            .offering(options.inner.as_deref().unwrap_or_default().join(" "))
+            .hint("for a free network; empty takes all control and approx points"),
     ];
     Form::new(Purpose::Holding, "How to adjust", fields)
 }

@@ -130,6 +130,12 @@ pub fn instrument(book: &Book) -> Form {
             "goes into the sigmas of elevation differences",
         )
         .offering(trimmed(book_settings.sig_geoid_ppm, 3)),
+        setting(
+            "Project elev",
+            Key::ProjectElev,
+            "the elevation at which points with no height are carried",
+        )
+        .offering(book_settings.project_elev.map(metres).unwrap_or_default()),
         setting("Datum", Key::Datum, "such as NAD83(2011)")
             .offering(book_settings.datum.clone().unwrap_or_default()),
     ];

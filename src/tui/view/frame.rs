@@ -12,6 +12,7 @@ use crate::tui::keys::Action;
 use crate::tui::look::Ink;
 use crate::tui::panes::Pane;
 use crate::tui::question::Question;
+use crate::tui::row_readings::RowReadings;
 use crate::tui::rows::{self, RowGuide};
 use chrono::DateTime;
 use itertools::Itertools;
@@ -126,6 +127,14 @@ fn form_keys(form: &Form) -> String {
     let finish = match form.purpose {
         Purpose::Row(_, RowGuide::Stake { .. }) => {
             return "Enter next, and again  PgDn store as staked  Esc leave".to_owned();
+        }
+        Purpose::Row(..) if (rows::VERTICAL..=rows::DISTANCE).contains(&form.focus) => {
+            let other = RowReadings::of(form)
+                .next()
+                .fields()
+                .map(|field| field.label)
+                .join(", ");
+            return format!("Enter next  ↑ back  PgDn store  Esc leave  Ctrl-T {other}");
         }
         Purpose::Entry(_) | Purpose::Row(..) | Purpose::Line => "store",
         _ => "go on",

@@ -199,7 +199,11 @@ pub fn draw(page: &mut Page<'_>, area: Rect, app: &App) {
     ruling.rule(page, 1, '┬', "");
     ruling.rule(page, 3, '┼', up);
     ruling.rule(page, area.height - 1, '┴', down);
-    let titles = COLUMNS.map(|column| column.title.to_owned());
+    let mut titles = COLUMNS.map(|column| column.title.to_owned());
+    let typed_fields = typed.iter().flat_map(|typed| &typed.form.fields);
+    for (title, field) in titles[MARGIN_COLUMNS..].iter_mut().zip(typed_fields) {
+        field.label.clone_into(title);
+    }
     let last_field = typed.as_ref().and_then(|typed| typed.form.fields.last());
     let last_title = last_field.map_or("Description", |field| field.label);
     ruling.row(page, area.y + 2, &titles, last_title, Ink::Hint);

@@ -1,0 +1,72 @@
+//! What the surveyor should know of how a network was taken.
+
+use super::{Network, Role};
+use crate::book::{PlanMeasure, PointId, Record};
+use crate::reduce::{Coordinates, Warning};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+impl Network<'_> {
+    pub fn warnings(&self, adjusted: &Coordinates) -> Vec<Warning> {
+        let mut warnings = self.control_warnings.clone();
+        warnings.extend(self.links_with_no_accuracy());
+        warnings.extend(self.points_left_out(adjusted));
+        warnings.extend(self.nominal_scale());
+        warnings
+    }
+
+    fn links_with_no_accuracy(&self) -> Option<Warning> {
+        let mut bare = self.links.iter().filter(|link| !link.has_accuracy());
+        let first = bare.next()?;
+        let subject = match bare.count() {
+            0 => "1 vector or leg".to_owned(),
+            more => format!("{} vectors or legs", more + 1),
+        };
+        let text = format!(
+            "{subject} with no accuracy, from this one on, weighted at 5 mm + 1 ppm in each \
+             component; add sig-enu="
+        );
+        Some(Warning::at(first.entry, text))
+    }
+
+    /// The points that the book gives an azimuth to. They need no position.
+    fn azimuth_marks(&self) -> FxHashSet<PointId> {
+        let mark = |(_, record): (_, &Record)| match record {
+            Record::Pointing(pointing) => pointing.az().map(|_| pointing.target),
+            Record::Plan(plan) => {
+                matches!(plan.measure, PlanMeasure::Azimuth { .. }).then_some(plan.to)
+            }
+            _ => None,
+        };
+        self.job.book.records().filter_map(mark).collect()
+    }
+
+    fn points_left_out(&self, adjusted: &Coordinates) -> Option<Warning> {
+        const MOST_NAMED: usize = 8;
+        let marks = self.azimuth_marks();
+        let unfixable = self.with_role(|role| matches!(role, Role::Unfixable | Role::Mark(_)));
+        let left_out =
+            unfixable.filter(|point| !marks.contains(point) && adjusted.fix(*point).is_none());
+        let mut names = left_out.map(|point| self.job.book.name(point));
+        let named = names.by_ref().take(MOST_NAMED).join(", ");
+        let more = if names.next().is_some() { ", ..." } else { "" };
+        let text = format!("left out, being sighted from one mark by angles only: {named}{more}");
+        (!named.is_empty()).then_some(Warning { entry: None, text })
+    }
+
+    /// The reduction says this itself if it has used a point with no height.
+    fn nominal_scale(&self) -> Option<Warning> {
+        let survey = &self.job.survey;
+        if survey.doubt_of_nominal_height(&self.job.book).is_some() {
+            return None;
+        }
+        let mut floating = self
+            .with_role(|role| role == Role::Unknown)
+            .filter(|point| !self.datum(*point).is_known());
+        let unreduced = floating.find(|point| survey.coordinates.fix(*point).is_none())?;
+        let text = self
+            .system()
+            .doubt_of_nominal_height(&self.job.book, unreduced)?;
+        Some(Warning { entry: None, text })
+    }
+}
