@@ -11,6 +11,7 @@ use super::unknowns::Unknowns;
 use crate::book::PointId;
 use crate::gsdm::Enu;
 use nalgebra::DVector;
+use rustc_hash::FxHashSet;
 
 /// A point less certain than this, in metres, or an orientation than this, in radians, is not
 /// determined at all.
@@ -61,28 +62,43 @@ impl Probes {
 }
 
 impl Unknowns<'_> {
-    /// The points that are loose, each with what it lacks.
-    pub(super) fn loose(&self, groups: &[Group], normal: &Normal) -> Vec<(PointId, Lack)> {
+    /// The points that swing with a setup that stands but can turn, and those that hang on them.
+    fn turning(&self, probes: &Probes) -> FxHashSet<PointId> {
         let network = self.network;
-        let probes = Probes::new(groups, normal);
-        let mut loose: Vec<(PointId, Lack)> = Vec::new();
-        for setup in &self.setups {
-            let can_turn =
-                |column: &u32| probes.exceed(LOOSE_ORIENTATION, |probe| probe[*column as usize]);
+        let stands = |point| {
+            !probes.exceed(LOOSE_POINT, |probe| {
+                self.shift(point, probe).length().metres()
+            })
+        };
+        let can_turn =
+            |column: &u32| probes.exceed(LOOSE_ORIENTATION, |probe| probe[*column as usize]);
+        let mut turning = FxHashSet::default();
+        for setup in self
+            .setups
+            .iter()
+            .filter(|setup| setup.orientations.iter().flatten().any(can_turn))
+        {
             let station = setup.listed.station();
-            let stands = !probes.exceed(LOOSE_POINT, |probe| {
-                self.shift(station, probe).length().metres()
-            });
-            if stands && setup.orientations.iter().flatten().any(can_turn) {
+            if stands(station) || turning.contains(&station) {
                 let targets = setup
                     .listed
                     .sights()
                     .map(|(_, sight)| network.principal(sight.target));
-                let targets = targets
-                    .filter(|point| matches!(network.role(*point), Role::Unknown | Role::Sideshot));
-                loose.extend(targets.map(|point| (point, Lack::Orientation)));
+                turning.extend(
+                    targets
+                        .filter(|point| network.role(*point) == Role::Sideshot || !stands(*point)),
+                );
             }
         }
+        turning
+    }
+
+    /// The points that are loose, each with what it lacks.
+    pub(super) fn loose(&self, groups: &[Group], normal: &Normal) -> Vec<(PointId, Lack)> {
+        let network = self.network;
+        let probes = Probes::new(groups, normal);
+        let turning = self.turning(&probes).into_iter();
+        let mut loose: Vec<_> = turning.map(|point| (point, Lack::Orientation)).collect();
         for point in network.with_role(Role::is_placed) {
             let frame = network.system().ellipsoid.frame(self.position(point));
             let local = |probe: &[f64]| -> Enu { frame.to_enu(self.shift(point, probe)) };

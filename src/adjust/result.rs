@@ -82,6 +82,7 @@ impl Unknowns<'_> {
                 frame: instrument.frame,
                 orientation: self.orientation(setup, round, &instrument.frame),
                 node: rounds[round],
+                azimuth_error: None,
                 resection: None,
             };
             if let Some(shot) = station.shoot(network.system(), &mean, None) {

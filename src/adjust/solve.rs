@@ -90,7 +90,8 @@ impl Unknowns<'_> {
     fn solve(&mut self) -> Result<Solution, AdjustError> {
         let mut datum = InnerDatum::new(self);
         let mut groups = self.all_equations(&datum)?;
-        if groups.iter().all(|group| group.rows.is_empty()) && self.setups.is_empty() {
+        let observes = groups.iter().any(|group| !group.rows.is_empty());
+        if !observes && self.setups.is_empty() && self.network.weighted.is_empty() {
             return Err(AdjustError::Empty);
         }
         let mut normal = Normal::new(self.values.len(), &groups)?;

@@ -1,4 +1,6 @@
 mod compass;
+mod free;
+mod lacks;
 
 use super::*;
 use crate::reduce::View;
@@ -294,19 +296,8 @@ fn what_cannot_be_solved_is_refused_by_name() {
             .setup("B", "")
             .shoot("fs", "C", "")
             .traverse("B C D")),
-        (Lack::Orientation, "B C D".into())
+        (Lack::Orientation, "C D".into())
     );
-    let flat = |crew: &mut Crew| {
-        _ = crew
-            .gnss("A", "B")
-            .setup("A", "")
-            .shoot("bs", "B", "")
-            .shoot("ss", "C", "h")
-            .setup("B", "")
-            .shoot("bs", "A", "")
-            .shoot("ss", "C", "h")
-    };
-    assert_eq!(refusal(flat), (Lack::Height, "C".into()));
 }
 
 #[test]
@@ -356,7 +347,12 @@ fn nonsense_is_refused_or_solved_and_never_a_panic() {
             result
                 .iter()
                 .flat_map(|found| view(&job, found).points())
-                .all(|point| point.unwrap().in_space().cov_xyz.0.trace().is_finite()),
+                .all(|point| point
+                    .unwrap()
+                    .sigma_enu
+                    .iter()
+                    .flatten()
+                    .all(|sigma| sigma.metres().is_finite())),
             "seed {seed}"
         );
         outcomes[usize::from(result.is_ok())] += 1;

@@ -115,6 +115,53 @@ impl Crew {
         ))
     }
 
+    /// Control in plan alone.
+    pub fn plan_control(&mut self, name: &str, sigma: f64) -> &mut Self {
+        let off = self.error([sigma, sigma, 0.0]);
+        let at = EARTH.geodetic(self.over(name, 0.0, off));
+        let (lat, lon) = (at.lat.degrees(), at.lon.degrees());
+        self.line(&format!(
+            "control {name} lat={lat:.13}d lon={lon:.13}d sig-en={sigma},{sigma}"
+        ))
+    }
+
+    pub fn height(&self, name: &str) -> f64 {
+        EARTH.height(self.truth[name]).metres()
+    }
+
+    pub fn height_control(&mut self, name: &str, sigma: f64) -> &mut Self {
+        let elev = self.height(name) + self.error([sigma; 3]).x;
+        self.line(&format!("control {name} elev={elev} sig-elev={sigma}"))
+    }
+
+    /// Puts every point at the height of A, and has the book carry points there.
+    pub fn on_the_flat(&mut self) -> &mut Self {
+        let level = self.truth["A"];
+        for point in self.truth.values_mut() {
+            *point = EARTH.level_with(*point, level);
+        }
+        self.line(&format!("set project-elev={}", self.height("A")))
+    }
+
+    pub fn dist(&mut self, from: &str, to: &str) -> &mut Self {
+        let hd =
+            EARTH.line(self.truth[from], self.truth[to]).0.xy().norm() + self.error([0.004; 3]).x;
+        self.line(&format!("dist {from} {to} hd={hd} sig-hd=0.004"))
+    }
+
+    pub fn bearing(&mut self, from: &str, to: &str) -> &mut Self {
+        let az = self.azimuth(from, to) + self.error([8.0 / 3600.0; 3]).x;
+        self.line(&format!("azimuth {from} {to} az={az:.9} sig-az=8"))
+    }
+
+    pub fn angle(&mut self, at: &str, from: &str, to: &str) -> &mut Self {
+        let ha = self.azimuth(at, to) - self.azimuth(at, from) + self.error([6.0 / 3600.0; 3]).x;
+        self.line(&format!(
+            "angle {at} {from} {to} ha={:.9} sig-ha=6",
+            ha.rem_euclid(360.0)
+        ))
+    }
+
     pub fn gnss(&mut self, from: &str, to: &str) -> &mut Self {
         let [dx, dy, dz] = (self.truth[to] + DeltaXyz(self.error([0.003, 0.004, 0.005]))
             - self.truth[from])
@@ -161,7 +208,8 @@ impl Crew {
         ]
     }
 
-    /// Books a pointing at a 1.8 m rod. `keys` has `2` for face 2, and `h` or `z` for angles only.
+    /// Books a pointing at a 1.8 m rod. `keys` has `2` for face 2, `h` or `z` for angles only, and `l` for a level distance
+    /// alone.
     pub fn shoot(&mut self, verb: &str, name: &str, keys: &str) -> &mut Self {
         let [mut ha, mut za, sd] = self.read(name, 1.8);
         if keys.contains('2') {
@@ -170,6 +218,8 @@ impl Crew {
         }
         let rest = if keys.contains('h') {
             String::new()
+        } else if keys.contains('l') {
+            format!(" hd={}", sd * za.to_radians().sin().abs())
         } else if keys.contains('z') {
             format!(" za={za:.9}")
         } else {

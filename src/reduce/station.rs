@@ -39,6 +39,8 @@ pub struct Station {
     pub orientation: Angle,
     /// The errors of `instrument` and `orientation`.
     pub node: NodeId,
+    /// The error of the `azimuth` entry that orients it, as the fourth component of a node.
+    pub azimuth_error: Option<NodeId>,
     pub resection: Option<Resection>,
 }
 
@@ -135,6 +137,7 @@ impl Station {
             frame: system.level_frame(mark.xyz, occupation.settings(book))?,
             orientation: Angle::ZERO,
             node: mark.node,
+            azimuth_error: None,
             resection: None,
         })
     }
@@ -154,7 +157,10 @@ impl Station {
                 ..stated
             });
         }
-        let entry = occupation.orientation.azimuth_entry?;
+        let entry = occupation
+            .orientation
+            .azimuth_entry
+            .filter(|_| occupation.orientation.backsights == [place])?;
         let Record::Plan(observation) = book.record(entry) else {
             return None;
         };
@@ -211,9 +217,7 @@ impl Station {
             orientation: azimuth - readings.ha?,
             gradient: self.frame.0 * gradient,
             node,
-            variance: readings.variances.horizontal
-                + given.map_or(0.0, |given| given.variance)
-                + gradient.dot(&(mean.target.0 * gradient)),
+            variance: readings.variances.horizontal + gradient.dot(&(mean.target.0 * gradient)),
         })
     }
 
@@ -258,9 +262,22 @@ impl Station {
                 .iter()
                 .map(|own| (own.node, turning(own.gradient * share))),
         );
-        parents.extend(kept.map(|kept| (kept.node, Matrix4::from_diagonal(&Vector4::w()))));
+        let of_orientation = Matrix4::from_diagonal(&Vector4::w());
+        parents.extend(kept.map(|kept| (kept.node, of_orientation)));
+        if let Some(Record::Plan(azimuth)) = occupation
+            .orientation
+            .azimuth_entry
+            .map(|entry| book.record(entry))
+        {
+            let error = coordinates
+                .errors
+                .derived(&[], of_orientation * azimuth.variance);
+            station.azimuth_error = Some(error);
+            parents.push((error, of_orientation));
+        }
         let by_centring: Matrix4x3<f64> = by_instrument.fixed_resize(0.0);
-        let centring = system
+        let centring = coordinates
+            .system
             .ellipsoid
             .frame(mark.xyz)
             .cov_to_xyz(occupation.centring(book));

@@ -216,9 +216,9 @@ pub fn help() -> Report {
          Esc leaves, storing nothing.",
     );
     report.say(
-        "Ctrl-T changes what a ruled line takes: zenith and slope, rise (VD) and level distance \
-         (HD), or zenith and HD. HD alone carries no height. Type none as the HI for a setup in \
-         plan alone.",
+        "On a reading, / changes what the line takes: zenith and slope, rise (VD) and level \
+         distance (HD), or zenith and HD. HD alone carries no height. Type none as the HI for a \
+         setup in plan alone.",
     );
     report.heading("Writing values");
     report.say(

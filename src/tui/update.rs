@@ -180,7 +180,8 @@ impl App {
         let trying = matches!(form.purpose, Purpose::Row(_, RowGuide::Stake { .. }))
             && form.focus == rows::DISTANCE;
         let is_row = matches!(form.purpose, Purpose::Row(..));
-        if is_row && *input == Input::Control('t') {
+        let on_a_reading = (rows::HA..=rows::DISTANCE).contains(&form.focus);
+        if is_row && on_a_reading && *input == Input::Key(KeyCode::Char('/')) {
             return RowReadings::of(form).next().put_on(form);
         }
         match form.update(input, units) {

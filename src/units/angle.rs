@@ -326,6 +326,10 @@ fn sexagesimal(text: &str) -> Result<Angle, UnitError> {
         return Err(UnitError::NotAnAngle);
     }
     let [degrees, minutes, seconds] = values;
+    // Programs that round 59.996 write 60.00. With its parts apart, that can mean only one thing.
+    if seconds == 60.0 {
+        return Ok(from_parts(degrees, minutes, 0.0)? + Angle::from_seconds(60.0));
+    }
     from_parts(degrees, minutes, seconds)
 }
 

@@ -1,11 +1,14 @@
-//! The figures of docs/speed.md: `cargo bench`, or `cargo bench -- NAME` for one of points, pages
-//! and adjust. It needs GNU time at /usr/bin/time for memory, and PROJ's `cct` for the comparison.
+//! The figures of docs/speed.md: `cargo bench`, or `cargo bench -- NAME` for one of points, pages,
+//! adjust and networks. It needs GNU time at /usr/bin/time for memory, and PROJ's `cct` for the comparison.
 
 #[path = "../support/jobs.rs"]
 mod jobs;
 #[path = "../support/pty.rs"]
 #[allow(dead_code)]
 mod pty;
+
+#[path = "../support/shapes.rs"]
+mod shapes;
 
 use pty::Pty;
 use std::path::Path;
@@ -100,6 +103,25 @@ fn points(folder: &Path) {
         million.seconds / large.seconds,
         million.megabytes / large.megabytes
     );
+}
+
+fn networks(folder: &Path) {
+    for shape in shapes::SHAPES {
+        for side in [30, 100] {
+            let network = shapes::Network::new(shape, side, 1);
+            std::fs::write(folder.join("shape.notes"), &network.notes).unwrap();
+            let taken = run(folder, 1, &[FIELDBOOK, "adjust", "shape.notes", "--json"]);
+            let adjusted: serde_json::Value =
+                serde_json::from_slice(&std::fs::read(folder.join("output")).unwrap()).unwrap();
+            println!(
+                "adjust, {shape:?} of {side}, {} points: {taken}; {} iterations; variance factor {}; worst miss {:.1} sigmas",
+                network.truth.len(),
+                adjusted["iterations"],
+                adjusted["variance_factor"],
+                network.worst_miss(&adjusted)
+            );
+        }
+    }
 }
 
 fn timed(pty: &mut Pty, keys: &str, wanted: &str) -> f64 {
@@ -227,6 +249,7 @@ fn main() {
             ("points", points as fn(&Path)),
             ("pages", pages),
             ("adjust", adjust),
+            ("networks", networks),
         ] {
             if wanted.is_empty() || wanted.iter().any(|word| word == name) {
                 benchmark(folder.path());

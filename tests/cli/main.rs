@@ -5,8 +5,12 @@ mod commands;
 #[path = "../support/jobs.rs"]
 #[allow(dead_code)]
 mod jobs;
+mod networks;
+mod plan;
 mod read_back;
 mod screens;
+#[path = "../support/shapes.rs"]
+mod shapes;
 mod storage;
 
 #[cfg(unix)]

@@ -32,9 +32,57 @@ fn a_book_of_format_1_opens_whole_and_takes_more() {
         before,
         "reading changes nothing"
     );
-    sandbox.write("more.notes", "leg Pub Later de=0 dn=0 du=1");
+    assert_eq!(format_of(&sandbox, "format-1.fieldbook"), 1);
+    sandbox.write(
+        "more.notes",
+        "leg Pub Later de=0 dn=0 du=1\ncontrol BM elev=9",
+    );
     sandbox.run("import format-1.fieldbook more.notes");
-    assert_eq!(sandbox.json("check format-1.fieldbook")["points"], 19);
+    assert_eq!(sandbox.json("check format-1.fieldbook")["points"], 20);
+    assert_eq!(format_of(&sandbox, "format-1.fieldbook"), 2);
+    let book = Connection::open(sandbox.path("format-1.fieldbook")).unwrap();
+    let old_head: String = book
+        .query_row(
+            "SELECT lower(hex(hash)) FROM entries WHERE number = 52",
+            [],
+            |row| row.get(0),
+        )
+        .unwrap();
+    assert_eq!(checked["head"], old_head);
+}
+
+fn format_of(sandbox: &Sandbox, book: &str) -> i32 {
+    i32::from_be_bytes(sandbox.read(book)[60..64].try_into().unwrap())
+}
+
+/// Format 1 put this book's PEG 0.2 m from where its low backsight truly sends it.
+#[test]
+fn corrected_site_coordinates_are_not_taken_for_damage() {
+    let sandbox = Sandbox::new();
+    let checked = sandbox.json("check format-1-site.fieldbook");
+    assert_eq!(
+        (&checked["points_outdated"], &checked["faults"]),
+        (&1.into(), &serde_json::json!([]))
+    );
+    sandbox.write("more.notes", "remark later");
+    sandbox.run("import format-1-site.fieldbook more.notes");
+    assert_eq!(
+        sandbox.json("check format-1-site.fieldbook")["points_outdated"],
+        0
+    );
+}
+
+#[test]
+fn a_book_of_format_2_opens_whole() {
+    let sandbox = Sandbox::new();
+    assert_eq!(format_of(&sandbox, "format-2.fieldbook"), 2);
+    assert_eq!(sandbox.json("check format-2.fieldbook")["entries"], 19);
+    near(
+        &sandbox.point("format-2.fieldbook", "A")["elev"],
+        &[50.012],
+        1e-4,
+    );
+    assert!(sandbox.point("format-2.fieldbook", "FAR")["n"].is_null());
 }
 
 #[test]
@@ -89,7 +137,7 @@ fn check_finds_what_was_done_behind_the_books_back() {
 #[test]
 fn a_newer_format_and_another_programs_database_are_refused_untouched() {
     for (edit, cause) in [
-        ("PRAGMA user_version = 2", "format 2"),
+        ("PRAGMA user_version = 3", "format 3"),
         (
             "PRAGMA application_id = 7; PRAGMA journal_mode = WAL",
             "another program",

@@ -91,9 +91,16 @@ impl Unknowns<'_> {
         };
         let prism = self.above(to, readings.hr, target);
         if occupation.setup.hi.is_none() || !self.network.are_comparable(from, to) {
+            // An azimuth mark is taken to be so far off that centring does not matter.
+            let is_placed = self.network.role(to).is_placed();
+            let standpoint = if is_placed {
+                instrument.xyz
+            } else {
+                self.position(from)
+            };
             let line = line_of_sight(
                 &system.ellipsoid,
-                instrument.xyz,
+                standpoint,
                 &instrument.frame,
                 prism,
                 readings,
@@ -130,7 +137,9 @@ impl Unknowns<'_> {
         let mut partials = Vec::new();
         if let Some(target) = &unknowns.target {
             partials.extend(self.partials(sight.target).chain(target.partials()));
-            let at_the_instrument = self.partials(from).chain(setup.centring.partials());
+            let is_placed = self.network.role(sight.target).is_placed();
+            let centring = setup.centring.partials().filter(|_| is_placed);
+            let at_the_instrument = self.partials(from).chain(centring);
             partials.extend(at_the_instrument.map(Partial::reversed));
             let of_target = |axis| subject(sight.first(), Kind::Target(axis));
             groups.push(self.eccentricity_prior(target, of_target));

@@ -136,10 +136,33 @@ impl Constraint {
         })
     }
 
+    /// The azimuth that the book gives a backsight, which runs from mark to mark.
+    fn of_given_azimuth(book: &Book, survey: &Survey, id: SightId) -> Option<Self> {
+        let occupation = &survey.occupations()[id.setup];
+        let mark = survey.coordinates.fix(occupation.setup.station)?;
+        let given = Station::given_azimuth(
+            book,
+            occupation,
+            id.place,
+            &survey.coordinates.system,
+            mark.xyz,
+        )?;
+        let measure = PlanMeasure::Azimuth {
+            value: given.value,
+            grid_north: false,
+        };
+        let mean = occupation.mean(book, survey.sight_at(id))?;
+        Some(Self {
+            sighting: None,
+            ..Self::of_sights(survey, &[(id, mean)], measure, given.variance)?
+        })
+    }
+
     /// A sight's level distance, and its direction if its setup is oriented.
     fn of_sight(book: &Book, survey: &Survey, id: SightId) -> impl Iterator<Item = Self> {
         let mean = survey.occupations()[id.setup].mean(book, survey.sight_at(id));
-        let direction = mean.and_then(|mean| {
+        let direction = Self::of_given_azimuth(book, survey, id).or_else(|| {
+            let mean = mean?;
             let value = mean.readings.ha? + survey.stations[id.setup].as_ref()?.orientation;
             let measure = PlanMeasure::Azimuth {
                 value,

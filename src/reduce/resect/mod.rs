@@ -8,7 +8,7 @@ mod first_guess;
 use super::station::Resection;
 use super::{CoordinateError, Coordinates, Fix, HeightDatum, Provenance, Station, Survey};
 use crate::book::{Book, PointId, Verb};
-use crate::gsdm::{CovEnu, CovXyz, Ecef, Enu, Frame, NodeId, Term, widen};
+use crate::gsdm::{CovEnu, CovXyz, DeltaXyz, Ecef, Enu, Frame, NodeId, Term, widen};
 use crate::observe::{CircleUse, Occupation, Orientation, SightLine, SightMean};
 use crate::units::{Angle, Length};
 use first_guess::first_guess;
@@ -34,6 +34,9 @@ struct Known {
     has_height: bool,
     /// Its accuracy, if it is control.
     stated: CovXyz,
+    /// How far the resection finds it to be from where it is stated. The equations are formed there,
+    /// for a loosely stated point may be far off.
+    shift: DeltaXyz,
 }
 
 /// One sight's equations. A reading that was not made has a row of zeros.
@@ -47,6 +50,17 @@ struct Equations {
 }
 
 impl Known {
+    /// Gives the point its share of what a step leaves unexplained. Returns how far that moves it.
+    fn yield_to(&mut self, rows: &Equations, step: &Vector4<f64>, frame: &Frame) -> f64 {
+        let pull = rows
+            .by_prism
+            .tr_mul(&(rows.weights * (rows.misclosures - rows.design * step)));
+        let shift = DeltaXyz(self.stated.0 * frame.0 * pull);
+        (shift - std::mem::replace(&mut self.shift, shift))
+            .length()
+            .metres()
+    }
+
     fn equations(&self, line: &SightLine, frame: &Frame) -> Option<Equations> {
         let readings = if self.has_height {
             self.mean.readings
@@ -66,7 +80,8 @@ impl Known {
                     .push(equation.by_orientation)
                     .transpose(),
             );
-            misclosures[row] = equation.misclosure;
+            misclosures[row] =
+                equation.misclosure + equation.by_line.dot(&frame.to_enu(self.shift).0);
             variances[row] = observation.variance.max(1e-16);
         }
         let of_prism = |cov: CovEnu| by_prism * cov.0 * by_prism.transpose();
@@ -90,6 +105,18 @@ struct Given {
     azimuth: Angle,
     reading: Angle,
     variance: f64,
+}
+
+impl Given {
+    fn weight(self) -> f64 {
+        self.variance.recip().min(HELD)
+    }
+}
+
+/// One step of the iteration, in east, north, up and orientation.
+struct Step {
+    step: Vector4<f64>,
+    cofactors: Matrix4<f64>,
 }
 
 pub(super) struct Resector<'a> {
@@ -140,6 +167,7 @@ impl<'a> Resector<'a> {
                     fix,
                     has_height: false,
                     stated: stated.unwrap_or_default(),
+                    shift: DeltaXyz::default(),
                 });
             }
         }
@@ -210,16 +238,16 @@ impl<'a> Resector<'a> {
         let each = self.known.iter().map(|known| {
             let readings = &known.mean.readings;
             let line = if known.has_height {
-                station.line_to(ellipsoid, known.fix.xyz, readings.hr)
+                station.line_to(ellipsoid, known.fix.xyz + known.shift, readings.hr)
             } else {
-                station.line_of_sight(ellipsoid, known.fix.xyz, readings)
+                station.line_of_sight(ellipsoid, known.fix.xyz + known.shift, readings)
             };
             let mut line = SightLine::new(line, station.orientation);
             if known.has_height && readings.vd.is_some() {
                 line.rise = system
                     .rise(
                         station.instrument,
-                        ellipsoid.raised(known.fix.xyz, readings.hr),
+                        ellipsoid.raised(known.fix.xyz + known.shift, readings.hr),
                     )
                     .ok()?;
             }
@@ -229,82 +257,87 @@ impl<'a> Resector<'a> {
     }
 
     /// None while the known points are too few, or the iteration does not converge.
-    pub fn solve(self) -> Result<Option<Solved>, CoordinateError> {
+    pub fn solve(mut self) -> Result<Option<Solved>, CoordinateError> {
+        const SETTLED: f64 = 1e-6;
         let system = &self.survey.coordinates.system;
         let settings = self.occupation.settings(self.book);
         let Some(((instrument, orientation), first)) = self.start().zip(self.known.first()) else {
             return Ok(None);
         };
+        let base = self
+            .known
+            .iter()
+            .find(|known| known.has_height)
+            .unwrap_or(first)
+            .point;
         let mut station = Station {
             instrument,
             hi: self.occupation.hi(),
             frame: system.level_frame(instrument, settings)?,
             orientation,
             node: first.fix.node,
+            azimuth_error: None,
             resection: None,
         };
         for _ in 0..30 {
             let Some(each) = self.equations(&station) else {
                 break;
             };
-            let mut normal: Matrix4<f64> = each
-                .iter()
-                .map(|rows| rows.design.tr_mul(&rows.weights) * rows.design)
-                .sum();
-            let mut right: Vector4<f64> = each
-                .iter()
-                .map(|rows| rows.design.tr_mul(&rows.weights) * rows.misclosures)
-                .sum();
-            let mut weight_of_given = 0.0;
-            if let Some(given) = self.given() {
-                weight_of_given = given.variance.recip().min(HELD);
-                let azimuth = system.levelled(
-                    self.occupation,
-                    station.instrument,
-                    &station.frame,
-                    given.azimuth,
-                    None,
-                );
-                normal.m44 += weight_of_given;
-                right.w += weight_of_given
-                    * (azimuth - given.reading - station.orientation)
-                        .nearest_zero()
-                        .radians();
-            }
-            if self.datum.is_none() {
-                normal.m33 += HELD;
-            }
-            let Some(cofactors) = normal.cholesky().map(|factor| factor.inverse()) else {
+            let Some(Step { step, cofactors }) = self.step(&station, &each) else {
                 break;
             };
-            let step = cofactors * right;
-            if !(0.0..1e5).contains(&step.norm()) {
-                break;
-            }
+            let yielded = self
+                .known
+                .iter_mut()
+                .zip(&each)
+                .map(|(known, rows)| known.yield_to(rows, &step, &station.frame));
+            let moved = yielded.fold(step.xyz().norm(), f64::max);
             let before = station.instrument;
             station.instrument = before + station.frame.to_ecef(Enu(step.xyz()));
             if self.datum.is_none() {
                 station.instrument = system.ellipsoid.level_with(station.instrument, before);
             }
             station.orientation = (station.orientation + Angle::from_radians(step.w)).on_circle();
-            if step.xyz().norm() <= 1e-6 {
-                let base = self
-                    .known
-                    .iter()
-                    .find(|known| known.has_height)
-                    .unwrap_or(first)
-                    .point;
-                return Ok(Some(self.solved(
-                    station,
-                    &each,
-                    &cofactors,
-                    weight_of_given,
-                    base,
-                )));
+            if moved <= SETTLED {
+                return Ok(Some(self.solved(station, &each, &cofactors, base)));
             }
             station.frame = system.level_frame(station.instrument, settings)?;
         }
         Ok(None)
+    }
+
+    /// None where the equations are singular, or ask for a step that is absurd.
+    fn step(&self, station: &Station, each: &[Equations]) -> Option<Step> {
+        let mut normal = Matrix4::zeros();
+        let mut right = Vector4::zeros();
+        for rows in each {
+            let weighted = rows.design.tr_mul(&rows.weights);
+            normal += weighted * rows.design;
+            right += weighted * rows.misclosures;
+        }
+        if let Some(given) = self.given() {
+            let system = &self.survey.coordinates.system;
+            let azimuth = system.levelled(
+                self.occupation,
+                station.instrument,
+                &station.frame,
+                given.azimuth,
+                None,
+            );
+            normal.m44 += given.weight();
+            right.w += given.weight()
+                * (azimuth - given.reading - station.orientation)
+                    .nearest_zero()
+                    .radians();
+        }
+        if self.datum.is_none() {
+            normal.m33 += HELD;
+        }
+        let cofactors = normal.cholesky()?.inverse();
+        let step = cofactors * right;
+        (0.0..1e5)
+            .contains(&step.norm())
+            .then_some(Step { step, cofactors })
     }
 
     /// The station's errors: those of the readings, and how it moves with each known point.
@@ -313,11 +346,12 @@ impl<'a> Resector<'a> {
         mut station: Station,
         each: &[Equations],
         cofactors: &Matrix4<f64>,
-        weight_of_given: f64,
+
         base: PointId,
     ) -> Solved {
         let mut to_xyz = widen(station.frame.0);
         to_xyz.m44 = 1.0;
+        let weight_of_given = self.given().map_or(0.0, Given::weight);
         let mut local_noise = cofactors.column(3) * cofactors.row(3) * weight_of_given;
         let mut parents: Vec<(NodeId, Matrix4<f64>)> = Vec::new();
         for (known, rows) in self.known.iter().zip(each) {

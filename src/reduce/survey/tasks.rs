@@ -3,7 +3,7 @@
 
 use super::{SightId, Survey};
 use crate::book::{Book, EntryNo, Parts, PointId, Record};
-use crate::gsdm::{Ecef, NodeId, widen};
+use crate::gsdm::{Ecef, NodeId, Propagation, shot_partials, widen};
 use crate::observe::{Orientation, SightMean, Span, span, start_of};
 use crate::reduce::check::{Check, CheckSource};
 use crate::reduce::resect::{Resector, Sights};
@@ -13,6 +13,21 @@ use crate::units::Length;
 use nalgebra::{Matrix3, Matrix4};
 
 type Done = Result<bool, CoordinateError>;
+
+/// A stated azimuth runs from mark to mark, so sideways the point moves with the station's mark and
+/// with the azimuth's own error, and with nothing else.
+fn node_on_azimuth(errors: &mut Propagation, mark: &Fix, station: &Station, shot: &Shot) -> NodeId {
+    let right = shot.swing.try_normalize(0.0).unwrap_or_default();
+    let across = right * right.transpose();
+    let rest = Matrix3::identity() - across;
+    let mut parents = vec![(mark.node, widen(across)), (station.node, widen(rest))];
+    parents.extend(
+        station
+            .azimuth_error
+            .map(|error| (error, shot_partials(shot.swing))),
+    );
+    errors.derived(&parents, widen(rest * shot.noise.0 * rest))
+}
 
 impl Survey {
     /// Gives a point its first position. `source` is the observation that reached it, which checks
@@ -255,13 +270,10 @@ impl Survey {
             .iter()
             .find(|entry| book.record(**entry).label().is_some());
         let entry = labelled.copied().unwrap_or(sight.first());
-        let station = station.node;
+        let errors = &mut self.coordinates.errors;
         let node = match given {
-            None => self
-                .coordinates
-                .errors
-                .shot(station, shot.swing, shot.noise),
-            Some(given) => self.node_on_azimuth(mark.node, station, &shot, given.variance),
+            None => errors.shot(station.node, shot.swing, shot.noise),
+            Some(_) => node_on_azimuth(errors, &mark, station, &shot),
         };
         let height = if mean.readings.give_height() {
             mark.height
@@ -277,23 +289,6 @@ impl Survey {
         };
         self.place(book, target, fix, Some(CheckSource::Sight(id)))?;
         Ok(true)
-    }
-
-    /// A stated azimuth runs from mark to mark, so sideways the point moves with the station's mark
-    /// alone, and by the azimuth's own `variance`.
-    fn node_on_azimuth(
-        &mut self,
-        mark: NodeId,
-        station: NodeId,
-        shot: &Shot,
-        variance: f64,
-    ) -> NodeId {
-        let right = shot.swing.try_normalize(0.0).unwrap_or_default();
-        let across = right * right.transpose();
-        let rest = Matrix3::identity() - across;
-        let parents = [(mark, widen(across)), (station, widen(rest))];
-        let noise = rest * shot.noise.0 * rest + shot.swing * shot.swing.transpose() * variance;
-        self.coordinates.errors.derived(&parents, widen(noise))
     }
 
     /// Whether an entry is a link that waits for the book to be placed on the globe.

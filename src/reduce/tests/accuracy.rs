@@ -6,7 +6,7 @@ const RUNS: u64 = 2000;
 
 /// `figures` gives values with their propagated sigmas. With 2,000 runs a sigma is itself good to
 /// 1.6%.
-fn scatter_agrees(
+pub fn scatter_agrees(
     name: &str,
     plan: impl Fn(&mut Crew),
     figures: impl Fn(&Crew) -> Vec<(f64, f64)>,

@@ -11,12 +11,28 @@ use crate::report::{Reporter, json};
 pub fn any_line(dice: &mut Dice, entries: usize) -> String {
     let [a, b] = [(); 2].map(|()| ["A", "B", "C", "D", "E", "F", "G"][dice.below(7)]);
     let [x, y, z] = [(); 3].map(|()| (dice.uniform() * 300.0).round());
-    let readings = format!(
-        "hr=1.{x} ha={y}{}",
-        ["", " za=88", " za=91 sd=120", " za=272 sd=75"][dice.below(4)]
-    );
-    match dice.below(22) {
+    let c = ["A", "B", "C", "D", "E", "F", "G"][dice.below(7)];
+    let forms = [
+        "",
+        " za=88",
+        " za=91 sd=120",
+        " za=272 sd=75",
+        " hd=90",
+        " hd=60 vd=-7",
+    ];
+    let readings = format!("hr=1.{x} ha={y}{}", forms[dice.below(forms.len())]);
+    match dice.below(30) {
         0 => format!("control {a} lat=42.00{x}d lon=-121.00{y}d h={z} sig-enu=0.01,0.01,0.02"),
+        22 => format!("control {a} lat=42.00{x}d lon=-121.00{y}d"),
+        23 => format!("control {a} elev={z} sig-elev=0.01"),
+        24 => format!(
+            "control {a} n={x} e={y}{}",
+            ["", " elev=1500"][dice.below(2)]
+        ),
+        25 | 26 => format!("dist {a} {b} hd={}", 50.0 + x),
+        27 => format!("azimuth {a} {b} az={y}"),
+        28 => format!("angle {a} {b} {c} ha={z}"),
+        29 => format!("setup {a} hi=none"),
         1..=4 => format!(
             "setup {a} hi=1.5{}",
             ["", "", " circle=azimuth", " circle=kept"][dice.below(4)]
@@ -90,7 +106,11 @@ fn appending_and_taking_back_equal_a_full_replay() {
 
             let pairs = before.iter().zip(job.survey.coordinates.fixes());
             for ((old_point, old), (new_point, new)) in pairs.take(job.survey.unchanged) {
-                assert_eq!((old_point, old.xyz), (new_point, new.xyz), "seed {seed}");
+                assert_eq!(
+                    (old_point, old.xyz, old.height),
+                    (new_point, new.xyz, new.height),
+                    "seed {seed}"
+                );
             }
         }
         fixed += job.survey.coordinates.len();

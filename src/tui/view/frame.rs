@@ -134,7 +134,7 @@ fn form_keys(form: &Form) -> String {
                 .fields()
                 .map(|field| field.label)
                 .join(", ");
-            return format!("Enter next  ↑ back  PgDn store  Esc leave  Ctrl-T {other}");
+            return format!("Enter next  ↑ back  PgDn store  Esc leave  / {other}");
         }
         Purpose::Entry(_) | Purpose::Row(..) | Purpose::Line => "store",
         _ => "go on",
