@@ -23,6 +23,8 @@ mod reduce;
 
 mod adjust;
 
+mod doubt;
+
 mod store;
 
 mod import;

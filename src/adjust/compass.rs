@@ -208,10 +208,7 @@ pub(super) fn adjust(job: &Job, options: &Options) -> Result<Closed, AdjustError
             return Err(AdjustError::NoClosure);
         }
         let text = "the held points leave no station free to move, so no misclosure is spread";
-        warnings.push(Warning {
-            entry: None,
-            text: text.to_owned(),
-        });
+        warnings.push(Warning::general(text));
     }
     coordinates.basis = Basis::Compass;
     coordinates.relocate(|point| Some(stage.survey.coordinates.fix(point)?.xyz));

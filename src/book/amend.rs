@@ -2,6 +2,7 @@
 
 use super::{Entry, EntryNo, Fault, Fields, Key, MOST_ENTRIES, Token, Verb};
 use crate::units::Units;
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::ops::RangeInclusive;
 
@@ -16,6 +17,15 @@ pub fn targets(entry: &Entry) -> Option<RangeInclusive<EntryNo>> {
     let first = first.parse().ok()?;
     let last = last.parse().ok()?;
     (1 <= first && first <= last).then_some(EntryNo(first)..=EntryNo(last))
+}
+
+/// The entry whose doubt a `waive` accepts.
+pub fn waived(entry: &Entry) -> Option<EntryNo> {
+    if entry.verb() != Verb::Waive {
+        return None;
+    }
+    let number = entry.words().exactly_one().ok()?.parse().ok()?;
+    (number >= 1).then_some(EntryNo(number))
 }
 
 /// Each entry of a range.
@@ -41,6 +51,7 @@ pub fn transplanted(
     let moved = |number: &EntryNo| EntryNo(number.0.saturating_add(offset as u32));
     let range =
         targets(entry).map(|range| range_text(&(moved(range.start())..=moved(range.end()))));
+    let range = range.or_else(|| Some(moved(&waived(entry)?).to_string()));
     let replacement = |token: &Token<'_>| match token.key {
         None if entry.verb().points() > 0 => rename(&token.text),
         None => range.clone(),

@@ -112,6 +112,11 @@ keys! {
     At "at" TEXT;
     Without "without" TEXT;
 
+    // Doubts and stakes.
+    Kind "kind" TEXT;
+    Size "size" NUMBER;
+    Miss "miss" SIZE;
+    Fill "fill" LENGTH;
     // Positions and their differences.
     X "x" LENGTH;
     Y "y" LENGTH;

@@ -8,6 +8,7 @@ mod amend;
 mod append;
 mod book_settings;
 mod caution;
+mod doubt_kind;
 mod entry;
 mod error;
 mod fields;
@@ -22,9 +23,10 @@ mod standard;
 mod value;
 mod verb;
 
-pub use amend::{each_in, range_text, targets, transplanted};
+pub use amend::{each_in, range_text, targets, transplanted, waived};
 pub use append::Bookmark;
 pub use book_settings::{BOOK_SETTINGS, BookSetting, BookSettings, Stated};
+pub use doubt_kind::DoubtKind;
 
 pub use entry::{Draft, Entry, EntryNo, LONGEST_LINE, MOST_ENTRIES, Token, parse_notes};
 pub use error::{BookError, Cause, Fault, Place};

@@ -24,6 +24,8 @@ words! {
         Same "same"
         Correlate "correlate"
         Accept "accept"
+        Doubt "doubt"
+        Waive "waive"
         Correct "correct"
         Strike "strike"
     }
@@ -84,7 +86,7 @@ impl Verb {
             Self::Fs | Self::Ss => row(1, Onward, &[
                 Hr, Ha, Za, Sd, Hd, Vd, Code, Desc,
                 SigHa, SigZa, SigSd, SigHd, SigVd, SigPpm, Round, Prism, Ppm, Free,
-                OffAlong, OffRight, OffUp, OffHa,
+                OffAlong, OffRight, OffUp, OffHa, Miss, Fill,
             ]),
             Self::Leg => row(2, Onward, &[
                 Az, Za, Sd, SigAz, SigZa, SigSd, De, Dn, Du, Dlat, Dlon, Dh,
@@ -101,6 +103,8 @@ impl Verb {
             Self::Accept => row(0, Nothing, &[
                 Method, Hold, Free, Sigmas, Network, Inner, Dof, VarianceFactor,
             ]),
+            Self::Doubt => row(0, Nothing, &[Kind]),
+            Self::Waive => row(0, Nothing, &[Kind, Size, Why]),
             Self::Correct => row(0, Amendment, &[Why, Point, From, At, Without]),
             Self::Strike => row(0, Amendment, &[Why]),
         }

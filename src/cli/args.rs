@@ -130,6 +130,21 @@ pub struct ViewArgs {
 }
 
 #[derive(Args)]
+pub struct DoubtArgs {
+    #[command(flatten)]
+    pub query: ReportArgs,
+    /// Those of the adjusted coordinates
+    #[arg(long)]
+    pub adjusted: bool,
+    /// Accept the doubt with this number in the list, by adding an entry to the book
+    #[arg(long, value_name = "N", requires = "why")]
+    pub accept: Option<usize>,
+    /// The reason for accepting it
+    #[arg(long, requires = "accept")]
+    pub why: Option<String>,
+}
+
+#[derive(Args)]
 pub struct CornerArgs {
     #[command(flatten)]
     pub query: ReportArgs,
@@ -322,6 +337,11 @@ pub enum Command {
         #[command(flatten)]
         query: ReportArgs,
     },
+    /// Everything that may make a coordinate wrong, worst first; or accept one with a reason
+    #[command(
+        after_help = "Examples:\n  fieldbook doubts job.fieldbook\n  fieldbook doubts job.fieldbook --accept 2 --why \"pin is bent\""
+    )]
+    Doubts(DoubtArgs),
     /// The area inside corners, with its standard deviation
     #[command(after_help = "Example:\n  fieldbook area job.fieldbook 101 102 103 104")]
     Area(CornerArgs),

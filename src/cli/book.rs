@@ -88,6 +88,16 @@ pub fn run(choice: Option<Choice>, look: Option<Look>) -> Outcome {
         Preferences::remember_look(app.look);
     }
     let path = app.session.path.clone().unwrap_or_default();
+    if let Some(displaced) = app.session.displaced() {
+        let saved = app.session.rescue().about(&path)?;
+        warn(
+            &path,
+            [format!(
+                "{displaced}, so the book is saved as {}",
+                saved.display()
+            )],
+        );
+    }
     if let Err(error) = app.session.close() {
         let text = format!("the book is saved, but no backup could be made: {error}");
         warn(&path, [text]);

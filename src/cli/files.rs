@@ -1,17 +1,20 @@
 //! The commands that write or verify files: import, export and check.
 
 use super::args::{ExportArgs, ImportArgs};
+use super::doubts::warn_of;
 use super::failure::{About, Failure, Outcome, say_about};
 use super::home;
 use super::reports::print_json;
-use super::source::{Loaded, pending_summary, read, warn, with_place};
-use crate::book::Book;
+use super::source::{Loaded, salvage, warn, with_place};
+use crate::book::{Book, Entry, Key};
 use crate::datum::GeoidShelf;
+use crate::doubt::Doubts;
 use crate::export::{self, Destination, Export, ExportError, Format, save};
 use crate::import::{
     Account, ImportError, Joining, Merged, ReadOptions, Source, geoid_folders, merge,
 };
 use crate::reduce::Job;
+use crate::report::{Reporter, doubts_json};
 use crate::store::{Backups, Batch, ImportRecord, Store, StoreError, is_same_file};
 use crate::units::{count, printable};
 use chrono::{Local, SecondsFormat};
@@ -74,6 +77,7 @@ fn merge_file(job: &Job, file: &Path, store: Option<&Store>, args: &ImportArgs) 
         supplied: &args.supplying.supplied(),
         geoids: geoids.as_deref(),
         joining: Some(job),
+        salvage: false,
     };
     let joining = Joining {
         prefix: args.prefix.clone(),
@@ -110,8 +114,34 @@ fn new_warnings(before: &Job, merged: &Merged) -> Vec<String> {
             warnings.push(with_place(&job.book, &warning));
         }
     }
-    warnings.extend(pending_summary(job));
+
     warnings
+}
+
+fn now() -> String {
+    Local::now().to_rfc3339_opts(SecondsFormat::Secs, false)
+}
+
+/// Adds one entry to a stored book that still has the `length` that it was read with.
+pub fn add_entry(book: &Path, length: usize, entry: Entry) -> Outcome {
+    let mut store = match Store::write(book) {
+        Err(StoreError::NotABook) => {
+            return Err(Failure::input(
+                book,
+                format!(
+                    "not a stored book; add this line to its notes: {}",
+                    entry.text()
+                ),
+            ));
+        }
+        opened => opened.about(book)?,
+    };
+    let mut job = stored_job(book, Some(&mut store))?;
+    if job.book.len() != length {
+        return Err(StoreError::Behind).about(book);
+    }
+    job.add(&[entry.stamped(Key::Time, &now())]).about(book)?;
+    store.append(&job, &now(), &Batch::default()).about(book)
 }
 
 fn store_import(
@@ -128,13 +158,12 @@ fn store_import(
     };
     let style = ProgressStyle::with_template("storing {wide_bar} {percent}%");
     bar.set_style(style.unwrap_or(ProgressStyle::default_bar()));
-    let now = Local::now().to_rfc3339_opts(SecondsFormat::Secs, false);
     let batch = Batch {
         imports,
         defer_points: false,
         progress: Some(&|done| bar.set_position(done as u64)),
     };
-    let stored = store.append(job, &now, &batch);
+    let stored = store.append(job, &now(), &batch);
     bar.finish_and_clear();
     stored
 }
@@ -154,8 +183,11 @@ fn print_accounts(
     job: &Job,
     accounts: &[Account],
 ) -> Outcome {
+    let doubts = Doubts::of(job, None);
+    warn_of(&args.book, &job.book, &doubts);
     if args.json {
         let fields = json!({
+            "doubts": doubts_json(&doubts),
             "imports": accounts,
             "entries": job.book.len(),
             "stored": !args.dry_run,
@@ -173,7 +205,7 @@ fn print_accounts(
     let name = args.book.to_string_lossy();
     let holds = if args.dry_run { "would hold" } else { "holds" };
     let entries = count(job.book.len(), "entry");
-    let points = count(job.survey.coordinates.len(), "point");
+    let points = count(job.survey.coordinates.count(), "point");
     writeln!(out, "{} {holds} {entries} and {points}", printable(&name))?;
     Ok(())
 }
@@ -236,10 +268,23 @@ pub fn export(out: &mut dyn Write, args: &ExportArgs) -> Outcome {
         .map_err(|error| Failure::usage(&args.output, error))?;
     // Notes need not reduce to be written out, so a book whose geoid has gone can still be rescued.
     if format.name == "notes" {
-        let source = read(src)?;
-        warn(&src.path, source.account.cautions());
-        let book = Book::new(source.entries).about(&src.path)?;
-        return deliver(out, args, |out| export::notes(&book, out));
+        let source = salvage(src)?;
+        let mut comments: Vec<String> = source.account.cautions().collect();
+        if source.stamps.is_empty() {
+            warn(&src.path, comments.drain(..));
+        }
+        let mut book = Book::new(source.entries.clone()).about(&src.path)?;
+        if let Ok((job, _)) = source.reduce() {
+            let doubts = Doubts::of(&job, None);
+            warn_of(&src.path, &job.book, &doubts);
+            comments.extend(
+                Reporter::of(&job, None)
+                    .knowing(&doubts)
+                    .doubt_lines(usize::MAX),
+            );
+            book = job.book;
+        }
+        return deliver(out, args, |out| export::notes(&book, &comments, out));
     }
     let loaded = Loaded::open(src, &args.viewing)?;
     let export = Export {
@@ -256,7 +301,7 @@ pub fn check(out: &mut dyn Write, book: &Path, json: bool) -> Outcome {
         None => Vec::new(),
     };
     let folders = geoid_folders(book, home::geoids().as_deref());
-    let checked = Store::read(book).and_then(|mut store| store.check(folders));
+    let checked = Store::check(book, folders);
     let is_sound = matches!(&checked, Ok(checked) if checked.faults.is_empty());
     if !is_sound {
         for backup in &backups {

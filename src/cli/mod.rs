@@ -2,6 +2,7 @@
 
 mod args;
 mod book;
+mod doubts;
 mod failure;
 mod files;
 mod home;
@@ -59,6 +60,7 @@ fn dispatch(arguments: Arguments, out: &mut dyn Write) -> Outcome {
             to,
         } => reports::inverse(out, &query, &viewing, &from, &to),
         Command::Closure { same, query } => reports::closure(out, &query, &same),
+        Command::Doubts(args) => doubts::doubts(out, &args),
         Command::Area(corners) => reports::area(out, &corners),
         Command::Volume { base, corners } => reports::volume(out, &corners, &base),
         Command::Alta(corners) => reports::alta(out, &corners),

@@ -3,7 +3,7 @@
 use super::args::{AdjustArgs, CornerArgs, ReportArgs, StakeArgs, ViewArgs};
 use super::failure::{About, Failure, Outcome, say};
 use super::home;
-use super::source::{Loaded, read};
+use super::source::{Loaded, read, salvage};
 use crate::adjust::Options;
 use crate::book::{Book, Draft, Verb};
 use crate::datum;
@@ -37,7 +37,7 @@ pub fn list_points(
     let path = &query.src.path;
     let reporter = loaded.reporter();
     if query.json {
-        return print_json(out, &json::points(&reporter).about(path)?);
+        return loaded.print_json(out, &json::points(&reporter).about(path)?);
     }
     print_report(out, &reporter.points(show, "").about(path)?)
 }
@@ -67,7 +67,7 @@ pub fn shots(out: &mut dyn Write, query: &ReportArgs) -> Outcome {
     let loaded = Loaded::open(&query.src, &ViewArgs::default())?;
     let reporter = loaded.reporter();
     if query.json {
-        return print_json(out, &json::shots(&reporter));
+        return loaded.print_json(out, &json::shots(&reporter));
     }
     print_report(out, &reporter.shots())
 }
@@ -76,7 +76,7 @@ pub fn sets(out: &mut dyn Write, query: &ReportArgs) -> Outcome {
     let loaded = Loaded::open(&query.src, &ViewArgs::default())?;
     let reporter = loaded.reporter();
     if query.json {
-        return print_json(out, &json::sets(&reporter));
+        return loaded.print_json(out, &json::sets(&reporter));
     }
     print_report(out, &reporter.sets())
 }
@@ -98,7 +98,7 @@ pub fn inverse(
         Some(difference) => json::height_difference(&reporter, &difference),
         None => json::inverse(&reporter, &reporter.view.course(from, to).about(path)?),
     };
-    print_json(out, &fields)
+    loaded.print_json(out, &fields)
 }
 
 /// One `--same P=Q`.
@@ -146,7 +146,7 @@ pub fn closure(out: &mut dyn Write, query: &ReportArgs, same: &[String]) -> Outc
     let loaded = Loaded::of(&query.src, source, &ViewArgs::default(), None)?;
     let reporter = loaded.reporter();
     if query.json {
-        return print_json(out, &json::closures(&reporter));
+        return loaded.print_json(out, &json::closures(&reporter));
     }
     print_report(out, &reporter.closures())
 }
@@ -157,7 +157,7 @@ pub fn area(out: &mut dyn Write, args: &CornerArgs) -> Outcome {
     let reporter = loaded.reporter();
     let area = reporter.view.area(&args.points).about(&src.path)?;
     if args.query.json {
-        return print_json(out, &area);
+        return loaded.print_json(out, &area);
     }
     print_report(out, &reporter.area(&args.points, &area).about(&src.path)?)
 }
@@ -177,7 +177,7 @@ pub fn volume(out: &mut dyn Write, args: &CornerArgs, base: &Typed) -> Outcome {
     let base = typed_length(&reporter, Some(base));
     let volume = reporter.view.volume(&args.points, base).about(&src.path)?;
     if args.query.json {
-        return print_json(out, &volume);
+        return loaded.print_json(out, &volume);
     }
     print_report(out, &reporter.volume(base, &volume))
 }
@@ -189,7 +189,7 @@ pub fn alta(out: &mut dyn Write, args: &CornerArgs) -> Outcome {
     let sides = reporter.view.precisions(&loaded.job.survey, &args.points);
     let sides = sides.about(&src.path)?;
     if args.query.json {
-        return print_json(out, &json::alta(&reporter, &sides));
+        return loaded.print_json(out, &json::alta(&reporter, &sides));
     }
     print_report(out, &reporter.alta(&sides))
 }
@@ -244,7 +244,7 @@ pub fn stake(out: &mut dyn Write, args: &StakeArgs) -> Outcome {
     let station = reporter.view.name(occupation.setup.station);
     if args.query.json {
         let fields = json!({"station": station, "ha": aim.circle, "hd": aim.hd});
-        return print_json(out, &fields);
+        return loaded.print_json(out, &fields);
     }
     print_report(out, &reporter.stakeout(station, &target.name, &aim))
 }
@@ -271,7 +271,7 @@ pub fn adjust(out: &mut dyn Write, args: &AdjustArgs) -> Outcome {
     }
     if args.query.json {
         let fields = json::adjustment(&reporter, adjustment, args.residuals).about(&src.path)?;
-        return print_json(out, &fields);
+        return loaded.print_json(out, &fields);
     }
     let mut report = reporter.adjustment(adjustment, args.residuals);
     for (heading, listing) in [
@@ -287,7 +287,7 @@ pub fn adjust(out: &mut dyn Write, args: &AdjustArgs) -> Outcome {
 
 /// The entries need not reduce to be listed, so a book whose geoid has gone can still be read.
 pub fn history_of(out: &mut dyn Write, query: &ReportArgs, point: Option<&str>) -> Outcome {
-    let source = read(&query.src)?;
+    let source = salvage(&query.src)?;
     let path = &query.src.path;
     let book = Book::new(source.entries).about(path)?;
     if let Some(name) = point {
@@ -315,6 +315,7 @@ fn whereabouts(path: &Path) -> Outcome<Geodetic> {
         supplied: &Supplied::default(),
         geoids: geoids.as_deref(),
         joining: None,
+        salvage: false,
     };
     let source = Source::open(path, options).about(path)?;
     let (job, _) = source.reduce().about(path)?;

@@ -1,20 +1,37 @@
 //! Reading SRC, saying what there is to say of it, and choosing the coordinates to use.
 
 use super::args::{SourceArgs, ViewArgs};
+use super::doubts::warn_of;
 use super::failure::{About, Failure, Outcome, say_about};
 use super::home;
+use super::reports::print_json;
 use crate::adjust::{Accepted, Adjustment, Options, adjust};
 use crate::book::Book;
 use crate::datum::CrsSpec;
+use crate::doubt::Doubts;
 use crate::import::{ReadOptions, Source};
 use crate::reduce::{Job, Warning};
-use crate::report::Reporter;
+use crate::report::{Reporter, doubts_json};
 use crate::units::{LengthUnit, Units, count};
+use std::io::Write;
 use std::path::Path;
 
 const MOST_WARNINGS: usize = 25;
 
 pub fn read(src: &SourceArgs) -> Outcome<Source> {
+    open_source(src, false)
+}
+
+/// Reads even a book whose hash chain is broken, and warns that it is.
+pub fn salvage(src: &SourceArgs) -> Outcome<Source> {
+    let source = open_source(src, true)?;
+    if !source.stamps.is_empty() {
+        warn(&src.path, source.account.cautions());
+    }
+    Ok(source)
+}
+
+fn open_source(src: &SourceArgs, salvage: bool) -> Outcome<Source> {
     if let Some(crs) = &src.supplying.crs {
         CrsSpec::parse(crs, Units::default())
             .map_err(|error| Failure::Usage(format!("--crs {crs}: {error}")))?;
@@ -24,6 +41,7 @@ pub fn read(src: &SourceArgs) -> Outcome<Source> {
         supplied: &src.supplying.supplied(),
         geoids: geoids.as_deref(),
         joining: None,
+        salvage,
     };
     Source::open(&src.path, options).about(&src.path)
 }
@@ -52,19 +70,6 @@ pub fn with_place(book: &Book, warning: &Warning) -> String {
         Some(entry) => format!("{}: {}", book.place(entry), warning.text),
         None => warning.text.clone(),
     }
-}
-
-/// What waits, in one line.
-pub fn pending_summary(job: &Job) -> Option<String> {
-    let pending = job.survey.pending(&job.book);
-    let first = pending.first()?;
-    Some(format!(
-        "{}: {} pending; the first, {}, waits for {}",
-        job.book.place(first.entry),
-        count(pending.len(), "entry"),
-        job.book.name(first.point),
-        first.needs
-    ))
 }
 
 /// Reduces a source, and says what there is to say of it.
@@ -97,7 +102,10 @@ fn accepted_options(path: &Path, book: &Book) -> Options {
 
 fn adjust_and_warn(path: &Path, job: &Job, options: &Options) -> Outcome<Adjustment> {
     let adjustment = adjust(job, options).about(path)?;
-    let warnings = adjustment.warnings.iter();
+    let warnings = adjustment
+        .warnings
+        .iter()
+        .filter(|warning| warning.doubt.is_none());
     warn(path, warnings.map(|warning| with_place(&job.book, warning)));
     Ok(adjustment)
 }
@@ -106,12 +114,44 @@ fn adjust_and_warn(path: &Path, job: &Job, options: &Options) -> Outcome<Adjustm
 pub struct Loaded {
     pub job: Job,
     pub adjustment: Option<Adjustment>,
+    pub doubts: Doubts,
     unit: Option<LengthUnit>,
 }
 
+/// Any command's JSON, with the doubts.
+#[derive(serde::Serialize)]
+struct WithDoubts<T> {
+    #[serde(flatten)]
+    fields: T,
+    doubts: serde_json::Value,
+}
+
 impl Loaded {
-    /// `options` asks for an adjustment of its own.
+    /// Warns of the doubts. `options` asks for an adjustment of its own.
     pub fn of(
+        src: &SourceArgs,
+        source: Source,
+        viewing: &ViewArgs,
+        options: Option<Options>,
+    ) -> Outcome<Self> {
+        let loaded = Self::quietly(src, source, viewing, options)?;
+        warn_of(&src.path, &loaded.job.book, &loaded.doubts);
+        Ok(loaded)
+    }
+
+    /// Prints a command's JSON, which always carries the doubts.
+    pub fn print_json(&self, out: &mut dyn Write, fields: &impl serde::Serialize) -> Outcome {
+        print_json(
+            out,
+            &WithDoubts {
+                fields,
+                doubts: doubts_json(&self.doubts),
+            },
+        )
+    }
+
+    /// With no word of the doubts, for a command that lists them itself.
+    pub fn quietly(
         src: &SourceArgs,
         source: Source,
         viewing: &ViewArgs,
@@ -119,24 +159,16 @@ impl Loaded {
     ) -> Outcome<Self> {
         let path = &src.path;
         let job = reduce(path, source)?;
-        let adjustment = if let Some(options) = options {
-            // The adjustment's own report says whether it is in doubt.
-            Some(adjust_and_warn(path, &job, &options)?)
-        } else if viewing.adjusted {
-            let options = accepted_options(path, &job.book);
-            let adjustment = adjust_and_warn(path, &job, &options)?;
-            if let Some(doubt) = &adjustment.doubt {
-                let text = format!("adjusted, but {doubt}; see `fieldbook adjust`");
-                warn(path, [text]);
-            }
-            Some(adjustment)
-        } else {
-            warn(path, pending_summary(&job));
-            None
-        };
+        let options =
+            options.or_else(|| viewing.adjusted.then(|| accepted_options(path, &job.book)));
+        let adjustment = options
+            .map(|options| adjust_and_warn(path, &job, &options))
+            .transpose()?;
+        let doubts = Doubts::of(&job, adjustment.as_ref());
         let mut loaded = Self {
             job,
             adjustment,
+            doubts,
             unit: src.unit,
         };
         loaded.choose_plane(src, viewing)?;
@@ -172,7 +204,7 @@ impl Loaded {
     }
 
     pub fn reporter(&self) -> Reporter<'_> {
-        let mut reporter = Reporter::of(&self.job, self.adjustment.as_ref());
+        let mut reporter = Reporter::of(&self.job, self.adjustment.as_ref()).knowing(&self.doubts);
         if let Some(unit) = self.unit {
             reporter.units.length = unit;
         }

@@ -276,7 +276,12 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         y: south,
         z: Some(0.0),
     };
-    for (line, text) in (6_u8..).zip(export.statement()) {
+    for (line, text) in (6_u32..).zip(
+        export
+            .statement()
+            .into_iter()
+            .chain(export.left_out_of_plan()),
+    ) {
         dxf.text("NOTES", corner, line.into(), &text)?;
     }
     dxf.groups(&[(0, &"ENDSEC"), (0, &"EOF")])?;

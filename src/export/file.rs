@@ -1,10 +1,10 @@
 //! Writing a file whole or not at all.
 
 use super::{ExportError, Written};
-use crate::store::{is_database, is_same_file};
+use crate::store::{is_database, is_same_file, temporary_in};
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Where a file goes.
 pub struct Destination<'a> {
@@ -21,32 +21,41 @@ fn holds_database(path: &Path) -> io::Result<bool> {
     Ok(is_database(&head))
 }
 
+/// The database that a file would be the log or the index of, by its name.
+fn owner_of_log(path: &Path) -> Option<PathBuf> {
+    let name = path.file_name()?.to_str()?;
+    let owner = ["-wal", "-shm", "-journal"]
+        .into_iter()
+        .find_map(|ending| name.strip_suffix(ending))?;
+    Some(path.with_file_name(owner)).filter(|owner| owner.is_file())
+}
+
 /// A hidden file in the folder of `path`, with the permissions of any new file.
 fn temporary_beside(path: &Path) -> io::Result<tempfile::NamedTempFile> {
     let folder = match path.parent() {
         Some(folder) if !folder.as_os_str().is_empty() => folder,
         _ => Path::new("."),
     };
-    // A missing folder is reported without the temporary file's name.
-    folder.metadata()?;
-    let mut builder = tempfile::Builder::new();
-    #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    builder.prefix(".fieldbook-").tempfile_in(folder)
+    temporary_in(folder)
 }
 
 /// Writes beside the destination, and moves the file into place only once it is all on the disk.
 pub fn save(to: &Destination<'_>, write: impl FnOnce(&mut dyn Write) -> Written) -> Written {
     // A link is written through, and not replaced.
     let path = to.path.canonicalize().unwrap_or(to.path.to_owned());
-    if to.source.is_some_and(|source| is_same_file(source, &path)) {
+    let is_source = |path: &Path| to.source.is_some_and(|source| is_same_file(source, path));
+    let is_book = |owner: PathBuf| is_source(&owner) || holds_database(&owner).unwrap_or(false);
+    if is_source(&path) || owner_of_log(&path).is_some_and(is_book) {
         return Err(ExportError::Protected);
     }
     if let Ok(found) = path.metadata() {
         let is_device_or_pipe = !found.is_file() && !found.is_dir();
         if is_device_or_pipe {
             let stream = File::options().write(true).open(&path)?;
-            return write(&mut BufWriter::new(stream));
+            let mut out = BufWriter::new(stream);
+            let cautions = write(&mut out)?;
+            out.flush()?;
+            return Ok(cautions);
         }
         if found.is_file() && holds_database(&path)? {
             return Err(ExportError::Protected);

@@ -2,9 +2,9 @@
 //! cross-covariance.
 
 use super::lists::{comments, push_numbers, push_text};
-use super::{Drawn, Export, ExportError, Written};
+use super::{Drawn, Export, ExportError, Written, omitted};
 use crate::reduce::{Coordinates, MOST_CORRELATED, Point, View};
-use crate::units::count;
+
 use itertools::Itertools;
 use std::io::Write;
 
@@ -64,12 +64,14 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let all = export.points().collect::<Result<Vec<_>, _>>()?;
     let whole = all.iter().filter(|point| point.whole().is_some());
     let points: Vec<Drawn> = whole.copied().filter_map(Drawn::of).collect();
+    let mut left_out = None;
     if points.len() < all.len() {
-        let left_out = count(all.len() - points.len(), "point");
-        cautions.push(format!(
-            "{left_out} known in plan or in height alone left out, having no X/Y/Z"
+        left_out = Some(omitted(
+            all.len() - points.len(),
+            "known in plan or in height alone",
         ));
     }
+    cautions.extend(left_out.clone());
     let uncertain = points.iter().filter(|drawn| !drawn.plan.cov_xyz.is_zero());
     let uncertain: Vec<&Point> = uncertain.map(|drawn| &drawn.point).collect();
     if uncertain.len() > MOST_CORRELATED {
@@ -78,7 +80,13 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
             found: uncertain.len(),
         });
     }
-    comments(preamble(view.coordinates), out)?;
+    comments(
+        preamble(view.coordinates)
+            .into_iter()
+            .chain(export.doubts())
+            .chain(left_out),
+        out,
+    )?;
     for point in &points {
         writeln!(out, "{}", point_row(view, point))?;
     }

@@ -1,6 +1,6 @@
 //! LandXML 1.2: points, and linework as plan features.
 
-use super::xml::{DECLARATION, escaped};
+use super::xml::{DECLARATION, comment, escaped};
 use super::{Drawn, Export, ExportError, Written, vertices};
 use crate::reduce::CoordinateSystem;
 use crate::units::{LengthUnit, fixed};
@@ -113,6 +113,14 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         out,
         r#"<LandXML xmlns="{NAMESPACE}" version="1.2" date="{date}" time="{time}">"#
     )?;
+    let doubts: Vec<_> = export
+        .doubts()
+        .into_iter()
+        .chain(export.left_out_of_plan())
+        .collect();
+    if !doubts.is_empty() {
+        writeln!(out, "{}", comment(&doubts))?;
+    }
     write_units(export.reporter.units.length, out)?;
     write_system(&export.reporter.view.coordinates.system, out)?;
     write_project(export, out)?;

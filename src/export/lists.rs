@@ -83,11 +83,12 @@ impl Export<'_> {
 
     /// The comments of a list, with those that `import` reads back.
     pub(super) fn preamble(&self) -> Vec<String> {
-        let mut lines = self.statement();
+        let mut lines = self.heading();
         lines.push(format!("length={}", self.reporter.units.length.name()));
         if let Some(crs) = self.crs_text() {
             lines.push(format!("crs={crs}"));
         }
+        lines.extend(self.doubts());
         lines
     }
 
@@ -145,7 +146,8 @@ pub(super) fn penzd(export: &Export<'_>, out: &mut dyn Write) -> Written {
 pub(super) fn latlon(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let cautions = export.require_placed()?;
     let mut preamble = export.preamble();
-    preamble.push("angle=deg".to_owned());
+    let before_the_doubts = preamble.partition_point(|line| !line.starts_with("DOUBT"));
+    preamble.insert(before_the_doubts, "angle=deg".to_owned());
     let header = "latitude,longitude,ellipsoid_height,elevation";
     export.list(preamble, header, out, |row, point| {
         push_lat_lon(row, point);

@@ -19,7 +19,7 @@ pub use file::{Destination, save};
 pub use lists::full as full_list;
 pub use pdf::Paper;
 
-use crate::book::Book;
+use crate::book::{Book, DoubtKind};
 use crate::datum::same_datum;
 use crate::reduce::{CoordinateError, Line, Location, Point, QueryError, linework};
 use crate::report::Reporter;
@@ -40,7 +40,7 @@ pub enum ExportError {
     #[error("the file exists; add --force to replace it")]
     Exists,
     #[error(
-        "this is the file being read, or a field book, and is never replaced; choose another name"
+        "this is the file being read, or a field book or its log, and is never replaced; choose another name"
     )]
     Protected,
     #[error(
@@ -56,6 +56,9 @@ pub enum ExportError {
     #[error("the built-in font cannot be embedded")]
     Font,
 }
+
+/// So many doubts of each kind are spelled out at the head of a file.
+const MOST_OF_A_KIND: usize = 5;
 
 /// What to write.
 pub struct Export<'a> {
@@ -78,7 +81,13 @@ pub static FORMATS: [Format; 14] = [
     Format {
         name: "notes",
         extension: "notes",
-        write: |export, out| notes(&export.reporter.job.book, out),
+        write: |export, out| {
+            notes(
+                &export.reporter.job.book,
+                &export.reporter.doubt_lines(MOST_OF_A_KIND),
+                out,
+            )
+        },
     },
     Format {
         name: "pdf",
@@ -175,12 +184,24 @@ impl Format {
     }
 }
 
-/// The book as text: every entry as it was written, struck ones too.
-pub fn notes(book: &Book, out: &mut dyn Write) -> Written {
+/// The book as text: every entry as it was written, struck ones too, and then some comments.
+pub fn notes(book: &Book, comments: &[String], out: &mut dyn Write) -> Written {
     for entry in book.entries().iter() {
         writeln!(out, "{}", entry.text())?;
     }
+    for comment in comments {
+        writeln!(out, "# {}", printable(comment))?;
+    }
     Ok(Vec::new())
+}
+
+/// The doubt that is due where a format cannot hold some points.
+fn omitted(points: usize, which: &str) -> String {
+    format!(
+        "DOUBT ({}): {} {which} left out",
+        DoubtKind::Omitted,
+        count(points, "point")
+    )
 }
 
 /// A point that can be drawn, being known in plan.
@@ -234,12 +255,7 @@ impl<'a> Export<'a> {
         let left_out = alone
             .filter(|name| self.only.is_empty() || self.only.iter().any(|own| own == name))
             .count();
-        (left_out > 0).then(|| {
-            format!(
-                "{} known in height alone left out",
-                count(left_out, "point")
-            )
-        })
+        (left_out > 0).then(|| omitted(left_out, "known in height alone"))
     }
 
     /// The lines that field codes draw, each with its points. There are none when only some points
@@ -258,8 +274,21 @@ impl<'a> Export<'a> {
         Ok(lines)
     }
 
-    /// The job's name, and which frame, foot and kind of height the file holds.
+    /// The job's name, which frame, foot and kind of height the file holds, and the doubts.
     fn statement(&self) -> Vec<String> {
+        [self.heading(), self.doubts()].concat()
+    }
+
+    fn doubts(&self) -> Vec<String> {
+        let lines = self.reporter.doubt_lines(MOST_OF_A_KIND);
+        lines
+            .iter()
+            .map(|line| printable(line).into_owned())
+            .collect()
+    }
+
+    /// The statement without the doubts.
+    fn heading(&self) -> Vec<String> {
         let mut lines = Vec::new();
         let name = self.reporter.job.book.title_item("name");
         if !name.is_empty() {

@@ -259,7 +259,14 @@ impl Sheet {
         let plot = Plot::whole(reporter);
         let note_width = (area.width() / (PITCH * NOTE_SIZE)) as usize;
         let mut notes = Vec::new();
-        for sentence in export.statement() {
+        // The sheet has room for the worst of each kind.
+        let doubts = reporter
+            .doubt_lines(1)
+            .into_iter()
+            .take(8)
+            .chain(export.left_out_of_plan());
+        for sentence in export.heading().into_iter().chain(doubts) {
+            let sentence = crate::units::printable(&sentence);
             notes.extend(fold(&sentence, note_width, "  "));
         }
         let notes_height = NOTE_LEADING * (notes.len() as f64 + 1.0);

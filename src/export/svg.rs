@@ -53,5 +53,5 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         )?;
     }
     writeln!(out, "</g>\n</svg>")?;
-    Ok(Vec::new())
+    Ok(Vec::from_iter(export.left_out_of_plan()))
 }

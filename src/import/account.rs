@@ -1,11 +1,13 @@
 //! The account that ends every import: what was read, what was skipped, and how the file's own
 //! coordinates compare.
 
-use crate::book::{EntryNo, Position};
+use crate::book::{DoubtKind, Entry, EntryNo, Key, Position};
+use crate::doubt;
 use crate::gsdm::Enu;
 use crate::reduce::Job;
 use crate::units::{Length, Units, count};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 /// Records of one kind that did not become entries.
 #[derive(Debug, Clone, serde::Serialize)]
@@ -14,6 +16,9 @@ pub struct Skipped {
     pub count: usize,
     /// The first few.
     pub lines: Vec<u32>,
+    /// False unless the reader knows that they change no number.
+    #[serde(skip)]
+    is_harmless: bool,
 }
 
 /// A position that the file gives for a point that our own reduction fixes.
@@ -66,6 +71,9 @@ pub struct Account {
     pub clashes: Vec<String>,
     #[serde(skip)]
     pub(super) claims: Vec<Claim>,
+    /// The warnings that may make a coordinate wrong. They are kept in the book.
+    #[serde(skip)]
+    pub(super) doubts: Vec<(u32, DoubtKind, String)>,
 }
 
 /// Metres between two positions that do not agree.
@@ -138,7 +146,9 @@ impl Stretch {
 
 impl Skipped {
     fn describe(&self) -> String {
-        let Self { kind, count, lines } = self;
+        let Self {
+            kind, count, lines, ..
+        } = self;
         let word = if *count == 1 { "line" } else { "lines" };
         let listed = lines.iter().join(", ");
         let more = if *count > lines.len() { ", ..." } else { "" };
@@ -147,7 +157,69 @@ impl Skipped {
 }
 
 impl Account {
-    pub(super) fn skip(&mut self, kind: &str, line: u32) {
+    /// Adds a warning that is also a doubt.
+    pub(super) fn doubt(&mut self, line: u32, kind: DoubtKind, text: String) {
+        self.warnings.push((line, text.clone()));
+        self.doubts.push((line, kind, text));
+    }
+
+    pub(super) fn doubt_entry(&self, line: u32, kind: DoubtKind, text: &str) -> Entry {
+        let source = format!("{}:{line}", self.file);
+        doubt::stored(kind, text)
+            .with(Key::Src, source)
+            .entry()
+            .at_line(line)
+    }
+
+    /// The entries that keep with the book what was assumed, and what was not understood.
+    pub(super) fn doubt_entries(&self) -> Vec<Entry> {
+        let said = self
+            .doubts
+            .iter()
+            .map(|(line, kind, text)| self.doubt_entry(*line, *kind, text));
+        let unread = self
+            .skipped
+            .iter()
+            .filter(|skipped| !skipped.is_harmless)
+            .map(|skipped| {
+                let text = format!(
+                    "{}, not knowing whether that changes any number",
+                    skipped.describe()
+                );
+                self.doubt_entry(
+                    skipped.lines.first().copied().unwrap_or(1),
+                    DoubtKind::Unread,
+                    &text,
+                )
+            });
+        said.chain(unread).collect()
+    }
+
+    /// The entry that keeps with the book that the file disagrees with its own coordinates, if it does.
+    pub(super) fn disagreement(&self, units: Units) -> Option<Entry> {
+        let found = self
+            .comparison
+            .as_ref()
+            .filter(|found| !found.astray.is_empty())?;
+        let points: usize = found.astray.iter().map(|stretch| stretch.points).sum();
+        let worst = Length::from_metres(
+            found
+                .worst_horizontal
+                .metres()
+                .hypot(found.worst_vertical.metres()),
+        );
+        let text = format!(
+            "the file's own coordinates differ from ours for {} of {}, most of all for {}, by {}; look for a setup, \
+             a height, a grid or a geoid that it does not record",
+            points,
+            count(found.compared, "point"),
+            found.worst_id,
+            units.named(worst)
+        );
+        Some(self.doubt_entry(found.worst_line, DoubtKind::Disagrees, &text))
+    }
+
+    pub(super) fn skip(&mut self, kind: &str, line: u32, is_harmless: bool) {
         let has_no_room = self.skipped.len() >= MOST_KINDS_SKIPPED
             && self.skipped.iter().all(|skipped| skipped.kind != kind);
         let kind = if has_no_room { "other record" } else { kind };
@@ -156,10 +228,12 @@ impl Account {
                 kind: kind.to_owned(),
                 count: 1,
                 lines: vec![line],
+                is_harmless,
             });
             return;
         };
         skipped.count += 1;
+        skipped.is_harmless &= is_harmless;
         if skipped.count <= MOST_LINES_LISTED {
             skipped.lines.push(line);
         }
@@ -192,9 +266,18 @@ impl Account {
         });
     }
 
-    /// The warnings, as `line N: cause`.
+    /// The warnings that are not doubts, as `line N: cause`.
     pub fn cautions(&self) -> impl Iterator<Item = String> {
-        self.warnings.iter().map(|(line, text)| {
+        let doubts: FxHashSet<_> = self
+            .doubts
+            .iter()
+            .map(|(line, _, text)| (*line, text))
+            .collect();
+        let others = self
+            .warnings
+            .iter()
+            .filter(move |(line, text)| !doubts.contains(&(*line, text)));
+        others.map(|(line, text)| {
             if *line == 0 {
                 text.clone()
             } else {

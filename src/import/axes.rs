@@ -136,7 +136,7 @@ fn is_east_first(file: &mut Transcript<'_>, warn_if_silent: bool) -> bool {
         return true;
     }
     if votes.as_read == 0 && warn_if_silent {
-        file.warn(
+        file.assume(
             "nothing in the file shows the order of the coordinates, and northing is taken to \
              be first; if not, give --order penzd",
         );

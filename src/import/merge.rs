@@ -2,14 +2,13 @@
 //! names found.
 
 use super::{Account, ImportError, Source, book_settings, cautions};
-use crate::book::{Book, Draft, Entry, EntryNo, Key, Record, Settings, Verb, transplanted};
-use crate::reduce::{Job, Moved};
+use crate::book::{
+    Book, DoubtKind, Draft, Entry, EntryNo, Key, Record, Settings, Verb, transplanted,
+};
+use crate::reduce::{ANOTHER_PLACE, Job, Moved};
 use crate::store::{ImportRecord, Store};
 use crate::units::{Length, Units, count};
 use rustc_hash::FxHashSet;
-
-/// Two determinations farther apart than this, in metres, are two points with one name.
-const ANOTHER_POINT: f64 = 0.5;
 
 /// How a file is to join a book.
 #[derive(Debug, Clone, Default)]
@@ -109,7 +108,7 @@ fn clashes(job: &Job, source: &Source, own: &Book) -> Result<Vec<String>, Import
     let differs = |name: &&str| {
         at(name)
             .zip(at(&apart(name)))
-            .is_some_and(|(ours, theirs)| (ours - theirs).length().metres() > ANOTHER_POINT)
+            .is_some_and(|(ours, theirs)| (ours - theirs).length() > ANOTHER_PLACE)
     };
     Ok(shared
         .iter()
@@ -159,8 +158,7 @@ pub fn merge(
         .map(|store| store.imported(source.digest))
         .transpose()?
         .flatten();
-    if let Some(earlier) =
-        earlier.filter(|earlier| !joining.again && job.book.is_live(earlier.last))
+    if let Some(earlier) = earlier.filter(|earlier| !joining.again && earlier.stands_in(&job.book))
     {
         return Err(ImportError::Again {
             name: earlier.name,
@@ -186,9 +184,10 @@ pub fn merge(
             .filter(|_| clashing.contains(name))
             .map(|prefix| format!("{prefix}{name}"))
     };
-    let merged = appended(job, &source, &own, &rename)?;
+    let mut merged = appended(job, &source, &own, &rename)?;
     let mut account = source.account;
     account.compare(&merged, &rename);
+    let mut doubts = Vec::from_iter(account.disagreement(merged.book.units()));
     account.warnings.extend(cautions(&own));
     for warning in book_settings::keep(&job.book, &own, 0).warnings {
         account.warnings.push((0, warning));
@@ -215,7 +214,7 @@ pub fn merge(
     let moves: Vec<_> = job
         .moves(&merged)
         .into_iter()
-        .filter(|(_, moved)| *moved != Moved::Gained)
+        .filter(|(_, moved)| !matches!(moved, Moved::Gained | Moved::GainedHeight))
         .collect();
     if let Some((name, most)) = moves.first() {
         let by = match most {
@@ -231,9 +230,11 @@ pub fn merge(
         );
         account.warnings.push((0, text));
     }
-    account
-        .warnings
-        .extend(unstated_units(&own, job.book.units()).map(|text| (0, text)));
+    if let Some(text) = unstated_units(&own, job.book.units()) {
+        doubts.push(account.doubt_entry(1, DoubtKind::Assumed, &text));
+        account.doubt(0, DoubtKind::Assumed, text);
+    }
+    merged.add(&doubts)?;
     let first = EntryNo::from_index(job.book.len());
     let last = EntryNo(merged.book.len() as u32);
     let record = ImportRecord {

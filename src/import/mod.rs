@@ -51,6 +51,8 @@ pub struct ReadOptions<'a> {
     pub geoids: Option<&'a Path>,
     /// The job that the file is to join.
     pub joining: Option<&'a Job>,
+    /// Whether a book whose hash chain is broken is read all the same, with a warning.
+    pub salvage: bool,
 }
 
 /// The folders in which a file's geoid grid is looked for.
@@ -100,8 +102,13 @@ impl Source {
         if is_database(&bytes) {
             drop(file);
             let mut store = Store::read(path)?;
-            let (entries, kept) = store.load()?;
+            let (entries, kept, broken) = store.salvage()?;
+            let warnings = match broken {
+                Some(broken) if !options.salvage => return Err(broken.into()),
+                _ => Vec::from_iter(broken.map(|broken| (0, broken.to_string()))),
+            };
             let account = Account {
+                warnings,
                 file: name.into_owned(),
                 format: "field book",
                 ..Account::default()
@@ -170,15 +177,17 @@ impl Source {
                 ),
             )
         }));
-        let source = Self {
+        let mut source = Self {
             raw: format.is_some(),
             ..Self::of(entries, shelf, account, options)
         };
         let found = &source.account;
-        let starts = source
-            .entries
-            .iter()
-            .any(|entry| entry.verb() == Verb::Approx);
+        let starts = source.entries.iter().any(|entry| {
+            matches!(
+                entry.verb(),
+                Verb::Approx | Verb::Dist | Verb::Azimuth | Verb::Angle
+            )
+        });
         if source.entries.is_empty()
             || (source.raw
                 && found.shots + found.vectors + found.points + found.claims.len() == 0
@@ -192,6 +201,8 @@ impl Source {
                     .collect(),
             ));
         }
+        source.entries.extend(source.account.doubt_entries());
+        source.account.entries = source.entries.len();
         Ok(source)
     }
 
@@ -260,8 +271,9 @@ impl Source {
 
     /// Reduces the file by itself.
     pub fn reduce(mut self) -> Result<(Job, Account), ImportError> {
-        let job = Job::new(self.entries, self.shelf)?;
+        let mut job = Job::new(self.entries, self.shelf)?;
         self.account.compare(&job, &|_| None);
+        job.add(self.account.disagreement(job.book.units()).as_slice())?;
         if self.stamps.is_empty() {
             self.account.warnings.extend(cautions(&job.book));
         }

@@ -41,6 +41,7 @@ fn source(
             supplied,
             geoids: None,
             joining,
+            salvage: false,
         },
     )
 }
@@ -180,7 +181,10 @@ fn a_vector_that_cannot_be_brought_to_the_mark_is_left_out_with_a_warning() {
         let (job, account) = read(fixture("vector", name).replace(old, new)).unwrap();
         assert!(
             job.view().point("ROVER").is_err()
-                && account.cautions().any(|caution| caution.contains(cause)),
+                && account
+                    .doubts
+                    .iter()
+                    .any(|(.., doubt)| doubt.contains(cause)),
             "{name}"
         );
     }
@@ -451,11 +455,9 @@ fn notes_that_state_no_unit_or_move_control_bring_a_warning() {
     let book = job("set length=usft\ncontrol A n=0 e=0 elev=0\ncontrol B n=100 e=0 elev=0");
     let cautions = |notes: &str| {
         let source = source(notes, &Supplied::default(), Some(&book)).unwrap();
-        merge(&book, source, None, &Joining::default())
-            .unwrap()
-            .account
-            .cautions()
-            .collect::<String>()
+        let merged = merge(&book, source, None, &Joining::default()).unwrap();
+        let warnings = merged.account.warnings.into_iter();
+        warnings.map(|(_, text)| text).collect::<String>()
     };
     assert!(cautions("leg A C de=1 dn=1 du=0").contains("length=m (the book has usft)"));
     assert_eq!(cautions("set length=m\nleg A C de=1 dn=1 du=0"), "");

@@ -1,7 +1,7 @@
 //! What a format's reader tells of a file, line by line. [`super::compose`] makes entries of it.
 
 use super::{Account, ImportError, Need, Problem, Supplied};
-use crate::book::{Accuracy, Draft, Key, Label, Position, Verb};
+use crate::book::{Accuracy, DoubtKind, Draft, Key, Label, Position, Verb};
 use crate::datum::Plane;
 use crate::gsdm::DeltaXyz;
 use crate::units::{Angle, AngleUnit, Length, LengthUnit, UnitError, Units, number};
@@ -375,30 +375,58 @@ impl<'a> Transcript<'a> {
         self.events.push((self.line, event));
     }
 
+    /// Passes over a line that is known to change no number.
     pub fn skip(&mut self, kind: &str) {
-        self.account.skip(kind, self.line);
+        self.account.skip(kind, self.line, true);
     }
 
-    /// Skips a record of a type that the reader does not use.
+    /// Passes over a line that may matter, which is a doubt.
+    pub fn skip_unread(&mut self, kind: &str) {
+        self.account.skip(kind, self.line, false);
+    }
+
+    /// Skips a record of a type that the reader does not understand.
     pub fn skip_record(&mut self, kind: &str) {
-        self.skip(&format!(
+        self.skip_unread(&format!(
             "{} record",
             kind.chars().take(24).collect::<String>()
         ));
     }
 
-    /// Warns, the first time only.
+    fn is_news(&self, text: &str) -> bool {
+        let warnings = &self.account.warnings;
+        warnings.len() < 200 && warnings.iter().all(|(_, earlier)| earlier != text)
+    }
+
+    /// Warns of something that moves no point, the first time only.
     pub fn warn(&mut self, text: impl Into<String>) {
         let text = text.into();
-        if self.account.warnings.len() < 200
-            && self
-                .account
-                .warnings
-                .iter()
-                .all(|(_, earlier)| *earlier != text)
-        {
+        if self.is_news(&text) {
             self.account.warnings.push((self.line, text));
         }
+    }
+
+    /// Raises a doubt, the first time only.
+    pub fn doubt(&mut self, kind: DoubtKind, text: impl Into<String>) {
+        let text = text.into();
+        let is_new_kind = self
+            .account
+            .doubts
+            .iter()
+            .all(|(_, earlier, _)| *earlier != kind);
+        if is_new_kind || self.is_news(&text) {
+            self.account.doubt(self.line, kind, text);
+        }
+    }
+
+    /// Says what is taken for something that the file leaves out.
+    pub fn assume(&mut self, text: impl Into<String>) {
+        self.doubt(DoubtKind::Assumed, text);
+    }
+
+    /// Says what the file holds that is not used.
+    pub fn leave_unread(&mut self, text: impl Into<String>) {
+        self.doubt(DoubtKind::Unread, text);
     }
 
     /// States the units from here on.

@@ -5,6 +5,7 @@
 //! refraction applies.
 
 mod aliases;
+mod closing;
 mod control;
 mod kinds;
 mod list;
@@ -23,7 +24,7 @@ pub use kinds::{
 pub use list::{Listed, ListedSetup, OrientationGroup};
 pub use mean::{SightMean, target_errors};
 pub use occupation::{Occupation, Sight};
-pub use orientation::{CircleUse, Orientation};
+pub use orientation::{CircleUse, Orientation, azimuth_marks};
 pub use readings::{Observation, Readings, ResolvedPointing};
 
 use crate::book::{Book, EntryNo, Record};

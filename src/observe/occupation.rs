@@ -1,8 +1,9 @@
 //! A setup and its pointings, gathered by target and resolved into observations.
 
+use super::closing;
 use super::rounds::{Round, RoundFinder};
 use super::{Azimuth, Orientation, ResolvedPointing};
-use crate::book::{Book, Circle, EntryNo, PointId, Pointing, Settings, Setup};
+use crate::book::{Book, Circle, EntryNo, PointId, Pointing, Settings, Setup, Verb};
 use crate::gsdm::CovEnu;
 use crate::units::Length;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -53,19 +54,43 @@ impl Occupation {
         let mut sights: Vec<Sight> = Vec::with_capacity(pointings.len());
         let mut places = FxHashMap::with_capacity_and_hasher(pointings.len(), FxBuildHasher);
         let mut rounds = RoundFinder::default();
+        let backsights = pointings
+            .iter()
+            .filter_map(|number| book.pointing(*number).filter(|pointing| pointing.backsight));
+        let backsights: SmallVec<[PointId; 4]> =
+            backsights.map(|pointing| pointing.target).collect();
+        let mut last_place = 0;
         for &number in pointings {
             let pointing = book.pointing(number)?;
             rounds.take(book, number, pointing);
-            let place = *places.entry(pointing.target).or_insert(sights.len());
+            let target = pointing.target;
+            let disagrees = |place: &usize| {
+                let is_a_return = *place != last_place && sights[*place].backsight;
+                is_a_return
+                    && rounds.is_in_first_round()
+                    && !closing::agree(book, sights[*place].first(), number)
+            };
+            let is_a_check = backsights.contains(&target)
+                && (book.entry(number).verb() == Verb::Ss
+                    || places.get(&target).is_some_and(disagrees));
+            let place = if is_a_check {
+                // Checks that follow one another, as two faces do, are one.
+                let follows = sights.get(last_place).is_some_and(|last| {
+                    last.target == target && places.get(&target) != Some(&last_place)
+                });
+                if follows { last_place } else { sights.len() }
+            } else {
+                *places.entry(target).or_insert(sights.len())
+            };
             if place == sights.len() {
-                let entries = SmallVec::new();
                 sights.push(Sight {
-                    target: pointing.target,
+                    target,
                     backsight: false,
-                    entries,
+                    entries: SmallVec::new(),
                 });
             }
-            sights[place].backsight |= pointing.backsight;
+            last_place = place;
+            sights[place].backsight |= pointing.backsight && !is_a_check;
             sights[place].entries.push(number);
         }
         let same_mark = before.is_some_and(|before| before.setup.station == setup.station);
@@ -105,7 +130,14 @@ impl Occupation {
         !self.sights.is_empty() && pointings.all(|pointing| pointing.reading.ha.is_none())
     }
 
-    /// The place in `sights` of the sight of a point.
+    /// The place in `sights` of the sight that a pointing is part of.
+    pub fn place_of_entry(&self, entry: EntryNo) -> Option<usize> {
+        self.sights
+            .iter()
+            .position(|sight| sight.entries.contains(&entry))
+    }
+
+    /// The place in `sights` of the first sight of a point.
     pub fn place_of(&self, target: PointId) -> Option<usize> {
         self.sights.iter().position(|sight| sight.target == target)
     }

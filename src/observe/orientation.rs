@@ -7,7 +7,20 @@
 //! occupation for the adjustment and the writers to read.
 
 use super::Occupation;
-use crate::book::{Book, Circle, EntryNo};
+use crate::book::{Book, Circle, EntryNo, PlanMeasure, PointId, Record};
+use rustc_hash::FxHashSet;
+
+/// The points that the book gives an azimuth to. They need no position.
+pub fn azimuth_marks(book: &Book) -> FxHashSet<PointId> {
+    let mark = |(_, record): (_, &Record)| match record {
+        Record::Pointing(pointing) => pointing.az().map(|_| pointing.target),
+        Record::Plan(plan) => {
+            matches!(plan.measure, PlanMeasure::Azimuth { .. }).then_some(plan.to)
+        }
+        _ => None,
+    };
+    book.records().filter_map(mark).collect()
+}
 
 /// What the circle itself adds.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

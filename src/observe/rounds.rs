@@ -69,6 +69,11 @@ impl RoundFinder {
             })
     }
 
+    /// Whether the circle has stood still so far.
+    pub fn is_in_first_round(&self) -> bool {
+        self.rounds.len() <= 1
+    }
+
     pub fn finish(self) -> Vec<Round> {
         self.rounds
     }

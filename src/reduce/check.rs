@@ -80,18 +80,28 @@ pub struct Miss<T> {
 
 /// A miss of more than this many sigmas comes by chance once in a thousand times.
 pub const ALARM: f64 = 3.29;
+/// So much of any miss may be rounding.
+const ROUNDING: Length = Length::from_metres(0.0005);
+const ROUNDING_OF_ANGLE: Angle = Angle::from_seconds(1.0);
 
 impl Miss<Length> {
-    /// Whether the miss is within its expected error of `explained`. The last half millimetre is
-    /// rounding.
+    /// Its size in sigmas, but for rounding.
+    pub fn in_sigmas(&self) -> f64 {
+        (self.value.abs() - ROUNDING).metres() / self.sigma.metres().max(1e-9)
+    }
+    /// Whether the miss is within its expected error of `explained`.
     pub fn fits(&self, explained: Length) -> bool {
-        (self.value - explained).abs() <= self.sigma * ALARM + Length::from_metres(0.0005)
+        (self.value - explained).abs() <= self.sigma * ALARM + ROUNDING
     }
 }
 
 impl Miss<Angle> {
     pub fn fits(&self) -> bool {
-        self.value.abs() <= self.sigma * ALARM + Angle::from_seconds(1.0)
+        self.value.abs() <= self.sigma * ALARM + ROUNDING_OF_ANGLE
+    }
+
+    pub fn in_sigmas(&self) -> f64 {
+        (self.value.abs() - ROUNDING_OF_ANGLE).radians() / self.sigma.radians().max(1e-12)
     }
 }
 
@@ -113,6 +123,16 @@ pub struct SightCheck {
 }
 
 impl SightCheck {
+    /// The largest of its misses, in sigmas.
+    pub fn in_sigmas(&self) -> f64 {
+        let lengths = [self.distance, self.height]
+            .into_iter()
+            .flatten()
+            .map(|miss| miss.in_sigmas());
+        lengths
+            .chain(self.angle.map(|miss| miss.in_sigmas()))
+            .fold(0.0, f64::max)
+    }
     pub fn passes(&self) -> bool {
         self.angle.is_none_or(|miss| miss.fits())
             && [self.distance, self.height]

@@ -87,7 +87,7 @@ impl Survey {
         Some(*check)
     }
 
-    fn closure(&self, book: &Book, check: &Check) -> Option<Closure> {
+    pub(super) fn closure(&self, book: &Book, check: &Check) -> Option<Closure> {
         if self.is_backsight(check) || check.parts == Parts::default() {
             return None;
         }

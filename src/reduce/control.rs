@@ -6,9 +6,10 @@ use super::{
     Basis, CoordinateError, CoordinateSystem, Coordinates, Fix, HeightDatum, Provenance,
     ReduceError, Warning, correlated_groups,
 };
-use crate::book::{Book, Control, EntryNo, PointId, Position, Stated};
+use crate::book::{Book, Control, DoubtKind, EntryNo, PointId, Position, Record, Stated};
 use crate::gsdm::{CovEnu, CovXyz, Ecef, Propagation, widen};
 use crate::observe::{ControlPoint, Controls};
+use crate::units::Length;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -34,6 +35,18 @@ fn oddity(system: &CoordinateSystem, control: &Stated<&Control>, xyz: Ecef) -> O
         "is outside the area of use of {}; {slip}",
         grid.name
     ))
+}
+
+/// Two positions farther apart than this are not one point, but two with one name.
+pub const ANOTHER_PLACE: Length = Length::from_metres(0.5);
+
+/// How far apart in plan two `control` entries put their point.
+fn apart(book: &Book, system: &CoordinateSystem, entries: [EntryNo; 2]) -> Option<Length> {
+    let [earlier, later] = entries.map(|entry| match book.record(entry) {
+        Record::Control(control) => system.position(entry, control.position).ok()?,
+        _ => None,
+    });
+    Some(system.ellipsoid.line(earlier?, later?).horizontal())
 }
 
 /// A control point with its plan position and its height put together.
@@ -142,7 +155,16 @@ pub(super) fn place(
             "control for {name} replaces that of {}",
             book.place(replaced.earlier)
         );
-        warnings.push(Warning::at(replaced.later, text));
+        let warning = Warning::at(replaced.later, text);
+        warnings.push(
+            match apart(book, &system, [replaced.earlier, replaced.later]) {
+                Some(apart) if apart > ANOTHER_PLACE => {
+                    let text = format!("{}, {} away", warning.text, book.units().named(apart));
+                    Warning { text, ..warning }.doubting(DoubtKind::Name)
+                }
+                _ => warning,
+            },
+        );
     }
     let mut standing = Vec::new();
     let mut covariances: FxHashMap<PointId, CovXyz> = FxHashMap::default();
@@ -158,7 +180,9 @@ pub(super) fn place(
         };
         let name = book.name(control.point);
         if let Some(oddity) = oddity(&system, &stated, placed.xyz) {
-            warnings.push(Warning::at(stated.entry, format!("{name} {oddity}")));
+            warnings.push(
+                Warning::at(stated.entry, format!("{name} {oddity}")).doubting(DoubtKind::Unit),
+            );
         }
         system.begin_at(name, placed.xyz);
         covariances.insert(

@@ -3,7 +3,9 @@
 use super::survey::SightId;
 use super::{Miss, SightCheck, Survey};
 use crate::book::{Book, EntryNo, Key, Parts, PointId};
+use crate::observe::Sight;
 use crate::units::{Angle, Length, LengthUnit, fixed};
+use itertools::Itertools;
 
 /// A difference between two common prism constants.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -34,6 +36,14 @@ pub enum Diagnosis {
     Height {
         entry: EntryNo,
         key: Key,
+        booked: Length,
+        should_be: Length,
+    },
+    /// The HR of every pointing from `first` to `last` would have to be `should_be`: the rod was changed,
+    /// and that was not booked.
+    Rod {
+        first: EntryNo,
+        last: EntryNo,
         booked: Length,
         should_be: Length,
     },
@@ -74,6 +84,19 @@ impl Diagnosis {
                 format!(
                     "{name} {place} {} (#{entry}) is {by} too {way}: {} fits",
                     book.fields(entry).point(),
+                    units.len(should_be)
+                )
+            }
+            Self::Rod {
+                first,
+                last,
+                booked,
+                should_be,
+            } => {
+                let way = if booked > should_be { "high" } else { "low" };
+                let by = units.len((booked - should_be).abs());
+                format!(
+                    "HR on all of #{first} to #{last} is {by} too {way}: {} fits",
                     units.len(should_be)
                 )
             }
@@ -133,7 +156,7 @@ impl Inquiry<'_> {
             check,
         } = *self;
         let setup = survey.observations.place_of(check.setup)?;
-        let place = survey.occupations()[setup].place_of(check.target)?;
+        let place = survey.occupations()[setup].place_of_entry(check.entry)?;
         let station = survey.stations[setup].as_ref()?;
         let readings = check.mean.readings;
         let level = readings.level()?;
@@ -202,7 +225,8 @@ impl Inquiry<'_> {
             .flatten();
 
         let mut others = survey.checks_from(book, check.setup);
-        others.retain(|other| other.target != check.target);
+        others.retain(|other| other.entry != check.entry);
+        let run = hr.and_then(|_| self.run_on_one_rod(&others, miss));
         let another_misses_by = |size: Length| {
             others
                 .iter()
@@ -210,11 +234,57 @@ impl Inquiry<'_> {
                 .any(|other| other.fits(size))
         };
         let causes = match (another_misses_by(Length::ZERO), another_misses_by(miss)) {
-            (true, false) => vec![hr],
-            (false, true) => vec![hi, earlier],
-            _ => vec![hr, hi, earlier],
+            (true, false) => vec![run, hr],
+            (false, true) => vec![hi, earlier, run],
+            (true, true) => vec![run, hr, hi, earlier],
+            (false, false) => vec![hr, hi, earlier, run],
         };
         causes.into_iter().flatten().collect()
+    }
+
+    /// The unbroken run of pointings about the check that are booked with its HR, as far as a check that
+    /// has passed on either side. None if that is the check alone.
+    fn run_on_one_rod(&self, others: &[SightCheck], miss: Length) -> Option<Diagnosis> {
+        let Self {
+            book,
+            survey,
+            check,
+        } = *self;
+        let booked = check.mean.readings.hr;
+        let sights = &survey.occupation(check.setup)?.sights;
+        let passed = others
+            .iter()
+            .filter(|other| other.height.is_some_and(|miss| miss.fits(Length::ZERO)));
+        let proven: Vec<EntryNo> = passed.map(|other| other.entry).collect();
+        let is_doubtful = |sight: &Sight| !proven.contains(&sight.first());
+        let all = sights.iter().flat_map(|sight| {
+            sight
+                .entries
+                .iter()
+                .map(|entry| (*entry, is_doubtful(sight)))
+        });
+        let all: Vec<(EntryNo, bool)> = all.sorted().collect();
+        let shares = |(entry, is_doubtful): &(EntryNo, bool)| {
+            *is_doubtful
+                && book
+                    .pointing(*entry)
+                    .is_some_and(|pointing| pointing.hr == Some(booked))
+        };
+        let mut runs = all.split(|pointing| !shares(pointing));
+        let run = runs.find(|run| run.iter().any(|(entry, _)| *entry == check.entry))?;
+        let has_others = run.iter().any(|(entry, _)| {
+            book.pointing(*entry)
+                .is_some_and(|own| own.target != check.target)
+        });
+        let [(first, _), .., (last, _)] = *run else {
+            return None;
+        };
+        has_others.then_some(Diagnosis::Rod {
+            first,
+            last,
+            booked,
+            should_be: booked + miss,
+        })
     }
 
     /// The entry that measured the same line from its other end, and fixed the station by it.

@@ -1,7 +1,7 @@
 //! What can stop a reduction, what only deserves a word, and what is wrong with a question put to a
 //! survey.
 
-use crate::book::{Book, EntryNo, Place};
+use crate::book::{Book, DoubtKind, EntryNo, Place};
 use crate::datum::{GeoidError, GridError};
 
 /// Why a position cannot be had on the book's datum, grid or geoid.
@@ -64,6 +64,8 @@ impl CoordinateError {
 pub struct Warning {
     pub entry: Option<EntryNo>,
     pub text: String,
+    /// Its kind, if it may make a coordinate wrong, and so is listed among the doubts instead.
+    pub doubt: Option<DoubtKind>,
 }
 
 impl Warning {
@@ -71,6 +73,23 @@ impl Warning {
         Self {
             entry: Some(entry),
             text: text.into(),
+            doubt: None,
+        }
+    }
+
+    /// One about the whole book.
+    pub fn general(text: impl Into<String>) -> Self {
+        Self {
+            entry: None,
+            text: text.into(),
+            doubt: None,
+        }
+    }
+
+    pub fn doubting(self, kind: DoubtKind) -> Self {
+        Self {
+            doubt: Some(kind),
+            ..self
         }
     }
 }

@@ -72,7 +72,7 @@ impl Survey {
         stand
     }
 
-    fn constraint_of(&self, book: &Book, check: &Check) -> Option<Constraint> {
+    pub(super) fn constraint_of(&self, book: &Book, check: &Check) -> Option<Constraint> {
         match check.source {
             CheckSource::Plan { mark: None } => Constraint::of_entry(book, check.entry),
             CheckSource::Plan { mark: Some(mark) } => {
@@ -82,7 +82,7 @@ impl Survey {
         }
     }
 
-    fn plan_check(&self, book: &Book, check: &Check) -> Option<PlanCheck> {
+    pub(super) fn plan_check(&self, book: &Book, check: &Check) -> Option<PlanCheck> {
         let constraint = self.constraint_of(book, check)?;
         let equation = constraint.linearize(book, self, None)?;
         let variance = self.coordinates.errors.variance(&equation.terms).x + equation.variance;

@@ -63,7 +63,8 @@ impl Survey {
             let record = book.record(self.coordinates.fix(point)?.entry);
             if let Record::Pointing(pointing) = record {
                 let setup = self.observations.place_of(pointing.setup?)?;
-                let place = self.occupations()[setup].place_of(point)?;
+                let place =
+                    self.occupations()[setup].place_of_entry(self.coordinates.fix(point)?.entry)?;
                 return Some(SightId { setup, place });
             }
             if !matches!(record, Record::Setup(_) | Record::Same { .. }) {

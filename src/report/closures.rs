@@ -146,6 +146,32 @@ impl Reporter<'_> {
             tone,
             None,
         );
+        if closure.legs() <= 2 {
+            let setup = book
+                .pointing(closure.entry)
+                .and_then(|pointing| pointing.setup);
+            let checks = setup
+                .filter(|_| verdict.passes == Some(false))
+                .map(|setup| self.job.survey.checks_from(book, setup));
+            for check in checks
+                .iter()
+                .flatten()
+                .filter(|check| check.entry == closure.entry)
+            {
+                self.causes(check, report);
+            }
+        }
+    }
+
+    /// What would explain a check, if it misses.
+    fn causes(&self, check: &SightCheck, report: &mut Report) {
+        let book = &self.job.book;
+        let diagnoses = diagnose(book, &self.job.survey, check);
+        if !diagnoses.is_empty() {
+            let mut causes = diagnoses.iter().map(|diagnosis| diagnosis.describe(book));
+            let text = format!("Entry {}: {}", check.entry, causes.join("; or "));
+            report.linked(text, Tone::Alert, Some(Jump::Entry(check.entry)));
+        }
     }
 
     /// What the book's standard holds a closure against, where it has a figure for that.
@@ -204,13 +230,7 @@ impl Reporter<'_> {
         report.table(self.backsight_table(&checks));
         report.gap();
         for check in &checks {
-            let diagnoses = diagnose(book, survey, check);
-            if diagnoses.is_empty() {
-                continue;
-            }
-            let mut causes = diagnoses.iter().map(|diagnosis| diagnosis.describe(book));
-            let text = format!("Entry {}: {}", check.entry, causes.join("; or "));
-            report.linked(text, Tone::Alert, Some(Jump::Entry(check.entry)));
+            self.causes(check, report);
         }
     }
 

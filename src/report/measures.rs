@@ -320,8 +320,8 @@ impl Reporter<'_> {
             "Allowed is 2 cm + 50 ppm between adjacent corners. The standard asks for a \
              least-squares adjustment.",
         );
-        if let Some(doubt) = self.doubt() {
-            let text = format!("DO NOT CERTIFY these figures yet: {doubt}");
+        if let Some(doubt) = self.doubts().open.first() {
+            let text = format!("DO NOT CERTIFY these figures yet: {}", doubt.text);
             report.linked(text, Tone::Alert, None);
         }
         let unchecked = self.unchecked_corners(sides);
@@ -335,6 +335,7 @@ impl Reporter<'_> {
 
     pub fn stakeout(&self, station: &str, target: &str, aim: &Aim) -> Report {
         let mut report = Report::new(format!("Stakeout of {target} from {station}"));
+        self.count_doubts(&mut report);
         report.say(format!(
             "Turn the circle to  {}",
             self.units.dir(aim.circle)

@@ -3,6 +3,7 @@
 mod adjustment;
 mod closures;
 mod compass;
+mod doubts;
 mod history;
 pub mod json;
 mod measures;
@@ -15,6 +16,7 @@ mod title;
 
 pub use adjustment::components;
 pub use closures::{plan_check_text, ratio_of, ratio_text, sight_check_text};
+pub use doubts::{doubt_lines, doubts_json, waived_json};
 pub use history::history;
 pub use notes::{NoteLine, note_lines, pages, reading_text, setup_heading};
 pub use plot::{Plot, Spot, Stroke, round_down};
@@ -23,6 +25,7 @@ pub use table::{Jump, Report, Row, Table, Tone, fit, fold};
 pub use title::crs_list;
 
 use crate::adjust::Adjustment;
+use crate::doubt::Doubts;
 use crate::reduce::{Job, View};
 use crate::units::{Length, Units};
 
@@ -42,6 +45,8 @@ pub struct Reporter<'a> {
     pub view: View<'a>,
     pub units: Units,
     pub adjustment: Option<&'a Adjustment>,
+    /// The doubts, if they are worked out already.
+    pub known_doubts: Option<&'a Doubts>,
 }
 
 impl<'a> Reporter<'a> {
@@ -59,6 +64,15 @@ impl<'a> Reporter<'a> {
             },
             units: job.book.units(),
             adjustment,
+            known_doubts: None,
+        }
+    }
+
+    /// Spares it working out the doubts again.
+    pub fn knowing(self, doubts: &'a Doubts) -> Self {
+        Self {
+            known_doubts: Some(doubts),
+            ..self
         }
     }
 
@@ -95,6 +109,7 @@ impl<'a> Reporter<'a> {
         for line in self.frame() {
             report.say(line);
         }
+        self.count_doubts(&mut report);
         report.gap();
         report
     }

@@ -156,6 +156,8 @@ fn kind_mark(verb: Verb) -> &'static str {
         | Verb::Same
         | Verb::Correlate
         | Verb::Accept
+        | Verb::Doubt
+        | Verb::Waive
         | Verb::Correct
         | Verb::Strike => "",
     }

@@ -90,11 +90,7 @@ impl Reporter<'_> {
 
     /// The entries that wait, but for those whose points the adjustment on view has fixed.
     pub(super) fn pending(&self) -> Vec<Pending> {
-        let mut pending = self.job.survey.pending(&self.job.book);
-        if self.adjustment.is_some() {
-            pending.retain(|pending| self.view.coordinates.fix(pending.point).is_none());
-        }
-        pending
+        crate::doubt::pending(self.job, self.adjustment)
     }
 
     fn cells(&self, listing: Listing, point: &Point) -> Vec<String> {

@@ -98,6 +98,7 @@ impl<'a> Reporter<'a> {
             "In {}. HD is a ground distance, and it and Δelev run from mark to mark.",
             units.length.long_name()
         ));
+        self.count_doubts(&mut report);
         report.gap();
         let mut table = Table::new([
             ">#", "", "Station", "Point", ">HI", ">HR", ">H angle", ">Zenith", ">Slope", ">HD",

@@ -27,6 +27,7 @@ pub enum Tone {
 #[derive(Debug, Clone, PartialEq)]
 pub enum Jump {
     Entry(EntryNo),
+    Doubt(Box<crate::doubt::Doubt>),
     Point(String),
     Crs(u32),
 }

@@ -115,6 +115,18 @@ impl Reporter<'_> {
         ];
         item(&mut report, "Holds", holds.join(", "));
 
+        let doubts = self.doubts();
+        item(
+            &mut report,
+            "Doubts",
+            if doubts.open.is_empty() {
+                "none".to_owned()
+            } else {
+                format!("{} OPEN, listed below", doubts.open.len())
+            },
+        );
+        self.list_doubts(&doubts, &mut report);
+
         let warnings = self.job.survey.warnings(book);
         if !warnings.is_empty() {
             report.heading("Warnings");

@@ -1,5 +1,9 @@
 //! Rotating copies of a book, kept away from it.
+//!
+//! They are numbered in the order in which they were made, whatever the clock says. One is let go only
+//! for a sound copy that has every entry of it.
 
+use super::chain::ChainEnd;
 use super::{Store, StoreError};
 use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
@@ -11,6 +15,24 @@ const KEPT: usize = 5;
 #[derive(Debug, Clone)]
 pub struct Backups {
     folder: PathBuf,
+}
+
+/// The number that a copy's name begins with; 0 for one from a release that did not number them.
+fn serial(copy: &Path) -> u64 {
+    let name = copy.file_name().unwrap_or_default().to_string_lossy();
+    name.split('-')
+        .next()
+        .and_then(|number| number.parse().ok())
+        .unwrap_or(0)
+}
+
+/// Whether a book has every entry of an old copy. One that can no longer be read has none to lose.
+fn supersedes(store: &Store, old: &Path) -> Result<bool, StoreError> {
+    match Store::read(old).and_then(|old| ChainEnd::of(&old.connection)) {
+        Ok(end) => end.is_within(&store.connection),
+        Err(StoreError::Damaged(_) | StoreError::NotABook) => Ok(true),
+        Err(_) => Ok(false),
+    }
 }
 
 impl Backups {
@@ -35,7 +57,7 @@ impl Backups {
                 copies.push(path);
             }
         }
-        copies.sort();
+        copies.sort_by_cached_key(|path| (serial(path), path.clone()));
         copies
     }
 
@@ -45,24 +67,21 @@ impl Backups {
         let partial = tempfile::Builder::new()
             .suffix(".partial")
             .tempfile_in(&self.folder)?;
-        let mut copy = rusqlite::Connection::open(partial.path())?;
-        rusqlite::backup::Backup::new(&store.connection, &mut copy)?.run_to_completion(
-            i32::MAX,
-            std::time::Duration::from_millis(10),
-            None,
-        )?;
-        super::file::close(&copy);
-        drop(copy);
-        let name = format!(
-            "{}-{:07}.fieldbook",
-            chrono::Utc::now().format("%Y%m%dT%H%M%SZ"),
-            store.known
-        );
+        let end = store.copy_to(partial.path())?;
+        let next = self
+            .list()
+            .last()
+            .map_or(0, |last| serial(last))
+            .saturating_add(1);
+        let time = chrono::Utc::now().format("%Y%m%dT%H%M%SZ");
+        let name = format!("{next:06}-{time}-{:07}.fieldbook", end.entries);
         partial
             .persist(self.folder.join(name))
             .map_err(|error| error.error)?;
         for old in self.list().iter().rev().skip(KEPT) {
-            std::fs::remove_file(old)?;
+            if supersedes(store, old)? {
+                std::fs::remove_file(old)?;
+            }
         }
         Ok(())
     }

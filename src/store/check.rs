@@ -1,13 +1,12 @@
 //! Proving a book whole: the file, the hash chain over its entries, and its stored points against a
 //! fresh replay.
 
-use super::{Store, StoreError, entries, file, geoid, link, meta, points};
-use crate::book::EntryNo;
+use super::{Store, StoreError, chain, file, geoid, points};
 use crate::datum::GeoidShelf;
 use crate::reduce::Job;
 use rusqlite::Connection;
 use rusqlite::types::ValueRef;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// What a check found.
 #[derive(Debug, Default, serde::Serialize)]
@@ -25,35 +24,10 @@ pub struct Checked {
 }
 
 fn check_chain(connection: &Connection, found: &mut Checked) -> Result<(), StoreError> {
-    let mut query =
-        connection.prepare("SELECT number, stored, text, hash FROM entries ORDER BY number")?;
-    let mut rows = query.query([])?;
-    let mut previous = Vec::new();
-    let mut broken = Vec::new();
-    while let Some(row) = rows.next()? {
-        let number = EntryNo(row.get(0)?);
-        let hash: Vec<u8> = row.get(3)?;
-        let stored: String = row.get(1)?;
-        let text: String = row.get(2)?;
-        if link(&previous, number, &stored, &text) != hash[..] {
-            broken.push(number);
-        }
-        previous = hash;
-        found.entries += 1;
-    }
-    for number in broken.iter().take(10) {
-        found.faults.push(format!(
-            "entry {number} breaks the hash chain: it was changed, or the one before it removed"
-        ));
-    }
-    if meta::<Vec<u8>>(connection, "head")?.unwrap_or_default() != previous {
-        found.faults.push(format!(
-            "the hash chain does not end at entry {}: entries were removed from the end, or added \
-             by another program",
-            found.entries
-        ));
-    }
-    found.head = hex::encode(previous);
+    let walked = chain::walk(connection, |_, _| Ok(()))?;
+    found.faults.extend(walked.faults());
+    found.entries = walked.end.entries;
+    found.head = hex::encode(walked.end.hash);
     Ok(())
 }
 
@@ -103,9 +77,13 @@ fn check_points(connection: &Connection, job: &Job, found: &mut Checked) -> Resu
 }
 
 impl Store {
-    /// Checks the book as of one moment. Geoid files are looked for in `folders`.
-    pub fn check(&mut self, folders: Vec<PathBuf>) -> Result<Checked, StoreError> {
-        let transaction = self.connection.transaction()?;
+    /// Checks a book as of one moment. Geoid files are looked for in `folders`.
+    pub fn check(path: &Path, folders: Vec<PathBuf>) -> Result<Checked, StoreError> {
+        if path.metadata()?.len() == 0 {
+            return Err(StoreError::Empty);
+        }
+        let mut store = Self::read(path)?;
+        let transaction = store.connection.transaction()?;
         let mut found = Checked::default();
         let complaints = transaction
             .prepare("PRAGMA integrity_check(10)")?
@@ -118,7 +96,7 @@ impl Store {
         }
         check_chain(&transaction, &mut found)?;
         let shelf = GeoidShelf::new(folders, geoid::load(&transaction)?);
-        match entries(&transaction).map(|entries| Job::new(entries, shelf)) {
+        match chain::read(&transaction).map(|(entries, _)| Job::new(entries, shelf)) {
             Ok(Ok(job)) => check_points(&transaction, &job, &mut found)?,
             Ok(Err(error)) => found
                 .faults

@@ -30,6 +30,12 @@ pub enum StoreError {
     Behind,
     #[error("the book is damaged ({0}); run `fieldbook check`, which lists the backups")]
     Damaged(String),
+    #[error(
+        "the file is empty, so it is no book: it was cut short, or copied before it was written"
+    )]
+    Empty,
+    #[error(transparent)]
+    Displaced(#[from] super::Displaced),
     #[error(transparent)]
     Entry(#[from] BookError),
     #[error(transparent)]

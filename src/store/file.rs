@@ -2,9 +2,10 @@
 //! its tables.
 
 use super::StoreError;
+use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags, Transaction, TransactionBehavior};
-use std::io::Read;
-use std::path::Path;
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 /// "FBOK", in the SQLite header.
@@ -12,6 +13,8 @@ const APPLICATION_ID: i32 = 0x4642_4F4B;
 /// What makes each format from the one before. The format version is how many have been run.
 const MIGRATIONS: [&str; 2] = [include_str!("format-1.sql"), include_str!("format-2.sql")];
 const FORMAT: i32 = MIGRATIONS.len() as i32;
+/// How long another program's write is waited for.
+const PATIENCE: Duration = Duration::from_secs(3);
 const MAGIC: &[u8] = b"SQLite format 3\0";
 
 // Places in the header, from SQLite's "Database File Format".
@@ -33,13 +36,55 @@ pub fn is_same_file(one: &Path, other: &Path) -> bool {
     #[cfg(unix)]
     if let (Ok(one), Ok(other)) = (one.metadata(), other.metadata()) {
         // A hard link has a path of its own.
-        use std::os::unix::fs::MetadataExt;
-        return (one.dev(), one.ino()) == (other.dev(), other.ino());
+        return super::place::identity(&one) == super::place::identity(&other);
     }
     match (one.canonicalize(), other.canonicalize()) {
         (Ok(one), Ok(other)) => one == other,
         _ => false,
     }
+}
+
+fn beside(path: &Path, ending: &str) -> PathBuf {
+    let mut name = path
+        .canonicalize()
+        .unwrap_or(path.to_owned())
+        .into_os_string();
+    name.push(ending);
+    name.into()
+}
+
+pub(super) fn log_of(path: &Path) -> PathBuf {
+    beside(path, "-wal")
+}
+
+/// Removes the log and its index that a book which is no longer there has left.
+pub(super) fn remove_logs(path: &Path) {
+    for ending in ["-wal", "-shm"] {
+        let _ = std::fs::remove_file(beside(path, ending));
+    }
+}
+
+/// A hidden file with the permissions of any new file.
+pub fn temporary_in(folder: &Path) -> std::io::Result<tempfile::NamedTempFile> {
+    // A missing folder is reported without the temporary file's name.
+    folder.metadata()?;
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    builder.prefix(".fieldbook-").tempfile_in(folder)
+}
+
+/// Whether a book's folder has room for a write-ahead log and its index. A book that is switched to one
+/// without that room cannot even be read.
+fn has_room_for_log(path: &Path) -> bool {
+    const ROOM: usize = 128 << 10;
+    let folder = log_of(path)
+        .parent()
+        .map(Path::to_owned)
+        .unwrap_or_default();
+    temporary_in(&folder)
+        .and_then(|mut trial| trial.write_all(&vec![1; ROOM]))
+        .is_ok()
 }
 
 fn admit(application: i32, format: i32) -> Result<(), StoreError> {
@@ -62,8 +107,7 @@ fn header_number(header: &[u8], at: usize) -> i32 {
 /// Reads the header as plain bytes, since even opening a database may write to it. An empty file is
 /// a blank book.
 fn inspect(path: &Path) -> Result<(), StoreError> {
-    let mut log = path.as_os_str().to_owned();
-    log.push("-wal");
+    let log = log_of(path);
     let logged = std::fs::metadata(&log).is_ok_and(|log| log.len() > 0);
     let mut header = Vec::new();
     std::fs::File::open(path)?
@@ -81,8 +125,8 @@ fn inspect(path: &Path) -> Result<(), StoreError> {
     // A closed book has no log. SQLite would play one that a killed process left into a copy put in
     // its book's place.
     let was_closed = header.get(WRITE_VERSION_AT) == Some(&WITHOUT_LOG);
-    if logged && was_closed && Path::new(&log).exists() {
-        return Err(StoreError::StrayLog(log.into()));
+    if logged && was_closed && log.exists() {
+        return Err(StoreError::StrayLog(log));
     }
     Ok(())
 }
@@ -122,6 +166,30 @@ pub(super) fn scratch() -> Result<Connection, StoreError> {
     Ok(connection)
 }
 
+/// A connection to a file that is known to be a book.
+pub(super) fn connect(path: &Path) -> Result<Connection, StoreError> {
+    let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    let connection = Connection::open_with_flags(std::path::absolute(path)?, flags)?;
+    connection.busy_timeout(PATIENCE)?;
+    connection.execute_batch(
+        "PRAGMA trusted_schema = OFF; PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON;",
+    )?;
+    Ok(connection)
+}
+
+/// A connection to a book that was left with a log, on a disk with no room for the log's index. The
+/// index is kept in memory instead, which shuts other programs out meanwhile.
+fn connect_on_a_full_disk(path: &Path) -> Result<Connection, StoreError> {
+    let connection = Connection::open_with_flags(
+        std::path::absolute(path)?,
+        OpenFlags::SQLITE_OPEN_READ_WRITE,
+    )?;
+    connection.execute_batch(
+        "PRAGMA locking_mode = EXCLUSIVE; PRAGMA trusted_schema = OFF; PRAGMA synchronous = EXTRA;",
+    )?;
+    Ok(connection)
+}
+
 /// Opens a book. One for writing is created if it is missing. One in an earlier format stays
 /// in it until an entry is added.
 ///
@@ -133,27 +201,36 @@ pub(super) fn open(path: &Path, writing: bool) -> Result<Connection, StoreError>
     } else {
         std::fs::File::create_new(path)?;
     }
-    let mut connection = Connection::open_with_flags(
-        std::path::absolute(path)?,
-        OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX,
-    )?;
-    connection.busy_timeout(Duration::from_secs(3))?;
-    connection.execute_batch(
-        "PRAGMA trusted_schema = OFF; PRAGMA synchronous = EXTRA; PRAGMA fullfsync = ON;",
-    )?;
+    let mut connection =
+        match connect(path).and_then(|connection| format_of(&connection).map(|_| connection)) {
+            Err(StoreError::Disk(_) | StoreError::Full) => connect_on_a_full_disk(path)?,
+            connected => connected?,
+        };
     match format_of(&connection)? {
         0 if !writing => return scratch(),
         0 => create(&mut connection)?,
         format => admit(APPLICATION_ID, format)?,
     }
-    if writing {
+    if !writing {
+        connection.pragma_update(None, "query_only", true)?;
+    } else if has_room_for_log(path) {
         // With a write-ahead log, readers and the writer never wait for each other. A read-only
         // file refuses, and says so at the first entry.
         let _ = connection.pragma_update(None, "journal_mode", "WAL");
-    } else {
-        connection.pragma_update(None, "query_only", true)?;
     }
     Ok(connection)
+}
+
+/// Folds the log back in and empties it, unless that would mean waiting for another program.
+pub(super) fn fold_log(connection: &Connection) {
+    let _ = connection.busy_timeout(Duration::ZERO);
+    let _ = connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE);");
+    let _ = connection.busy_timeout(PATIENCE);
+}
+
+/// Has a connection write nothing as it closes.
+pub(super) fn leave_as_it_is(connection: &Connection) {
+    let _ = connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true);
 }
 
 /// Folds the log back in, so that a closed book is one file that opens on read-only media too.

@@ -2,21 +2,26 @@
 //! other programs.
 
 mod backup;
+mod chain;
 mod check;
 mod error;
 mod file;
 mod geoid;
+mod place;
 mod points;
 
 pub use backup::Backups;
 pub use error::StoreError;
-pub use file::{is_database, is_same_file};
+pub use file::{is_database, is_same_file, temporary_in};
+pub use place::Displaced;
 
-use crate::book::{BookError, Entry, EntryNo, Fault, MOST_ENTRIES, Place};
+use crate::book::{Book, Entry, EntryNo, Verb, each_in};
 use crate::datum::KeptGeoid;
 use crate::reduce::Job;
+use chain::ChainEnd;
+use place::Whereabouts;
 use rusqlite::{Connection, OptionalExtension, TransactionBehavior, params};
-use sha2::{Digest, Sha256};
+
 use std::path::Path;
 
 /// A file that was imported, and the entries that it became.
@@ -26,6 +31,17 @@ pub struct ImportRecord {
     pub name: String,
     pub first: EntryNo,
     pub last: EntryNo,
+}
+
+impl ImportRecord {
+    /// Whether it has not been struck. Striking a doubt that it left does not count.
+    pub fn stands_in(&self, book: &Book) -> bool {
+        let entries = each_in(&(self.first..=self.last)).filter(|entry| entry.index() < book.len());
+        entries
+            .filter(|entry| book.entry(*entry).verb() != Verb::Doubt)
+            .last()
+            .is_some_and(|last| book.is_live(last))
+    }
 }
 
 /// What goes with a batch of new entries.
@@ -43,37 +59,12 @@ pub struct Batch<'a> {
 pub struct Store {
     connection: Connection,
     writing: bool,
-    /// How many entries this process has seen in it.
-    known: usize,
-}
-
-/// An entry's hash, which takes in the hash of the one before.
-fn link(previous: &[u8], number: EntryNo, stored: &str, text: &str) -> [u8; 32] {
-    let mut hash = Sha256::new_with_prefix(previous);
-    for part in [&number.to_string(), stored, text] {
-        hash.update(part);
-        hash.update("\n");
-    }
-    hash.finalize().into()
-}
-
-/// Where the hash chain ends.
-#[derive(Default)]
-struct ChainEnd {
-    entries: usize,
-    hash: Vec<u8>,
-}
-
-fn chain_end(connection: &Connection) -> Result<ChainEnd, StoreError> {
-    let mut query = connection
-        .prepare_cached("SELECT number, hash FROM entries ORDER BY number DESC LIMIT 1")?;
-    let last = query.query_row([], |row| {
-        Ok(ChainEnd {
-            entries: row.get::<_, u32>(0)? as usize,
-            hash: row.get(1)?,
-        })
-    });
-    Ok(last.optional()?.unwrap_or_default())
+    /// The last entry that this process has seen in it.
+    end: ChainEnd,
+    /// Whether nothing may be written until the entries are loaded again.
+    is_disowned: bool,
+    /// None for a book that is in memory, or is only being read.
+    whereabouts: Option<Whereabouts>,
 }
 
 fn set_meta(
@@ -97,50 +88,64 @@ fn meta<T: rusqlite::types::FromSql>(
 }
 
 impl Store {
+    fn on(connection: Connection, writing: bool, whereabouts: Option<Whereabouts>) -> Self {
+        Self {
+            connection,
+            writing,
+            end: ChainEnd::default(),
+            is_disowned: false,
+            whereabouts,
+        }
+    }
+
     /// Opens a book to add to it, creating it if it is missing.
     pub fn write(path: &Path) -> Result<Self, StoreError> {
-        Ok(Self {
-            connection: file::open(path, true)?,
-            writing: true,
-            known: 0,
-        })
+        let connection = file::open(path, true)?;
+        Ok(Self::on(connection, true, Some(Whereabouts::of(path)?)))
     }
 
     /// Opens a book only to read it.
     pub fn read(path: &Path) -> Result<Self, StoreError> {
-        Ok(Self {
-            connection: file::open(path, false)?,
-            writing: false,
-            known: 0,
-        })
+        Ok(Self::on(file::open(path, false)?, false, None))
     }
 
     /// An empty book in memory.
     pub fn scratch() -> Result<Self, StoreError> {
-        Ok(Self {
-            connection: file::scratch()?,
-            writing: true,
-            known: 0,
-        })
+        Ok(Self::on(file::scratch()?, true, None))
     }
 
     /// Opens a book again if it was read-only when it was opened, in case it no longer is.
     pub fn regain(&mut self, path: &Path) {
         let read_only = self.connection.is_readonly(rusqlite::MAIN_DB);
         if read_only.unwrap_or(false)
+            && self.confirm_place().is_ok()
             && let Ok(connection) = file::open(path, true)
         {
             self.connection = connection;
+            self.note_own_write();
         }
     }
 
-    /// Every entry, and the geoid nodes that the book keeps, as of one moment.
+    /// Every entry, and the geoid nodes that the book keeps, as of one moment. A book whose
+    /// hash chain is broken is refused.
     pub fn load(&mut self) -> Result<(Vec<Entry>, Vec<KeptGeoid>), StoreError> {
+        let (entries, geoids, damage) = self.salvage()?;
+        self.is_disowned = damage.is_some();
+        damage.map_or(Ok((entries, geoids)), Err)
+    }
+
+    /// The same, with what is wrong with the hash chain if anything is.
+    pub fn salvage(
+        &mut self,
+    ) -> Result<(Vec<Entry>, Vec<KeptGeoid>, Option<StoreError>), StoreError> {
         let transaction = self.connection.transaction()?;
-        let entries = entries(&transaction)?;
+        let (entries, walked) = chain::read(&transaction)?;
         let geoids = geoid::load(&transaction)?;
-        self.known = entries.len();
-        Ok((entries, geoids))
+        let damage = walked.damage();
+        if damage.is_none() {
+            self.end = walked.end;
+        }
+        Ok((entries, geoids, damage))
     }
 
     /// When each entry was written to the file.
@@ -156,22 +161,23 @@ impl Store {
     /// Forgets that the entries were loaded, so that nothing is written after them until they are
     /// loaded again.
     pub fn disown(&mut self) {
-        self.known = usize::MAX;
+        self.is_disowned = true;
     }
 
     /// Whether another process has added entries since they were loaded.
     pub fn is_behind(&self) -> bool {
-        chain_end(&self.connection).is_ok_and(|end| end.entries != self.known)
+        self.is_disowned || ChainEnd::of(&self.connection).is_ok_and(|end| end != self.end)
     }
 
     /// Writes the entries that `job` has beyond those loaded, all or none. When this returns they
     /// are on the disk.
     pub fn append(&mut self, job: &Job, now: &str, batch: &Batch<'_>) -> Result<(), StoreError> {
+        self.confirm_place()?;
         let transaction = self
             .connection
             .transaction_with_behavior(TransactionBehavior::Immediate)?;
-        let end = chain_end(&transaction)?;
-        if end.entries != self.known {
+        let end = ChainEnd::of(&transaction)?;
+        if self.is_disowned || end != self.end {
             return Err(StoreError::Behind);
         }
         file::migrate(&transaction)?;
@@ -184,7 +190,12 @@ impl Store {
                 progress(rows);
             }
         };
-        insert_entries(&transaction, job, end, now, &mut tick)?;
+        let kept = if end.entries == 0 {
+            0
+        } else {
+            job.survey.unchanged
+        };
+        let end = chain::extend(&transaction, job, end, now, &mut tick)?;
         transaction
             .prepare_cached("DELETE FROM meta WHERE key = 'draft'")?
             .execute([])?;
@@ -194,17 +205,19 @@ impl Store {
                 params![import.digest, import.name, import.first.0, import.last.0],
             )?;
         }
-        points::forget_from(&transaction, job.survey.unchanged)?;
+        points::forget_from(&transaction, kept)?;
         points::fill(&transaction, job, batch.defer_points, &mut tick)?;
         geoid::keep(&transaction, job)?;
         transaction.commit()?;
-        self.known = job.book.len();
+        self.end = end;
+        self.note_own_write();
         Ok(())
     }
 
     /// Writes some more of a points table that a deferring batch left short. Says whether it is now
     /// whole.
     pub fn fill_points(&mut self, job: &Job) -> Result<bool, StoreError> {
+        self.confirm_place()?;
         let is_whole = points::count(&self.connection)? >= job.survey.coordinates.count();
         if is_whole || file::is_older(&self.connection)? {
             return Ok(true);
@@ -212,11 +225,12 @@ impl Store {
         let transaction = self
             .connection
             .transaction_with_behavior(TransactionBehavior::Immediate)?;
-        if chain_end(&transaction)?.entries != job.book.len() {
+        if ChainEnd::of(&transaction)?.entries != job.book.len() {
             return Err(StoreError::Behind);
         }
         let whole = points::fill(&transaction, job, true, &mut || ())?;
         transaction.commit()?;
+        self.note_own_write();
         Ok(whole)
     }
 
@@ -243,8 +257,11 @@ impl Store {
         }
     }
 
-    pub fn keep_draft(&self, draft: &str) -> Result<(), StoreError> {
-        set_meta(&self.connection, "draft", draft)
+    pub fn keep_draft(&mut self, draft: &str) -> Result<(), StoreError> {
+        self.confirm_place()?;
+        set_meta(&self.connection, "draft", draft)?;
+        self.note_own_write();
+        Ok(())
     }
 
     /// Has every later write fail as it would on a full disk or a read-only file.
@@ -258,55 +275,10 @@ impl Store {
 
 impl Drop for Store {
     fn drop(&mut self) {
-        if self.writing {
-            file::close(&self.connection);
+        match self.confirm_place() {
+            Err(displaced) => self.abandon(displaced),
+            Ok(()) if self.writing => file::close(&self.connection),
+            Ok(()) => {}
         }
     }
-}
-
-/// Carries the hash chain on from `end` through the rest of the job's entries.
-fn insert_entries(
-    connection: &Connection,
-    job: &Job,
-    end: ChainEnd,
-    now: &str,
-    tick: &mut dyn FnMut(),
-) -> Result<(), StoreError> {
-    let mut insert =
-        connection.prepare_cached("INSERT INTO entries VALUES (?1, ?2, ?3, ?4, ?5)")?;
-    let mut hash = end.hash;
-    for number in job.book.numbers().skip(end.entries) {
-        let entry = job.book.entry(number);
-        let verb = entry.verb().name();
-        hash = link(&hash, number, now, entry.text()).to_vec();
-        insert.execute(params![number.0, now, verb, entry.text(), hash])?;
-        tick();
-    }
-    set_meta(connection, "head", hash)
-}
-
-fn entries(connection: &Connection) -> Result<Vec<Entry>, StoreError> {
-    let mut query = connection.prepare("SELECT number, text FROM entries ORDER BY number")?;
-    let mut rows = query.query([])?;
-    let mut entries = Vec::new();
-    while let Some(row) = rows.next()? {
-        let number = EntryNo::from_index(entries.len());
-        let refuse = |fault| BookError {
-            place: Place::Entry(number),
-            fault,
-        };
-        if entries.len() == MOST_ENTRIES {
-            return Err(refuse(Fault::TooMany(MOST_ENTRIES)).into());
-        }
-        let missing = || StoreError::Damaged(format!("entry {number} is missing"));
-        let Ok(text) = row.get_ref(1)?.as_str() else {
-            return Err(missing());
-        };
-        if row.get(0).ok() != Some(number.0) {
-            return Err(missing());
-        }
-        let entry = Entry::parse(text).map_err(refuse)?;
-        entries.push(entry.ok_or_else(missing)?);
-    }
-    Ok(entries)
 }

@@ -144,6 +144,7 @@ impl App {
                 });
             }
             Action::Sketch => self.sketch = Some(Sketch::of(Plot::whole(&self.reporter()))),
+            Action::Doubts => self.show_doubts(),
             Action::Adjust => self.open(ListKind::Adjustment),
             Action::Points => self.open(ListKind::points_matching("")),
             Action::Closures => self.open(ListKind::Closures),

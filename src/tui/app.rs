@@ -1,6 +1,7 @@
 //! The state of the terminal book.
 
 use super::adjusting::Adjusting;
+use super::doubting::DoubtCount;
 use super::form::{Form, Purpose};
 use super::keys::Action;
 use super::list::List;
@@ -106,8 +107,11 @@ pub struct App {
     pub(super) cursor: Option<EntryNo>,
     pub(super) mark: Option<EntryNo>,
     pub(super) message: Message,
-    /// Whether the last attempt to store failed for want of a disk.
+    /// Whether the last attempt to store failed for want of a disk, or the book's file has gone.
     pub(super) unsaved: bool,
+    /// Whether the bell is due, for someone who is not looking.
+    pub(super) rings: bool,
+    pub(super) doubts: DoubtCount,
     pub(super) panes: Panes,
     pub(super) showing_sets: bool,
     /// The two points that the inverse pane has been told to keep.
@@ -138,6 +142,8 @@ impl App {
             mark: None,
             message: Message::default(),
             unsaved: false,
+            rings: false,
+            doubts: DoubtCount::default(),
             panes: Panes::default(),
             showing_sets: false,
             pinned: None,

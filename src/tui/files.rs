@@ -12,7 +12,7 @@ use crate::import::{
 use crate::reduce::View;
 use crate::report::{Listing, Report, Reporter, Tone};
 use crate::store::is_same_file;
-use crate::units::{Units, count};
+use crate::units::Units;
 use std::fmt::Display;
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -69,6 +69,15 @@ fn preview(merged: &Merged, before: usize) -> Report {
     for caution in account.cautions() {
         text.linked(caution, Tone::Alert, None);
     }
+    let doubts = reporter.doubts();
+    for doubt in doubts
+        .open
+        .iter()
+        .filter(|doubt| doubt.entry.index() >= before)
+        .take(12)
+    {
+        text.linked(format!("DOUBT: {}", doubt.text), Tone::Alert, None);
+    }
     for line in account.findings(reporter.units) {
         text.say(line);
     }
@@ -76,15 +85,6 @@ fn preview(merged: &Merged, before: usize) -> Report {
         text.say(line);
     }
     let survey = &merged.job.survey;
-    let pending = survey.pending(&merged.job.book);
-    if let Some(first) = pending
-        .iter()
-        .find(|pending| pending.entry.index() >= before)
-    {
-        let entries = count(pending.len(), "entry");
-        let warning = format!("{entries} would wait, the first for {}", first.needs);
-        text.linked(warning, Tone::Alert, None);
-    }
     let fixes = survey.coordinates.fixes().iter();
     let new: Vec<_> = fixes
         .filter(|(_, fix)| fix.entry.index() >= before)
@@ -137,6 +137,7 @@ impl App {
         let options = ReadOptions {
             supplied: &supplied,
             geoids: self.session.geoids.as_deref(),
+            salvage: false,
             joining: Some(job),
         };
         let source = Source::open(&path, options);

@@ -3,6 +3,7 @@
 use super::Input;
 use super::rows::RowGuide;
 use crate::book::{AngleType, Draft, EntryNo, Key, Label, ValueType, Verb};
+use crate::doubt::Doubt;
 use crate::report::reading_text;
 use crate::units::{Axis, Length, UnitError, Units, printable};
 use crossterm::event::KeyCode;
@@ -23,6 +24,8 @@ pub enum Purpose {
     Row(Verb, RowGuide),
     Line,
     Mend(Verb, RangeInclusive<EntryNo>),
+    /// Accepting a doubt.
+    Waive(Box<Doubt>),
     Sets,
     Stakeout,
     Inverse,
@@ -267,6 +270,9 @@ pub struct Form {
     pub title: String,
     pub fields: Vec<Field>,
     pub focus: usize,
+    /// Why the field in focus was refused, until it is mended on purpose. Meanwhile whatever is typed
+    /// is dropped, so that the next readings cannot slide into the wrong fields.
+    held: Option<String>,
 }
 
 impl Form {
@@ -276,7 +282,21 @@ impl Form {
             title: title.into(),
             fields: fields.into(),
             focus: 0,
+            held: None,
         }
+    }
+
+    /// Refuses the field in focus. One that holds anything is held.
+    pub fn refuse(&mut self, objection: &str) -> String {
+        if self
+            .fields
+            .get(self.focus)
+            .is_none_or(|field| field.text().is_empty())
+        {
+            return objection.to_owned();
+        }
+        let text = format!("{objection}. End or Backspace mends it; Delete clears it.");
+        self.held.insert(text).clone()
     }
 
     /// The text of the field with this label.
@@ -301,6 +321,10 @@ impl Form {
         }
     }
 
+    pub fn is_held(&self) -> bool {
+        self.held.is_some()
+    }
+
     pub fn is_changed(&self) -> bool {
         self.fields.iter().any(Field::is_changed)
     }
@@ -309,7 +333,7 @@ impl Form {
     fn advance(&mut self, units: Units) -> FormEvent {
         if let Some(objection) = self.fields[self.focus].objection(units) {
             self.go_to(self.focus);
-            return FormEvent::Refused(objection);
+            return FormEvent::Refused(self.refuse(&objection));
         }
         self.go_to(self.focus + 1);
         FormEvent::Stay
@@ -320,13 +344,23 @@ impl Form {
         for (index, field) in self.fields.iter().enumerate() {
             if let Some(objection) = field.objection(units) {
                 self.go_to(index);
-                return FormEvent::Refused(objection);
+                return FormEvent::Refused(self.refuse(&objection));
             }
         }
         FormEvent::Submit
     }
 
     pub fn update(&mut self, input: &Input, units: Units) -> FormEvent {
+        use KeyCode::{BackTab, Backspace, Delete, End, Esc, Home, Left, Right, Up};
+        let is_on_purpose = matches!(
+            input,
+            Input::Control(_)
+                | Input::Key(Backspace | Delete | Left | Right | Home | End | Up | BackTab | Esc)
+        );
+        if let Some(objection) = self.held.clone().filter(|_| !is_on_purpose) {
+            return FormEvent::Refused(objection);
+        }
+        self.held = None;
         let on_last = self.focus + 1 >= self.fields.len();
         match input {
             Input::Key(KeyCode::Esc) | Input::Control('c') => return FormEvent::Leave,

@@ -18,6 +18,7 @@ pub enum Action {
     Mark,
     Undo,
     Why,
+    Doubts,
     Inverse,
     Compute,
     Adjust,
@@ -119,6 +120,7 @@ const GROUPS: [Group; 5] = [
             bind('v', Action::Mark, "start a range there"),
             bind('u', Action::Undo, "undo the last entry"),
             bind('w', Action::Why, "why a check misses"),
+            bind('!', Action::Doubts, "doubts, worst first"),
         ],
     },
     Group {

@@ -3,7 +3,7 @@
 use super::App;
 use super::app::Message;
 use super::keys::Action;
-use crate::book::{Draft, Key, Verb};
+use crate::book::{Draft, EntryNo, Key, Verb};
 use crate::reduce::{QueryError, View};
 use crate::report::{Jump, Listing, Report, Reporter, Row, Tone, history};
 use crossterm::event::KeyCode;
@@ -21,6 +21,7 @@ pub enum ListKind {
     },
     Point(String),
     Closures,
+    Doubts,
     History,
     Contents,
     Title,
@@ -71,6 +72,9 @@ impl List {
             }
             (ListKind::Points { .. }, _) => {
                 "Enter history  Tab figures  o P.O.B. here  / search  Esc back"
+            }
+            (ListKind::Doubts, Some(Jump::Doubt(_))) => {
+                "Enter line and mend  y accept  e correct  x strike  Esc back"
             }
             (ListKind::Title, _) => "T job  S instrument, geoid  G grid  P place  Esc back",
             (_, Some(Jump::Entry(_))) => {
@@ -153,6 +157,7 @@ impl App {
                 }
                 report
             }
+            ListKind::Doubts => reporter.doubts_page(),
             ListKind::History => history(&reporter.job.book, &self.stamps(), None),
             ListKind::Contents => {
                 let mut report = Report::new("Contents");
@@ -227,6 +232,16 @@ impl App {
         }
     }
 
+    /// Turns to a line, and does there what the key does. Enter only shows it.
+    pub(super) fn go_to_line(&mut self, entry: EntryNo, key: KeyCode) {
+        self.turn_to(entry);
+        self.mark = None;
+        match Action::of(key) {
+            Some(action) => self.act(action),
+            None => self.lists.clear(),
+        }
+    }
+
     fn follow(&mut self, link: Jump, key: KeyCode) {
         match link {
             Jump::Point(name) if key == KeyCode::Enter => self.open(ListKind::Point(name)),
@@ -234,14 +249,8 @@ impl App {
                 let set = Draft::new(Verb::Set).with(Key::Crs, format!("EPSG:{code}"));
                 self.confirm(vec![set.entry()]);
             }
-            Jump::Entry(entry) => {
-                self.turn_to(entry);
-                self.mark = None;
-                match Action::of(key) {
-                    Some(action) => self.act(action),
-                    None => self.lists.clear(),
-                }
-            }
+            Jump::Entry(entry) => self.go_to_line(entry, key),
+            Jump::Doubt(doubt) => self.follow_doubt(doubt, key),
             _ => {
                 self.message =
                     Message::plain("Enter opens the point, and its lines can be mended there")
@@ -281,7 +290,8 @@ impl App {
                 *beginning = if is_already { None } else { Some(name) };
                 self.rebuild_lists();
             }
-            (KeyCode::Enter | KeyCode::Char('e' | 'x'), Some(link), _) => self.follow(link, key),
+            (KeyCode::Char('y'), Some(link @ Jump::Doubt(_)), _)
+            | (KeyCode::Enter | KeyCode::Char('e' | 'x'), Some(link), _) => self.follow(link, key),
             (KeyCode::Char('e' | 'x' | 'v'), ..) => {
                 self.message = Message::plain("Choose a line of notes first")
             }

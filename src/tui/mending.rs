@@ -4,7 +4,7 @@ use super::App;
 use super::app::Message;
 use super::form::{Field, Form, Purpose, Slot};
 use super::question::{Answer, Question};
-use crate::book::{Book, Draft, Entry, EntryNo, Key, PointId, Verb, range_text, targets};
+use crate::book::{Book, Draft, Entry, EntryNo, Key, Verb, range_text, targets};
 use crate::reduce::{Diagnosis, Job, Moved, SightCheck};
 use crate::report::{Report, Reporter, Table, Tone};
 use crate::units::{Length, Units, count};
@@ -123,14 +123,14 @@ pub fn entry(form: &Form, verb: Verb, range: &RangeInclusive<EntryNo>) -> Option
     Some(draft.maybe(Key::Without, emptied.join(",")).entry())
 }
 
-/// Every pointing at `target` from the setup that the pointing `entry` belongs to.
-pub fn sight_entries(job: &Job, entry: EntryNo, target: PointId) -> Option<Vec<EntryNo>> {
+/// Every pointing of the sight that the pointing `entry` is part of.
+pub fn sight_entries(job: &Job, entry: EntryNo) -> Option<Vec<EntryNo>> {
     let occupation = job.survey.occupation(job.book.pointing(entry)?.setup?)?;
-    let sight = occupation
-        .sights
-        .iter()
-        .find(|sight| sight.target == target)?;
-    Some(sight.entries.to_vec())
+    Some(
+        occupation.sights[occupation.place_of_entry(entry)?]
+            .entries
+            .to_vec(),
+    )
 }
 
 /// The corrections that a diagnosis calls for, if it names any.
@@ -140,9 +140,7 @@ pub fn for_diagnosis(job: &Job, check: &SightCheck, diagnosis: &Diagnosis) -> Op
     let why = format!("found by the check on {target}, entry {}", check.entry);
     let correct = |entry: EntryNo, key: Key, value: &str| {
         // Every pointing of a sight shares its rod and its name.
-        let sight = book
-            .pointing(entry)
-            .and_then(|pointing| sight_entries(job, entry, pointing.target));
+        let sight = sight_entries(job, entry);
         let mut corrections = Vec::new();
         for number in sight.unwrap_or(vec![entry]) {
             let draft = Draft::new(Verb::Correct).word(&number.to_string());
@@ -157,6 +155,20 @@ pub fn for_diagnosis(job: &Job, check: &SightCheck, diagnosis: &Diagnosis) -> Op
             should_be,
             ..
         } => Some(correct(entry, key, &book.units().len(should_be))),
+        Diagnosis::Rod {
+            first,
+            last,
+            should_be,
+            ..
+        } => {
+            let draft = Draft::new(Verb::Correct).word(&range_text(&(first..=last)));
+            Some(vec![
+                draft
+                    .with(Key::Hr, book.units().len(should_be))
+                    .with(Key::Why, &why)
+                    .entry(),
+            ])
+        }
         Diagnosis::OtherPoint(point) => Some(correct(check.entry, Key::Point, book.name(point))),
         Diagnosis::Swapped => {
             let mut corrections = correct(check.setup, Key::Point, target);
@@ -274,11 +286,20 @@ impl App {
         self.discard(after);
     }
 
-    /// Strikes the last live entry that is not itself an undo, with whatever was stored together
+    /// Strikes the last live entry that is not an undo, nor another process's, with whatever was stored together
     /// with it.
     pub(super) fn undo(&mut self) {
         let book = &self.session.job.book;
-        let can_undo = |number: &EntryNo| book.is_live(*number) && !is_undo(book.entry(*number));
+        let is_own = |number: &EntryNo| {
+            !self
+                .session
+                .foreign
+                .iter()
+                .any(|entries| entries.contains(&number.index()))
+        };
+        let can_undo = |number: &EntryNo| {
+            is_own(number) && book.is_live(*number) && !is_undo(book.entry(*number))
+        };
         let Some(last) = book.numbers().rev().find(can_undo) else {
             self.message = Message::plain("There is nothing to undo");
             return;

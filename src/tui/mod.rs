@@ -4,7 +4,9 @@
 mod actions;
 mod adjusting;
 mod app;
+mod blind;
 mod cover;
+mod doubting;
 mod files;
 mod form;
 mod forms;
@@ -15,6 +17,7 @@ mod look;
 mod mending;
 mod panes;
 mod question;
+mod rescue;
 mod row_readings;
 mod rows;
 mod script;
@@ -33,6 +36,7 @@ pub use session::{Session, SessionError};
 pub use terminal::Terminal;
 
 use input::Input;
+use list::ListKind;
 
 /// Something that the terminal, or a key script, can show and drive.
 pub trait Screen {
@@ -48,6 +52,11 @@ pub trait Screen {
 
     /// Whether work is waiting for [`Self::idle`], or running in the background.
     fn is_busy(&self) -> bool {
+        false
+    }
+
+    /// Whether the bell is to be rung, once.
+    fn take_ring(&mut self) -> bool {
         false
     }
 

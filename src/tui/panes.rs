@@ -420,9 +420,10 @@ fn checking_pane(job: &Job, subject: &Subject, checks: &[SightCheck]) -> Pane {
         };
         resected = station.resection;
     }
-    let pointing = subject.entry.and_then(|entry| book.pointing(entry));
-    let target = pointing.map(|pointing| pointing.target);
-    let own = checks.iter().find(|check| Some(check.target) == target);
+    let first = subject
+        .entry
+        .and_then(|entry| mending::sight_entries(job, entry)?.first().copied());
+    let own = checks.iter().find(|check| Some(check.entry) == first);
     let closed = closure_for(job, subject, own);
     if let Some(own) = own {
         if own.backsight
@@ -608,6 +609,7 @@ impl App {
 
     /// Works out again everything that the view shows and the state does not hold.
     pub(super) fn refresh(&mut self) {
+        self.count_doubts(false);
         self.refold_lists();
         let tried = self.form.clone().and_then(|form| self.tried(&form));
         let was_tried = tried.is_some();

@@ -3,14 +3,15 @@
 
 use super::app::Message;
 use super::form::Slot;
-use super::keys::Action;
-use super::{App, mending, rows};
+
+use super::{App, blind, mending, rows};
 use crate::book::{Entry, EntryNo, Key, PointId, Verb};
 use crate::import::Merged;
 use crate::reduce::{ALARM, Job, SightCheck, diagnose};
 use crate::report::{Report, Tone, sight_check_text};
 use crate::units::Units;
 use crossterm::event::KeyCode;
+use std::ops::RangeInclusive;
 
 /// What an answer does.
 pub enum Answer {
@@ -23,7 +24,9 @@ pub enum Answer {
     Accept(Entry),
     Import(Box<Merged>),
     Overwrite,
-    Do(Action),
+    /// Opens the form that strikes these lines.
+    Strike(RangeInclusive<EntryNo>),
+    Rescue,
 }
 
 /// An answer that is on offer, with its key and its name.
@@ -90,19 +93,22 @@ impl Question {
 /// Whether the open setup's pointings at a point disagree. None unless it has several.
 fn pointings_disagree(job: &Job, point: PointId) -> Option<bool> {
     let occupation = rows::open_occupation(job)?;
-    let sight = occupation
+    let mut sights = occupation
         .sights
         .iter()
-        .find(|sight| sight.target == point)?;
+        .filter(|sight| sight.target == point);
+    let is_backsight = sights.clone().any(|sight| sight.backsight);
+    let sight = sights.next_back()?;
     if sight.entries.len() <= 1 {
-        return None;
+        // A closing check on the backsight is plainly meant as one.
+        return is_backsight.then_some(false);
     }
     Some(occupation.mean(&job.book, sight)?.discordant)
 }
 
 /// Strikes of whatever fixed a point by the entry `fixing`, and then the entries that replace it.
-fn replacement(job: &Job, point: PointId, fixing: EntryNo, entries: &[Entry]) -> Vec<Entry> {
-    let old = mending::sight_entries(job, fixing, point).unwrap_or(vec![fixing]);
+fn replacement(job: &Job, fixing: EntryNo, entries: &[Entry]) -> Vec<Entry> {
+    let old = mending::sight_entries(job, fixing).unwrap_or(vec![fixing]);
     let mut replacement = Vec::new();
     for number in old {
         let why = "replaced by a later observation";
@@ -149,7 +155,14 @@ fn explanation(job: &Job, check: &SightCheck) -> Question {
         }
         text.say(format!("{key}  {}", diagnosis.describe(&job.book)));
     }
-    let strike = Answer::Do(Action::Enter(Verb::Strike));
+    // Its pointings are struck together, as far as they follow one another.
+    let pointings = mending::sight_entries(job, check.entry).unwrap_or_default();
+    let in_a_row = pointings
+        .iter()
+        .zip(check.entry.0..)
+        .take_while(|(entry, due)| entry.0 == *due);
+    let strike =
+        Answer::Strike(check.entry..=in_a_row.last().map_or(check.entry, |(entry, _)| *entry));
     replies.push(Reply::new('x', "strike the shot", strike));
     Question {
         leave: "go on",
@@ -161,13 +174,27 @@ impl App {
     /// Puts the book's own cautions on some entries to the surveyor.
     pub(super) fn doubt_values(&mut self, entries: &[Entry]) -> Option<Question> {
         let book = &mut self.session.job.book;
-        let cautions = book.cautions_on(entries);
+        let cautions = book
+            .cautions_on(entries)
+            .into_iter()
+            .map(|caution| caution.text);
+        let mut cautions: Vec<String> = cautions.collect();
+        let title = if cautions.is_empty() {
+            "Is that right?"
+        } else {
+            "Is that height right?"
+        };
+        cautions.extend(
+            entries
+                .iter()
+                .flat_map(|entry| blind::questions(book, entry)),
+        );
         if cautions.is_empty() {
             return None;
         }
-        let mut text = Report::new("Is that height right?");
-        for caution in &cautions {
-            text.linked(&caution.text, Tone::Alert, None);
+        let mut text = Report::new(title);
+        for caution in cautions {
+            text.linked(caution, Tone::Alert, None);
         }
         let question = Question::yes(text, "it is right", Answer::Continue(entries.to_vec()));
         Some(Question {
@@ -211,7 +238,7 @@ impl App {
             rename,
         ];
         if job.book.setup(fixing).is_none() {
-            let replacement = replacement(job, point, fixing, entries);
+            let replacement = replacement(job, fixing, entries);
             replies.push(Reply::new('r', "replace", Answer::Mend(replacement)));
         }
         text.say(
@@ -226,8 +253,8 @@ impl App {
         let job = &self.session.job;
         let mut checks = job.survey.checks_from(&job.book, self.page_setup()?);
         if let Some(entry) = entry {
-            let target = job.book.pointing(entry)?.target;
-            checks.retain(|check| check.target == target);
+            let pointings = mending::sight_entries(job, entry)?;
+            checks.retain(|check| pointings.contains(&check.entry));
         }
         let check = checks.iter().rfind(|check| !check.passes())?;
         Some(explanation(job, check))
@@ -254,10 +281,11 @@ impl App {
             Answer::Accept(acceptance) => self.accept(acceptance),
             Answer::Import(merged) => self.store_import(*merged),
             Answer::Overwrite => self.export(true),
-            Answer::Do(action) => {
-                self.form = None;
-                self.act(action);
+            Answer::Strike(lines) => {
+                self.turn_to(*lines.start());
+                self.form = Some(mending::form(&self.session.job.book, Verb::Strike, lines));
             }
+            Answer::Rescue => self.rescue(),
         }
     }
 }

@@ -6,7 +6,7 @@ use crate::datum::GeoidShelf;
 use crate::import::{Merged, geoid_folders};
 use crate::reduce::{Job, JobError};
 use crate::report::pages;
-use crate::store::{Backups, Batch, Store, StoreError};
+use crate::store::{Backups, Batch, Displaced, Store, StoreError};
 use chrono::{DateTime, FixedOffset, SecondsFormat};
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
@@ -35,9 +35,12 @@ pub struct Session {
     pub accepted: Option<Accepted>,
     /// The entries that each key of this sitting stored, so that undo takes them back together.
     pub batches: Vec<RangeInclusive<EntryNo>>,
+    /// The entries that other processes have stored during this sitting, by index.
+    pub foreign: Vec<Range<usize>>,
     /// A clock that stands still, for replays.
     pub fixed_time: Option<DateTime<FixedOffset>>,
-    backups: Option<Backups>,
+    /// The folder of all books' backups.
+    backups: Option<PathBuf>,
     backed_up: usize,
     points_whole: bool,
 }
@@ -48,7 +51,7 @@ impl Session {
         store: Store,
         path: Option<PathBuf>,
         geoids: Option<PathBuf>,
-        backups: Option<Backups>,
+        backups: Option<PathBuf>,
     ) -> Self {
         let backed_up = job.book.len();
 
@@ -61,6 +64,7 @@ impl Session {
             title: Vec::new(),
             accepted: None,
             batches: Vec::new(),
+            foreign: Vec::new(),
             fixed_time: None,
             backups,
             backed_up,
@@ -80,7 +84,7 @@ impl Session {
         let (entries, kept) = store.load()?;
         let shelf = GeoidShelf::new(geoid_folders(path, geoids.as_deref()), kept);
         let job = Job::new(entries, shelf)?;
-        let backups = backups.map(|root| Backups::of(root, path));
+        let backups = backups.map(Path::to_owned);
         Ok(Self::new(
             job,
             store,
@@ -186,16 +190,52 @@ impl Session {
 
     /// Takes in what another process has stored, and says whether there was anything.
     pub fn catch_up(&mut self) -> Result<bool, SessionError> {
-        if !self.store.is_behind() {
+        if self.displaced().is_some() || !self.store.is_behind() {
             return Ok(false);
         }
+        let length = self.job.book.len();
         let (entries, kept) = self.store.load()?;
         let shelf = self.job.shelf.with(&GeoidShelf::new(Vec::new(), kept));
         let reloaded = Job::new(entries, shelf);
         // If they cannot be read, the store must go on refusing to write after them.
         self.job = reloaded.inspect_err(|_| self.store.disown())?;
+        self.foreign.push(length..self.job.book.len());
         self.index();
         Ok(true)
+    }
+
+    /// What has become of the book's file, if it is no longer where it was opened.
+    pub fn displaced(&mut self) -> Option<Displaced> {
+        self.store.confirm_place().err()
+    }
+
+    /// Where a displaced book would be saved: under its own name if that is free, and else beside it. If
+    /// its folder has gone too, the current folder serves.
+    pub fn refuge(&self) -> PathBuf {
+        let own = self.path.clone().unwrap_or_default();
+        let has_folder =
+            std::path::absolute(&own).is_ok_and(|path| path.parent().is_some_and(Path::is_dir));
+        let own = if has_folder {
+            own
+        } else {
+            own.file_name().unwrap_or_default().into()
+        };
+        let stem = own.file_stem().unwrap_or_default().to_string_lossy();
+        let others =
+            (1..).map(|number| own.with_file_name(format!("{stem}-rescued-{number}.fieldbook")));
+        let mut names = std::iter::once(own.clone()).chain(others);
+        names
+            .find(|name| name.symlink_metadata().is_err())
+            .unwrap_or_default()
+    }
+
+    /// Saves a displaced book there, and goes on in the new file.
+    pub fn rescue(&mut self) -> Result<PathBuf, StoreError> {
+        let path = self.refuge();
+        self.store.rescue(&path, &self.job, &self.now())?;
+        self.path = Some(path.clone());
+        self.points_whole = false;
+        Ok(path)
     }
 
     /// Whether the points table still has rows to be written.
@@ -211,13 +251,13 @@ impl Session {
         } else if self.job.book.len() >= self.backed_up + BACKUP_EVERY {
             self.back_up()?;
         }
-        Ok(())
+        Ok(self.store.fold_log()?)
     }
 
     fn back_up(&mut self) -> Result<(), StoreError> {
         self.backed_up = self.job.book.len();
-        match &self.backups {
-            Some(backups) => backups.add(&self.store),
+        match self.backups.as_ref().zip(self.path.as_ref()) {
+            Some((root, path)) => Backups::of(root, path).add(&self.store),
             None => Ok(()),
         }
     }

@@ -9,8 +9,9 @@ use super::rows::{self, Rounds, RowGuide};
 use super::{App, SessionError, forms};
 use crate::book::{Book, Draft, Effect, Entry, EntryNo, Key, Place, Verb};
 use crate::datum;
-use crate::reduce::{Job, JobError};
+use crate::reduce::{Job, JobError, Stake};
 use crate::report::{Report, crs_list};
+use crate::store::StoreError;
 use crate::units::{Angle, Length};
 
 const LONGEST_RUN: usize = 100_000;
@@ -94,7 +95,7 @@ fn warning_on_stored(job: &Job, first_new: usize, has_pointing: bool) -> Option<
     let concerns = |entry: EntryNo| {
         entry.index() >= first_new || (is_new_backsight && book.open_setup() == Some(entry))
     };
-    let mut warnings = job.survey.warnings(book).into_iter();
+    let mut warnings = job.survey.findings(book).into_iter();
     let warning = warnings.rfind(|warning| warning.entry.is_some_and(concerns))?;
     Some(warning.text)
 }
@@ -110,9 +111,11 @@ impl App {
                 self.message = Message::plain(format!("Working on {} ...", form.text("File")));
                 return;
             }
-            Purpose::Entry(_) | Purpose::Row(..) | Purpose::Line | Purpose::Mend(..) => {
-                self.submit_entries(&form)
-            }
+            Purpose::Entry(_)
+            | Purpose::Row(..)
+            | Purpose::Line
+            | Purpose::Mend(..)
+            | Purpose::Waive(_) => self.submit_entries(&form),
             _ => self.request(&form),
         };
         if let Err(refusal) = done {
@@ -121,15 +124,19 @@ impl App {
     }
 
     fn submit_entries(&mut self, form: &Form) -> Result<(), Refusal> {
-        let entries = forms::entries_of(form, &self.session.job.book)?;
+        let mut entries = forms::entries_of(form, &self.session.job.book)?;
+        if let Purpose::Row(_, RowGuide::Stake { target, .. }) = form.purpose {
+            entries = self.as_staked(entries, target);
+        }
         if let Purpose::Row(_, guide) = &form.purpose
             && let Some(objection) =
                 guide.objection(Angle::parse(form.text("Zenith"), self.units().angle).ok())
         {
-            if let Some(form) = &mut self.form {
+            let held = self.form.as_mut().map(|form| {
                 form.go_to(rows::HA);
-            }
-            return Err(objection.into());
+                form.refuse(objection)
+            });
+            return Err(held.unwrap_or_default().into());
         }
         let mends = entries.iter().any(|entry| entry.verb().is_amendment());
         match form.purpose {
@@ -150,6 +157,28 @@ impl App {
         Ok(())
     }
 
+    /// A staked shot, with how far it is from its target and the fill that is left.
+    fn as_staked(&mut self, entries: Vec<Entry>, target: Stake) -> Vec<Entry> {
+        let steer = self.session.job.trial(&entries, |job| {
+            let rod = job
+                .survey
+                .mark_of(&job.book, EntryNo(job.book.len() as u32))?;
+            job.survey.steer(rows::open_occupation(job)?, rod, target)
+        });
+        let Ok(Some(steer)) = steer else {
+            return entries;
+        };
+        let units = self.units();
+        let miss = Length::from_metres(steer.go.metres().hypot(steer.right.metres()));
+        let with_figures = |entry: Entry| {
+            let entry = entry.stamped(Key::Miss, &units.len(miss));
+            steer.fill.into_iter().fold(entry, |entry, fill| {
+                entry.stamped(Key::Fill, &units.len(fill))
+            })
+        };
+        entries.into_iter().map(with_figures).collect()
+    }
+
     /// Says why entries are refused, and goes back to the field at fault. What was typed stays.
     pub(super) fn refuse(&mut self, error: &JobError) {
         let own = error.place() == Place::Entry(EntryNo::from_index(self.session.job.book.len()));
@@ -163,6 +192,9 @@ impl App {
             && let Some(form) = &mut self.form
         {
             form.go_where(|field| field.slot == Slot::Key(key));
+            if form.fields[form.focus].slot == Slot::Key(key) {
+                self.message.text = form.refuse(&self.message.text);
+            }
         }
     }
 
@@ -172,6 +204,9 @@ impl App {
         match self.session.save(entries) {
             Ok(()) => self.stored(entries, length),
             Err(SessionError::Refused(error)) => self.refuse(&error),
+            Err(SessionError::Store(StoreError::Displaced(displaced))) => {
+                self.offer_rescue(displaced)
+            }
             Err(SessionError::Store(error)) => self.not_saved(&error, length),
         }
     }

@@ -7,7 +7,7 @@ use crossterm::terminal::{
     EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode,
 };
 use ratatui::backend::CrosstermBackend;
-use std::io::{BufWriter, Result, Stdout, stdout};
+use std::io::{BufWriter, Result, Stdout, Write, stdout};
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -87,6 +87,9 @@ impl Terminal {
         let mut changed = true;
         while !screen.is_done() && !self.stopped.load(Ordering::Relaxed) {
             if std::mem::take(&mut changed) {
+                if screen.take_ring() {
+                    self.inner.backend_mut().write_all(b"\x07")?;
+                }
                 self.inner.draw(|frame| screen.view(frame))?;
             }
             let wait = if screen.is_busy() { BUSY } else { QUIET };

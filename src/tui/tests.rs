@@ -1,5 +1,7 @@
 //! The pages, driven by keys. Whole screens are compared in `tests/cli/screens.rs`.
 
+mod doubts;
+
 use super::*;
 use crate::book::{Key, parse_notes};
 use crate::datum::GeoidShelf;
@@ -124,7 +126,7 @@ fn bad_input_stays_in_the_form_and_the_book_is_unchanged() {
         screen.contains("75 minutes is over 59") && screen.contains("│10.75"),
         "{screen}"
     );
-    let screen = keys(&mut app, "10.5<Enter>90<Enter>-4<PageDown>");
+    let screen = keys(&mut app, "<Delete>10.5<Enter>90<Enter>-4<PageDown>");
     assert!(
         screen.contains("more than zero")
             && screen.contains("10°50'00\"")

@@ -41,6 +41,13 @@ impl Screen for App {
             self.submit_slow();
         }
         self.keep_draft();
+        if let Some(displaced) = self.session.displaced() {
+            let is_news = !self.unsaved;
+            if is_news {
+                self.offer_rescue(displaced);
+            }
+            return is_news || worked;
+        }
         let caught_up = self.session.catch_up().unwrap_or_else(|error| {
             self.message = Message::alert(error);
             false
@@ -59,7 +66,10 @@ impl Screen for App {
                 "The book is saved, but no backup could be made: {error}"
             ));
         }
-        let changed = self.poll_adjustment() || worked || caught_up || self.message != before;
+        let changed = self.poll_adjustment() | self.count_doubts(true)
+            || worked
+            || caught_up
+            || self.message != before;
         if changed {
             self.refresh();
         }
@@ -68,6 +78,10 @@ impl Screen for App {
 
     fn is_busy(&self) -> bool {
         self.deferred || self.session.is_busy() || self.adjusting.is_running()
+    }
+
+    fn take_ring(&mut self) -> bool {
+        std::mem::take(&mut self.rings)
     }
 
     fn is_done(&self) -> bool {
@@ -108,6 +122,8 @@ impl App {
                 if let Some(answer) = question.answer(*key) {
                     self.question = None;
                     self.carry_out(answer);
+                } else {
+                    self.rings = true;
                 }
             }
             Input::Control(_) | Input::Paste(_) | Input::Resize(..) => {}
@@ -181,7 +197,7 @@ impl App {
             && form.focus == rows::DISTANCE;
         let is_row = matches!(form.purpose, Purpose::Row(..));
         let on_a_reading = (rows::HA..=rows::DISTANCE).contains(&form.focus);
-        if is_row && on_a_reading && *input == Input::Key(KeyCode::Char('/')) {
+        if is_row && on_a_reading && !form.is_held() && *input == Input::Key(KeyCode::Char('/')) {
             return RowReadings::of(form).next().put_on(form);
         }
         match form.update(input, units) {
@@ -192,8 +208,14 @@ impl App {
                 rows::pass_over_heights(form, &self.session.job);
             }
             FormEvent::Stay => {}
-            FormEvent::Refused(objection) => self.message = Message::alert(objection),
-            FormEvent::Submit => self.submit(),
+            FormEvent::Refused(objection) => {
+                self.rings = true;
+                self.message = Message::alert(objection);
+            }
+            FormEvent::Submit => {
+                self.submit();
+                self.rings |= self.question.is_some() || self.message.alert;
+            }
             FormEvent::Leave => self.form = None,
         }
         self.relabel();

@@ -2,6 +2,7 @@
 //! `.ci/run` installs them and runs those too.
 
 mod commands;
+mod doubts;
 #[path = "../support/jobs.rs"]
 #[allow(dead_code)]
 mod jobs;
@@ -20,6 +21,8 @@ mod limits;
 #[cfg(unix)]
 #[path = "../support/pty.rs"]
 mod pty;
+#[cfg(unix)]
+mod saved;
 #[cfg(unix)]
 mod ssh;
 #[cfg(unix)]

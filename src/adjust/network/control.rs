@@ -2,7 +2,7 @@
 
 use super::{GivenHeight, HeightRole, Network, Role};
 use crate::adjust::AdjustError;
-use crate::book::{EntryNo, Parts, PointId};
+use crate::book::{DoubtKind, EntryNo, Parts, PointId};
 use crate::gsdm::{CovEnu, CovXyz, Ecef};
 use crate::observe::ControlPoint;
 use crate::reduce::{HeightDatum, Warning, covariance_of_control};
@@ -141,7 +141,8 @@ impl Network<'_> {
                 let name = self.job.book.name(stated.point);
                 let text =
                     format!("{name} is the same as another fixed point, whose position is held");
-                self.control_warnings.push(Warning::at(stated.entry, text));
+                self.control_warnings
+                    .push(Warning::at(stated.entry, text).doubting(DoubtKind::Name));
             }
         }
         let is_fixed = matches!(self.heights[index], HeightRole::Fixed(_));

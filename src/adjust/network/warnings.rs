@@ -1,10 +1,10 @@
 //! What the surveyor should know of how a network was taken.
 
 use super::{Network, Role};
-use crate::book::{PlanMeasure, PointId, Record};
+use crate::book::DoubtKind;
+use crate::observe::azimuth_marks;
 use crate::reduce::{Coordinates, Warning};
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
 impl Network<'_> {
     pub fn warnings(&self, adjusted: &Coordinates) -> Vec<Warning> {
@@ -29,21 +29,9 @@ impl Network<'_> {
         Some(Warning::at(first.entry, text))
     }
 
-    /// The points that the book gives an azimuth to. They need no position.
-    fn azimuth_marks(&self) -> FxHashSet<PointId> {
-        let mark = |(_, record): (_, &Record)| match record {
-            Record::Pointing(pointing) => pointing.az().map(|_| pointing.target),
-            Record::Plan(plan) => {
-                matches!(plan.measure, PlanMeasure::Azimuth { .. }).then_some(plan.to)
-            }
-            _ => None,
-        };
-        self.job.book.records().filter_map(mark).collect()
-    }
-
     fn points_left_out(&self, adjusted: &Coordinates) -> Option<Warning> {
         const MOST_NAMED: usize = 8;
-        let marks = self.azimuth_marks();
+        let marks = azimuth_marks(&self.job.book);
         let unfixable = self.with_role(|role| matches!(role, Role::Unfixable | Role::Mark(_)));
         let left_out =
             unfixable.filter(|point| !marks.contains(point) && adjusted.fix(*point).is_none());
@@ -51,7 +39,7 @@ impl Network<'_> {
         let named = names.by_ref().take(MOST_NAMED).join(", ");
         let more = if names.next().is_some() { ", ..." } else { "" };
         let text = format!("left out, being sighted from one mark by angles only: {named}{more}");
-        (!named.is_empty()).then_some(Warning { entry: None, text })
+        (!named.is_empty()).then_some(Warning::general(text))
     }
 
     /// The reduction says this itself if it has used a point with no height.
@@ -67,6 +55,6 @@ impl Network<'_> {
         let text = self
             .system()
             .doubt_of_nominal_height(&self.job.book, unreduced)?;
-        Some(Warning { entry: None, text })
+        Some(Warning::general(text).doubting(DoubtKind::Height))
     }
 }

@@ -11,11 +11,17 @@ use crate::book::{PlanMeasure, PointId};
 use crate::gsdm::{Ecef, Spot, azimuth_of};
 use crate::observe::{OrientationGroup, Readings, span};
 use crate::units::{Angle, Length};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
 /// The family whose bearings are azimuths.
 pub const NORTH: usize = 0;
+
+/// Chords are drawn between at most so many of a station's targets.
+const MOST_CHORD_ENDS: usize = 8;
+/// A chord that is less than this share of its longer sight has too weak a direction.
+const SHORTEST_CHORD: f64 = 0.5;
 
 /// What is known of the line from one point to another.
 #[derive(Debug, Clone, Copy)]
@@ -64,6 +70,7 @@ impl Figure {
         figure.add_links(network, origin, &mut bundles[NORTH]);
         figure.add_plans(network, origin, &mut bundles);
         figure.add_setups(network, origin, &mut bundles);
+        figure.add_chords(&mut bundles);
         figure.gather(&bundles);
         figure
     }
@@ -188,6 +195,57 @@ impl Figure {
                     );
                 }
             }
+        }
+    }
+
+    /// The lines between the far ends of a bundle, with their directions on its circle.
+    fn chords(&self, bundle: &Bundle) -> Bundle {
+        let placed = bundle.iter().filter_map(|&(ends @ [_, to], direction)| {
+            let (sin, cos) = direction.sin_cos();
+            Some((to, Spot::new(sin, cos) * self.line(ends)?.length?))
+        });
+        // Only a point that is sighted from elsewhere too can be the end of a shared chord.
+        let shared: Vec<(PointId, Spot)> = placed
+            .filter(|(point, _)| self.lines_from(*point).len() > 1)
+            .take(MOST_CHORD_ENDS)
+            .collect();
+        let chord = |((a, from), (b, to)): ((PointId, Spot), (PointId, Spot))| {
+            let is_long = (to - from).norm() > SHORTEST_CHORD * from.norm().max(to.norm());
+            (a != b && is_long).then(|| {
+                (
+                    [a.min(b), a.max(b)],
+                    azimuth_of(if a < b { to - from } else { from - to }),
+                )
+            })
+        };
+        shared
+            .into_iter()
+            .tuple_combinations()
+            .filter_map(chord)
+            .collect()
+    }
+
+    /// Two stations that both shoot the same two points share the line between those, and so are one
+    /// family although neither sights the other.
+    fn add_chords(&self, bundles: &mut [Bundle]) {
+        let has_one_station =
+            |bundle: &Bundle| bundle.iter().map(|([from, _], _)| from).all_equal();
+        let chords: Vec<Bundle> = bundles
+            .iter()
+            .map(|bundle| {
+                if has_one_station(bundle) {
+                    self.chords(bundle)
+                } else {
+                    Bundle::new()
+                }
+            })
+            .collect();
+        let stations = chords
+            .iter()
+            .flat_map(|own| own.iter().map(|(ends, _)| *ends).unique())
+            .counts();
+        for (bundle, own) in bundles.iter_mut().zip(chords) {
+            bundle.extend(own.into_iter().filter(|(ends, _)| stations[ends] > 1));
         }
     }
 

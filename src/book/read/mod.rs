@@ -7,7 +7,8 @@ mod pointing;
 mod position;
 
 use super::{
-    Fault, Fields, Key, Label, Names, PointId, Record, Settings, Setup, Stated, Value, Verb,
+    DoubtKind, Fault, Fields, Key, Label, Names, PointId, Record, Settings, Setup, Stated, Value,
+    Verb,
 };
 use nalgebra::Matrix3;
 
@@ -29,6 +30,24 @@ pub(super) fn record(
             fields.maybe(Key::Method, Value::choice)?;
             fields.maybe(Key::Sigmas, Value::choice)?;
             fields.maybe(Key::Network, Value::choice)?;
+            Record::Inert
+        }
+        Verb::Doubt => {
+            doubt_kind(fields)?;
+            Record::Inert
+        }
+        Verb::Waive => {
+            doubt_kind(fields)?;
+            fields.maybe(Key::Size, Value::size)?;
+            let why = fields.need(Key::Why)?;
+            why.require(!why.text.trim().is_empty(), "give the reason")?;
+            if !matches!(&fields.words[..], [number] if number.parse::<u32>().is_ok()) {
+                let forms = "the number of the entry in doubt, with kind= and why=";
+                return Err(Fault::Forms {
+                    verb: fields.verb,
+                    forms,
+                });
+            }
             Record::Inert
         }
         Verb::Origin => {
@@ -98,6 +117,15 @@ fn points<const N: usize>(fields: &Fields<'_>, names: &mut Names) -> Result<[Poi
         points[index] = names.intern(word)?;
     }
     Ok(points)
+}
+
+fn doubt_kind(fields: &Fields<'_>) -> Result<(), Fault> {
+    let kind = fields.need(Key::Kind)?;
+    let is_known = DoubtKind::parse(&kind.text).is_some();
+    kind.require(
+        is_known,
+        "not a kind of doubt; `fieldbook doubts` gives each one's kind",
+    )
 }
 
 fn label(fields: &Fields<'_>) -> Label {

@@ -52,6 +52,8 @@ pub(super) fn pointing(
     if !makes_heights && reading.sd().is_some() {
         fields.need(Key::Za)?;
     }
+    fields.maybe(Key::Miss, Value::length)?;
+    fields.maybe(Key::Fill, Value::length)?;
     let has_label = fields.has_any(&[Key::Code, Key::Desc]);
     Ok(Pointing {
         setup: setup.map(|setup| setup.entry),

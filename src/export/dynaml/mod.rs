@@ -250,7 +250,7 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         out,
         "<DnaXmlFormat type=\"Combined File\"{frame_attribute} {SCHEMA}>"
     )?;
-    writeln!(out, "{}", comment(&about))?;
+    writeln!(out, "{}", comment(&[&about[..], &export.doubts()].concat()))?;
     let mut document = Document {
         export,
         network,

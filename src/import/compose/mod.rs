@@ -11,7 +11,7 @@ use super::transcript::{
 };
 use super::writer::EntryWriter;
 use super::{Account, ImportError, Need, Problem, Typed, axes};
-use crate::book::{Draft, Entry, Key, MOST_ENTRIES, Position, Verb};
+use crate::book::{DoubtKind, Draft, Entry, Key, MOST_ENTRIES, Position, Verb};
 use crate::datum::same_datum;
 use crate::reduce::Job;
 use crate::units::{Angle, Length};
@@ -341,9 +341,12 @@ impl Composer<'_, '_> {
             self.file.datum.clone(),
             system.and_then(|system| system.datum.as_deref()),
         ) {
-            (Some(own), Some(book)) if !same_datum(&own, book) => self.file.warn(format!(
-                "the file is on {own} and the book on {book}; nothing is shifted between them"
-            )),
+            (Some(own), Some(book)) if !same_datum(&own, book) => self.file.doubt(
+                DoubtKind::Datum,
+                format!(
+                    "the file is on {own} and the book on {book}; nothing is shifted between them"
+                ),
+            ),
             (Some(own), None) => {
                 self.write(Draft::new(Verb::Set).with(Key::Datum, own), None);
             }
@@ -367,7 +370,7 @@ impl Composer<'_, '_> {
             .any(|(_, event)| matches!(event, Event::Point(given) if large(given.position)))
         {
             true => self.needs.push((line, Need::Foot)),
-            false => self.file.warn(
+            false => self.file.assume(
                 "the file does not say which foot; the international foot is taken (2 ppm \
                  shorter), unless you give --length usft",
             ),
@@ -460,11 +463,10 @@ pub(super) fn compose(
             problem: Problem::Garbled(cause),
         });
     }
-    file.account.warnings.extend(
-        impossible
-            .into_iter()
-            .map(|(line, why)| (line, format!("kept as struck: {why}"))),
-    );
+    for (line, why) in impossible {
+        file.account
+            .doubt(line, DoubtKind::Unread, format!("kept as struck: {why}"));
+    }
     file.account.warnings.sort_by_key(|(line, _)| *line);
     Ok((writer.entries, file.account))
 }

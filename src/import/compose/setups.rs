@@ -120,7 +120,7 @@ impl Composer<'_, '_> {
         let at_zero =
             nothing_known.then(|| (Given::plane(name, Length::ZERO, Length::ZERO, elev), how));
         if let Some((given, how)) = backwards.or(at_zero) {
-            self.file.warn(format!(
+            self.file.assume(format!(
                 "the file gives no position for {name}; it is {how}"
             ));
             self.write(
@@ -201,7 +201,7 @@ impl Composer<'_, '_> {
                     && !self.has_position(&name)
                     && !self.outline.has_coordinates.contains(&name);
                 if first && azimuth.is_none() {
-                    self.file.warn(format!(
+                    self.file.assume(format!(
                         "the file gives no azimuth or position for the first backsight, {name}; \
                          its circle reading is taken as its azimuth"
                     ));
@@ -245,7 +245,7 @@ impl Composer<'_, '_> {
                         || self.control.contains_key(&shot.name)
                         || self.in_book(&shot.name) == Some(true)
                 }));
-                self.file.warn(match found.is_empty() {
+                self.file.assume(match found.is_empty() {
                     true => "no backsight is marked, so the circle is taken to read azimuths",
                     false => {
                         "no backsight is marked, so the first shot to an earlier station or to \

@@ -2,7 +2,7 @@
 
 use super::super::transcript::{Given, Read, Transcript, columns, numeral, numerals};
 use super::{first_words, nth};
-use crate::book::{Accuracy, Label, Position};
+use crate::book::{Accuracy, DoubtKind, Label, Position};
 use crate::gsdm::{CovEnu, Ecef, Geodetic, symmetric};
 use crate::units::{Angle, Length, LengthUnit, trimmed};
 
@@ -118,10 +118,13 @@ impl Datasheet {
             },
         };
         if !self.rough && *out.datum.get_or_insert(self.datum.clone()) != self.datum {
-            out.warn(format!(
-                "{} is on {}, unlike the marks before it; nothing is shifted between them",
-                self.pid, self.datum
-            ));
+            out.doubt(
+                DoubtKind::Datum,
+                format!(
+                    "{} is on {}, unlike the marks before it; nothing is shifted between them",
+                    self.pid, self.datum
+                ),
+            );
         }
         if !self.rough && self.accuracy.is_none() {
             out.warn(format!(

@@ -186,7 +186,11 @@ fn command(line: &str, state: &mut FbkState, out: &mut Transcript<'_>) -> Read {
         ("NE", _) => out.coordinates(word(1), [word(2), word(3), word(4)], label(5))?,
         ("STN", _) => out.setup(word(0), word(1))?,
         ("PRISM", _) if word(0).starts_with(char::is_alphabetic) => {
-            out.skip("prism constant or offset")
+            if word(1).parse() == Ok(0.0) {
+                out.skip("prism constant or offset");
+            } else {
+                out.skip_unread("prism constant or offset");
+            }
         }
         ("PRISM", _) => out.hr(word(0))?,
         ("BS", _) => {

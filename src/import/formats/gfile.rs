@@ -144,6 +144,10 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         }
         "C" | "F" => reader.vector(line, out.line),
         "D" | "E" => reader.correlations(line, out),
+        "A" | "I" => {
+            out.skip("project or model record");
+            Ok(())
+        }
         kind => {
             out.skip_record(kind);
             Ok(())

@@ -129,6 +129,12 @@ fn record(line: &str, point: &mut NamedPoint, out: &mut Transcript<'_>) -> Read 
         "XYZ" => out.coordinates(&point.name, first_words(&fields), point.label.clone())?,
         "SD" | "HV" | "HD" => out.shot(line, |out| point.shot(keyword, &fields, out))?,
         "OFFSET" => offset(&fields, out)?,
+        "TopSURV" | "INST" | "DATE" | "NAME" => out.skip("heading line"),
+        // The instrument has applied these to its distances.
+        "TEMP" => out.skip("temperature and pressure"),
+        "SCALE" if fields.iter().take(2).all(|scale| scale.parse() == Ok(1.0)) => {
+            out.skip("scale factor of 1")
+        }
         _ => out.skip_record(keyword),
     }
     Ok(())

@@ -228,7 +228,7 @@ impl<'a, 'b> JobXmlReader<'a, 'b> {
     fn grid(&self, point: Node<'a, 'b>, name: &str, out: &mut Transcript<'_>) -> Read {
         match child(point, name) {
             Some(_) if self.grid_apart => {
-                out.skip("grid coordinates, which need --crs beside GNSS positions");
+                out.skip_unread("grid coordinates, which need --crs beside GNSS positions");
                 Ok(())
             }
             Some(grid) => out.coordinates(
@@ -250,7 +250,7 @@ impl<'a, 'b> JobXmlReader<'a, 'b> {
             out.shot(name, |_| self.shot(point, station, circle))?;
         } else if let Some(deltas) = child(point, "ECEFDeltas") {
             if let Some(why) = tilt(point) {
-                out.warn(format!("kept as struck: {why}"));
+                out.leave_unread(format!("kept as struck: {why}"));
             }
             out.record(name, |out| {
                 Ok(Event::Vector(Box::new(self.vector(point, deltas, out)?)))

@@ -183,7 +183,7 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
     };
     let angles = angle_unit(unit("angularUnit"))?;
     if unit("angularUnit").is_empty() && xml.all("RawObservation").next().is_some() {
-        out.warn("the file states no angularUnit, so angles are read as radians");
+        out.assume("the file states no angularUnit, so angles are read as radians");
     }
     out.set_units(length, Some(angles.unwrap_or(AngleUnit::Degree)));
     out.doubtful_order = Some(false);

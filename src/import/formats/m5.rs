@@ -140,7 +140,7 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         if !block.starts_with("PI") {
             setting_up |= block.contains("STAT") || block.contains("OR.COOR");
             if values.get("Tv").is_some() {
-                out.warn(
+                out.leave_unread(
                     "an offset (Tv) is in the file's coordinates only, and is not applied to the \
                      shot",
                 );

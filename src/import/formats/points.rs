@@ -195,7 +195,7 @@ impl Columns {
     fn unheaded(has_heights: bool, out: &mut Transcript<'_>) -> Self {
         let order = out.supplied.order;
         if order == Some(Order::LatLon) && has_heights {
-            out.warn("with no header, heights are taken as ellipsoid heights");
+            out.assume("with no header, heights are taken as ellipsoid heights");
         }
         let plan = if order == Some(Order::EastNorth) {
             [2, 1]
@@ -384,7 +384,7 @@ fn note_system(text: &str, kind: Option<Order>, out: &mut Transcript<'_>) {
     };
     let angle_is_stated = out.supplied.angle.is_some() || declared(text, "angle").is_some();
     if kind == Some(Order::LatLon) && !angle_is_stated {
-        out.warn(
+        out.assume(
             "bare latitudes and longitudes are read as decimal degrees; if they are packed, give \
              --angle dms",
         );
@@ -416,7 +416,11 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
             // Among the points, a row that is full enough is taken for a faulty point.
             let filled = row.iter().filter(|field| !field.is_empty()).count();
             if count == 0 || filled < 3 || header.is_some() {
-                out.skip("row that is no point");
+                if row.iter().any(|field| plain(field).parse::<f64>().is_ok()) {
+                    out.skip_unread("row that is no point");
+                } else {
+                    out.skip("row that is no point");
+                }
                 continue;
             }
         }

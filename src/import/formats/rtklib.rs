@@ -104,7 +104,7 @@ impl SolutionFormat {
         });
         let kind = solution_kind(nth(words, quality));
         if kind != "fixed" {
-            out.warn(format!(
+            out.assume(format!(
                 "a solution is {kind}, not fixed, and is likely worse than its sigmas say"
             ));
         }
@@ -184,7 +184,7 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         out.point(Given::new("BASE", Position::Geodetic(base)));
     }
     if !has_antenna_height(item("antenna1")) {
-        out.warn(
+        out.assume(
             "the run has no antenna height, so its positions are the antenna's and not the mark's",
         );
     }

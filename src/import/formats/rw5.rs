@@ -3,7 +3,7 @@
 use super::super::Problem;
 use super::super::transcript::{Event, RawShot, Read, Transcript, needed};
 use super::rw5_gnss::Gnss;
-use crate::book::{Label, Verb};
+use crate::book::{DoubtKind, Label, Verb};
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
 
 /// One line.
@@ -122,7 +122,18 @@ fn mode(record: &Rw5Record<'_>, state: &mut Rw5State, out: &mut Transcript<'_>) 
     };
     let edm_offset: f64 = record.get("EO").parse().unwrap_or(0.0);
     if edm_offset != 0.0 {
-        out.warn("the EDM offset (EO) is not applied");
+        out.leave_unread("the EDM offset (EO) is not applied");
+    }
+    if let Ok(factor) = record.get("SF").parse::<f64>()
+        && factor != 1.0
+        && factor != 0.0
+    {
+        let ppm = crate::units::fixed((factor - 1.0).abs() * 1e6, 0);
+        let text = format!(
+            "the file's scale factor of {factor} says that its control is on a grid, and until the book has one \
+             its shots are {ppm} ppm out; set crs="
+        );
+        out.doubt(DoubtKind::Scale, text);
     }
     Ok(())
 }

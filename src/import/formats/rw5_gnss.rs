@@ -146,7 +146,7 @@ impl Gnss {
             || (record.kind == "BP" && !record.get("HT").is_empty());
         match (record.kind, &mut self.rover) {
             (kind, _) if is_tds && out.length_unit()? != LengthUnit::Metre => {
-                out.warn(
+                out.leave_unread(
                     "TDS GNSS records are read only in a job in metres; export the job in metres \
                      to have them",
                 );
@@ -163,7 +163,7 @@ impl Gnss {
             ("BP", _) => {
                 self.take_base(record, out)?;
                 if is_tds {
-                    out.warn(
+                    out.assume(
                         "the base's height (HT) is taken to be its antenna's; check the base's \
                          elevation",
                     );
@@ -188,7 +188,7 @@ impl Gnss {
                     let why = "it ends at the antenna's reference point, whose height the file \
                                does not give";
                     rover.rejected = Some(why);
-                    out.warn(format!("kept as struck: {why}"));
+                    out.leave_unread(format!("kept as struck: {why}"));
                 }
             }
             ("G2", Some(rover)) => {

@@ -145,6 +145,12 @@ impl SdrReader {
                     .unwrap_or(0)
             }
             "13" => out.skip("note"),
+            "06" if line
+                .get(4..)
+                .is_some_and(|scale| scale.trim().parse() == Ok(1.0)) =>
+            {
+                out.skip("scale factor of 1")
+            }
             kind => out.skip_record(kind),
         }
         Ok(())

@@ -6,7 +6,7 @@ use super::beginning::Beginning;
 use super::site::Site;
 use super::survey::Premises;
 use super::{CoordinateError, ReduceError, Warning};
-use crate::book::{Book, EntryNo, PointId, Position, Settings, Stated};
+use crate::book::{Book, DoubtKind, EntryNo, PointId, Position, Settings, Stated};
 use crate::datum::{CrsSpec, Geoid, GeoidShelf, Grid, Interpolation, Plane, same_datum};
 use crate::gsdm::{Ecef, Ellipsoid, Frame, Geodetic, Polar};
 use crate::observe::{Controls, Occupation};
@@ -104,7 +104,7 @@ impl CoordinateSystem {
             warnings.push(Warning::at(*entry, format!("{} {text}", grid.name)));
         }
         let foreign = self.adopt(grid).map_err(refuse)?;
-        warnings.extend(foreign.map(|text| Warning::at(*entry, text)));
+        warnings.extend(foreign.map(|text| Warning::at(*entry, text).doubting(DoubtKind::Datum)));
         Ok(())
     }
 
@@ -126,7 +126,7 @@ impl CoordinateSystem {
             .open(name)
             .map_err(|cause| CoordinateError::from(cause).at(book, *entry))?;
         let foreign = self.foreign(name, geoid.datum.as_deref());
-        warnings.extend(foreign.map(|text| Warning::at(*entry, text)));
+        warnings.extend(foreign.map(|text| Warning::at(*entry, text).doubting(DoubtKind::Datum)));
         self.geoid = Some(geoid);
         Ok(())
     }
@@ -314,7 +314,7 @@ impl CoordinateSystem {
     }
 
     /// The grid that plane coordinates written at entry `number` are on.
-    pub(super) fn grid_of(&self, number: EntryNo) -> Option<&Grid> {
+    pub fn grid_of(&self, number: EntryNo) -> Option<&Grid> {
         self.grid
             .as_deref()
             .filter(|_| self.site_until.is_none_or(|until| number > until))

@@ -1,12 +1,15 @@
 //! Fitting N to the bench marks, and warning of the elevations that this moves.
 
 use super::Survey;
-use crate::book::{Book, EntryNo, PointId};
+use crate::book::{Book, DoubtKind, EntryNo, PointId};
 use crate::reduce::elevations::BenchmarkFit;
 use crate::reduce::{Coordinates, Fix, HeightDatum, ReduceError, Warning};
 use crate::units::Length;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+
+/// A stated elevation that has moved by more than this is in doubt.
+const MORE_THAN_MEASURING: Length = Length::from_metres(0.05);
 
 /// The fix of a bench mark that shifts N.
 fn tied(coordinates: &Coordinates, point: PointId) -> Option<&Fix> {
@@ -138,11 +141,23 @@ impl Survey {
             units.named(now),
             units.len(stated)
         );
-        ((now - stated).metres().abs() > 0.001).then(|| Warning::at(entry, text))
+        let moved = (now - stated).abs();
+        let doubt = (moved > MORE_THAN_MEASURING).then_some(DoubtKind::Height);
+        (moved.metres() > 0.001).then(|| Warning {
+            doubt,
+            ..Warning::at(entry, text)
+        })
     }
 
-    /// Everything that the surveyor should know, in book order.
+    /// What the surveyor should know that is no doubt, in book order.
     pub fn warnings(&self, book: &Book) -> Vec<Warning> {
+        let mut warnings = self.findings(book);
+        warnings.retain(|warning| warning.doubt.is_none());
+        warnings
+    }
+
+    /// Those warnings, and the doubts that the reduction itself has met.
+    pub fn findings(&self, book: &Book) -> Vec<Warning> {
         let mut warnings = self.warnings.clone();
         let controls = &self.observations.control;
         for benchmark in &controls.benchmarks {

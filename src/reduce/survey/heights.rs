@@ -6,7 +6,7 @@
 //! a little off, so the book is reduced again with the heights foreknown.
 
 use super::{OrderedSet, Survey};
-use crate::book::{Book, PointId};
+use crate::book::{Book, DoubtKind, PointId};
 use crate::gsdm::{Ecef, Term};
 use crate::observe::StatedHeight;
 use crate::reduce::check::ObservedPosition;
@@ -278,6 +278,6 @@ impl Survey {
             .coordinates
             .system
             .doubt_of_nominal_height(book, point)?;
-        Some(Warning::at(fix.entry, text))
+        Some(Warning::at(fix.entry, text).doubting(DoubtKind::Height))
     }
 }

@@ -2,7 +2,7 @@
 //! says whether it could.
 
 use super::{SightId, Survey};
-use crate::book::{Book, EntryNo, Parts, PointId, Record};
+use crate::book::{Book, DoubtKind, EntryNo, Parts, PointId, Record};
 use crate::gsdm::{Ecef, NodeId, Propagation, shot_partials, widen};
 use crate::observe::{Orientation, SightMean, Span, span, start_of};
 use crate::reduce::check::{Check, CheckSource};
@@ -163,7 +163,8 @@ impl Survey {
                 "the backsight reads {shift} on from before, so the circle is taken as advanced; \
                  mend the reading, or add round= to confirm"
             );
-            self.warnings.push(Warning::at(round.first, text));
+            self.warnings
+                .push(Warning::at(round.first, text).doubting(DoubtKind::Backsight));
         }
     }
 
@@ -175,7 +176,8 @@ impl Survey {
             let text = format!(
                 "{name} is shot from itself, which fixes nothing; correct the name with point="
             );
-            self.warnings.push(Warning::at(sight.first(), text));
+            self.warnings
+                .push(Warning::at(sight.first(), text).doubting(DoubtKind::Name));
             return Ok(true);
         }
         if self.stations[id.setup].is_none() {
@@ -197,7 +199,8 @@ impl Survey {
                 "the pointings to {name} disagree, yet are meaned; strike the wrong one, or rename \
                  it with point="
             );
-            self.warnings.push(Warning::at(entry, text));
+            self.warnings
+                .push(Warning::at(entry, text).doubting(DoubtKind::Name));
         }
         Ok(done)
     }

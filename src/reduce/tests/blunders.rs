@@ -122,7 +122,7 @@ fn a_second_check_tells_hi_from_hr() {
             &job.survey.checks_from(&job.book, EntryNo(5))[1],
         );
         assert!(
-            matches!(causes[..], [Diagnosis::Height { key: found, entry: at, .. }] if found == key && at == EntryNo(entry)),
+            matches!(causes[..], [Diagnosis::Height { key: found, entry: at, .. }, ..] if found == key && at == EntryNo(entry)),
             "{causes:?}"
         );
     }

@@ -12,7 +12,7 @@ const SITE: &str = "control A n=130000 e=1468000 elev=100\n\
 
 fn warnings(job: &Job) -> String {
     job.survey
-        .warnings(&job.book)
+        .findings(&job.book)
         .into_iter()
         .map(|warning| warning.text + "\n")
         .collect()

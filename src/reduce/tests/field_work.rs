@@ -38,7 +38,7 @@ fn sets_show_their_spread_collimation_and_index_error() {
         near(job.view().point("D").unwrap().plane().unwrap().e, 1010.0),
         "a sideshot is on the circle as it then stands"
     );
-    assert!(job.survey.warnings(&job.book)[0].text.contains("advanced"));
+    assert!(job.survey.findings(&job.book)[0].text.contains("advanced"));
 }
 
 #[test]

@@ -297,9 +297,9 @@ fn distances_on_a_grid_with_no_height_are_a_doubt() {
     let doubts = |notes: &str| {
         let job = job(notes);
         job.survey
-            .warnings(&job.book)
+            .findings(&job.book)
             .iter()
-            .filter(|warning| warning.text.contains("project-elev"))
+            .filter(|warning| warning.doubt.is_some() && warning.text.contains("project-elev"))
             .count()
     };
     assert_eq!(

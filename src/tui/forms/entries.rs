@@ -251,6 +251,8 @@ pub fn for_verb(verb: Verb) -> Form {
         | Verb::Ss
         | Verb::Correlate
         | Verb::Accept
+        | Verb::Doubt
+        | Verb::Waive
         | Verb::Correct
         | Verb::Strike => return super::line(&format!("{verb} ")),
     };

@@ -26,6 +26,7 @@ pub fn entries_of(form: &Form, book: &Book) -> Result<Vec<Entry>, Fault> {
             vec![entries::with_accuracy(form, draft).entry()]
         }
         Purpose::Row(verb, guide) => vec![guide.stamp(form.draft(*verb, |_| true)).entry()],
+        Purpose::Waive(doubt) => vec![doubt.waiver(form.text("Reason"))],
         Purpose::Mend(verb, range) => Vec::from_iter(mending::entry(form, *verb, range)),
         _ => Vec::new(),
     })

@@ -14,6 +14,7 @@ use crate::tui::panes::Pane;
 use crate::tui::question::Question;
 use crate::tui::row_readings::RowReadings;
 use crate::tui::rows::{self, RowGuide};
+use crate::units::count;
 use chrono::DateTime;
 use itertools::Itertools;
 use ratatui::layout::Rect;
@@ -62,7 +63,20 @@ pub fn heading(page: &mut Page<'_>, area: Rect, app: &App) {
         basis,
         &format!("page {}/{}", app.page + 1, session.pages.len()),
     ]);
-    page.ends(area, 0, Ink::Heading.on(title), Ink::Text.on(facts));
+    if app.doubts.open == 0 {
+        return page.ends(area, 0, Ink::Heading.on(title), Ink::Text.on(facts));
+    }
+    let doubts = format!(
+        "{} ({})",
+        count(app.doubts.open, "doubt").to_uppercase(),
+        Action::Doubts.letter()
+    );
+    page.ends(
+        area,
+        0,
+        Ink::Heading.on(title),
+        Ink::Alert.on(dotted(&[&doubts, &facts])),
+    );
 }
 
 pub fn panes(page: &mut Page<'_>, area: Rect, panes: &[Pane]) {
@@ -136,7 +150,7 @@ fn form_keys(form: &Form) -> String {
                 .join(", ");
             return format!("Enter next  ↑ back  PgDn store  Esc leave  / {other}");
         }
-        Purpose::Entry(_) | Purpose::Row(..) | Purpose::Line => "store",
+        Purpose::Entry(_) | Purpose::Row(..) | Purpose::Line | Purpose::Waive(_) => "store",
         _ => "go on",
     };
     if form.focus + 1 != form.fields.len() {

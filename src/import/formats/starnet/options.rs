@@ -119,7 +119,7 @@ impl Options {
             _ if [".UNITS", ".ORDER", ".SEPARATOR", ".LONGITUDE"]
                 .into_iter()
                 .any(is) => {}
-            _ if is(".INCLUDE") => out.warn("an included file is not read; import it too"),
+            _ if is(".INCLUDE") => out.leave_unread("an included file is not read; import it too"),
             code => out.skip_record(code),
         }
         Ok(())

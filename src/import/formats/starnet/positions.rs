@@ -88,7 +88,7 @@ impl Positions {
     fn is_east_first(&self, out: &mut Transcript<'_>) -> bool {
         let supplied = out.supplied.order.map(|order| order == Order::EastNorth);
         self.east_first.or(supplied).unwrap_or_else(|| {
-            out.warn("the file has no .ORDER line, and northing is taken to be first; if not, give --order penzd");
+            out.assume("the file has no .ORDER line, and northing is taken to be first; if not, give --order penzd");
             false
         })
     }
@@ -107,7 +107,9 @@ impl Positions {
             )
         };
         let west_positive = self.west_positive.unwrap_or_else(|| {
-            out.warn("the file has no .LONGITUDE line, and longitudes are taken as positive west");
+            out.assume(
+                "the file has no .LONGITUDE line, and longitudes are taken as positive west",
+            );
             true
         });
         let lat = angle(0)?;
@@ -201,7 +203,7 @@ impl Positions {
         let mut variances = Vector3::zeros();
         for (axis, sigma) in held.parts().keep(sigmas).into_iter().enumerate() {
             if sigma == Some(None) {
-                out.warn("a coordinate that is free, where it cannot be parted from one that is held, gets a standard deviation of 10 m");
+                out.assume("a coordinate that is free, where it cannot be parted from one that is held, gets a standard deviation of 10 m");
             }
             variances[axis] = sigma.map_or(0.0, |sigma| sigma.map_or(FREE * FREE, Length::squared));
         }

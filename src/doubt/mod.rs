@@ -1,0 +1,127 @@
+//! The one list of doubts: everything that the book knows that may make a coordinate wrong.
+//!
+//! Like the points, it is a pure function of the entries. So a doubt goes when its cause is mended, and
+//! what an import assumed, or the surveyor has accepted, is itself an entry.
+
+mod booked;
+mod checks;
+mod pending;
+mod settings;
+
+pub use booked::stored;
+pub use pending::pending;
+
+use crate::adjust::Adjustment;
+use crate::book::{DoubtKind, EntryNo};
+use crate::reduce::{Job, Warning};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Doubt {
+    pub kind: DoubtKind,
+    /// The line to look at first.
+    pub entry: EntryNo,
+    /// What is wrong, and how to mend it.
+    pub text: String,
+    /// For a miss, how many sigmas it is.
+    pub size: Option<f64>,
+}
+
+impl Doubt {
+    pub fn new(kind: DoubtKind, entry: EntryNo, text: impl Into<String>) -> Self {
+        Self {
+            kind,
+            entry,
+            text: text.into(),
+            size: None,
+        }
+    }
+
+    fn sized(self, size: f64) -> Self {
+        Self {
+            size: Some(size),
+            ..self
+        }
+    }
+}
+
+/// A doubt that the surveyor has accepted.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Waived {
+    pub doubt: Doubt,
+    pub by: EntryNo,
+    pub why: String,
+}
+
+/// Each list is by kind, and worst first.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Doubts {
+    pub open: Vec<Doubt>,
+    pub waived: Vec<Waived>,
+}
+
+/// The adjustment's verdict on itself, at its worst suspect. `last` serves where it has none.
+fn of_adjustment(job: &Job, adjustment: &Adjustment, last: EntryNo) -> Option<Doubt> {
+    let mut text = format!("adjusted, but {}", adjustment.doubt.as_ref()?);
+    let statistics = adjustment.statistics.as_ref();
+    let worst = statistics.and_then(|statistics| statistics.suspects().first().copied());
+    match worst {
+        Some(worst) => text += &format!("; {}", worst.describe(&job.book)),
+        None => text += "; see `fieldbook adjust`",
+    }
+    let doubt = Doubt::new(
+        DoubtKind::Adjustment,
+        worst.map_or(last, |worst| worst.entry),
+        text,
+    );
+    let size = worst.and_then(|worst| worst.standardized).map(f64::abs);
+    Some(Doubt {
+        size: size.or(statistics.and_then(|statistics| Some(statistics.variance_factor?.sqrt()))),
+        ..doubt
+    })
+}
+
+impl Doubts {
+    /// The doubts on a job's reduced coordinates, or on those of an adjustment of it.
+    pub fn of(job: &Job, adjustment: Option<&Adjustment>) -> Self {
+        let book = &job.book;
+        let last_observation = || {
+            book.records()
+                .rfind(|(_, record)| record.is_observation())
+                .map_or(EntryNo(1), |(entry, _)| entry)
+        };
+        let of_warning = |warning: &Warning| {
+            Some(Doubt::new(
+                warning.doubt?,
+                warning.entry.unwrap_or_else(last_observation),
+                &warning.text,
+            ))
+        };
+
+        let mut all = checks::doubts(job, adjustment);
+        all.extend(job.survey.findings(book).iter().filter_map(of_warning));
+        if let Some(adjustment) = adjustment {
+            all.extend(of_adjustment(job, adjustment, last_observation()));
+            all.extend(adjustment.warnings.iter().filter_map(of_warning));
+        }
+        all.extend(settings::doubts(job));
+        all.extend(booked::doubts(job));
+        all.extend(pending::doubts(job, adjustment));
+        all.sort_by(|a, b| {
+            let size = |doubt: &Doubt| doubt.size.unwrap_or_default();
+            a.kind
+                .rank()
+                .cmp(&b.kind.rank())
+                .then(size(b).total_cmp(&size(a)))
+                .then(a.entry.cmp(&b.entry))
+        });
+        booked::with_waivers(book, all)
+    }
+
+    /// The open doubts, a slice for each kind.
+    pub fn by_kind(&self) -> impl Iterator<Item = &[Doubt]> {
+        self.open.chunk_by(|a, b| a.kind == b.kind)
+    }
+}
+
+#[cfg(test)]
+mod tests;
