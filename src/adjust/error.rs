@@ -73,11 +73,13 @@ pub enum AdjustError {
     #[error("{0} is both held and freed; choose one")]
     HeldAndFreed(String),
     #[error(
-        "a free network holds nothing, and is adjusted by least squares; leave out --inner, or --hold and --method"
+        "a free network holds nothing, and is adjusted by least squares; leave out --inner, or \
+         --hold and --method"
     )]
     InnerAndHeld,
     #[error(
-        "{0} has no control or approx position, or is not in the network, so it cannot give the datum"
+        "{0} has no control or approx position, or is not in the network, so it cannot give the \
+         datum"
     )]
     NotInDatum(String),
     #[error("there is no redundancy, and so no variance factor to scale by")]

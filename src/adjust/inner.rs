@@ -113,8 +113,8 @@ impl InnerDatum {
         })
     }
 
-    /// Adds to a step the motion of the whole that leaves the datum points nearest to where they are
-    /// stated to be.
+    /// Adds to a step the motion of the whole that leaves the datum points nearest to where they
+    /// are stated to be.
     pub fn transform(
         &mut self,
         unknowns: &Unknowns<'_>,

@@ -69,8 +69,8 @@ pub struct Options {
     pub hold: Vec<String>,
     /// Control to leave out, so as to test it.
     pub free: Vec<String>,
-    /// For a free network, the points whose shifts give it its datum. Empty for all that have a stated
-    /// position.
+    /// For a free network, the points whose shifts give it its datum. Empty for all that have a
+    /// stated position.
     pub inner: Option<Vec<String>>,
 }
 
@@ -125,8 +125,8 @@ pub fn adjust(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {
     }
 }
 
-/// Site coordinates are taken at the height of the point of beginning. Where only the adjustment has
-/// found that, this is the job with its site set there.
+/// Site coordinates are taken at the height of the point of beginning. Where only the adjustment
+/// has found that, this is the job with its site set there.
 fn with_the_site_at_its_height(
     job: &Job,
     adjusted: &Coordinates,

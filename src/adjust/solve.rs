@@ -61,7 +61,8 @@ impl Unknowns<'_> {
         diagnose().err().unwrap_or(AdjustError::Empty)
     }
 
-    /// Factors the normal equations. On the first pass, refuses a network that leaves anything loose.
+    /// Factors the normal equations. On the first pass, refuses a network that leaves anything
+    /// loose.
     fn factor(
         &self,
         groups: &[Group],

@@ -1,6 +1,6 @@
-//! The unknowns and their current values: the free parts of each point, each group's orientation, and
-//! the centring and height errors of each instrument and target. Those errors are shared by every
-//! reading that they touch.
+//! The unknowns and their current values: the free parts of each point, each group's orientation,
+//! and the centring and height errors of each instrument and target. Those errors are shared by
+//! every reading that they touch.
 
 use super::network::{HeightRole, Network, Role};
 use super::{AdjustError, Axis};

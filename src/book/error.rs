@@ -32,11 +32,13 @@ pub enum Fault {
     #[error("{0} joins a point to itself; name two different points")]
     SamePoint(Verb),
     #[error(
-        "a setup needs its HI; add hi=, and write hi=0 if it is truly zero, or hi=none for work in plan alone"
+        "a setup needs its HI; add hi=, and write hi=0 if it is truly zero, or hi=none for work \
+         in plan alone"
     )]
     NoHi,
     #[error(
-        "a shot needs its HR; add hr=, and write hr=0 if it is truly zero, or hr=none if it carries no height"
+        "a shot needs its HR; add hr=, and write hr=0 if it is truly zero, or hr=none if it \
+         carries no height"
     )]
     NoHr,
     #[error("a shot needs a setup before it; add a line such as `setup A hi=1.552`")]

@@ -99,8 +99,8 @@ impl PlanObservation {
         }
     }
 
-    /// For an azimuth, its value as seen from one of its ends. It can be reversed only where meridians
-    /// are parallel: on a grid or site plane, or in a book that is not `placed`.
+    /// For an azimuth, its value as seen from one of its ends. It can be reversed only where
+    /// meridians are parallel: on a grid or site plane, or in a book that is not `placed`.
     pub fn azimuth_from(&self, end: PointId, placed: bool) -> Option<Angle> {
         let PlanMeasure::Azimuth { value, grid_north } = self.measure else {
             return None;

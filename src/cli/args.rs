@@ -226,8 +226,8 @@ pub struct AdjustArgs {
     /// Leave a control point out, to see where it lands
     #[arg(long, value_name = "POINT")]
     pub free: Vec<String>,
-    /// Hold nothing, and take the datum from the least shifts of these points, or else of all that have
-    /// control or approx positions
+    /// Hold nothing, and take the datum from the least shifts of these points, or else of all that
+    /// have control or approx positions
     #[arg(long, value_name = "P,Q", num_args = 0..=1, value_delimiter = ',', conflicts_with = "hold")]
     pub inner: Option<Vec<String>>,
     /// List every residual
@@ -339,7 +339,8 @@ pub enum Command {
     },
     /// Everything that may make a coordinate wrong, worst first; or accept one with a reason
     #[command(
-        after_help = "Examples:\n  fieldbook doubts job.fieldbook\n  fieldbook doubts job.fieldbook --accept 2 --why \"pin is bent\""
+        after_help = "Examples:\n  fieldbook doubts job.fieldbook\n  fieldbook doubts \
+         job.fieldbook --accept 2 --why \"pin is bent\""
     )]
     Doubts(DoubtArgs),
     /// The area inside corners, with its standard deviation

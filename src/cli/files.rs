@@ -323,7 +323,8 @@ pub fn check(out: &mut dyn Write, book: &Path, json: bool) -> Outcome {
             let outdated = count(checked.points_outdated, "point");
             writeln!(
                 out,
-                "{outdated} stored by an earlier release now work out otherwise; the next entry rewrites them."
+                "{outdated} stored by an earlier release now work out otherwise; the next entry \
+                 rewrites them."
             )?;
         }
         if checked.points_unwritten > 0 {

@@ -1,4 +1,5 @@
-//! The entries that are about doubts: a `doubt` keeps one from an import, and a `waive` accepts one.
+//! The entries that are about doubts: a `doubt` keeps one from an import, and a `waive` accepts
+//! one.
 
 use super::{Doubt, Doubts, Waived};
 use crate::book::{Book, DoubtKind, Draft, Entry, EntryNo, Key, Verb, each_in, targets, waived};
@@ -43,8 +44,8 @@ fn mended_lines(book: &Book) -> Vec<(EntryNo, String)> {
     lines
 }
 
-/// The stored doubts whose causes stand. One about scale goes when the book has a grid, and any goes when
-/// an entry from its own line of the file is corrected.
+/// The stored doubts whose causes stand. One about scale goes when the book has a grid, and any
+/// goes when an entry from its own line of the file is corrected.
 pub(super) fn doubts(job: &Job) -> Vec<Doubt> {
     let book = &job.book;
     let mut stored = book.live(Verb::Doubt).peekable();

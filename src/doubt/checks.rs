@@ -1,8 +1,8 @@
 //! Backsights, checks and closures that miss.
 //!
-//! A page calls a check a miss at odds of 1 in 1,000, and a closure at 1 in 20. A book makes many, so
-//! that would raise a doubt on most sound days. Here the odds are 1 in 100 for the whole book, and are
-//! shared among its checks (Bonferroni).
+//! A page calls a check a miss at odds of 1 in 1,000, and a closure at 1 in 20. A book makes many,
+//! so that would raise a doubt on most sound days. Here the odds are 1 in 100 for the whole book,
+//! and are shared among its checks (Bonferroni).
 
 use super::Doubt;
 use crate::adjust::Adjustment;
@@ -146,7 +146,8 @@ fn of_name(job: &Job, suspect: &Suspect) -> Option<Doubt> {
     let earlier = job.survey.coordinates.fix(suspect.point)?.entry;
     let is_sideshot = |entry| book.entry(entry).verb() == Verb::Ss;
     let text = format!(
-        "{} is the name of two places {} apart, and entry {earlier} is the one that counts; rename one with point=",
+        "{} is the name of two places {} apart, and entry {earlier} is the one that counts; \
+         rename one with point=",
         book.name(suspect.point),
         book.units().named(apart)
     );
@@ -180,7 +181,8 @@ fn of_suspect(job: &Job, suspect: &Suspect, limits: &Limits, with_causes: bool) 
         .filter(|check| check.in_sigmas() > limits.sigmas);
     let closure = suspect.closure.as_ref();
     let failed = closure.and_then(|closure| Some((closure, limits.fails(job, closure)?)));
-    // A shot along one or two lines is a check, and has causes to offer; a longer route has too many.
+    // A shot along one or two lines is a check, and has causes to offer; a longer route has too
+    // many.
     let is_short = closure.is_none_or(|closure| closure.legs() <= 2 && closure.parts.plan);
     if let Some((_, size)) = failed
         && let Some(name) = of_name(job, suspect)
@@ -205,8 +207,8 @@ fn has_no_weight(book: &Book, entry: EntryNo) -> bool {
     }
 }
 
-/// A least-squares adjustment that passes has tested all that has weight, and better than the checks
-/// along one route can.
+/// A least-squares adjustment that passes has tested all that has weight, and better than the
+/// checks along one route can.
 pub(super) fn doubts(job: &Job, adjustment: Option<&Adjustment>) -> Vec<Doubt> {
     let book = &job.book;
     let passes = adjustment

@@ -1,7 +1,7 @@
 //! The one list of doubts: everything that the book knows that may make a coordinate wrong.
 //!
-//! Like the points, it is a pure function of the entries. So a doubt goes when its cause is mended, and
-//! what an import assumed, or the surveyor has accepted, is itself an entry.
+//! Like the points, it is a pure function of the entries. So a doubt goes when its cause is mended,
+//! and what an import assumed, or the surveyor has accepted, is itself an entry.
 
 mod booked;
 mod checks;

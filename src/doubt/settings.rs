@@ -24,8 +24,8 @@ pub(super) fn doubts(job: &Job) -> Vec<Doubt> {
     doubts
 }
 
-/// The foot that a zone is defined in: its own unit, or else that of the one system of the same name
-/// that is in feet.
+/// The foot that a zone is defined in: its own unit, or else that of the one system of the same
+/// name that is in feet.
 fn foot_of(grid: &Grid) -> Option<LengthUnit> {
     let feet = [(LengthUnit::Foot, "(ft)"), (LengthUnit::UsFoot, "(ftUS)")];
     if let Some((own, _)) = feet
@@ -80,7 +80,8 @@ fn wrong_foot(job: &Job) -> Option<Doubt> {
         plane.n.metres().hypot(plane.e.metres()) * (1.0 - foot.metres() / unit.metres()).abs(),
     );
     let text = format!(
-        "the control is in {}, but {} is defined in {}, and that moves it by {}; correct the unit to length={}",
+        "the control is in {}, but {} is defined in {}, and that moves it by {}; correct the \
+         unit to length={}",
         unit.long_name(),
         grid.name,
         foot.long_name(),
@@ -119,7 +120,8 @@ fn wrong_pressure(job: &Job, entry: EntryNo) -> Option<Doubt> {
     // A low pressure in an unplaced book may only show that its elevations are assumed.
     let is_wrong = excess > WEATHER || (excess < -WEATHER && job.survey.coordinates.system.placed);
     let text = format!(
-        "a pressure of {pressure} hPa cannot be right at elevation {}, where it is near {}, and puts distances out \
+        "a pressure of {pressure} hPa cannot be right at elevation {}, where it is near {}, and \
+         puts distances out \
          by {} ppm; give the pressure at the station, not that at sea level",
         job.book.units().named(elev),
         fixed(usual, 0),
@@ -128,7 +130,8 @@ fn wrong_pressure(job: &Job, entry: EntryNo) -> Option<Doubt> {
     is_wrong.then(|| Doubt::new(DoubtKind::Air, entry, text))
 }
 
-/// With no geoid an elevation is taken for an ellipsoid height, which is harmless until the two meet.
+/// With no geoid an elevation is taken for an ellipsoid height, which is harmless until the two
+/// meet.
 fn mixed_heights(job: &Job) -> Option<Doubt> {
     let book = &job.book;
     if !job.survey.coordinates.system.heights_are_ellipsoidal() {
@@ -146,7 +149,8 @@ fn mixed_heights(job: &Job) -> Option<Doubt> {
         .any(|height| height.elevation().is_none());
     let is_vector =
         |link: &EntryNo| matches!(book.record(*link), Record::Link(link) if link.is_global());
-    let text = "this elevation is used as an ellipsoid height beside GNSS, which is wrong by the geoid's height and \
+    let text = "this elevation is used as an ellipsoid height beside GNSS, which is wrong by the \
+     geoid's height and \
                 slope; set geoid= or geoid-height=";
     (by_height || observations.links.iter().any(is_vector))
         .then(|| Doubt::new(DoubtKind::Height, entry, text))

@@ -77,7 +77,8 @@ fn each_cause_raises_its_kind_and_its_mend_clears_it() {
         ),
         (
             format!(
-                "{BASE}{OPENING}{pin}setup B hi=1.5\nbs A hr=1.5 ha=0\nss 1 hr=1.5 ha=90 za=90 sd=20\n"
+                "{BASE}{OPENING}{pin}setup B hi=1.5\nbs A hr=1.5 ha=0\nss 1 hr=1.5 ha=90 za=90 \
+                 sd=20\n"
             ),
             DoubtKind::Name,
             "correct 8 point=2",
@@ -140,7 +141,8 @@ fn a_rod_that_changed_is_blamed_whole_on_the_closing_check() {
     // The rod went up by 0.450 unbooked: atan(0.45 / 100) is 15'28".
     for verb in ["bs", "ss"] {
         let notes = format!(
-            "{BASE}{OPENING}ss 1 hr=1.5 ha=90 za=90 sd=50\n{verb} B hr=1.5 ha=0 za=89-44-32 sd=100.001\n"
+            "{BASE}{OPENING}ss 1 hr=1.5 ha=90 za=90 sd=50\n{verb} B hr=1.5 ha=0 za=89-44-32 \
+             sd=100.001\n"
         );
         let found = doubts(&notes).open;
         assert_eq!(found.len(), 1, "{found:?}");

@@ -54,7 +54,8 @@ fn layer(code: &str) -> String {
     code.chars().take(31).map(allowed).collect()
 }
 
-/// CAD draws what has no height at 0, so that goes on a layer of its own, to be kept out of surfaces.
+/// CAD draws what has no height at 0, so that goes on a layer of its own, to be kept out of
+/// surfaces.
 fn layer_of(code: &str, has_height: bool) -> String {
     let own = layer(code);
     if has_height {

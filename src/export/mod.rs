@@ -40,7 +40,8 @@ pub enum ExportError {
     #[error("the file exists; add --force to replace it")]
     Exists,
     #[error(
-        "this is the file being read, or a field book or its log, and is never replaced; choose another name"
+        "this is the file being read, or a field book or its log, and is never replaced; choose \
+         another name"
     )]
     Protected,
     #[error(

@@ -195,7 +195,8 @@ impl Account {
         said.chain(unread).collect()
     }
 
-    /// The entry that keeps with the book that the file disagrees with its own coordinates, if it does.
+    /// The entry that keeps with the book that the file disagrees with its own coordinates, if it
+    /// does.
     pub(super) fn disagreement(&self, units: Units) -> Option<Entry> {
         let found = self
             .comparison
@@ -209,7 +210,8 @@ impl Account {
                 .hypot(found.worst_vertical.metres()),
         );
         let text = format!(
-            "the file's own coordinates differ from ours for {} of {}, most of all for {}, by {}; look for a setup, \
+            "the file's own coordinates differ from ours for {} of {}, most of all for {}, by \
+             {}; look for a setup, \
              a height, a grid or a geoid that it does not record",
             points,
             count(found.compared, "point"),

@@ -110,10 +110,9 @@ fn votes(events: &[(u32, Event)]) -> Votes {
             Event::Shot(shot) => {
                 if let Some(zero) = zero
                     && let Some(computed) = azimuth_between(&places, station, &shot.name)
+                    && let Some(ha) = shot.ha
                 {
-                    if let Some(ha) = shot.ha {
-                        votes.cast(zero.turned(ha), computed);
-                    }
+                    votes.cast(zero.turned(ha), computed);
                 }
             }
             _ => {}

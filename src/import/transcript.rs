@@ -52,8 +52,8 @@ impl RawShot {
         }
     }
 
-    /// From a level distance and a rise, both from the instrument to the prism, as the instrument has
-    /// reduced them.
+    /// From a level distance and a rise, both from the instrument to the prism, as the instrument
+    /// has reduced them.
     pub fn levelled(name: &str, ha: Angle, level: Length, rise: Length) -> Self {
         if level == Length::ZERO && rise != Length::ZERO {
             let plumb = if rise > Length::ZERO {

@@ -65,8 +65,8 @@ fn model(pointings: &[ResolvedPointing<'_>]) -> Option<Readings> {
 }
 
 impl Means {
-    /// A pointing's line to the model's prism, as level distance and rise. The prism moves along its
-    /// own plumb line, which leans away from the instrument's.
+    /// A pointing's line to the model's prism, as level distance and rise. The prism moves along
+    /// its own plumb line, which leans away from the instrument's.
     fn line_to_model(&self, readings: &Readings) -> Option<[Length; 2]> {
         let level = readings.level().or(self.reach)?;
         let lift = self.model.hr - readings.hr;

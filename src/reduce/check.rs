@@ -18,8 +18,8 @@ pub(super) enum CheckSource {
     Link(PointId),
     /// This point is the checked one under another name.
     Same(PointId),
-    /// A `dist`, `azimuth` or `angle`. `mark` is the `azimuth` entry that stands in for an arm with no
-    /// position.
+    /// A `dist`, `azimuth` or `angle`. `mark` is the `azimuth` entry that stands in for an arm with
+    /// no position.
     Plan {
         mark: Option<EntryNo>,
     },
@@ -217,8 +217,8 @@ impl Survey {
         self.shot_from(station, &SightMean { readings, ..*mean }, None)
     }
 
-    /// Observed less established, and its covariance, in the established point's frame. Only `parts`
-    /// are compared, and the others are zero.
+    /// Observed less established, and its covariance, in the established point's frame. Only
+    /// `parts` are compared, and the others are zero.
     pub(super) fn misclosure(
         &self,
         observed: &ObservedPosition,

@@ -39,8 +39,8 @@ pub enum Diagnosis {
         booked: Length,
         should_be: Length,
     },
-    /// The HR of every pointing from `first` to `last` would have to be `should_be`: the rod was changed,
-    /// and that was not booked.
+    /// The HR of every pointing from `first` to `last` would have to be `should_be`: the rod was
+    /// changed, and that was not booked.
     Rod {
         first: EntryNo,
         last: EntryNo,
@@ -242,8 +242,8 @@ impl Inquiry<'_> {
         causes.into_iter().flatten().collect()
     }
 
-    /// The unbroken run of pointings about the check that are booked with its HR, as far as a check that
-    /// has passed on either side. None if that is the check alone.
+    /// The unbroken run of pointings about the check that are booked with its HR, as far as a check
+    /// that has passed on either side. None if that is the check alone.
     fn run_on_one_rod(&self, others: &[SightCheck], miss: Length) -> Option<Diagnosis> {
         let Self {
             book,

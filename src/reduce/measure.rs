@@ -26,8 +26,8 @@ pub struct View<'a> {
 pub struct Course {
     pub from: Point,
     pub to: Point,
-    /// With the points' correlation: the local accuracy. If the two heights cannot be compared, it runs
-    /// to the second point's plumb line on the first's level.
+    /// With the points' correlation: the local accuracy. If the two heights cannot be compared, it
+    /// runs to the second point's plumb line on the first's level.
     pub local: Inverse,
     /// Without it: the network accuracy.
     pub network: Inverse,
@@ -259,9 +259,9 @@ impl<'a> View<'a> {
         })
     }
 
-    /// The named points in the first one's tangent plane, with elevations, if any, for heights, and a
-    /// function that gives the standard deviation of a quantity from its gradient by those
-    /// three components.
+    /// The named points in the first one's tangent plane, with elevations, if any, for heights, and
+    /// a function that gives the standard deviation of a quantity from its gradient by those three
+    /// components.
     fn in_plan(&self, names: &[String]) -> Result<(Vec<Triple>, Sigma<'_>), QueryError> {
         let fixes = names
             .iter()

@@ -135,7 +135,8 @@ impl Survey {
                 .position(stated.entry, stated.value.position)
             {
                 Err(CoordinateError::FarFromSite) => {
-                    "coordinates within 500 km of the point of beginning, or a crs if the control is on a grid"
+                    "coordinates within 500 km of the point of beginning, or a crs if the \
+                     control is on a grid"
                 }
                 _ => UNTIED,
             };

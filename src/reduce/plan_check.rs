@@ -36,17 +36,21 @@ pub(super) struct ClosingLeg {
 impl Survey {
     /// Lists an entry as a check if all its points stand, and says whether they do.
     pub(super) fn check_in_plan(&mut self, entry: EntryNo, observation: &PlanObservation) -> bool {
+        self.check_if_standing(entry, observation, None)
+    }
+
+    fn check_if_standing(
+        &mut self,
+        entry: EntryNo,
+        observation: &PlanObservation,
+        mark: Option<EntryNo>,
+    ) -> bool {
         let stand = observation
             .points()
             .iter()
             .all(|point| self.coordinates.fix(*point).is_some());
         if stand {
-            self.check(
-                entry,
-                observation.to,
-                CheckSource::Plan { mark: None },
-                IN_PLAN,
-            );
+            self.check(entry, observation.to, CheckSource::Plan { mark }, IN_PLAN);
         }
         stand
     }
@@ -57,19 +61,7 @@ impl Survey {
         else {
             return false;
         };
-        let stand = observation
-            .points()
-            .iter()
-            .all(|point| self.coordinates.fix(*point).is_some());
-        if stand {
-            self.check(
-                entry,
-                observation.to,
-                CheckSource::Plan { mark: Some(mark) },
-                IN_PLAN,
-            );
-        }
-        stand
+        self.check_if_standing(entry, &observation, Some(mark))
     }
 
     pub(super) fn constraint_of(&self, book: &Book, check: &Check) -> Option<Constraint> {
@@ -111,8 +103,8 @@ impl Survey {
         checks
     }
 
-    /// The leg that a `dist` makes with the entry before or after it, if that is an unused azimuth or
-    /// angle along the same line.
+    /// The leg that a `dist` makes with the entry before or after it, if that is an unused azimuth
+    /// or angle along the same line.
     pub(super) fn closing_leg(&self, book: &Book, check: &Check) -> Option<ClosingLeg> {
         let distance = self.constraint_of(book, check)?;
         let PlanObservation {

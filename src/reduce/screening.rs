@@ -1,7 +1,7 @@
 //! The checks that may have missed.
 //!
-//! A check's full error takes a sweep back over the survey. It is never less than the error of its own
-//! readings, so one that misses by little more than that has passed, and needs no sweep.
+//! A check's full error takes a sweep back over the survey. It is never less than the error of its
+//! own readings, so one that misses by little more than that has passed, and needs no sweep.
 
 use super::check::{Check, CheckSource};
 use super::{Closure, PlanCheck, SightCheck, Survey};

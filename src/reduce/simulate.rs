@@ -208,8 +208,8 @@ impl Crew {
         ]
     }
 
-    /// Books a pointing at a 1.8 m rod. `keys` has `2` for face 2, `h` or `z` for angles only, and `l` for a level distance
-    /// alone.
+    /// Books a pointing at a 1.8 m rod. `keys` has `2` for face 2, `h` or `z` for angles only, and
+    /// `l` for a level distance alone.
     pub fn shoot(&mut self, verb: &str, name: &str, keys: &str) -> &mut Self {
         let [mut ha, mut za, sd] = self.read(name, 1.8);
         if keys.contains('2') {

@@ -54,8 +54,8 @@ pub struct Shot {
     pub noise: CovXyz,
 }
 
-/// The line from an instrument to the plumb line through a mark, as steep as the readings say, or else
-/// level. It makes no use of the mark's height.
+/// The line from an instrument to the plumb line through a mark, as steep as the readings say, or
+/// else level. It makes no use of the mark's height.
 pub fn line_of_sight(
     ellipsoid: &Ellipsoid,
     instrument: Ecef,
@@ -290,8 +290,8 @@ impl Station {
         Ok(Some(station))
     }
 
-    /// The line to the prism, and its partials by the three readings, a column each. `fallback` gives
-    /// the rise, for a level distance, where none was read.
+    /// The line to the prism, and its partials by the three readings, a column each. `fallback`
+    /// gives the rise, for a level distance, where none was read.
     fn read_line(
         &self,
         readings: &Readings,
@@ -369,8 +369,8 @@ impl Station {
         line_of_sight(ellipsoid, self.instrument, &self.frame, mark, readings)
     }
 
-    /// The line to the prism on a known point. It uses that point's height only if it can be compared
-    /// with the instrument's.
+    /// The line to the prism on a known point. It uses that point's height only if it can be
+    /// compared with the instrument's.
     pub(super) fn line_to_target(
         &self,
         ellipsoid: &Ellipsoid,

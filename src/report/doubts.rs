@@ -7,7 +7,8 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 use std::borrow::Cow;
 
-/// A few of each kind, and then how many more there are of it, so that no kind is lost behind another.
+/// A few of each kind, and then how many more there are of it, so that no kind is lost behind
+/// another.
 pub fn doubt_lines(
     doubts: &Doubts,
     most_of_a_kind: usize,

@@ -1,7 +1,7 @@
 //! Rotating copies of a book, kept away from it.
 //!
-//! They are numbered in the order in which they were made, whatever the clock says. One is let go only
-//! for a sound copy that has every entry of it.
+//! They are numbered in the order in which they were made, whatever the clock says. One is let go
+//! only for a sound copy that has every entry of it.
 
 use super::chain::ChainEnd;
 use super::{Store, StoreError};

@@ -63,7 +63,8 @@ impl Walked {
             )
         };
         let of_end = format!(
-            "the hash chain does not end at entry {}: entries were removed from the end, or added by another program",
+            "the hash chain does not end at entry {}: entries were removed from the end, or \
+             added by another program",
             self.end.entries
         );
         self.broken

@@ -74,8 +74,8 @@ pub fn temporary_in(folder: &Path) -> std::io::Result<tempfile::NamedTempFile> {
     builder.prefix(".fieldbook-").tempfile_in(folder)
 }
 
-/// Whether a book's folder has room for a write-ahead log and its index. A book that is switched to one
-/// without that room cannot even be read.
+/// Whether a book's folder has room for a write-ahead log and its index. A book that is switched to
+/// one without that room cannot even be read.
 fn has_room_for_log(path: &Path) -> bool {
     const ROOM: usize = 128 << 10;
     let folder = log_of(path)

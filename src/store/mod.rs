@@ -55,6 +55,9 @@ pub struct Batch<'a> {
     pub progress: Option<&'a dyn Fn(usize)>,
 }
 
+/// A book's entries and geoids, with what is wrong with its hash chain.
+type Salvaged = (Vec<Entry>, Vec<KeptGeoid>, Option<StoreError>);
+
 /// An open book.
 pub struct Store {
     connection: Connection,
@@ -135,9 +138,7 @@ impl Store {
     }
 
     /// The same, with what is wrong with the hash chain if anything is.
-    pub fn salvage(
-        &mut self,
-    ) -> Result<(Vec<Entry>, Vec<KeptGeoid>, Option<StoreError>), StoreError> {
+    pub fn salvage(&mut self) -> Result<Salvaged, StoreError> {
         let transaction = self.connection.transaction()?;
         let (entries, walked) = chain::read(&transaction)?;
         let geoids = geoid::load(&transaction)?;

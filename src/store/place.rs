@@ -1,6 +1,7 @@
 //! Whether an open book is still the file at its path, and saving it again if it is not.
 //!
-//! SQLite goes on writing to a file that has been deleted, renamed or replaced, and calls that saved.
+//! SQLite goes on writing to a file that has been deleted, renamed or replaced, and calls that
+//! saved.
 
 use super::chain::{self, ChainEnd};
 use super::{Batch, Store, StoreError, file};
@@ -70,8 +71,8 @@ impl Store {
                 Err(_) => Some(Displaced::Gone),
                 Ok(file) if identity(&file) != seen.identity => Some(Displaced::Replaced),
                 Ok(file) if state(&file) == seen.state => None,
-                // Another fieldbook may have written to it. A connection with no pages of its own in
-                // memory sees what is truly there.
+                // Another fieldbook may have written to it. A connection with no pages of its own
+                // in memory sees what is truly there.
                 Ok(file) => match file::connect(&seen.path)
                     .and_then(|fresh| Ok((self.end.is_within(&fresh)?, fresh)))
                 {
@@ -135,8 +136,8 @@ impl Store {
         chain::verify(&copy)
     }
 
-    /// Saves a displaced book as a new file, and goes on in that. It is a true copy, with the same hash
-    /// chain, if the old file can still be read; otherwise it is written afresh from `job`.
+    /// Saves a displaced book as a new file, and goes on in that. It is a true copy, with the same
+    /// hash chain, if the old file can still be read; otherwise it is written afresh from `job`.
     pub fn rescue(&mut self, path: &Path, job: &Job, now: &str) -> Result<(), StoreError> {
         let folder = std::path::absolute(path)?
             .parent()

@@ -1,4 +1,5 @@
-//! Values that look as if they were typed into the wrong field, by someone with an eye on the instrument.
+//! Values that look as if they were typed into the wrong field, by someone with an eye on the
+//! instrument.
 
 use super::rows;
 use crate::book::{Book, Entry, Key};

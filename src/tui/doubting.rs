@@ -25,8 +25,8 @@ fn waiver_form(doubt: Box<Doubt>) -> Form {
 }
 
 impl App {
-    /// Counts the doubts again if they may have changed, and says whether their number has. In a large
-    /// book that waits until the keys are `quiet`.
+    /// Counts the doubts again if they may have changed, and says whether their number has. In a
+    /// large book that waits until the keys are `quiet`.
     pub(super) fn count_doubts(&mut self, quiet: bool) -> bool {
         let book_length = self.session.job.book.len();
         let counted = DoubtCount {
@@ -44,8 +44,8 @@ impl App {
         self.doubts.open != counted.open
     }
 
-    /// Follows a doubt from a list: `y` accepts it, and any other key goes to its line. If the line has a
-    /// check that misses, Enter then offers the mends.
+    /// Follows a doubt from a list: `y` accepts it, and any other key goes to its line. If the line
+    /// has a check that misses, Enter then offers the mends.
     pub(super) fn follow_doubt(&mut self, doubt: Box<Doubt>, key: KeyCode) {
         if key == KeyCode::Char('y') {
             self.form = Some(waiver_form(doubt));

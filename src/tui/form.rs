@@ -270,8 +270,8 @@ pub struct Form {
     pub title: String,
     pub fields: Vec<Field>,
     pub focus: usize,
-    /// Why the field in focus was refused, until it is mended on purpose. Meanwhile whatever is typed
-    /// is dropped, so that the next readings cannot slide into the wrong fields.
+    /// Why the field in focus was refused, until it is mended on purpose. Meanwhile whatever is
+    /// typed is dropped, so that the next readings cannot slide into the wrong fields.
     held: Option<String>,
 }
 

@@ -286,8 +286,8 @@ impl App {
         self.discard(after);
     }
 
-    /// Strikes the last live entry that is not an undo, nor another process's, with whatever was stored together
-    /// with it.
+    /// Strikes the last live entry that is not an undo, nor another process's, with whatever was
+    /// stored together with it.
     pub(super) fn undo(&mut self) {
         let book = &self.session.job.book;
         let is_own = |number: &EntryNo| {

@@ -8,7 +8,8 @@ use crate::store::Displaced;
 use crate::units::count;
 
 impl App {
-    /// Says that nothing is saved any more, and offers to save it all again. What is being typed stays.
+    /// Says that nothing is saved any more, and offers to save it all again. What is being typed
+    /// stays.
     pub(super) fn offer_rescue(&mut self, displaced: Displaced) {
         self.unsaved = true;
         self.rings = true;

@@ -209,8 +209,8 @@ impl Session {
         self.store.confirm_place().err()
     }
 
-    /// Where a displaced book would be saved: under its own name if that is free, and else beside it. If
-    /// its folder has gone too, the current folder serves.
+    /// Where a displaced book would be saved: under its own name if that is free, and else beside
+    /// it. If its folder has gone too, the current folder serves.
     pub fn refuge(&self) -> PathBuf {
         let own = self.path.clone().unwrap_or_default();
         let has_folder =

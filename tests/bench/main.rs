@@ -1,5 +1,6 @@
 //! The figures of docs/speed.md: `cargo bench`, or `cargo bench -- NAME` for one of points, pages,
-//! adjust and networks. It needs GNU time at /usr/bin/time for memory, and PROJ's `cct` for the comparison.
+//! adjust and networks. It needs GNU time at /usr/bin/time for memory, and PROJ's `cct` for the
+//! comparison.
 
 #[path = "../support/jobs.rs"]
 mod jobs;
@@ -114,7 +115,8 @@ fn networks(folder: &Path) {
             let adjusted: serde_json::Value =
                 serde_json::from_slice(&std::fs::read(folder.join("output")).unwrap()).unwrap();
             println!(
-                "adjust, {shape:?} of {side}, {} points: {taken}; {} iterations; variance factor {}; worst miss {:.1} sigmas",
+                "adjust, {shape:?} of {side}, {} points: {taken}; {} iterations; variance factor \
+                 {}; worst miss {:.1} sigmas",
                 network.truth.len(),
                 adjusted["iterations"],
                 adjusted["variance_factor"],

@@ -73,7 +73,8 @@ impl Group {
         }
     }
 
-    /// One observation, whose computed value changes by each `gradient` with the X/Y/Z of each point.
+    /// One observation, whose computed value changes by each `gradient` with the X/Y/Z of each
+    /// point.
     pub fn of_points(
         unknowns: &Unknowns<'_>,
         subject: Subject,

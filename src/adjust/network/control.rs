@@ -39,8 +39,8 @@ impl Network<'_> {
         }
     }
 
-    /// The point on a plumb line that has a given height. Off the geoid, N is taken as 0: the point is
-    /// then refused when it is listed.
+    /// The point on a plumb line that has a given height. Off the geoid, N is taken as 0: the point
+    /// is then refused when it is listed.
     pub fn at_given(&self, xyz: Ecef, height: GivenHeight) -> Ecef {
         let system = self.system();
         match height {
@@ -115,7 +115,8 @@ impl Network<'_> {
 
     /// A part with no accuracy is fixed, and one with an accuracy is an observation.
     pub(super) fn take_control(&mut self, control: &ControlPoint) {
-        /// What is left of a zero variance, in square metres, once it has been turned into another frame.
+        /// What is left of a zero variance, in square metres, once it has been turned into another
+        /// frame.
         const ROUNDING: f64 = 1e-15;
         let Some(mut stated) = self.stated(control) else {
             return;

@@ -55,7 +55,8 @@ impl Network<'_> {
                 *standing = datum;
             }
         }
-        // A bench mark shifts the geoid only where its group has whole control. Elsewhere it is held.
+        // A bench mark shifts the geoid only where its group has whole control. Elsewhere it is
+        // held.
         for benchmark in &self.job.survey.observations.control.benchmarks {
             let point = self.principal(benchmark.point);
             if self.is_free || !self.role(point).is_placed() {
@@ -76,8 +77,8 @@ impl Network<'_> {
     pub(super) fn assign_heights(&mut self) {
         let mut groups = self.height_groups();
         let mut datums = self.anchored(&mut groups);
-        // A floating group keeps the height of the point of beginning, or else of its first point in
-        // the order of the reduction.
+        // A floating group keeps the height of the point of beginning, or else of its first point
+        // in the order of the reduction.
         let coordinates = &self.job.survey.coordinates;
         let mut points: Vec<PointId> = self.with_role(Role::is_placed).collect();
         points.sort_by_key(|point| {

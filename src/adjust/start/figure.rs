@@ -225,8 +225,8 @@ impl Figure {
             .collect()
     }
 
-    /// Two stations that both shoot the same two points share the line between those, and so are one
-    /// family although neither sights the other.
+    /// Two stations that both shoot the same two points share the line between those, and so are
+    /// one family although neither sights the other.
     fn add_chords(&self, bundles: &mut [Bundle]) {
         let has_one_station =
             |bundle: &Bundle| bundle.iter().map(|([from, _], _)| from).all_equal();

@@ -102,8 +102,8 @@ impl Starter<'_> {
             stated.filter_map(|stated| Some(at(network.principal(stated.point), stated.height?))),
         );
 
-        // What is left floats, or has only slope distances. Control, and then the rest, is carried as
-        // the reduction carries it.
+        // What is left floats, or has only slope distances. Control, and then the rest, is carried
+        // as the reduction carries it.
         let coordinates = &network.job.survey.coordinates;
         for (point, fix) in coordinates
             .fixes()

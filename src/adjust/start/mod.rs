@@ -1,8 +1,8 @@
 //! Starting positions.
 //!
 //! The reduction's serve where it has reached every point and they fit the observations. Otherwise
-//! the network is laid out afresh in a plane, which does not drift as carried coordinates do, and can
-//! begin where no known point is oriented.
+//! the network is laid out afresh in a plane, which does not drift as carried coordinates do, and
+//! can begin where no known point is oriented.
 
 mod figure;
 mod heights;
@@ -123,7 +123,8 @@ impl<'a> Starter<'a> {
             .collect()
     }
 
-    /// Gives every point a position: its own in `kept`, or else that of its spot, or else one at random.
+    /// Gives every point a position: its own in `kept`, or else that of its spot, or else one at
+    /// random.
     fn complete(&self, figure: &Figure, kept: &[Option<Ecef>], spots: &Spots) -> StartingPositions {
         let mut toss = tosses();
         let centre = spots.values().sum::<Spot>() / spots.len().max(1) as f64;

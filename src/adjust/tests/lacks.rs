@@ -9,7 +9,8 @@ fn the_advice_is_true() {
     let two = "control A n=0 e=0\ncontrol B n=0 e=50\n";
     let triangle = "dist A P hd=30\ndist A Q hd=50\nangle A P Q ha=53.0748\n";
     let angles = "azimuth A P az=0\nangle A P Q ha=60\nangle P Q A ha=60\nangle Q A P ha=60\n";
-    let slope = "control A n=0 e=0 elev=0\nazimuth A P az=0\ndist A P hd=40\nsetup A hi=0\nfs P hr=0 ha=none sd=50\n";
+    let slope = "control A n=0 e=0 elev=0\nazimuth A P az=0\ndist A P hd=40\nsetup A hi=0\nfs P \
+     hr=0 ha=none sd=50\n";
     let ties = "dist A P hd=30\ndist B P hd=40\n";
     for (notes, lack, points, mend) in [
         (

@@ -216,7 +216,8 @@ fn cautions(export: &Export<'_>, network: &Network<'_>, has_frame: bool) -> Vec<
         .count();
     if floating > 0 {
         cautions.push(format!(
-            "{} with no height written at a nominal one; do not use the heights that DynAdjust gives them",
+            "{} with no height written at a nominal one; do not use the heights that DynAdjust \
+             gives them",
             count(floating, "point")
         ));
     }

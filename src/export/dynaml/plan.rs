@@ -1,5 +1,5 @@
-//! Distances, azimuths and angles from mark to mark. DynaML has no level distance, so that is written
-//! as the arc on the ellipsoid.
+//! Distances, azimuths and angles from mark to mark. DynaML has no level distance, so that is
+//! written as the arc on the ellipsoid.
 
 use super::setups::angle_elements;
 use super::{Document, element};
@@ -15,8 +15,8 @@ pub(super) fn length_elements(value: Length, variance: f64) -> String {
 }
 
 impl Document<'_> {
-    /// The arc under a level distance that runs from `from` to the plumb line of `to`, at the height of
-    /// that.
+    /// The arc under a level distance that runs from `from` to the plumb line of `to`, at the
+    /// height of that.
     pub(super) fn arc(&self, level: Length, from: Ecef, to: Ecef) -> Length {
         let ellipsoid = self.export.reporter.view.coordinates.system.ellipsoid;
         let radius = ellipsoid

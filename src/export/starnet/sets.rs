@@ -13,7 +13,8 @@ use itertools::Itertools;
 /// The direction set that is being written.
 struct OpenSet {
     group: OrientationGroup,
-    /// The lines of its pointings that lack a direction or a distance. They may not stand inside it.
+    /// The lines of its pointings that lack a direction or a distance. They may not stand inside
+    /// it.
     after: Vec<(Form, String)>,
 }
 
@@ -86,7 +87,8 @@ impl DataFile<'_> {
         }
     }
 
-    /// A circle that reads azimuths gets a mark due north, held by a bearing and read without error.
+    /// A circle that reads azimuths gets a mark due north, held by a bearing and read without
+    /// error.
     fn begin_set(&mut self, setup: &ListedSetup<'_>, round: usize) {
         let book = &self.export.reporter.job.book;
         let occupation = setup.occupation;
@@ -122,8 +124,8 @@ impl DataFile<'_> {
         }
     }
 
-    /// An azimuth at a station as it is written: on the grid, if there is one. `north` gives the true
-    /// azimuth of the north that it counts from.
+    /// An azimuth at a station as it is written: on the grid, if there is one. `north` gives the
+    /// true azimuth of the north that it counts from.
     pub(super) fn on_the_grid(
         &self,
         station: PointId,

@@ -46,7 +46,8 @@ fn the_root_names_the_schema_and_only_a_frame_that_dynadjust_knows() {
 
 #[test]
 fn an_approximate_point_is_a_station_and_free_readings_are_left_out() {
-    let notes = "approx P lat=0 lon=0.001d h=0\nsetup A hi=0\nbs B hr=0 ha=0\nss P hr=0 ha=90 za=89\n\
+    let notes = "approx P lat=0 lon=0.001d h=0\nsetup A hi=0\nbs B hr=0 ha=0\nss P hr=0 ha=90 \
+     za=89\n\
                  ss Q hr=0 ha=10 za=88 sd=50 free=ha,za\nss Q hr=0 ha=10 za=88 sd=50.02 free=ha,sd";
     assert_eq!(
         measurements(notes),

@@ -19,8 +19,8 @@ impl Reference {
 }
 
 impl Propagation {
-    /// Moves points by one shared distance, each along its own direction. The distance is the sum of
-    /// `terms`, plus an error of its own. Returns the points' new nodes.
+    /// Moves points by one shared distance, each along its own direction. The distance is the sum
+    /// of `terms`, plus an error of its own. Returns the points' new nodes.
     pub fn shift_together(
         &mut self,
         terms: &[Term<1>],

@@ -130,7 +130,8 @@ fn mode(record: &Rw5Record<'_>, state: &mut Rw5State, out: &mut Transcript<'_>) 
     {
         let ppm = crate::units::fixed((factor - 1.0).abs() * 1e6, 0);
         let text = format!(
-            "the file's scale factor of {factor} says that its control is on a grid, and until the book has one \
+            "the file's scale factor of {factor} says that its control is on a grid, and until \
+             the book has one \
              its shots are {ppm} ppm out; set crs="
         );
         out.doubt(DoubtKind::Scale, text);

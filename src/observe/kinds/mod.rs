@@ -1,7 +1,8 @@
 //! The kinds of observation: one file each, with its model and its partials.
 //!
 //! The models are those of three-dimensional geodesy, in the local frame of the standpoint (Leick,
-//! GPS Satellite Surveying, "The 3D geodetic model"; Burkholder, The 3-D Global Spatial Data Model).
+//! GPS Satellite Surveying, "The 3D geodetic model"; Burkholder, The 3-D Global Spatial Data
+//! Model).
 
 mod azimuth;
 mod direction;

@@ -1,5 +1,5 @@
-//! A `dist`, `azimuth` or `angle`: from mark to mark, in the first mark's own frame. An angle is the
-//! difference of two azimuths.
+//! A `dist`, `azimuth` or `angle`: from mark to mark, in the first mark's own frame. An angle is
+//! the difference of two azimuths.
 
 use super::{Azimuth, LevelDistance};
 use crate::book::{PlanMeasure, PlanObservation, PointId};

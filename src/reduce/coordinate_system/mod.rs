@@ -198,8 +198,8 @@ impl CoordinateSystem {
         Ok(())
     }
 
-    /// What to say of measurements from a point with no height. On a grid, or on the globe, the height
-    /// at which distances are reduced decides their scale.
+    /// What to say of measurements from a point with no height. On a grid, or on the globe, the
+    /// height at which distances are reduced decides their scale.
     pub fn doubt_of_nominal_height(&self, book: &Book, point: PointId) -> Option<String> {
         let is_guessed = self.site_level().is_none() && book.book_settings().project_elev.is_none();
         is_guessed.then(|| format!(
@@ -321,8 +321,8 @@ impl CoordinateSystem {
     }
 
     /// X/Y/Z of a position stated at entry `number`. None where site and global coordinates meet
-    /// with nothing to tie them, and for a height alone. One with no height is carried at the nominal
-    /// elevation.
+    /// with nothing to tie them, and for a height alone. One with no height is carried at the
+    /// nominal elevation.
     pub fn position(
         &self,
         number: EntryNo,

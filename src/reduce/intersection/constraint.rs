@@ -215,7 +215,8 @@ impl Constraint {
         turned_to.tuple_windows().filter_map(angle).collect()
     }
 
-    /// Every measurement between `point` and known points, in the order in which they were completed.
+    /// Every measurement between `point` and known points, in the order in which they were
+    /// completed.
     pub fn all_on(
         book: &Book,
         survey: &Survey,
@@ -265,7 +266,8 @@ impl Constraint {
         all
     }
 
-    /// The line on which it puts `point`, in a plane where north is near enough the same everywhere.
+    /// The line on which it puts `point`, in a plane where north is near enough the same
+    /// everywhere.
     pub fn locus(
         &self,
         survey: &Survey,

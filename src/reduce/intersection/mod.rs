@@ -92,8 +92,8 @@ pub(super) fn solve(
 }
 
 impl Intersection {
-    /// By the first pair of `constraints` that puts the point in one place and crosses with at least
-    /// the strength `enough`, or else by the strongest.
+    /// By the first pair of `constraints` that puts the point in one place and crosses with at
+    /// least the strength `enough`, or else by the strongest.
     pub fn first(
         book: &Book,
         survey: &Survey,
@@ -160,7 +160,8 @@ impl Intersection {
         })
     }
 
-    /// The point at its stated height, or else carried at that of the point that it is measured from.
+    /// The point at its stated height, or else carried at that of the point that it is measured
+    /// from.
     fn trial(book: &Book, survey: &Survey, point: PointId, from: &Fix, xyz: Ecef) -> Option<Fix> {
         let system = &survey.coordinates.system;
         let stated: Option<Length> = survey.stated_height(book, point).map(|stated| stated.elev);

@@ -34,8 +34,8 @@ struct Known {
     has_height: bool,
     /// Its accuracy, if it is control.
     stated: CovXyz,
-    /// How far the resection finds it to be from where it is stated. The equations are formed there,
-    /// for a loosely stated point may be far off.
+    /// How far the resection finds it to be from where it is stated. The equations are formed
+    /// there, for a loosely stated point may be far off.
     shift: DeltaXyz,
 }
 

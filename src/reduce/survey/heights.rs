@@ -2,8 +2,8 @@
 //!
 //! Points with no height float in groups, within which their differences of height are true. An
 //! observation of height between two groups ties them: one slides along its plumb lines to meet the
-//! other, and takes on the errors of the tie. Distances that were reduced at the old height are then
-//! a little off, so the book is reduced again with the heights foreknown.
+//! other, and takes on the errors of the tie. Distances that were reduced at the old height are
+//! then a little off, so the book is reduced again with the heights foreknown.
 
 use super::{OrderedSet, Survey};
 use crate::book::{Book, DoubtKind, PointId};
@@ -177,7 +177,8 @@ impl Survey {
         self.slide(&points, &setups, slide);
     }
 
-    /// Ties two heights that could not be compared: `observed` is where `to` is as seen from `from`.
+    /// Ties two heights that could not be compared: `observed` is where `to` is as seen from
+    /// `from`.
     pub(super) fn tie(&mut self, from: &Fix, to: &Fix, observed: &ObservedPosition) {
         let ellipsoid = self.coordinates.system.ellipsoid;
         let (moving, staying, sign) = if self.firmness(from.height) > self.firmness(to.height) {

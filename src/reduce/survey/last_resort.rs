@@ -219,7 +219,8 @@ impl Survey {
             .map(|place| &occupation.sights[*place]);
         if let Some(foresight) = used.find(|sight| !sight.backsight) {
             let text = format!(
-                "no backsight serves the setup on {}, so its foresight to {} does, and checks nothing",
+                "no backsight serves the setup on {}, so its foresight to {} does, and checks \
+                 nothing",
                 book.name(station),
                 book.name(foresight.target)
             );
@@ -259,7 +260,8 @@ impl Survey {
         };
         if found.strength < WEAK {
             let text = format!(
-                "the intersection of {} is weak: its lines cross at only {:.1}°; add a measurement from the side",
+                "the intersection of {} is weak: its lines cross at only {:.1}°; add a \
+                 measurement from the side",
                 book.name(point),
                 found.strength.asin().to_degrees(),
             );
@@ -268,7 +270,8 @@ impl Survey {
         self.place(book, point, fix, None)
     }
 
-    /// An angle to an azimuth mark checks the line of its other arm, though the mark has no position.
+    /// An angle to an azimuth mark checks the line of its other arm, though the mark has no
+    /// position.
     fn check_azimuth_marks(&mut self, book: &Book, open: &OpenTasks) {
         for index in 0..self.tasks.len() {
             let Task::Link(entry) = self.tasks[index].task else {

@@ -77,7 +77,8 @@ pub struct Survey {
     pub(super) spent: OrderedSet<EntryNo>,
     /// The place among the control of the first point that is used.
     first_used: Option<usize>,
-    /// False where the book had to be reduced more than once, so that any entry may move everything.
+    /// False where the book had to be reduced more than once, so that any entry may move
+    /// everything.
     pub(super) incremental: bool,
     /// How many points, from the first, the last addition to the book left as they were.
     pub unchanged: usize,

@@ -86,8 +86,8 @@ impl Survey {
         Ok(Some(revised))
     }
 
-    /// Whether the entries after the first `kept`, which were just added, call for the whole book to
-    /// be reduced again.
+    /// Whether the entries after the first `kept`, which were just added, call for the whole book
+    /// to be reduced again.
     pub(in crate::reduce) fn is_outgrown(&self, book: &Book, kept: usize) -> bool {
         let controls = &self.observations.control;
         let added = book.numbers().skip(kept);

@@ -126,8 +126,8 @@ impl Survey {
             .fold(checkpoint.points, usize::min)
     }
 
-    /// Undoes all that was done since the last checkpoint among the first `kept` entries. Returns it,
-    /// and how many points, from the first, that leaves as they were.
+    /// Undoes all that was done since the last checkpoint among the first `kept` entries. Returns
+    /// it, and how many points, from the first, that leaves as they were.
     fn go_back(&mut self, book: &Book, kept: usize) -> (Checkpoint, usize) {
         let count = self
             .checkpoints

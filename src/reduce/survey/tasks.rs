@@ -300,7 +300,8 @@ impl Survey {
         is_global && !self.coordinates.system.placed
     }
 
-    /// A link between known points checks the second, but for a height that it is the first to give.
+    /// A link between known points checks the second, but for a height that it is the first to
+    /// give.
     fn check_by_link(&mut self, book: &Book, check: Check, [start, end]: [Fix; 2]) {
         let is_comparable = start.height.is_comparable(end.height);
         if !is_comparable && let Some(observed) = self.observed(book, &check) {

@@ -222,7 +222,8 @@ fn site_coordinates_belong_to_a_plumb_line() {
 #[test]
 fn control_fixes_and_replaces_only_the_parts_that_it_states() {
     let job = job(
-        "control A n=0 e=0 elev=10\ncontrol A elev=12\ncontrol B elev=7\ncontrol B n=50 e=0\nbenchmark C elev=3",
+        "control A n=0 e=0 elev=10\ncontrol A elev=12\ncontrol B elev=7\ncontrol B n=50 e=0\n\
+         benchmark C elev=3",
     );
     assert_at(&job, "A", [Some(0.0), Some(0.0), Some(12.0)]);
     assert_at(&job, "B", [Some(50.0), Some(0.0), Some(7.0)]);
@@ -271,7 +272,8 @@ fn two_distances_wait_until_something_says_which_side() {
 #[test]
 fn a_stated_height_is_checked_by_the_shot_that_reaches_it() {
     let job = job(
-        "control A n=0 e=0 elev=10\ncontrol B elev=12.05\nsetup A hi=1.5 circle=azimuth\nfs B hr=1.5 ha=0 hd=50 vd=2",
+        "control A n=0 e=0 elev=10\ncontrol B elev=12.05\nsetup A hi=1.5 circle=azimuth\nfs B \
+         hr=1.5 ha=0 hd=50 vd=2",
     );
     assert_at(&job, "B", [Some(50.0), Some(0.0), Some(12.05)]);
     let closure = job.survey.closures(&job.book).next().unwrap();

@@ -1,8 +1,8 @@
 //! STAR*NET data, in 2D and in 3D.
 //!
 //! Direction sets, measurements, sideshots and traverses become setups. An angle, a bearing or a
-//! level distance on a line of its own becomes an `angle`, `azimuth` or `dist`; a slope distance or a
-//! zenith on one becomes a pointing with no circle reading.
+//! level distance on a line of its own becomes an `angle`, `azimuth` or `dist`; a slope distance or
+//! a zenith on one becomes a pointing with no circle reading.
 
 mod line;
 mod options;

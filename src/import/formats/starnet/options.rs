@@ -61,7 +61,8 @@ fn sign(line: &Line<'_>) -> Sign {
 }
 
 impl Options {
-    /// 2D or 3D is a project option, so a file need not say. One that does not is judged by its data.
+    /// 2D or 3D is a project option, so a file need not say. One that does not is judged by its
+    /// data.
     pub fn for_file(text: &str, out: &mut Transcript<'_>) -> Read<Self> {
         let lines = || text.lines().map(Line::of);
         let is_data = |line: &Line<'_>| super::CODES.contains(&line.code.as_str());
@@ -82,7 +83,8 @@ impl Options {
         match unsaid.map(says_3d).max().unwrap_or(Sign::None) {
             Sign::Of3d => Ok(Self::default()),
             Sign::Doubtful => Err(Problem::Unsupported(
-                "the file does not say whether it is 2D or 3D, and its data does not show; begin it with .2D or .3D",
+                "the file does not say whether it is 2D or 3D, and its data does not show; begin \
+                 it with .2D or .3D",
             )),
             Sign::None => {
                 out.warn("the file has no .2D or .3D line and no heights, so it is read as 2D");

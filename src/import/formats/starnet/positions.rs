@@ -88,7 +88,10 @@ impl Positions {
     fn is_east_first(&self, out: &mut Transcript<'_>) -> bool {
         let supplied = out.supplied.order.map(|order| order == Order::EastNorth);
         self.east_first.or(supplied).unwrap_or_else(|| {
-            out.assume("the file has no .ORDER line, and northing is taken to be first; if not, give --order penzd");
+            out.assume(
+                "the file has no .ORDER line, and northing is taken to be first; if not, \
+             give --order penzd",
+            );
             false
         })
     }
@@ -136,7 +139,8 @@ impl Positions {
             ));
         }
         // Two coordinates with two standard errors, or with their flags, have no height.
-        let has_height = !matches!(word(2), "" | "!" | "*") && !(is_flat && line.rest().len() == 4);
+        let has_two_sigmas = is_flat && line.rest().len() == 4;
+        let has_height = !(has_two_sigmas || matches!(word(2), "" | "!" | "*"));
         let height = out.length(if has_height { word(2) } else { "" })?;
         let is_plane = line.code.starts_with('C');
         let (north, east) = if is_plane && self.is_east_first(out) {
@@ -170,8 +174,8 @@ impl Positions {
         ))
     }
 
-    /// A position whose parts are not all held or all free is control in one part, and approximate in
-    /// the whole.
+    /// A position whose parts are not all held or all free is control in one part, and approximate
+    /// in the whole.
     fn point(&self, line: &Line<'_>, is_flat: bool, out: &mut Transcript<'_>) -> Read<Event> {
         let (position, sigmas @ [east, north, up]) = self.position(line, is_flat, out)?;
         let given = |position, approximate| {
@@ -203,7 +207,10 @@ impl Positions {
         let mut variances = Vector3::zeros();
         for (axis, sigma) in held.parts().keep(sigmas).into_iter().enumerate() {
             if sigma == Some(None) {
-                out.assume("a coordinate that is free, where it cannot be parted from one that is held, gets a standard deviation of 10 m");
+                out.assume(
+                    "a coordinate that is free, where it cannot be parted from one that \
+                 is held, gets a standard deviation of 10 m",
+                );
             }
             variances[axis] = sigma.map_or(0.0, |sigma| sigma.map_or(FREE * FREE, Length::squared));
         }

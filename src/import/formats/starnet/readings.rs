@@ -25,8 +25,8 @@ fn keep_out(key: Key, more: &mut Vec<(Key, String)>) {
     }
 }
 
-/// Adds the keys that say what `word` does of the reading `key`: `*` is no weight, `!` no error, and
-/// `&` or nothing the default.
+/// Adds the keys that say what `word` does of the reading `key`: `*` is no weight, `!` no error,
+/// and `&` or nothing the default.
 pub(super) fn weigh(
     key: Key,
     word: &str,

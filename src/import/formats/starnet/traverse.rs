@@ -75,7 +75,8 @@ impl StarNetReader {
     }
 }
 
-/// The angle at the end of a traverse, to a station or to a bearing. A bearing gets a mark of its own.
+/// The angle at the end of a traverse, to a station or to a bearing. A bearing gets a mark of its
+/// own.
 fn closing_angle(
     [at, from, ahead]: [&str; 3],
     angle: [&str; 2],
