@@ -63,6 +63,8 @@ pub enum AdjustError {
     NoConvergence(String),
     #[error("there is nothing to adjust: the book has no observations that can be used")]
     Empty,
+    #[error("there is nothing to adjust: {point} waits for {needs}")]
+    Waiting { point: String, needs: String },
     #[error(
         "the compass rule needs a traverse that closes, and the book has none; `same P Q` closes \
          on a point shot under another name"

@@ -174,6 +174,18 @@ fn by_compass_rule(job: &Job, options: &Options) -> Result<Adjustment, AdjustErr
     })
 }
 
+/// Says what the observations wait for, where none of them can be used.
+fn with_cause(job: &Job, error: AdjustError) -> AdjustError {
+    let AdjustError::Empty = error else {
+        return error;
+    };
+    let pending = job.survey.pending(&job.book).into_iter().next();
+    pending.map_or(error, |first| AdjustError::Waiting {
+        point: job.book.name(first.point).to_owned(),
+        needs: first.needs,
+    })
+}
+
 fn by_least_squares(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {
     let network = Network::of(job, options)?;
     network.check_datum()?;
@@ -185,7 +197,7 @@ fn by_least_squares(job: &Job, options: &Options) -> Result<Adjustment, AdjustEr
             iterations,
             datum,
         },
-    ) = solve::from_any_start(&network)?;
+    ) = solve::from_any_start(&network).map_err(|error| with_cause(job, error))?;
     let factorization = normal.first_factorization;
     let cofactors = cofactors::Cofactors::new(normal);
     let determined = unknowns.values.len() - datum.defect();

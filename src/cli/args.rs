@@ -68,7 +68,8 @@ pub struct SuppliedArgs {
     /// Angle unit: dms, deg or gon
     #[arg(long, value_name = "UNIT")]
     angle: Option<AngleUnit>,
-    /// Order of coordinates: pnezd, penzd, latlon or xyz
+    /// Order of coordinates: pnezd, penzd, latlon, lonlat or xyz; nez or enz for a list with no
+    /// names
     #[arg(long)]
     order: Option<Order>,
     /// The grid of the file's northings and eastings, such as EPSG:6561; also the grid of the

@@ -114,11 +114,15 @@ fn of_sight(job: &Job, check: &SightCheck, with_causes: bool) -> Doubt {
 
 fn of_closure(book: &Book, closure: &Closure) -> Doubt {
     let units = book.units();
+    let shows = |miss: &Length| miss.abs() >= Length::from_metres(0.001);
     let in_plan = closure
         .in_plan()
+        .filter(shows)
         .map(|miss| format!("{} in plan", units.named(miss)));
     let [.., up] = closure.misses();
-    let in_height = up.map(|miss| format!("{} in height", units.named(miss.abs())));
+    let in_height = up
+        .filter(|miss| shows(miss) || in_plan.is_none())
+        .map(|miss| format!("{} in height", units.named(miss.abs())));
     let in_angle = closure
         .angular
         .filter(|miss| !miss.fits())

@@ -1,9 +1,8 @@
 //! Telling north from east where a format leaves the order in doubt, by testing both against the
 //! shots.
 
-use super::Order;
 use super::transcript::{Event, Orientation, Transcript};
-use crate::book::Position;
+use crate::book::{DoubtKind, Position};
 use crate::datum::Plane;
 use crate::units::Angle;
 use rustc_hash::FxHashMap;
@@ -105,7 +104,10 @@ fn votes(events: &[(u32, Event)]) -> Votes {
                 if let (Some(stated), Some(computed)) = (stated, computed) {
                     votes.cast(stated, computed);
                 }
-                zero = stated.or(computed).map(|azimuth| azimuth.turned(-*circle));
+                zero = stated
+                    .or(computed)
+                    .zip(*circle)
+                    .map(|(azimuth, circle)| azimuth.turned(-circle));
             }
             Event::Shot(shot) => {
                 if let Some(zero) = zero
@@ -123,15 +125,17 @@ fn votes(events: &[(u32, Event)]) -> Votes {
 
 /// Whether east comes first, by the user's word or else by the shots.
 fn is_east_first(file: &mut Transcript<'_>, warn_if_silent: bool) -> bool {
-    if let Some(order) = file.supplied.order {
-        return order == Order::EastNorth;
-    }
     let votes = votes(&file.events);
-    if votes.swapped > votes.as_read {
-        file.warn(
-            "the shots show that easting comes first, so it is read that way; --order pnezd \
-             would overrule them",
-        );
+    let by_the_shots = (votes.swapped != votes.as_read).then_some(votes.swapped > votes.as_read);
+    if let Some(supplied) = file.supplied_east_first() {
+        if by_the_shots == Some(!supplied) {
+            let text = "the shots fit the coordinates only in the other order; leave out --order";
+            file.doubt(DoubtKind::Disagrees, text);
+        }
+        return supplied;
+    }
+    if by_the_shots == Some(true) {
+        file.warn("the shots show that easting comes first, so it is read that way");
         return true;
     }
     if votes.as_read == 0 && warn_if_silent {

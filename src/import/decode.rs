@@ -9,6 +9,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 pub(super) struct Decoded {
     pub text: String,
     pub guessed: Option<&'static Encoding>,
+    /// Whether the last line has its line end.
+    pub is_ended: bool,
 }
 
 /// UTF-16 with no byte-order mark shows in the zero beside every ASCII character.
@@ -72,11 +74,11 @@ fn text_in(encoding: &'static Encoding, bytes: &[u8]) -> String {
 }
 
 /// Reads bytes by their own mark, or else as stated, as UTF-8, as XML declares, or by a guess.
-fn to_text(bytes: Vec<u8>, stated: Option<&'static Encoding>) -> Decoded {
-    let certain = |text| Decoded {
-        text,
-        guessed: None,
-    };
+fn to_text(
+    bytes: Vec<u8>,
+    stated: Option<&'static Encoding>,
+) -> (String, Option<&'static Encoding>) {
+    let certain = |text| (text, None);
     let marked = match Encoding::for_bom(&bytes) {
         Some((encoding, _)) => Some(encoding),
         None => unmarked_utf16(&bytes),
@@ -92,9 +94,14 @@ fn to_text(bytes: Vec<u8>, stated: Option<&'static Encoding>) -> Decoded {
         return certain(text_in(encoding, &bytes));
     }
     let encoding = guess(&bytes);
-    Decoded {
-        text: text_in(encoding, &bytes),
-        guessed: Some(encoding),
+    (text_in(encoding, &bytes), Some(encoding))
+}
+
+/// Some download programs spell the framing characters out.
+fn without_spelled_framing(text: String) -> String {
+    match text.trim_start().strip_prefix("<STX>") {
+        Some(_) => text.replacen("<STX>", "", 1).replace("<ETX>", "\u{3}"),
+        None => text,
     }
 }
 
@@ -102,13 +109,21 @@ pub(super) fn decode(
     bytes: Vec<u8>,
     stated: Option<&'static Encoding>,
 ) -> Result<Decoded, ImportError> {
-    let Decoded { text, guessed } = to_text(bytes, stated);
+    let (text, guessed) = to_text(bytes, stated);
+    let text = without_spelled_framing(text);
+    let is_ended = text
+        .trim_end_matches([' ', '\t', '\0'])
+        .ends_with(['\n', '\r', '\u{3}', '\u{1a}']);
     let mut text = with_line_feeds(text);
     text.truncate(text.trim_end_matches('\0').len());
     if text.bytes().take(4096).filter(|byte| *byte == 0).count() > 4 {
         return Err(ImportError::Binary);
     }
-    Ok(Decoded { text, guessed })
+    Ok(Decoded {
+        text,
+        guessed,
+        is_ended,
+    })
 }
 
 fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {

@@ -11,8 +11,23 @@ use crate::units::{AngleUnit, Length, LengthUnit};
 pub enum Order {
     NorthEast,
     EastNorth,
+    /// The same two, in a list with no names.
+    Nez,
+    Enz,
     LatLon,
+    LonLat,
     Xyz,
+}
+
+impl Order {
+    /// None for an order that is not of north and east.
+    pub(super) fn is_east_first(self) -> Option<bool> {
+        match self {
+            Self::NorthEast | Self::Nez => Some(false),
+            Self::EastNorth | Self::Enz => Some(true),
+            Self::LatLon | Self::LonLat | Self::Xyz => None,
+        }
+    }
 }
 
 impl std::str::FromStr for Order {
@@ -22,10 +37,13 @@ impl std::str::FromStr for Order {
         match text.to_ascii_lowercase().as_str() {
             "pnezd" | "ne" => Ok(Self::NorthEast),
             "penzd" | "en" => Ok(Self::EastNorth),
+            "nez" => Ok(Self::Nez),
+            "enz" => Ok(Self::Enz),
             "latlon" => Ok(Self::LatLon),
+            "lonlat" => Ok(Self::LonLat),
             "xyz" => Ok(Self::Xyz),
             _ => Err(crate::units::UnitError::UnknownUnit(
-                "pnezd, penzd, latlon or xyz",
+                "pnezd, penzd, nez, enz, latlon, lonlat or xyz",
             )),
         }
     }
@@ -87,10 +105,20 @@ pub enum Need {
     #[error("the file does not state its angle unit; supply it with --angle dms, deg or gon")]
     Angle,
     #[error(
-        "the file does not say which coordinate comes first; supply --order pnezd, penzd, latlon \
-         or xyz"
+        "the file does not say whether northing or easting comes first; supply --order pnezd or \
+         penzd"
     )]
     Order,
+    #[error(
+        "the list does not say which coordinate comes first; supply --order pnezd, penzd, \
+         latlon, lonlat or xyz"
+    )]
+    ListOrder,
+    #[error(
+        "the list has no point names, and does not say which coordinate comes first; supply \
+         --order nez, enz, latlon, lonlat or xyz"
+    )]
+    UnnamedOrder,
 }
 
 /// What a reader finds wrong with a line.
@@ -102,6 +130,11 @@ pub enum Problem {
     Needs(Vec<Need>),
     #[error("{0}")]
     Unsupported(&'static str),
+    #[error(
+        "this is {0}, which is not read; export the job in one of the formats in `fieldbook \
+         import --help`"
+    )]
+    OtherFormat(&'static str),
 }
 
 impl Problem {
@@ -141,6 +174,8 @@ pub enum ImportError {
          import --help`"
     )]
     Binary,
+    #[error("not an .xlsx workbook that can be read ({0}); save the sheet as CSV")]
+    Workbook(String),
     #[error(
         "{0}. If the file is not notes, it is in none of the formats that `fieldbook import \
          --help` lists"

@@ -5,12 +5,14 @@ mod account;
 mod axes;
 mod book_settings;
 mod compose;
+mod cut;
 mod decode;
 mod error;
 mod formats;
 mod merge;
 pub mod starnet_comments;
 mod transcript;
+mod workbook;
 mod writer;
 mod xml;
 
@@ -136,7 +138,11 @@ impl Source {
         shelf: GeoidShelf,
         options: ReadOptions<'_>,
     ) -> Result<Self, ImportError> {
-        let decoded = decode::decode(bytes, options.supplied.encoding)?;
+        let workbook = workbook::first_sheet(&bytes)?;
+        let decoded = match &workbook {
+            Some(sheet) => decode::decode(sheet.text.clone().into(), None)?,
+            None => decode::decode(bytes, options.supplied.encoding)?,
+        };
         let format = formats::recognise(&decoded.text);
         let (entries, mut account) = match format {
             None => (
@@ -151,7 +157,16 @@ impl Source {
                 if !format.is_xml {
                     decode::check_lines(&decoded.text)?;
                 }
-                (format.read)(&decoded.text, &mut file).map_err(|problem| file.refusal(problem))?;
+                for other in workbook.iter().flat_map(|sheet| &sheet.others) {
+                    file.leave_unread(format!("only the first sheet is read, and not {other:?}"));
+                }
+                let last = (!format.is_xml && !decoded.is_ended)
+                    .then(|| cut::LastLine::of(&decoded.text, format.kind_width()));
+                let text = last.as_ref().map_or(&*decoded.text, |last| last.before);
+                (format.read)(text, &mut file).map_err(|problem| file.refusal(problem))?;
+                if let Some(last) = last {
+                    last.tell(&mut file);
+                }
                 let (entries, account) = compose::compose(file, name, options.joining)?;
                 (
                     entries,

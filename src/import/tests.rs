@@ -3,6 +3,9 @@
 //! negative, each covariance term differs, HI and HR change, and some files are old dialects or
 //! have HI only in a comment, so each of the usual faults of importers moves a point.
 
+mod damage;
+mod dialects;
+
 use super::*;
 use crate::reduce::simulate::{Dice, job};
 use crate::report::{Listing, Reporter};

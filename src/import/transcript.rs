@@ -6,6 +6,8 @@ use crate::datum::Plane;
 use crate::gsdm::DeltaXyz;
 use crate::units::{Angle, AngleUnit, Length, LengthUnit, UnitError, Units, number};
 
+use std::mem::discriminant;
+
 /// A pointing as a file records it.
 #[derive(Debug, Clone)]
 pub(super) struct RawShot {
@@ -114,6 +116,8 @@ pub(super) struct Given {
     pub approximate: bool,
     /// Whether the file says outright that it is control, so that it is so wherever it stands.
     pub is_declared: bool,
+    /// Whether what stands as its elevation is an ellipsoid height.
+    pub is_ellipsoidal: bool,
 }
 
 impl Given {
@@ -122,6 +126,7 @@ impl Given {
             name: name.trim().to_owned(),
             position,
             is_declared: false,
+            is_ellipsoidal: false,
             accuracy: None,
             label: Label::default(),
             approximate: false,
@@ -216,7 +221,8 @@ pub(super) enum Orientation {
     Backsight {
         name: String,
         azimuth: Option<Angle>,
-        circle: Angle,
+        /// None where the file leaves it blank, which is not zero.
+        circle: Option<Angle>,
     },
 }
 
@@ -274,12 +280,19 @@ pub(super) struct Transcript<'a> {
     pub doubtful_foot: Option<u32>,
     /// Which units came from the user.
     pub units_supplied: Vec<Key>,
+    /// What multiplies every length from here on.
+    pub multiplier: f64,
     length: Option<LengthUnit>,
     angle: Option<AngleUnit>,
 }
 
 /// The result of reading some part of a file.
 pub(super) type Read<T = ()> = Result<T, Problem>;
+
+/// Whether a name is one of some that have blanks between them.
+pub(super) fn is_among(name: &str, names: &str) -> bool {
+    names.split_whitespace().any(|other| other == name)
+}
 
 /// A number; none where the field is blank.
 pub(super) fn numeral(text: &str) -> Read<Option<f64>> {
@@ -347,6 +360,7 @@ impl<'a> Transcript<'a> {
             doubtful_order: None,
             doubtful_foot: None,
             units_supplied: Vec::new(),
+            multiplier: 1.0,
             length: None,
             angle: None,
         }
@@ -481,7 +495,7 @@ impl<'a> Transcript<'a> {
     /// A length in the file's unit; none where the field is blank.
     pub fn length(&mut self, text: &str) -> Read<Option<Length>> {
         numeral(text)?
-            .map(|value| Ok(self.length_unit()?.of(value)))
+            .map(|value| Ok(self.length_unit()?.of(value * self.multiplier)))
             .transpose()
     }
 
@@ -502,24 +516,81 @@ impl<'a> Transcript<'a> {
         self.push(Event::Orient(Orientation::Backsight {
             name: name.trim().to_owned(),
             azimuth,
-            circle: circle.unwrap_or_default(),
+            circle,
         }));
     }
 
-    /// Sets HI from a field, unless it is blank.
+    /// Sets HI from the field that should hold it.
     pub fn hi(&mut self, text: &str) -> Read {
-        self.length(text).map(|hi| {
-            self.events
-                .extend(hi.map(|hi| (self.line, Event::Hi(Some(hi)))))
-        })
+        self.height("HI", text, Event::Hi)
     }
 
-    /// Sets HR from a field, unless it is blank.
+    /// Sets HR from the field that should hold it.
     pub fn hr(&mut self, text: &str) -> Read {
-        self.length(text).map(|hr| {
-            self.events
-                .extend(hr.map(|hr| (self.line, Event::Hr(Some(hr)))))
-        })
+        self.height("HR", text, Event::Hr)
+    }
+
+    /// A blank leaves the last height standing, which is a doubt if there is one.
+    fn height(&mut self, what: &str, text: &str, event: fn(Option<Length>) -> Event) -> Read {
+        let kind = discriminant(&event(None));
+        match self.length(text)? {
+            None if self
+                .events
+                .iter()
+                .any(|(_, earlier)| discriminant(earlier) == kind) =>
+            {
+                self.assume(format!(
+                    "the {what} is blank here, and the last one is carried on"
+                ))
+            }
+            None => {}
+            height => self.push(event(height)),
+        }
+        Ok(())
+    }
+
+    /// Whether the user says that east comes first.
+    pub fn supplied_east_first(&self) -> Option<bool> {
+        self.supplied.order?.is_east_first()
+    }
+
+    /// Takes the scale factor that a collector applied to its distances.
+    pub fn scale_factor(&mut self, factor: Option<f64>) {
+        let Some(factor) = factor.filter(|factor| *factor != 1.0 && *factor != 0.0) else {
+            return;
+        };
+        let ppm = crate::units::fixed((factor - 1.0).abs() * 1e6, 0);
+        let text = format!(
+            "the file's scale factor of {factor} says that its control is on a grid, and until \
+             the book has one its shots are {ppm} ppm out; set crs="
+        );
+        self.doubt(DoubtKind::Scale, text);
+    }
+
+    /// Keeps a field note, a date or a time as a remark. A file's times have no zone, so they are
+    /// kept as they are written.
+    pub fn remark(&mut self, text: &str) {
+        let text: String = text.trim().chars().take(500).collect();
+        if text.contains(char::is_alphanumeric) {
+            self.push(Event::Entry(Draft::new(Verb::Remark).word(&text)));
+        }
+    }
+
+    /// Passes over a record: in silence if `harmless` lists its kind, and else with a doubt.
+    pub fn pass_over(&mut self, kind: &str, harmless: &str) {
+        if is_among(kind, harmless) {
+            self.skip(&format!("{kind} record"));
+        } else {
+            self.skip_record(kind);
+        }
+    }
+
+    /// Raises a doubt on a part of a record that `known` does not list.
+    pub fn expect_among(&mut self, name: &str, known: &str, what: &str) {
+        if !is_among(name, known) {
+            let name: String = name.chars().take(24).collect();
+            self.skip_unread(&format!("{name} {what}"));
+        }
     }
 
     /// Begins a setup whose own record holds its HI, so that a blank one is unknown and not the

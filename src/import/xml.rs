@@ -2,7 +2,7 @@
 //! machine.
 
 use super::Problem;
-use super::transcript::{Read, Transcript, numeral};
+use super::transcript::{Read, Transcript, is_among, numeral};
 use quick_xml::events::Event;
 use roxmltree::{Document, Node, ParsingOptions};
 
@@ -85,6 +85,32 @@ impl<'a> Xml<'a> {
         self.document
             .descendants()
             .filter(move |node| node.tag_name().name() == name)
+    }
+
+    /// Raises a doubt on each element and attribute that `known` does not list. It pairs the names
+    /// of some elements with those of their attributes; `*` is for ones that change no number,
+    /// whatever they hold.
+    pub fn expect_only(
+        &self,
+        node: Node<'_, '_>,
+        known: &[(&str, &str)],
+        out: &mut Transcript<'_>,
+    ) {
+        for element in node.children().filter(Node::is_element) {
+            let name = element.tag_name().name();
+            self.visit(element, out);
+            match known.iter().find(|(names, _)| is_among(name, names)) {
+                None => out.expect_among(name, "", "element"),
+                Some((_, "*")) => {}
+                Some((_, attributes)) => {
+                    let what = format!("attribute of {name}");
+                    for attribute in element.attributes() {
+                        out.expect_among(attribute.name(), attributes, &what);
+                    }
+                    self.expect_only(element, known, out);
+                }
+            }
+        }
     }
 
     /// Makes an element's line the current one.

@@ -57,7 +57,7 @@ fn field_for(need: Need) -> &'static str {
         Need::Hr => "HR",
         Need::Length | Need::Foot => "Lengths",
         Need::Angle => "Angles",
-        Need::Order => "Order",
+        Need::Order | Need::ListOrder | Need::UnnamedOrder => "Order",
     }
 }
 

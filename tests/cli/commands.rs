@@ -183,3 +183,37 @@ fn control_characters_in_names_never_reach_the_terminal() {
         );
     }
 }
+
+#[test]
+fn a_geoid_grid_with_overviews_is_read_at_full_size() {
+    let notes = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/fixtures/dialects/geotiff-overviews.notes"
+    );
+    let listed = Sandbox::new()
+        .command(crate::FIELDBOOK, "points --json")
+        .arg(notes)
+        .output();
+    let listed: serde_json::Value = serde_json::from_slice(&listed.unwrap().stdout).unwrap();
+    crate::near(&listed["points"][0]["elev"], &[120.5], 0.001);
+}
+
+#[test]
+fn an_ellipsoid_height_beside_grid_coordinates_needs_the_books_grid() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "grid.notes",
+        "set length=m crs=EPSG:6558 geoid-height=-20\n",
+    );
+    sandbox.write(
+        "ch.dat",
+        ".3D\n.UNITS Meters\n.ORDER NE\nCH 1 200000 2300000 100 ! ! !\n",
+    );
+    sandbox.refuses("points ch.dat", 0, "DOUBT (height)");
+    sandbox.run("import job.fieldbook grid.notes ch.dat");
+    crate::near(
+        &sandbox.point("job.fieldbook", "1")["elev"],
+        &[120.0],
+        0.001,
+    );
+}

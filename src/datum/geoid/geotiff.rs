@@ -47,6 +47,8 @@ struct Image {
 struct GeoTiff {
     reader: TiffDecoder,
     images: Vec<Image>,
+    /// Where each stands among all the images of the file.
+    places: Vec<usize>,
     /// Decoded tiles or strips, by layer and chunk number.
     chunks: FxHashMap<(usize, u32), DecodingResult>,
 }
@@ -189,17 +191,24 @@ pub(super) fn open(file: File) -> Result<OpenedGrid, FileFault> {
     let size = file.metadata()?.len();
     let mut reader = Decoder::new(BufReader::new(file))?;
     let mut images = Vec::new();
+    let mut places = Vec::new();
+    let mut place = 0;
     let mut datum = None;
     loop {
-        let image = describe(&mut reader, images.is_empty())?;
-        check_whole(&mut reader, size)?;
-        if datum.is_none()
-            && let Some(code) = image.system
-        {
-            datum = proj_core::lookup_epsg(code.into()).map(|crs| crs.name().to_owned());
+        // Overviews and masks are marked as such, and hold no nodes of their own.
+        if reader.get_tag_u32(Tag::NewSubfileType).unwrap_or(0) & 0b101 == 0 {
+            let image = describe(&mut reader, images.is_empty())?;
+            check_whole(&mut reader, size)?;
+            if datum.is_none()
+                && let Some(code) = image.system
+            {
+                datum = proj_core::lookup_epsg(code.into()).map(|crs| crs.name().to_owned());
+            }
+            images.push(image);
+            places.push(place);
         }
-        images.push(image);
-        if !reader.more_images() || images.len() == MOST_IMAGES {
+        place += 1;
+        if !reader.more_images() || place == MOST_IMAGES {
             break;
         }
         reader.next_image()?;
@@ -211,6 +220,7 @@ pub(super) fn open(file: File) -> Result<OpenedGrid, FileFault> {
         source: Box::new(GeoTiff {
             reader,
             images,
+            places,
             chunks: FxHashMap::default(),
         }),
     })
@@ -222,7 +232,7 @@ impl GridFile for GeoTiff {
         let &Image {
             lattice, coding, ..
         } = self.images.get(layer).ok_or(FileFault::Unknown)?;
-        self.reader.seek_to_image(layer)?;
+        self.reader.seek_to_image(self.places[layer])?;
         let (width, height) = self.reader.chunk_dimensions();
         if width == 0 || height == 0 {
             return Err(FileFault::Unknown);

@@ -1,6 +1,7 @@
 //! Elevations that stand for none. A collector has to write something, and that is not a height.
 
-use crate::book::Position;
+use super::Composer;
+use crate::book::{DoubtKind, EntryNo, Position};
 use crate::import::transcript::{Event, Given, Transcript};
 use crate::units::{Length, LengthUnit};
 
@@ -49,6 +50,37 @@ fn drop_where(file: &mut Transcript<'_>, why: &str, is_false: impl Fn(Length) ->
         file.warn(format!(
             "{name} has {why}{others}; that is taken to mean known in plan alone"
         ));
+    }
+}
+
+impl Composer<'_, '_> {
+    /// A northing and easting can take an ellipsoid height only by way of the book's grid.
+    pub(super) fn with_ellipsoid_height(&mut self, given: &Given) -> Given {
+        let Some(h) = given.position.elevation() else {
+            return given.clone();
+        };
+        let on_the_globe = || {
+            let system = &self.book?.survey.coordinates.system;
+            system
+                .grid
+                .as_ref()
+                .filter(|_| given.position.parts().plan && self.file.crs.is_none())?;
+            let xyz = system.position(EntryNo(u32::MAX), given.position).ok()??;
+            Some(Position::Geodetic(crate::gsdm::Geodetic {
+                h,
+                ..system.ellipsoid.geodetic(xyz)
+            }))
+        };
+        let position = on_the_globe().unwrap_or_else(|| {
+            let text = "ellipsoid heights beside northings and eastings are taken as elevations; \
+             import the file into a book that has its crs";
+            self.file.doubt(DoubtKind::Height, text);
+            given.position
+        });
+        Given {
+            position,
+            ..given.clone()
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! From a file's records to the book's entries. The rules that all formats share are here: HI and
 //! HR as state, when a setup begins, and which coordinates are control.
 
+mod backsights;
 mod elevations;
 mod outline;
 mod setups;
@@ -45,6 +46,8 @@ struct Composer<'a, 'b> {
     open: Option<Open>,
     /// Whether the circle is still as the last `setup` entry had it.
     circle_kept: bool,
+    /// What the backsight is called, where the file gives it the station's own name.
+    backsight_alias: Option<String>,
     /// The file's control, and the points that its observations reach.
     control: FxHashMap<String, Position>,
     reached: FxHashSet<String>,
@@ -143,6 +146,10 @@ impl Composer<'_, '_> {
         }
         let name = if shot.name.is_empty() {
             self.invent("point")
+        } else if let Some(alias) = &self.backsight_alias
+            && self.station.as_ref() == Some(&shot.name)
+        {
+            alias.clone()
         } else {
             shot.name.clone()
         };
@@ -298,6 +305,7 @@ impl Composer<'_, '_> {
         match event {
             Event::Units(units) => self.writer.units = *units,
             Event::Station(name) => {
+                self.backsight_alias = None;
                 (self.station, self.orientation, self.open, self.circle_kept) =
                     (Some(name.clone()), Orientation::default(), None, false)
             }
@@ -309,6 +317,10 @@ impl Composer<'_, '_> {
             Event::SetUpAgain => self.open = None,
             Event::Hr(hr) => self.hr = *hr,
             Event::Shot(shot) => self.shot(shot, events)?,
+            Event::Point(given) if given.is_ellipsoidal => {
+                let given = self.with_ellipsoid_height(given);
+                self.point(&given)
+            }
             Event::Point(given) => self.point(given),
             Event::Vector(vector) => self.vector(vector),
             Event::Plan(plan) => drop(self.write(self.writer.plan(plan), None)),
@@ -385,6 +397,7 @@ pub(super) fn compose(
     book: Option<&Job>,
 ) -> Result<(Vec<Entry>, Account), ImportError> {
     axes::settle(&mut file);
+    backsights::test_azimuths(&mut file);
     elevations::drop_placeholders(&mut file);
     let events = std::mem::take(&mut file.events);
     let mut writer = EntryWriter::new(name, &file.units_supplied);
@@ -415,6 +428,7 @@ pub(super) fn compose(
         hr: None,
         open: None,
         circle_kept: false,
+        backsight_alias: None,
         control: FxHashMap::default(),
         reached: FxHashSet::default(),
         occupied: FxHashSet::default(),

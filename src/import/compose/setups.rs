@@ -138,6 +138,23 @@ impl Composer<'_, '_> {
         }
     }
 
+    /// The circle reading stands for the azimuth of the job's first backsight, if nothing else
+    /// gives one.
+    fn first_azimuth(&mut self, station: &str, name: &str, circle: Angle) -> Option<Angle> {
+        let is_needed = self.occupied.is_empty()
+            && !self.is_oriented_elsewhere()
+            && self.has_position(station)
+            && !self.has_position(name)
+            && !self.outline.has_coordinates.contains(name);
+        is_needed.then(|| {
+            self.file.assume(format!(
+                "the file gives no azimuth or position for the first backsight, {name}; \
+                 its circle reading is taken as its azimuth"
+            ));
+            circle
+        })
+    }
+
     /// The backsights among the shots ahead, the circle reading that must stand in for them if
     /// there are none, and whether the circle reads azimuths.
     fn orient(&mut self, station: &str, ahead: &Events) -> (Vec<Backsight>, Option<Angle>, bool) {
@@ -174,15 +191,27 @@ impl Composer<'_, '_> {
                 circle,
             } => {
                 let azimuth = azimuth.or(stated(&name));
-                let is_near =
-                    |ha: Angle| ((ha - circle) * 2.0).nearest_zero().abs() < ON_THE_BACKSIGHT * 2.0;
+                let is_near = |ha: Angle| {
+                    circle.is_none_or(|circle| {
+                        ((ha - circle) * 2.0).nearest_zero().abs() < ON_THE_BACKSIGHT * 2.0
+                    })
+                };
                 let on_it = |shot: &RawShot| {
                     shot.name == name && (shot.verb == Verb::Bs || shot.ha.is_some_and(is_near))
                 };
-                let observed = !name.is_empty() && shots.clone().any(on_it);
+                let pointing = shots.clone().find(|shot| !name.is_empty() && on_it(shot));
+                let observed = pointing.is_some();
+                let circle = circle.or(pointing.and_then(|shot| shot.ha));
                 if !observed && (self.circle_kept || !marked.is_empty()) {
                     return (marked, None, false);
                 }
+                let Some(circle) = circle else {
+                    self.file.leave_unread(format!(
+                        "the circle reading on the backsight from {station} is blank, and no \
+                         shot gives it, so the setup is not oriented; mend the file"
+                    ));
+                    return (marked, None, false);
+                };
                 if !observed
                     && azimuth == Some(circle)
                     && !self.has_position(&name)
@@ -191,26 +220,31 @@ impl Composer<'_, '_> {
                     return (marked, None, true);
                 }
                 let name = if name.is_empty() || name == station {
-                    self.invent("backsight")
+                    let invented = self.invent("backsight");
+                    self.backsight_alias = Some(invented.clone()).filter(|_| name == station);
+                    marked.retain(|(other, _)| other != station);
+                    invented
                 } else {
                     name
                 };
-                let first = self.occupied.is_empty()
-                    && !self.is_oriented_elsewhere()
-                    && self.has_position(station)
-                    && !self.has_position(&name)
-                    && !self.outline.has_coordinates.contains(&name);
-                if first && azimuth.is_none() {
-                    self.file.assume(format!(
-                        "the file gives no azimuth or position for the first backsight, {name}; \
-                         its circle reading is taken as its azimuth"
-                    ));
-                }
-                marked.insert(0, (name, azimuth.or(first.then_some(circle))));
+                let azimuth = azimuth.or_else(|| self.first_azimuth(station, &name, circle));
+                marked.insert(0, (name, azimuth));
                 (marked, (!observed).then_some(circle), false)
             }
             Orientation::Unneeded => (marked, None, false),
-            _ if !marked.is_empty() || self.circle_kept => (marked, None, false),
+            _ if !marked.is_empty() || self.circle_kept => {
+                let is_oriented = shots.clone().any(|shot| is_usable(&shot));
+                let first = shots
+                    .clone()
+                    .find(|shot| shot.verb == Verb::Bs)
+                    .filter(|_| !is_oriented);
+                if let Some(circle) = first.and_then(|shot| shot.ha)
+                    && let Some((name, azimuth)) = marked.first_mut()
+                {
+                    *azimuth = self.first_azimuth(station, name, circle);
+                }
+                (marked, None, false)
+            }
             Orientation::Azimuths => (marked, None, true),
             Orientation::Arbitrary if !self.has_position(station) => {
                 let known: Vec<_> = others
@@ -290,7 +324,10 @@ impl Composer<'_, '_> {
         }
         let circle = if azimuths {
             "azimuth"
-        } else if backsights.is_empty() && self.orientation != Orientation::Unneeded {
+        } else if backsights.is_empty()
+            && self.circle_kept
+            && self.orientation != Orientation::Unneeded
+        {
             "kept"
         } else {
             ""

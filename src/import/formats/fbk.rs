@@ -2,10 +2,16 @@
 //! two angles.
 
 use super::super::Problem;
-use super::super::transcript::{Event, RawShot, Read, Transcript, needed};
+use super::super::transcript::{Event, RawShot, Read, Transcript, is_among, needed, numeral};
 use super::{first_words, nth};
 use crate::book::{Label, Verb};
 use crate::units::{Angle, AngleUnit, LengthUnit};
+
+/// The commands that change no number: figures, and the weather, which only `ATMOS ON` would apply.
+const HARMLESS: &str = "BEG BEGIN END CONT CONTINUE C3 CLOSE PC RT TEMP PRESSURE PRESS CR";
+/// The corrections that change no number while they are off or zero.
+const CORRECTIONS: &str = "ATMOS COLLIMATION COLL EDM PRISM";
+const FACES: &str = "F1 F2 FC1 FC2";
 
 pub(super) fn recognise(lines: &[&str]) -> bool {
     let starts = [
@@ -13,6 +19,7 @@ pub(super) fn recognise(lines: &[&str]) -> bool {
         "NE ",
         "NEZ ",
         "F1 VA ",
+        "FC1 VA ",
         "AD VA ",
         "HORIZ ANGLE ",
         "VERT ANGLE ",
@@ -34,6 +41,9 @@ struct FbkState {
     vertical: VerticalZero,
     /// The last point number, which counts on where a shot has none.
     number: u64,
+    backsight: String,
+    /// Whether any shot has had a name of its own.
+    names_its_shots: bool,
 }
 
 /// What the vertical angle counts from.
@@ -63,11 +73,37 @@ fn description(words: &[&str], from: usize, quoted: &str) -> Label {
 
 /// The words of a line, and its quoted description. `!` starts a comment.
 fn split(line: &str) -> (Vec<&str>, &str) {
-    let end = line.find(['"', '!']).unwrap_or(line.len());
-    let description = line[end..].strip_prefix('"').map_or("", |rest| {
-        rest.rsplit_once('"').map_or(rest, |(inside, _)| inside)
-    });
-    (line[..end].split_whitespace().collect(), description)
+    let mut words = Vec::new();
+    let mut rest = line;
+    loop {
+        let end = rest.find(['"', '!']).unwrap_or(rest.len());
+        words.extend(rest[..end].split_whitespace());
+        let Some(quoted) = rest[end..].strip_prefix('"') else {
+            return (words, "");
+        };
+        match quoted.split_once('"').filter(|_| wants_a_name(&words)) {
+            Some((name, after)) => {
+                words.push(name);
+                rest = after;
+            }
+            None => {
+                return (
+                    words,
+                    quoted.rsplit_once('"').map_or(quoted, |(inside, _)| inside),
+                );
+            }
+        }
+    }
+}
+
+/// Whether a point's name comes after these words.
+fn wants_a_name(words: &[&str]) -> bool {
+    let is = |word: &str, names| is_among(&word.to_ascii_uppercase(), names);
+    match *words {
+        [command] => !is(command, "JOB NOTE"),
+        [command, second] => is(command, "AZ B") || is(second, "VA VD SS"),
+        _ => false,
+    }
 }
 
 fn units(words: &[&str], out: &mut Transcript<'_>) -> Read {
@@ -130,6 +166,19 @@ fn shot(
     } else {
         state.number.saturating_add(1)
     };
+    if !numbered && state.names_its_shots {
+        out.assume(format!(
+            "a shot has a value fewer than the others, and is taken to lack only its name, {}",
+            state.number
+        ));
+    }
+    state.names_its_shots |= numbered;
+    if !numbered && words.first().is_some_and(|first| !first.contains('.')) {
+        out.assume(
+            "a shot's first value is taken as its angle, though it may be a name before a \
+         value that is missing",
+        );
+    }
     let (name, words) = if numbered {
         (words[0].to_owned(), &words[1..])
     } else {
@@ -157,7 +206,12 @@ fn shot(
     };
     let label = description(words, values, quoted);
     Ok(RawShot {
-        verb: if command == "F2" { Verb::Fs } else { Verb::Ss },
+        verb: match command {
+            // A face reading on the backsight orients the setup, whatever the BS line says.
+            _ if is_among(command, FACES) && name == state.backsight => Verb::Bs,
+            "F2" | "FC2" => Verb::Fs,
+            _ => Verb::Ss,
+        },
         is_azimuth: matches!(command, "BD" | "ZD"),
         ..shot.labelled(label)
     })
@@ -166,7 +220,10 @@ fn shot(
 fn command(line: &str, state: &mut FbkState, out: &mut Transcript<'_>) -> Read {
     let (words, quoted) = split(line);
     let Some((command, words)) = words.split_first() else {
-        out.skip("comment");
+        match line.trim_start().trim_start_matches(['!', ' ']) {
+            note if note.starts_with(char::is_alphabetic) => out.remark(note),
+            _ => out.skip("comment"),
+        }
         return Ok(());
     };
     let command = command.to_ascii_uppercase();
@@ -175,26 +232,43 @@ fn command(line: &str, state: &mut FbkState, out: &mut Transcript<'_>) -> Read {
     match (command.as_str(), word(1).to_ascii_uppercase().as_str()) {
         ("UNITS" | "UNIT", _) => units(words, out)?,
         ("JOB", _) => out.job_name(&format!("{} {quoted}", words.join(" "))),
-        ("HORIZ" | "HORIZONTAL", way) => state.turns_left = way == "LEFT",
+        ("NOTE", _) => out.remark(&format!("{} {quoted}", words.join(" "))),
+        ("HORIZ" | "HORIZONTAL", way @ ("LEFT" | "RIGHT")) => state.turns_left = way == "LEFT",
         ("VERT" | "VERTICAL", "NADIR") => state.vertical = VerticalZero::Nadir,
         ("VERT" | "VERTICAL", "HORIZ" | "HORIZONTAL") => state.vertical = VerticalZero::Horizon,
-        ("VERT" | "VERTICAL", _) => state.vertical = VerticalZero::Zenith,
+        ("VERT" | "VERTICAL", "ZENITH") => state.vertical = VerticalZero::Zenith,
+        ("HORIZ" | "HORIZONTAL" | "VERT" | "VERTICAL", way) => {
+            return Err(Problem::unreadable(
+                way,
+                "not RIGHT or LEFT, nor ZENITH, NADIR or HORIZ",
+            ));
+        }
+        ("SF" | "SCALE", _) => out.scale_factor(numeral(words.last().unwrap_or(&""))?),
+        ("NEZ", _) if word(3).is_empty() => {
+            out.record(line, |_| Err(Problem::missing("a coordinate")))?
+        }
         ("NEZ", _) => out.coordinates(word(0), [word(1), word(2), word(3)], label(4))?,
         ("NE", _) if !word(0).eq_ignore_ascii_case("SS") => {
             out.coordinates(word(0), [word(1), word(2), ""], label(3))?
         }
         ("NE", _) => out.coordinates(word(1), [word(2), word(3), word(4)], label(5))?,
-        ("STN", _) => out.setup(word(0), word(1))?,
-        ("PRISM", _) if word(0).starts_with(char::is_alphabetic) => {
-            if word(1).parse() == Ok(0.0) {
-                out.skip("prism constant or offset");
+        ("STN", _) => {
+            state.backsight.clear();
+            out.setup(word(0), word(1))?
+        }
+        ("PRISM", _) if !word(0).starts_with(char::is_alphabetic) => out.hr(word(0))?,
+        (name, _) if is_among(name, CORRECTIONS) => {
+            let is_off = |word: &&str| word.eq_ignore_ascii_case("OFF") || word.parse() == Ok(0.0);
+            if words.last().is_some_and(is_off) {
+                out.skip("correction that is off");
             } else {
-                out.skip_unread("prism constant or offset");
+                out.skip_unread(&format!("{name} {} correction", word(0)));
             }
         }
-        ("PRISM", _) => out.hr(word(0))?,
         ("BS", _) => {
+            // The format makes the reading optional, and 0 without it.
             let reading = out.angle(word(1))?.unwrap_or_default();
+            word(0).clone_into(&mut state.backsight);
             state.circle = if state.turns_left { -reading } else { reading };
             out.backsight(word(0), None, Some(state.circle.on_circle()));
         }
@@ -208,11 +282,13 @@ fn command(line: &str, state: &mut FbkState, out: &mut Transcript<'_>) -> Read {
             let [from, to] = first_words(words).map(str::to_owned);
             out.azimuths.push((from, to, azimuth));
         }
-        ("AD" | "F1" | "F2" | "DD" | "BD" | "ZD", _) => out.record(line, |out| {
-            let shot = shot(&command, words, quoted, state, out)?;
-            Ok(Event::Shot(Box::new(shot)))
-        })?,
-        _ => out.skip_record(&command),
+        ("AD" | "F1" | "F2" | "FC1" | "FC2" | "DD" | "BD" | "ZD", _) => {
+            out.record(line, |out| {
+                let shot = shot(&command, words, quoted, state, out)?;
+                Ok(Event::Shot(Box::new(shot)))
+            })?
+        }
+        _ => out.pass_over(&command, HARMLESS),
     }
     Ok(())
 }

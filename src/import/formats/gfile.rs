@@ -1,7 +1,8 @@
 //! NGS G-files: fixed columns with implied decimal points. Correlation indices run through a whole
 //! group of vectors.
 
-use super::super::transcript::{Event, Read, Transcript, Vector, columns, numeral};
+use super::super::Problem;
+use super::super::transcript::{Event, Read, Transcript, Vector, columns, needed, numeral};
 use super::gvx::from_correlations;
 use crate::gsdm::DeltaXyz;
 use crate::units::LengthUnit;
@@ -64,10 +65,14 @@ impl GFileReader {
 
     fn vector(&mut self, line: &str, number: u32) -> Read {
         let width = if line.starts_with('C') { 11 } else { 13 };
+        if line.len() < 24 + 3 * width {
+            return Err(Problem::missing("the end of the vector"));
+        }
         let mut difference = [0.0; 3];
         let mut errors = [0.0; 6];
         for axis in 0..3 {
             let from = 9 + axis * (width + 5);
+            needed(numeral(columns(line, from, from + width)), "a component")?;
             difference[axis] = implied(line, from, width, 4)?;
             errors[axis] = implied(line, from + width, 5, 4)?;
         }
@@ -144,11 +149,13 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         }
         "C" | "F" => reader.vector(line, out.line),
         "D" | "E" => reader.correlations(line, out),
-        "A" | "I" => {
+        "A" | "G" | "H" | "I" => {
             out.skip("project or model record");
             Ok(())
         }
         kind => {
+            // The indices of later correlations may count this record.
+            reader.end_group(out);
             out.skip_record(kind);
             Ok(())
         }

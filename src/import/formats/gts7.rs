@@ -2,7 +2,7 @@
 //! on the next.
 
 use super::super::Problem;
-use super::super::transcript::{Event, RawShot, Read, Transcript, code, needed};
+use super::super::transcript::{Event, RawShot, Read, Transcript, code, needed, numeral};
 use super::{first_words, nth};
 use crate::book::{Key, Label, Verb};
 use crate::units::{AngleUnit, LengthUnit};
@@ -85,11 +85,12 @@ fn units(line: &str, fields: &[&str], out: &mut Transcript<'_>) -> Read {
 
 /// Adds offsets to the shot just read.
 fn offset(fields: &[&str], out: &mut Transcript<'_>) -> Read {
-    let mut recent = out.events.iter_mut().rev().take(4);
-    let shot = recent.find_map(|(_, event)| match event {
-        Event::Shot(shot) => Some(shot),
+    // Only the shot's own coordinates may have come between.
+    let mut recent = out.events.iter_mut().rev().map(|(_, event)| event);
+    let shot = match recent.find(|event| !matches!(event, Event::Point(_))) {
+        Some(Event::Shot(shot)) => Some(shot),
         _ => None,
-    });
+    };
     let shot = shot.ok_or(Problem::missing("the shot before the offset"))?;
     let [along, right, up] = first_words(fields);
     for (key, text) in [
@@ -106,6 +107,13 @@ fn offset(fields: &[&str], out: &mut Transcript<'_>) -> Read {
 
 fn record(line: &str, point: &mut NamedPoint, out: &mut Transcript<'_>) -> Read {
     let (keyword, fields) = split(line);
+    let has_a_fourth = fields.iter().skip(3).any(|field| !field.trim().is_empty());
+    if has_a_fourth && matches!(keyword, "XYZ" | "SD" | "HV" | "HD" | "BKB" | "OFFSET") {
+        return Err(Problem::unreadable(
+            line,
+            "a record with a value too many; write decimals with a point",
+        ));
+    }
     match keyword {
         "JOB" => out.job_name(nth(&fields, 0)),
         "UNITS" => units(line, &fields, out)?,
@@ -126,16 +134,22 @@ fn record(line: &str, point: &mut NamedPoint, out: &mut Transcript<'_>) -> Read 
             out.hr(hr)?;
             *point = NamedPoint::new(Verb::parse(keyword), name, code(label));
         }
+        "XYZ" | "OFFSET" if point.name.is_empty() => {
+            out.skip_unread(&format!("{keyword} line of no known point"))
+        }
         "XYZ" => out.coordinates(&point.name, first_words(&fields), point.label.clone())?,
         "SD" | "HV" | "HD" => out.shot(line, |out| point.shot(keyword, &fields, out))?,
         "OFFSET" => offset(&fields, out)?,
-        "TopSURV" | "INST" | "DATE" | "NAME" => out.skip("heading line"),
-        // The instrument has applied these to its distances.
-        "TEMP" => out.skip("temperature and pressure"),
-        "SCALE" if fields.iter().take(2).all(|scale| scale.parse() == Ok(1.0)) => {
-            out.skip("scale factor of 1")
+        "NOTE" | "DATE" | "NAME" | "INST" => out.remark(&fields.join(",")),
+        "SCALE" => out.scale_factor(numeral(nth(&fields, 0))?),
+        // The instrument has applied the weather, and control codes only join points.
+        "TEMP" | "CTL" => out.pass_over(keyword, "TEMP CTL"),
+
+        _ => {
+            // Whatever follows belongs to this record, and not to the point before it.
+            *point = NamedPoint::default();
+            out.skip_record(keyword)
         }
-        _ => out.skip_record(keyword),
     }
     Ok(())
 }
@@ -143,5 +157,13 @@ fn record(line: &str, point: &mut NamedPoint, out: &mut Transcript<'_>) -> Read 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     let mut point = NamedPoint::default();
     out.doubtful_order = Some(true);
-    out.each_line(text, |out, line| record(line, &mut point, out))
+    let mut is_first = true;
+    out.each_line(text, |out, line| {
+        // The first line is a banner, unless it has fields as a record does.
+        if std::mem::take(&mut is_first) && !line.contains(',') && !line.starts_with("JOB") {
+            out.skip("heading");
+            return Ok(());
+        }
+        record(line, &mut point, out)
+    })
 }

@@ -90,6 +90,9 @@ fn require_metres(xml: &Xml<'_>, out: &mut Transcript<'_>) -> Read {
 pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
     let xml = Xml::parse(source, out)?;
     require_metres(&xml, out)?;
+    let parts = "SOURCE_DATA PROJECT_INFORMATION REFERENCE_SYSTEM EQUIPMENT SURVEY_SETUP POINT \
+     GNSS_VECTOR SESSION";
+    xml.expect_only(xml.document.root_element(), &[(parts, "*")], out);
     out.set_units(Some(LengthUnit::Metre), None);
     let points: FxHashMap<&str, Node<'_, '_>> = xml
         .all("POINT")

@@ -2,7 +2,7 @@
 //! refer to each other by ID.
 
 use super::super::transcript::{
-    Event, Given, RawShot, Read, Transcript, Vector, code, needed, numerals,
+    Event, Given, RawShot, Read, Transcript, Vector, code, is_among, needed, numerals,
 };
 use super::super::xml::{Xml, attribute, child, text, value};
 use super::super::{Need, Problem};
@@ -13,6 +13,15 @@ use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
 const EARTH: Ellipsoid = Ellipsoid::WGS84;
+/// The records that change no observation: equipment, files, events, and the controller's own grid.
+const HARMLESS: &str = "ActiveMapFilesRecord CoordinateSystemRecord CorrectionsRecord DatumRecord \
+    EllipsoidRecord ExportedFilesListRecord FeatureCodingRecord GPSEquipmentRecord \
+    HorizontalAdjustmentRecord VerticalAdjustmentRecord ImportDataBeginRecord ImportDataEndRecord \
+    InitialisationRecord InstrumentRecord InstrumentTiltCompensatorStatusRecord JobPropertiesRecord \
+    LinkedFilesRecord NTRIPDataSourceRecord ProjectionRecord RoverSurveyOptionsRecord \
+    StartRoundRecord EndRoundRecord SurveyEventRecord TimeZoneRecord UnitsRecord StationResiduals";
+/// The methods under which a circle record points straight at its point.
+const DIRECT: &str = "DirectReading AverageMeasurements AngleOnly HorizontalAngleOnly";
 
 struct JobXmlReader<'a, 'b> {
     by_id: FxHashMap<&'a str, Node<'a, 'b>>,
@@ -77,6 +86,8 @@ impl<'a, 'b> JobXmlReader<'a, 'b> {
         self.station_id = text(point, "StationID");
         self.bearing_id = text(point, "BackBearingID");
         if is_new_station {
+            out.remark(attribute(station, "TimeStamp"));
+            out.scale_factor(value(station, "ScaleFactor")?);
             out.station(text(station, "StationName"));
             out.push(Event::Hi(metres(station, "TheodoliteHeight")?));
         }
@@ -227,6 +238,10 @@ impl<'a, 'b> JobXmlReader<'a, 'b> {
 
     fn grid(&self, point: Node<'a, 'b>, name: &str, out: &mut Transcript<'_>) -> Read {
         match child(point, name) {
+            Some(_) if self.grid_apart && name == "ComputedGrid" => {
+                out.skip("computed grid coordinates, which are compared only under --crs");
+                Ok(())
+            }
             Some(_) if self.grid_apart => {
                 out.skip_unread("grid coordinates, which need --crs beside GNSS positions");
                 Ok(())
@@ -245,6 +260,20 @@ impl<'a, 'b> JobXmlReader<'a, 'b> {
         let deleted = text(point, "Deleted") == "true";
         if let Some(circle) = child(point, "Circle") {
             let station = self.stand(point, out)?;
+            if !text(point, "Method").is_empty() {
+                out.expect_among(text(point, "Method"), DIRECT, "method");
+            }
+            let corrections = [
+                (self.linked(station, "AtmosphereID"), "PPM"),
+                (self.linked(point, "TargetID"), "PrismConstant"),
+            ];
+            for (record, name) in corrections {
+                if record.is_some_and(|record| {
+                    child(record, name).is_some() && text(record, name).is_empty()
+                }) {
+                    out.assume(format!("the {name} is blank, and is taken as 0"));
+                }
+            }
             let hr = value_in(self.linked(point, "TargetID"), "TargetHeight")?;
             out.push(Event::Hr(hr.map(Length::from_metres)));
             out.shot(name, |_| self.shot(point, station, circle))?;
@@ -276,7 +305,8 @@ impl<'a, 'b> JobXmlReader<'a, 'b> {
         } else if child(point, "Grid").is_some() {
             return self.grid(point, "Grid", out);
         } else {
-            out.skip_record(text(point, "Method"));
+            // A backsight that has only an azimuth gets it from its back bearing.
+            out.pass_over(text(point, "Method"), "AzimuthOnly");
             return Ok(());
         }
         if deleted || text(point, "Classification") == "BackSight" {
@@ -322,7 +352,9 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
             "PointRecord" => reader.point(record, out)?,
             "StationRecord" | "BackBearingRecord" | "TargetRecord" | "AtmosphereRecord"
             | "AntennaRecord" | "ReferenceRecord" => {}
-            other => out.skip(other),
+            "NoteRecord" => out.remark(text(record, "Notes/Note")),
+            other if is_among(other, HARMLESS) => out.skip(other),
+            other => out.skip_unread(other),
         }
     }
     // A file cut down to its results has coordinates only here.

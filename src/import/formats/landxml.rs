@@ -4,10 +4,70 @@ use super::super::Problem;
 use super::super::transcript::{Event, RawShot, Read, Transcript, angle_in, code, needed, numeral};
 use super::super::xml::{Xml, attribute, child};
 use super::first_words;
-use crate::book::{Label, Verb};
+use crate::book::{Key, Label, Verb};
 use crate::units::{Angle, AngleUnit, LengthUnit};
 use roxmltree::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The elements and attributes that are read, or that change no point.
+const KNOWN: [(&str, &str); 9] = [
+    (
+        "Units CoordinateSystem Project Application Feature FeatureDictionary FieldNote \
+         SurveyHeader \
+         Monuments SurveyMonument Parcels PlanFeatures Alignments Surfaces PipeNetworks Roadways \
+         GradeModel Amendment InstrumentDetails",
+        "*",
+    ),
+    (
+        "Survey CgPoints Equipment",
+        "name desc date startTime endTime horizontalAccuracy verticalAccuracy code state \
+         DTMAttribute zoneNumber",
+    ),
+    (
+        "Corrections",
+        "refractionCoefficient applyRefractionCoefficient sphericity",
+    ),
+    (
+        "CgPoint InstrumentPoint BacksightPoint TargetPoint",
+        "name desc code state pntRef featureRef pointGeometry DTMAttribute timeStamp role oID \
+         pntSurv \
+         determinedTimeStamp surveyOrder zoneNumber surveyHorizontalOrder surveyVerticalOrder \
+         latitude longitude ellipsoidHeight northingStdError eastingStdError elevationStdError",
+    ),
+    (
+        "InstrumentSetup",
+        "id stationName instrumentHeight instrumentDetailsID orientationAzimuth circleAzimuth \
+         status",
+    ),
+    (
+        "ObservationGroup",
+        "id purpose setupID targetSetupID setID coordGeomRefs alignRef alignStationName",
+    ),
+    ("Backsight", "id azimuth targetHeight circle setupID"),
+    (
+        "RawObservation",
+        "setupID targetSetupID setID purpose targetHeight horizAngle slopeDistance zenithAngle \
+         horizDistance vertDistance azimuth unused directFace timeStamp status coordGeomRefs",
+    ),
+    ("OffsetVals", "offsetInOut offsetLeftRight offsetUpDown"),
+];
+
+/// From the prism to the point, as the keys of an entry.
+fn offsets(observation: Node<'_, '_>) -> Read<Vec<(Key, String)>> {
+    let mut keys = Vec::new();
+    let Some(offsets) = child(observation, "OffsetVals") else {
+        return Ok(keys);
+    };
+    for (key, name) in [
+        (Key::OffAlong, "offsetInOut"),
+        (Key::OffRight, "offsetLeftRight"),
+        (Key::OffUp, "offsetUpDown"),
+    ] {
+        let offset = numeral(attribute(offsets, name))?.filter(|offset| *offset != 0.0);
+        keys.extend(offset.map(|offset| (key, offset.to_string())));
+    }
+    Ok(keys)
+}
 
 /// An angle unit; none for radians, which the schema takes when no unit is given.
 fn angle_unit(name: &str) -> Read<Option<AngleUnit>> {
@@ -75,6 +135,13 @@ impl<'a, 'b> LandXmlReader<'a, 'b> {
         let words: Vec<&str> = text.split_whitespace().collect();
         let line = out.line;
         self.xml.visit(point, out);
+        if words.len() > 3 {
+            return Err(Problem::unreadable(
+                text,
+                "more than a northing, an easting and an elevation",
+            ));
+        }
+
         out.coordinates(name, first_words(&words), label(point))?;
         out.line = line;
         Ok(())
@@ -148,13 +215,15 @@ impl<'a, 'b> LandXmlReader<'a, 'b> {
             } else {
                 Verb::Ss
             };
-            let rejected = (get("status") == "deleted").then_some("deleted in the file");
+            let is_deleted = get("status") == "deleted" || get("unused") == "true";
+            let rejected = is_deleted.then_some("deleted in the file");
             let described = self.unwritten.get(target).copied().or(point);
             let label = described.map(label).unwrap_or_default();
             Ok(RawShot {
                 verb,
                 rejected,
                 is_azimuth: turned.is_none(),
+                more: offsets(node)?,
                 ..shot.labelled(label)
             })
         })?;
@@ -181,6 +250,21 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
             ));
         }
     };
+    let is_metric = length == Some(LengthUnit::Metre);
+    if !matches!(
+        (unit("elevationUnit"), is_metric),
+        ("", _) | ("meter", true) | ("feet", false)
+    ) {
+        return Err(Problem::unreadable(
+            unit("elevationUnit"),
+            "not the unit of the other lengths; export with one unit",
+        ));
+    }
+    xml.expect_only(xml.document.root_element(), &KNOWN, out);
+    if let Some(project) = xml.all("Project").next() {
+        xml.visit(project, out);
+        out.job_name(attribute(project, "name"));
+    }
     let angles = angle_unit(unit("angularUnit"))?;
     if unit("angularUnit").is_empty() && xml.all("RawObservation").next().is_some() {
         out.assume("the file states no angularUnit, so angles are read as radians");
@@ -223,8 +307,16 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
         match node.tag_name().name() {
             "Backsight" => reader.backsight(node, out)?,
             "RawObservation" => reader.observation(node, out)?,
-            kind @ ("PlanFeature" | "Alignment" | "Surface" | "Parcel" | "ReducedObservation"
-            | "GPSVector" | "GPSPosition" | "PipeNetwork") => out.skip(kind),
+            "FieldNote" => out.remark(node.text().unwrap_or_default()),
+            "CgPoint"
+                if node.has_attribute("latitude")
+                    && node.text().is_none_or(|text| text.trim().is_empty()) =>
+            {
+                out.skip_unread("CgPoint with only a latitude and longitude")
+            }
+            kind @ ("PlanFeature" | "Alignment" | "Surface" | "Parcel" | "PipeNetwork") => {
+                out.skip(kind)
+            }
             _ => {}
         }
     }

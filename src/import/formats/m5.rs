@@ -3,9 +3,12 @@
 use super::super::transcript::{
     Event, Given, Orientation, RawShot, Read, Transcript, angle_in, code, columns, needed, numeral,
 };
-use super::super::{Need, Order, Problem};
+use super::super::{Need, Problem};
 use super::first_words;
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
+
+/// The labels that are read, and then those of what the instrument has already applied.
+const LABELS: &str = "SD HD Hz V1 th ih X Y Z N E Tv  Om m PC A T_ P i c SZ";
 
 pub(super) fn recognise(lines: &[&str]) -> bool {
     lines
@@ -99,7 +102,7 @@ impl<'a> Values<'a> {
         let [north, east] = match [first.label, second.label] {
             ["Y", "X"] => ["X", "Y"],
             ["N", "E"] | ["E", "N"] => ["N", "E"],
-            ["X", "Y"] if out.supplied.order.ok_or(Need::Order)? == Order::EastNorth => ["Y", "X"],
+            ["X", "Y"] if out.supplied_east_first().ok_or(Need::Order)? => ["Y", "X"],
             ["X", "Y"] => ["X", "Y"],
             _ => return Ok(None),
         };
@@ -130,7 +133,17 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     out.each_line(text, |out, line| {
         let block = line.split('|').nth(2).unwrap_or_default();
         let values = Values::of(line);
+        if !line.starts_with("For") {
+            out.pass_over(line.split_whitespace().next().unwrap_or_default(), "END");
+            return Ok(());
+        }
+        for value in &values.all {
+            out.expect_among(value.label, LABELS, "value");
+        }
         let before = out.events.len();
+        if line.matches('|').count() < 5 {
+            return out.record(line, |_| Err(Problem::missing("the end of the line")));
+        }
         if let Some(hi) = values.length("ih", out)? {
             out.push(Event::Hi(Some(hi)));
         }

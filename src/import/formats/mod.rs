@@ -12,6 +12,7 @@ mod landxml;
 mod m5;
 mod nikon;
 mod opus;
+mod others;
 mod points;
 mod rtklib;
 mod rw5;
@@ -32,6 +33,15 @@ pub(super) struct Format {
     pub is_xml: bool,
     pub read: ReadFn,
 }
+
+impl Format {
+    /// How many characters at the start of a line say what kind of record it is.
+    pub fn kind_width(&self) -> usize {
+        if self.name == POINT_LIST { 0 } else { 2 }
+    }
+}
+
+const POINT_LIST: &str = "point list";
 
 struct XmlFormat {
     name: &'static str,
@@ -87,7 +97,7 @@ const TEXT: [TextFormat; 14] = [
     TextFormat::new("Topcon GTS-7", gts7::recognise, gts7::read),
     TextFormat::new("Autodesk FBK", fbk::recognise, fbk::read),
     TextFormat::new("STAR*NET data", starnet::recognise, starnet::read),
-    TextFormat::new("point list", points::recognise, points::read),
+    TextFormat::new(POINT_LIST, points::recognise, points::read),
 ];
 
 /// The names of the raw formats.
@@ -135,6 +145,13 @@ pub(super) fn recognise(text: &str) -> Option<Format> {
         .filter(|line| !line.trim_start().starts_with('#'));
     if uncommented.take(5).any(|line| is_notes(line)) {
         return None;
+    }
+    if others::name(&lines).is_some() {
+        return Some(Format {
+            name: "another format",
+            is_xml: false,
+            read: others::refuse,
+        });
     }
     let format = TEXT.iter().find(|format| (format.recognise)(&lines))?;
     Some(Format {

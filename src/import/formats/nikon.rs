@@ -2,7 +2,7 @@
 //! in comments.
 
 use super::super::transcript::{Event, Orientation, RawShot, Read, Transcript, code, needed};
-use super::super::{Need, Order, Problem};
+use super::super::{Need, Problem};
 use super::{first_words, nth};
 use crate::book::Verb;
 use crate::units::{Angle, AngleUnit, LengthUnit};
@@ -22,6 +22,10 @@ fn is_superseded(line: &str) -> bool {
 struct NikonReader {
     east_first: Option<bool>,
     from_horizon: bool,
+    /// Whether vertical angles are signed, and so alike in both faces.
+    is_compass: bool,
+    /// Whether the setup's first time has been kept.
+    is_timed: bool,
     south: bool,
     /// Whether the sideshots' circle readings are azimuths.
     azimuths: bool,
@@ -52,17 +56,22 @@ impl NikonReader {
                     "not a unit that is read here; download in metres or feet, and DDDMMSS or gons",
                 ));
             }
-            "Coord Order" => self.east_first = Some(has("enz")),
-            "Zero VA" if has("zenith") || has("horiz") => self.from_horizon = has("horiz"),
+            "Coord Order" => self.east_first = (has("enz") || has("nez")).then(|| has("enz")),
+            "Zero VA" if has("zenith") || has("horiz") || has("compass") => {
+                self.from_horizon = !has("zenith");
+                self.is_compass = has("compass");
+            }
             "Zero VA" => {
                 return Err(Problem::Unsupported(
                     "vertical angles in this mode are not read; download with Zero VA set to \
                      Zenith",
                 ));
             }
-            "Zero azimuth" => self.south = has("south"),
-            "HA Raw data" => self.azimuths = has("azimuth"),
-            _ => out.skip("comment"),
+            "Zero azimuth" if has("north") || has("south") => self.south = has("south"),
+            "HA Raw data" if has("azimuth") || has("bs") => self.azimuths = has("azimuth"),
+            "Zero azimuth" | "HA Raw data" => out.skip_unread(&format!("{name} setting")),
+            _ if value.is_empty() => out.skip("comment"),
+            _ => out.remark(&format!("{name}:{value}")),
         }
         Ok(())
     }
@@ -79,8 +88,13 @@ impl NikonReader {
         if matches!(nth(words, 1), "HOLD" | "Hz=0") && std::mem::take(&mut self.used) {
             out.station("");
         }
-        out.hi(after("ih"))?;
-        out.hr(after("th"))
+        if words.contains(&"ih") {
+            out.hi(after("ih"))?;
+        }
+        if words.contains(&"th") {
+            out.hr(after("th"))?;
+        }
+        Ok(())
     }
 
     fn shot(&self, fields: &[&str], out: &mut Transcript<'_>) -> Read<RawShot> {
@@ -110,8 +124,14 @@ impl NikonReader {
             let words: Vec<&str> = text.split_whitespace().collect();
             return self.keypad(&words, out);
         }
-        let (name, value) = text.split_once(':').unwrap_or_default();
-        self.setting(name.trim(), value.trim(), out)
+        if let Some((name, _)) = text.split_once("<JOB>") {
+            out.job_name(name);
+        }
+        match text.split_once(':') {
+            Some((name, value)) => self.setting(name.trim(), value.trim(), out)?,
+            None => out.remark(text),
+        }
+        Ok(())
     }
 
     fn station(&mut self, fields: &[&str], out: &mut Transcript<'_>) -> Read {
@@ -119,6 +139,7 @@ impl NikonReader {
         out.setup(name, hi)?;
         self.backsight = backsight.to_owned();
         self.orienting = true;
+        self.is_timed = false;
         let mut azimuth = out.angle(azimuth)?;
         let circle = out.angle(circle)?;
         if self.azimuths {
@@ -136,7 +157,7 @@ impl NikonReader {
         let [name, _, first, second, elevation, label] = first_words(fields);
         let east_first = match self.east_first {
             Some(stated) => stated,
-            None => out.supplied.order.ok_or(Need::Order)? == Order::EastNorth,
+            None => out.supplied_east_first().ok_or(Need::Order)?,
         };
         let position = if east_first {
             [second, first, elevation]
@@ -167,9 +188,15 @@ impl NikonReader {
         }
         self.orienting = is_backsight;
         self.used = true;
+        if nth(fields, 5).contains(':') && !std::mem::replace(&mut self.is_timed, true) {
+            out.remark(nth(fields, 5));
+        }
         out.hr(hr)?;
         out.shot(line, |out| {
             let mut shot = self.shot(fields, out)?;
+            if self.is_compass && kind == "F2" {
+                shot.za = shot.za.map(|za| Angle::FULL - za);
+            }
             shot.verb = if is_backsight { Verb::Bs } else { Verb::Ss };
             if is_backsight {
                 shot.name = self.backsight.clone();
@@ -184,11 +211,12 @@ impl NikonReader {
         let marked_kind = fields.remove(0).trim();
         let kind = marked_kind.trim_start_matches('*');
         match kind {
-            "CO" => self.comment(nth(&fields, 0), out)?,
+            "CO" => self.comment(fields.join(",").trim(), out)?,
             "ST" => self.station(&fields, out)?,
             "UP" | "MP" | "CC" | "RE" | "MC" if !is_superseded(line) => {
                 self.coordinates(&fields, out)?
             }
+            "UP" | "MP" | "CC" | "RE" | "MC" => out.skip("superseded coordinates"),
             "SS" | "F1" | "F2" => self.observation(line, kind, &fields, out)?,
             "CP" | "SO" => {
                 // These have one more field after the point's name.

@@ -1,5 +1,5 @@
 //! RTKLIB solutions. A static run's rows are successive estimates of one point, so only the last is
-//! read; a kinematic run gives a point for each epoch.
+//! read, whichever way the filter ran; a kinematic run gives a point for each epoch.
 
 use super::super::Problem;
 use super::super::transcript::{Event, Given, Read, Transcript, Vector, numerals};
@@ -85,6 +85,10 @@ impl SolutionFormat {
             .split_at_checked(2)
             .ok_or(Problem::missing("the position"))?;
         let quality = if self.sexagesimal { 7 } else { 3 };
+        // The age and the ratio end a row, so with fewer words one of the others has gone.
+        if words.len() < quality + 10 {
+            return Err(Problem::missing("a column"));
+        }
         // The cross terms are signed square roots, in the order 12, 23, 31.
         let [a, b, c, ab, bc, ca] = numerals(
             [2, 3, 4, 5, 6, 7].map(|index| nth(words, quality + index)),
@@ -194,18 +198,15 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         .lines()
         .filter(|line| !line.starts_with('%') && !line.trim().is_empty())
         .count();
-    let final_epoch = if item("solution").contains("backward") {
-        1
-    } else {
-        rows
-    };
+
     let mut epoch = 0;
     out.each_line(text, |out, line| {
         if line.starts_with('%') {
             return Ok(());
         }
         epoch += 1;
-        if is_static && epoch != final_epoch {
+        let is_row = line.trim_start().starts_with(|c: char| c.is_ascii_digit());
+        if is_static && epoch != rows && is_row {
             out.skip("earlier estimate of the static position");
             return Ok(());
         }

@@ -1,10 +1,26 @@
 //! Carlson RW5 and TDS RAW: a record type, then fields that each start with a two-character tag.
 
 use super::super::Problem;
-use super::super::transcript::{Event, RawShot, Read, Transcript, needed};
+use super::super::transcript::{Event, RawShot, Read, Transcript, is_among, needed, numeral};
 use super::rw5_gnss::Gnss;
-use crate::book::{DoubtKind, Label, Verb};
+use crate::book::{Label, Verb};
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
+
+/// The records that change no number: times, equipment, attributes, and the pieces of an offset
+/// shot, whose own record is already moved.
+const HARMLESS: &str = "G0 DT AT FC EQ RX CS OF";
+const SHOTS: &str = "SS TR BD BR FD FR RB RF OB";
+/// The tags of each kind of record that fixes anything by a total station.
+const TAGS: [(&str, &str); 6] = [
+    ("MO", "AD UN SF EC EO AU"),
+    ("SP AP GS OC", "PN OP N E EL"),
+    ("LS", "HI HR"),
+    ("BK", "OP BP BS BC"),
+    ("RD", "BD BV FD FV ZD ZV"),
+    (SHOTS, "OP FP BP AR AL DR DL AZ BR ZE VA CE SD HD HR"),
+];
+/// How the notes begin that a collector writes of its own arithmetic.
+const WORKINGS: [&str; 3] = ["Calculated:", "Measured", "Delta:"];
 
 /// One line.
 pub(super) struct Rw5Record<'a> {
@@ -31,6 +47,34 @@ impl<'a> Rw5Record<'a> {
             fields: fields.collect(),
             label: Label::described(description),
         }
+    }
+
+    fn has(&self, tag: &str) -> bool {
+        self.fields.iter().any(|field| field.starts_with(tag))
+    }
+
+    /// Refuses a field with no tag, which is the rest of a number with a comma in it, and raises a
+    /// doubt on a tag that is not known.
+    fn check_tags(&self, out: &mut Transcript<'_>) -> Read {
+        let known = TAGS.iter().find(|(kinds, _)| is_among(self.kind, kinds));
+        let is_gnss = is_among(self.kind, "GPS BP G1 G2 G3 BL CV AH");
+        for field in self.fields.iter().filter(|field| !field.is_empty()) {
+            let tag: String = field
+                .chars()
+                .take(2)
+                .take_while(char::is_ascii_alphabetic)
+                .collect();
+            if tag.is_empty() && (known.is_some() || is_gnss) {
+                return Err(Problem::unreadable(
+                    field,
+                    "a value with no tag; write decimals with a point",
+                ));
+            }
+            if let Some((_, tags)) = known {
+                out.expect_among(&tag, tags, &format!("field of {}", self.kind));
+            }
+        }
+        Ok(())
     }
 
     /// The value of a tag; empty if it is absent.
@@ -80,6 +124,8 @@ pub(super) fn recognise(lines: &[&str]) -> bool {
 struct Rw5State {
     station: String,
     backsight: String,
+    /// The target of the last traverse shot from the station.
+    ahead: String,
     /// The circle reading on the backsight, which left and deflection angles count from.
     circle: Angle,
     /// What makes the file's azimuths count from north.
@@ -111,7 +157,7 @@ fn mode(record: &Rw5Record<'_>, state: &mut Rw5State, out: &mut Transcript<'_>) 
     let angle = match record.get("AU") {
         "0" => Some(AngleUnit::Dms),
         "1" => Some(AngleUnit::Gon),
-        "" => None,
+        "" if !record.has("AU") => None,
         other => return Err(Problem::unreadable(other, "not an angle unit (AU0 or AU1)")),
     };
     out.set_units(length, angle);
@@ -120,26 +166,15 @@ fn mode(record: &Rw5Record<'_>, state: &mut Rw5State, out: &mut Transcript<'_>) 
     } else {
         Angle::ZERO
     };
-    let edm_offset: f64 = record.get("EO").parse().unwrap_or(0.0);
-    if edm_offset != 0.0 {
+    if numeral(record.get("EO"))?.is_some_and(|offset| offset != 0.0) {
         out.leave_unread("the EDM offset (EO) is not applied");
     }
-    if let Ok(factor) = record.get("SF").parse::<f64>()
-        && factor != 1.0
-        && factor != 0.0
-    {
-        let ppm = crate::units::fixed((factor - 1.0).abs() * 1e6, 0);
-        let text = format!(
-            "the file's scale factor of {factor} says that its control is on a grid, and until \
-             the book has one \
-             its shots are {ppm} ppm out; set crs="
-        );
-        out.doubt(DoubtKind::Scale, text);
-    }
+    out.scale_factor(numeral(record.get("SF"))?);
     Ok(())
 }
 
 fn shot(record: &Rw5Record<'_>, state: &Rw5State, out: &mut Transcript<'_>) -> Read<RawShot> {
+    record.check_tags(out)?;
     let name = if record.kind == "RB" {
         record.get("BP")
     } else {
@@ -219,8 +254,13 @@ fn repetition(record: &Rw5Record<'_>, state: &mut Rw5State, out: &mut Transcript
 fn follow_station(record: &Rw5Record<'_>, state: &mut Rw5State, out: &mut Transcript<'_>) {
     let station = record.get("OP");
     if !station.is_empty() && station != state.station {
-        state.station = station.to_owned();
+        let behind = std::mem::replace(&mut state.station, station.to_owned());
         out.station(station);
+        // A traverse shot moves the instrument up, and the old station becomes the backsight.
+        if std::mem::take(&mut state.ahead) == station {
+            out.backsight(&behind, None, Some(Angle::ZERO));
+            (state.backsight, state.circle) = (behind, Angle::ZERO);
+        }
     }
 }
 
@@ -242,7 +282,12 @@ fn observation(
     out: &mut Transcript<'_>,
 ) -> Read {
     follow_station(record, state, out);
-    out.hr(record.get("HR"))?;
+    if record.has("HR") {
+        out.hr(record.get("HR"))?;
+    }
+    if record.kind == "TR" {
+        record.get("FP").clone_into(&mut state.ahead);
+    }
     if state.repetition.is_empty() {
         return out.shot(line, |out| shot(record, state, out));
     }
@@ -265,11 +310,24 @@ fn record(line: &str, state: &mut Rw5State, out: &mut Transcript<'_>) -> Read {
     let remark = line.starts_with("--");
     let line = line.strip_prefix("--").unwrap_or(line);
     let record = Rw5Record::of(line);
+    let is_read = !remark || is_among(record.kind, "MO GS");
+    if is_read && !is_among(record.kind, SHOTS) {
+        record.check_tags(out)?;
+    }
     match record.kind {
         "MO" => mode(&record, state, out)?,
-        "JB" => out.job_name(record.get("NM")),
+        "JB" => {
+            out.job_name(record.get("NM"));
+            out.remark(&format!("{} {}", record.get("DT"), record.get("TM")));
+        }
         "GS" => out.coordinates(record.get("PN"), record.coordinates(), record.label.clone())?,
-        _ if remark => out.skip("note"),
+        "G1" | "GPS" if remark => out.skip_unread("GNSS record that is commented out"),
+        kind if remark
+            && (kind.len() == 2 || WORKINGS.iter().any(|start| line.starts_with(start))) =>
+        {
+            out.skip("note")
+        }
+        _ if remark => out.remark(line),
         "SP" | "AP" => {
             out.coordinates(record.get("PN"), record.coordinates(), record.label.clone())?
         }
@@ -277,19 +335,27 @@ fn record(line: &str, state: &mut Rw5State, out: &mut Transcript<'_>) -> Read {
             out.coordinates(record.get("OP"), record.coordinates(), record.label.clone())?;
             out.station(record.get("OP"));
             state.station = record.get("OP").to_owned();
+            state.ahead.clear();
         }
         "LS" => {
-            out.hi(record.get("HI"))?;
-            out.hr(record.get("HR"))?;
+            if record.has("HI") {
+                out.hi(record.get("HI"))?;
+            }
+            if record.has("HR") {
+                out.hr(record.get("HR"))?;
+            }
             state.gnss.pole = out.length(record.get("HR"))?.or(state.gnss.pole);
         }
         "RD" => repetition(&record, state, out)?,
         "BK" => backsight(&record, state, out)?,
-        "SS" | "TR" | "BD" | "BR" | "FD" | "FR" | "RB" | "RF" | "OB" => {
-            observation(line, &record, state, out)?
-        }
+        kind if is_among(kind, SHOTS) => observation(line, &record, state, out)?,
         _ if state.gnss.take(&record, out)? => {}
-        kind => out.skip_record(kind),
+        kind if is_among(kind, HARMLESS) => out.pass_over(kind, HARMLESS),
+        kind => {
+            // Whatever follows belongs to this record, and not to the rover before it.
+            state.gnss.finish(out)?;
+            out.skip_record(kind)
+        }
     }
     Ok(())
 }
@@ -298,5 +364,8 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     let mut state = Rw5State::default();
     out.packed_by_default();
     out.each_line(text, |out, line| record(line, &mut state, out))?;
+    if !state.repetition.is_empty() {
+        out.skip_unread("repetition with no traverse record after it");
+    }
     state.gnss.finish(out)
 }

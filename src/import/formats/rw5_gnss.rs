@@ -122,7 +122,11 @@ impl Gnss {
             .or(self.tds_base_height)
             .or(supplied)
             .ok_or(Need::Hi)?;
-        let offset = Length::from_metres(numeral(record.get("PA"))?.unwrap_or_default());
+        let offset = numeral(record.get("PA"))?;
+        if offset.is_none() && measured.is_some() {
+            out.assume("the base has no phase-centre offset (PA), and 0 is taken");
+        }
+        let offset = Length::from_metres(offset.unwrap_or_default());
         let height = above_mark + offset;
         let mut antenna = position(record)?;
         if record.get("AT") == "ARP" {
@@ -154,6 +158,7 @@ impl Gnss {
             }
             ("AH", _) => {
                 let height = out.length(record.get("RA"))?;
+                needed(numeral(record.get("DC")), "the receiver (DC)")?;
                 if record.get("DC") == "1" {
                     self.tds_base_height = height;
                 } else {
@@ -177,12 +182,16 @@ impl Gnss {
                 };
                 let difference = DeltaXyz(three(["DX", "DY", "DZ"])?.into());
                 let vector = AntennaVector { base, difference };
+                if record.kind == "BL" && record.get("CL").is_empty() {
+                    out.assume("a baseline has no class (CL), and is taken not to be deleted");
+                }
                 let rover = self.rover(record, out)?;
                 let deleted = matches!(record.get("CL").parse(), Ok(6..=10));
                 rover.vector = Some(vector);
                 rover.rejected = deleted.then_some("deleted on the collector");
             }
             ("G4", Some(rover)) => {
+                out.expect_among(record.get("BV"), "APC ARP", "as the start of a vector");
                 rover.from_reference = record.get("BV") == "ARP";
                 if record.get("RV") == "ARP" {
                     let why = "it ends at the antenna's reference point, whose height the file \

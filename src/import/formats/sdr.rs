@@ -1,7 +1,9 @@
 //! Sokkia SDR33 and SDR2x: fixed columns, with decimal angles.
 
 use super::super::Problem;
-use super::super::transcript::{Event, RawShot, Read, Transcript, columns, needed, numeral};
+use super::super::transcript::{
+    Event, RawShot, Read, Transcript, columns, is_among, needed, numeral,
+};
 use crate::book::{Label, Verb};
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
 
@@ -22,6 +24,7 @@ struct SdrReader {
     circle: f64,
     east_first: bool,
     from_horizon: bool,
+    turns_left: bool,
     station: String,
     hi: Option<Length>,
     hr: Option<Length>,
@@ -50,6 +53,30 @@ impl SdrReader {
         Ok(numeral(text)?.map(|value| Angle::FULL * (value / self.circle)))
     }
 
+    /// A reading of the horizontal circle, made clockwise.
+    fn reading(&self, text: &str) -> Read<Option<Angle>> {
+        let clockwise = |angle: Angle| {
+            if self.turns_left {
+                (-angle).on_circle()
+            } else {
+                angle
+            }
+        };
+        Ok(self.angle(text)?.map(clockwise))
+    }
+
+    /// Record 01, whose offsets are those of a distance meter that is not on the telescope's axis.
+    fn instrument(&mut self, line: &str, out: &mut Transcript<'_>) -> Read {
+        self.from_horizon = columns(line, 50, 51) == "2";
+        for from in [51, 51 + self.number_width] {
+            let offset = columns(line, from, from + self.number_width);
+            if !offset.is_empty() && offset.parse() != Ok(0.0) {
+                out.leave_unread("the EDM and reflector offsets are not applied");
+            }
+        }
+        Ok(())
+    }
+
     fn north_east<'a>(&self, [first, second, height]: [&'a str; 3]) -> [&'a str; 3] {
         if self.east_first {
             [second, first, height]
@@ -58,7 +85,7 @@ impl SdrReader {
         }
     }
 
-    fn header(&mut self, line: &str, us_feet: bool, out: &mut Transcript<'_>) -> Read {
+    fn header(&mut self, line: &str, foot: Option<LengthUnit>, out: &mut Transcript<'_>) -> Read {
         let is_sdr33 = columns(line, 4, 9) == "SDR33";
         self.name_width = if is_sdr33 { 16 } else { 4 };
         self.number_width = if is_sdr33 { 16 } else { 10 };
@@ -82,8 +109,8 @@ impl SdrReader {
         };
         let length = match flag(1) {
             "1" => LengthUnit::Metre,
-            "2" if !us_feet => LengthUnit::Foot,
-            "2" | "3" => LengthUnit::UsFoot,
+            "2" => foot.unwrap_or_else(|| out.some_foot()),
+            "3" => LengthUnit::UsFoot,
             other => {
                 return Err(Problem::unreadable(
                     other,
@@ -94,6 +121,10 @@ impl SdrReader {
         out.set_units(Some(length), Some(unit));
         self.circle = circle;
         self.east_first = flag(4) == "2";
+        self.turns_left = flag(5) == "2";
+        out.expect_among(flag(4), "1 2", "as the order of coordinates");
+        out.expect_among(flag(5), "1 2", "as the direction of angles");
+        out.remark(columns(line, 20, 40));
         Ok(())
     }
 
@@ -106,7 +137,7 @@ impl SdrReader {
 
     fn record(&mut self, line: &str, out: &mut Transcript<'_>) -> Read {
         match columns(line, 0, 2) {
-            "01" => self.from_horizon = columns(line, 50, 51) == "2",
+            "01" => self.instrument(line, out)?,
             "02" => {
                 let [name, first, second, height, hi, description] = self.split(line, 1);
                 out.coordinates(
@@ -126,7 +157,7 @@ impl SdrReader {
             "07" => {
                 let [station, backsight, azimuth, circle, _] = self.split(line, 2);
                 self.stand_on(station, out);
-                out.backsight(backsight, self.angle(azimuth)?, self.angle(circle)?);
+                out.backsight(backsight, self.angle(azimuth)?, self.reading(circle)?);
             }
             "08" => {
                 let [name, first, second, height, description] = self.split(line, 1);
@@ -144,14 +175,11 @@ impl SdrReader {
                     .parse()
                     .unwrap_or(0)
             }
+            "13" if is_among(columns(line, 2, 4), "NM TS") => out.remark(columns(line, 4, 64)),
             "13" => out.skip("note"),
-            "06" if line
-                .get(4..)
-                .is_some_and(|scale| scale.trim().parse() == Ok(1.0)) =>
-            {
-                out.skip("scale factor of 1")
-            }
-            kind => out.skip_record(kind),
+            "06" => out.scale_factor(numeral(columns(line, 4, 20))?),
+            // The instrument has applied the weather, and a set's shots are read one by one.
+            kind => out.pass_over(kind, "05 12"),
         }
         Ok(())
     }
@@ -172,7 +200,12 @@ impl SdrReader {
         let corrected = columns(line, 2, 4) == "MC";
         self.observed(line, corrected, out, |out| {
             let za = self.zenith(vertical)?;
-            let ha = needed(self.angle(hz), "the horizontal angle")?;
+            let ha = if corrected {
+                self.angle(hz)
+            } else {
+                self.reading(hz)
+            };
+            let ha = needed(ha, "the horizontal angle")?;
             let sd = out.length(sd)?;
             let shot = match za
                 .zip(sd)
@@ -243,14 +276,24 @@ impl SdrReader {
 }
 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
-    let us_feet = text.lines().any(|line| line.starts_with("13DU3"));
+    // The header says only "feet", and a note may say which.
+    let foot = text.lines().find_map(|line| match columns(line, 0, 5) {
+        "13DU2" => Some(LengthUnit::Foot),
+        "13DU3" => Some(LengthUnit::UsFoot),
+        _ => None,
+    });
+    let last_line = text.trim_end().lines().count() as u32;
     let mut reader = SdrReader::default();
     out.each_line(text, |out, line| {
         if is_header(line) {
-            return reader.header(line, us_feet, out);
+            return reader.header(line, foot, out);
+        }
+        if out.line == last_line && line.len() == 5 && line.parse::<u32>().is_ok() {
+            out.skip("checksum");
+            return Ok(());
         }
         if reader.name_width == 0 {
-            out.skip("line before the header");
+            out.skip_unread("line before the header");
             return Ok(());
         }
         reader.record(line, out)

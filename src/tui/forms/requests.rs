@@ -132,7 +132,9 @@ pub fn import() -> Form {
             .among(&["", "dms", "deg", "gon"])
             .hint(LACKING),
         Field::own("Order")
-            .among(&["", "pnezd", "penzd", "latlon", "xyz"])
+            .among(&[
+                "", "pnezd", "penzd", "nez", "enz", "latlon", "lonlat", "xyz",
+            ])
             .hint(LACKING),
         Field::own("Grid")
             .hint("EPSG:n, if the file's coordinates are on a grid and the book has none"),

@@ -1,7 +1,7 @@
 //! A line of a STAR*NET data file, in words.
 
 use crate::book::Label;
-use crate::import::transcript::{Read, Transcript};
+use crate::import::transcript::{Read, Transcript, needed};
 use crate::units::Length;
 
 pub(super) struct Line<'a> {
@@ -57,8 +57,8 @@ impl<'a> Line<'a> {
     pub fn stated_heights(&self, out: &mut Transcript<'_>) -> Read<[Length; 2]> {
         let (hi, hr) = self.heights.unwrap_or(("0", "0"));
         Ok([
-            out.length(hi)?.unwrap_or_default(),
-            out.length(hr)?.unwrap_or_default(),
+            needed(out.length(hi), "the HI")?,
+            needed(out.length(hr), "the HT")?,
         ])
     }
 }

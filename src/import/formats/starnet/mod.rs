@@ -15,7 +15,9 @@ use super::nth;
 use crate::book::{Key, Verb};
 use crate::import::Problem;
 use crate::import::starnet_comments::{self, NEXT_ROUND, SET_UP_AGAIN};
-use crate::import::transcript::{Event, Orientation, RawPlan, RawShot, Read, Transcript, needed};
+use crate::import::transcript::{
+    Event, Orientation, RawPlan, RawShot, Read, Transcript, is_among, needed,
+};
 use crate::units::Angle;
 use line::Line;
 use options::Options;
@@ -65,6 +67,8 @@ struct StarNetReader {
     /// The station of the last measurement, and its backsight if it had one. The next may share its
     /// setup.
     standing: Option<(String, Option<Backsight>)>,
+    /// The code of the last data line.
+    last_code: String,
 }
 
 /// Keeps a line that cannot be read as struck.
@@ -102,8 +106,8 @@ impl StarNetReader {
         if is_new {
             out.station(at);
             match from {
-                Backsight::Named(name) => out.backsight(name, None, None),
-                Backsight::Bearing(azimuth) => out.backsight("", Some(*azimuth), None),
+                Backsight::Named(name) => out.backsight(name, None, Some(Angle::ZERO)),
+                Backsight::Bearing(azimuth) => out.backsight("", Some(*azimuth), Some(Angle::ZERO)),
             }
         }
         self.tell_heights(line, out)?;
@@ -204,7 +208,7 @@ impl StarNetReader {
         match line.code.as_str() {
             "G1" => self.positions.vector(ends, line, out),
             "B" => self.plan(Key::Az, &ends, [nth(words, 0), nth(words, 1)], line, out),
-            "BM" => self.on_bearing(ends, line, out),
+            "BM" | "M" => self.on_bearing(ends, line, out),
             "D" => self.unturned(ends, &[Distance], words, line, out),
             "V" => self.unturned(ends, &[Vertical], words, line, out),
             _ => self.unturned(ends, &[Distance, Vertical], words, line, out),
@@ -280,7 +284,29 @@ impl StarNetReader {
         }
     }
 
+    /// Whether a line goes on from another that is not the one before it.
+    fn is_stray(&mut self, code: &str) -> bool {
+        let after = match code {
+            "G2" => "G1",
+            "G3" => "G2",
+            "DN" | "DM" => "DB DN DM V",
+            _ => "",
+        };
+        let is_stray = !after.is_empty() && !is_among(&self.last_code, after);
+        if !is_stray && !code.is_empty() && !code.starts_with('.') {
+            code.clone_into(&mut self.last_code);
+        }
+        is_stray
+    }
+
     fn take(&mut self, line: &Line<'_>, out: &mut Transcript<'_>) -> Read {
+        if self.options.is_off && !line.code.starts_with('.') {
+            out.skip("line that is switched off");
+            return Ok(());
+        }
+        if self.is_stray(&line.code) {
+            return give_up(line, Problem::missing("the line that it goes on from"), out);
+        }
         if self.adds_to_set(line, out)? {
             return Ok(());
         }
@@ -303,9 +329,19 @@ impl StarNetReader {
             }
             "DN" | "DM" => self.in_set(line, out)?,
             "DE" | "G0" => {}
+            "M" if self.options.map_mode && self.options.line(line.first()).is_ok() => {
+                self.along_a_line(line, out)?
+            }
             "M" | "SS" | "A" => self.at_a_corner(line, out)?,
             "B" | "BM" | "D" | "V" | "DV" | "G1" => self.along_a_line(line, out)?,
-            "TB" => self.begin_traverse(line, out)?,
+            "TB" => {
+                self.break_traverse(out);
+                self.begin_traverse(line, out)?
+            }
+            _ if !CODES.contains(&code) => {
+                self.break_traverse(out);
+                out.skip_record(code)
+            }
             "T" | "TE" => self.go_on(line, out)?,
             _ => self.positions.take(line, self.options.flat, out)?,
         }
@@ -323,5 +359,6 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
     out.crs = super::points::declared(text, "crs");
     out.each_line(text, |out, line| reader.take(&Line::of(line), out))?;
     reader.set.flush(out);
+    reader.break_traverse(out);
     Ok(())
 }

@@ -3,7 +3,7 @@
 use super::line::Line;
 use super::positions::Positions;
 use crate::import::Problem;
-use crate::import::transcript::{Read, Transcript};
+use crate::import::transcript::{Read, Transcript, numeral};
 use crate::units::{AngleUnit, LengthUnit};
 
 #[derive(Default)]
@@ -12,8 +12,45 @@ pub(super) struct Options {
     pub flat: bool,
     /// Whether 3D data is level distances and elevation differences.
     pub delta: bool,
+    /// Whether the data lines are switched off.
+    pub is_off: bool,
+    /// Whether traverse lines hold bearings in place of angles.
+    pub map_mode: bool,
     from_first: bool,
     separator: Option<char>,
+}
+
+/// Every inline option. Each may be cut to any start that no other shares.
+const OPTIONS: &str = ".2D .3D .ADDCENTERING .ALIAS .COORDINATE .COPYINPUT .CURVE .DATA .DELTA .EDM \
+    .ELEVATION .ELLIPSE .GEOID .GHEIGHT .GPS .INCLUDE .INSTRUMENT .LONGITUDE .LWEIGHT .MAPMODE \
+    .MULTIPLIER .ORDER .PELEVATION .PRISM .PTOLERANCE .REDUCED .REFRACTION .RELATIVE .SCALE \
+    .SEPARATOR .UNITS .VLEVEL";
+/// The options that only shape the listing.
+const HARMLESS: &str = ".COPYINPUT .ELLIPSE .PTOLERANCE .RELATIVE";
+
+/// An option's whole name, or what is written if it has none.
+pub(super) fn whole_name(written: &str) -> Read<&str> {
+    let named: Vec<&str> = OPTIONS
+        .split_whitespace()
+        .filter(|name| name.starts_with(written))
+        .collect();
+    match named[..] {
+        [] => Ok(written),
+        [only] => Ok(only),
+        _ => Err(Problem::unreadable(
+            written,
+            format!("short for {}; write it out", named.join(" or ")),
+        )),
+    }
+}
+
+/// ON, OFF, or nothing, which is ON.
+fn switch(word: &str) -> Read<bool> {
+    match word {
+        "" | "ON" => Ok(true),
+        "OFF" => Ok(false),
+        _ => Err(Problem::unreadable(word, "not ON or OFF")),
+    }
 }
 
 fn units(word: &str, out: &mut Transcript<'_>) -> Read {
@@ -68,13 +105,13 @@ impl Options {
         let is_data = |line: &Line<'_>| super::CODES.contains(&line.code.as_str());
         if lines()
             .take_while(|line| !is_data(line))
-            .any(|line| line.code == ".2D" || line.code == ".3D")
+            .any(|line| whole_name(&line.code) == Ok(".2D") || whole_name(&line.code) == Ok(".3D"))
         {
             return Ok(Self::default());
         }
-        let unsaid = lines().take_while(|line| line.code != ".2D");
+        let unsaid = lines().take_while(|line| whole_name(&line.code) != Ok(".2D"));
         let says_3d = |line: Line<'_>| {
-            if line.code == ".3D" {
+            if whole_name(&line.code) == Ok(".3D") {
                 Sign::Of3d
             } else {
                 sign(&line)
@@ -102,27 +139,49 @@ impl Options {
         positions: &mut Positions,
         out: &mut Transcript<'_>,
     ) -> Read {
-        let is = |name: &str| line.code.len() > 2 && name.starts_with(&line.code);
-        for word in line.words.iter().map(|word| word.to_ascii_uppercase()) {
-            match word.as_str() {
-                _ if is(".UNITS") => units(&word, out)?,
-                "NE" | "EN" if is(".ORDER") => positions.east_first = Some(word == "EN"),
-                "ATFROMTO" | "FROMATTO" if is(".ORDER") => self.from_first = word == "FROMATTO",
-                "ON" | "OFF" if is(".DELTA") => self.delta = word == "ON",
-                _ if is(".SEPARATOR") => self.separator = word.chars().next(),
-                _ if is(".LONGITUDE") => positions.west_positive = Some(word.starts_with('P')),
-                _ => {}
+        let words: Vec<String> = line
+            .words
+            .iter()
+            .map(|word| word.to_ascii_uppercase())
+            .collect();
+        let first = words.first().map_or("", String::as_str);
+        match whole_name(&line.code)? {
+            ".DATA" if first.is_empty() => return Err(Problem::missing("ON or OFF after .DATA")),
+            ".DATA" => self.is_off = !switch(first)?,
+            _ if self.is_off => out.skip("line that is switched off"),
+            name @ (".2D" | ".3D") => self.flat = name == ".2D",
+            ".UNITS" => words.iter().try_for_each(|word| units(word, out))?,
+            ".ORDER" => words
+                .iter()
+                .try_for_each(|word| self.order(word, positions))?,
+            ".DELTA" => self.delta = switch(first)?,
+            ".MAPMODE" => self.map_mode = first.starts_with('A') || switch(first)?,
+            ".MULTIPLIER" => out.multiplier = numeral(first)?.unwrap_or(1.0),
+            ".SEPARATOR" => self.separator = line.first().chars().next(),
+            ".LONGITUDE" if first.starts_with(['P', 'N']) => {
+                positions.west_positive = Some(first.starts_with('P'))
             }
-        }
-        match line.code.as_str() {
-            ".2D" | ".3D" => self.flat = line.code == ".2D",
             ".GPS" => positions.gps_option(line, out)?,
-            _ if is(".DELTA") => self.delta |= line.words.is_empty(),
-            _ if [".UNITS", ".ORDER", ".SEPARATOR", ".LONGITUDE"]
-                .into_iter()
-                .any(is) => {}
-            _ if is(".INCLUDE") => out.leave_unread("an included file is not read; import it too"),
-            code => out.skip_record(code),
+            ".SCALE" if numeral(first)?.is_none_or(|scale| scale == 1.0) => out.skip("scale of 1"),
+            ".INCLUDE" => out.leave_unread(
+                "an included file is not read; put its lines in place of the .INCLUDE",
+            ),
+            name => out.pass_over(name, HARMLESS),
+        }
+        Ok(())
+    }
+
+    fn order(&mut self, word: &str, positions: &mut Positions) -> Read {
+        match word {
+            "NE" | "EN" => positions.east_first = Some(word == "EN"),
+            _ if "ATFROMTO".starts_with(word) => self.from_first = false,
+            _ if "FROMATTO".starts_with(word) => self.from_first = true,
+            _ => {
+                return Err(Problem::unreadable(
+                    word,
+                    "not NE, EN, AtFromTo or FromAtTo",
+                ));
+            }
         }
         Ok(())
     }

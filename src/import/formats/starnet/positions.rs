@@ -4,11 +4,11 @@ use super::line::Line;
 use crate::book::{Accuracy, Position};
 use crate::datum::Plane;
 use crate::gsdm::{CovEnu, CovXyz, DeltaXyz, Geodetic, symmetric};
+use crate::import::Problem;
 use crate::import::formats::nth;
 use crate::import::transcript::{
     Event, Given, Read, Transcript, Vector, angle_in, needed, numeral, numerals,
 };
-use crate::import::{Order, Problem};
 use crate::units::{AngleUnit, Length};
 use nalgebra::{Matrix3, Vector3};
 
@@ -31,7 +31,9 @@ impl Positions {
     pub fn gps_option(&mut self, line: &Line<'_>, out: &mut Transcript<'_>) -> Read {
         let word = |index| nth(&line.words, index).to_ascii_uppercase();
         match word(0).as_str() {
-            "WEIGHT" => self.standard_errors = word(1).starts_with("STD"),
+            "WEIGHT" if word(1).starts_with("STD") || word(1).starts_with("COV") => {
+                self.standard_errors = word(1).starts_with("STD")
+            }
             "FACTOR" => {
                 let level = numeral(&word(1)).ok().flatten().unwrap_or(1.0);
                 self.factor = Some([level, numeral(&word(3))?.unwrap_or(level)])
@@ -86,7 +88,7 @@ impl Positions {
     }
 
     fn is_east_first(&self, out: &mut Transcript<'_>) -> bool {
-        let supplied = out.supplied.order.map(|order| order == Order::EastNorth);
+        let supplied = out.supplied_east_first();
         self.east_first.or(supplied).unwrap_or_else(|| {
             out.assume(
                 "the file has no .ORDER line, and northing is taken to be first; if not, \
@@ -141,6 +143,9 @@ impl Positions {
         // Two coordinates with two standard errors, or with their flags, have no height.
         let has_two_sigmas = is_flat && line.rest().len() == 4;
         let has_height = !(has_two_sigmas || matches!(word(2), "" | "!" | "*"));
+        if !has_height && !is_flat && line.rest().len() == 5 {
+            return Err(Problem::missing("one of three coordinates"));
+        }
         let height = out.length(if has_height { word(2) } else { "" })?;
         let is_plane = line.code.starts_with('C');
         let (north, east) = if is_plane && self.is_east_first(out) {
@@ -182,6 +187,7 @@ impl Positions {
             Given {
                 approximate,
                 is_declared: true,
+                is_ellipsoidal: line.code.ends_with('H'),
                 ..Given::new(line.first(), position)
             }
             .labelled(line.label.clone())

@@ -52,8 +52,10 @@ pub(super) fn weigh(
     };
     let scale = if is_angle && out.angle_unit()? == AngleUnit::Gon {
         MILLIGON
-    } else {
+    } else if is_angle {
         1.0
+    } else {
+        out.multiplier
     };
     more.push((sigma_key, trimmed(sigma * scale, 9)));
     if key == Key::Sd {

@@ -36,6 +36,14 @@ impl StarNetReader {
         Ok(())
     }
 
+    /// Gives up a traverse that has no TE line, and with it the leg that waits for its far end.
+    pub(super) fn break_traverse(&mut self, out: &mut Transcript<'_>) {
+        if let Some((line, text)) = self.traverse.take().and_then(|traverse| traverse.waiting) {
+            let why = "no T or TE line after it names its far end".to_owned();
+            out.events.push((line, Event::Impossible { text, why }));
+        }
+    }
+
     /// A T or TE line.
     pub(super) fn go_on(&mut self, line: &Line<'_>, out: &mut Transcript<'_>) -> Read {
         let Traverse {
@@ -48,7 +56,7 @@ impl StarNetReader {
         if let Some((number, text)) = waiting {
             let leg = Line::of(&text);
             let now = std::mem::replace(&mut out.line, number);
-            if is_bearing(nth(leg.rest(), 0)) {
+            if self.options.map_mode || is_bearing(nth(leg.rest(), 0)) {
                 self.on_bearing([leg.first(), line.first()], &leg, out)?;
             } else {
                 self.turned(leg.first(), &behind, line.first(), &leg, out)?;

@@ -1,11 +1,14 @@
-//! Leica GSI-8 and GSI-16: words that each carry an index, a unit digit, a sign and data.
+//! The words of a line: each has an index, a unit digit, a sign and data.
 
-use super::super::Problem;
-use super::super::transcript::{
-    Event, Given, Orientation, RawShot, Read, Transcript, angle_in, code, needed, numeral,
-};
-use crate::book::{Label, Position};
+use crate::book::Label;
+use crate::import::Problem;
+use crate::import::transcript::{Given, RawShot, Read, Transcript, angle_in, needed, numeral};
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
+
+/// The words that are read, and then those that change no number: the instrument, the time, what it
+/// has already applied, and remarks.
+const WORDS: &str = "11 16 21 22 31 32 41 42 43 71 81 82 83 84 85 86 87 88 \
+    12 13 17 18 19 25 33 44 45 46 47 48 49 51 52 53 56 58 59 72 73 74 75 76 77 78 79 91";
 
 struct Word<'a> {
     index: &'a str,
@@ -36,7 +39,7 @@ fn word(text: &str) -> Option<Word<'_>> {
     })
 }
 
-pub(super) fn recognise(lines: &[&str]) -> bool {
+pub fn recognise(lines: &[&str]) -> bool {
     let is_gsi = |line: &&&str| {
         line.split_whitespace()
             .take(2)
@@ -56,17 +59,62 @@ struct Quantity {
 }
 
 /// The words of one line.
-struct GsiBlock<'a> {
+pub(super) struct GsiBlock<'a> {
     words: Vec<Word<'a>>,
+    /// The characters of data in a whole word.
+    width: usize,
+    /// What stands on the line and is no word.
+    stray: Option<&'a str>,
 }
 
 impl<'a> GsiBlock<'a> {
-    fn of(line: &'a str) -> Self {
-        let words = line.split_whitespace().filter_map(word).collect();
-        Self { words }
+    pub fn of(line: &'a str) -> Self {
+        let mut words: Vec<Word<'a>> = Vec::new();
+        let mut stray = None;
+        for text in line.split_whitespace() {
+            // A name, a code or a remark may have blanks in it.
+            let goes_on = words
+                .last()
+                .is_some_and(|last| last.index.starts_with(['1', '4', '7']));
+            match word(text) {
+                Some(word) => words.push(word),
+                None if goes_on && !text.contains("..") => {}
+                None => stray = Some(text),
+            }
+        }
+        let is_wide =
+            line.starts_with('*') || words.first().is_some_and(|word| word.data.len() > 12);
+        Self {
+            words,
+            width: if is_wide { 16 } else { 8 },
+            stray,
+        }
     }
 
-    fn has(&self, index: &str) -> bool {
+    pub fn is_empty(&self) -> bool {
+        self.words.is_empty()
+    }
+
+    pub fn is_code(&self) -> bool {
+        self.words.first().is_some_and(|word| word.index == "41")
+    }
+
+    /// Refuses a line on which a number is cut short, and raises a doubt on a word that is not
+    /// known.
+    pub fn check(&self, out: &mut Transcript<'_>) -> Read {
+        if let Some(stray) = self.stray {
+            return Err(Problem::unreadable(stray, "not a whole word"));
+        }
+        for word in &self.words {
+            out.expect_among(word.index, WORDS, "word");
+            if word.index.starts_with(['2', '3', '8']) {
+                self.number(word.index)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn has(&self, index: &str) -> bool {
         self.get(index).is_some()
     }
     /// Dashes stand for a value that was not measured.
@@ -77,7 +125,7 @@ impl<'a> GsiBlock<'a> {
     }
 
     /// Text without its zero padding.
-    fn text(&self, index: &str) -> &'a str {
+    pub fn text(&self, index: &str) -> &'a str {
         let Some(word) = self.get(index) else {
             return "";
         };
@@ -91,6 +139,9 @@ impl<'a> GsiBlock<'a> {
         let Some(word) = self.get(index) else {
             return Ok(None);
         };
+        if word.data.len() < self.width {
+            return Err(Problem::Garbled(format!("word {index} is cut short")));
+        }
         let Some(size) = numeral(word.data)? else {
             return Ok(None);
         };
@@ -101,7 +152,7 @@ impl<'a> GsiBlock<'a> {
         }))
     }
 
-    fn length(&self, index: &str, out: &mut Transcript<'_>) -> Read<Option<Length>> {
+    pub fn length(&self, index: &str, out: &mut Transcript<'_>) -> Read<Option<Length>> {
         let Some(number) = self.number(index)? else {
             return Ok(None);
         };
@@ -158,7 +209,7 @@ impl<'a> GsiBlock<'a> {
     }
 
     /// East, north and height, from three consecutive words.
-    fn coordinates(
+    pub fn coordinates(
         &self,
         name: &str,
         [e, n, h]: [&str; 3],
@@ -170,7 +221,7 @@ impl<'a> GsiBlock<'a> {
         Ok(plane.map(|(n, e)| Given::plane(name, n, e, elev).labelled(label)))
     }
 
-    fn shot(&self, label: Label, out: &mut Transcript<'_>) -> Read<RawShot> {
+    pub fn shot(&self, label: Label, out: &mut Transcript<'_>) -> Read<RawShot> {
         let name = self.text("11");
         let ha = needed(self.angle("21", out), "word 21")?;
         let za = self.angle("22", out)?;
@@ -181,113 +232,4 @@ impl<'a> GsiBlock<'a> {
         };
         Ok(shot.labelled(label))
     }
-}
-
-struct GsiReader {
-    /// Whether circle readings are azimuths.
-    oriented: bool,
-    /// The last station coordinates given.
-    station: Option<Position>,
-}
-
-impl GsiReader {
-    fn orient(&self, out: &mut Transcript<'_>) {
-        if self.oriented {
-            out.push(Event::Orient(Orientation::Azimuths));
-        }
-    }
-
-    fn code_block(&self, block: &GsiBlock<'_>, out: &mut Transcript<'_>) -> Read {
-        match block.text("41") {
-            "1" | "2" | "21" if block.has("42") => {
-                let hi = block.length("43", out)?;
-                out.station(block.text("42"));
-                out.push(Event::Hi(hi));
-                self.orient(out);
-            }
-            "3" => {
-                if let Some(hr) = block.length("42", out)? {
-                    out.push(Event::Hr(Some(hr)));
-                }
-            }
-            _ => out.skip("code block"),
-        }
-        Ok(())
-    }
-
-    /// Starts a setup, if the block shows a new one.
-    fn setup(&mut self, block: &GsiBlock<'_>, out: &mut Transcript<'_>) -> Read {
-        let name = block.text("11");
-        let standing = block.coordinates(name, ["84", "85", "86"], Label::default(), out)?;
-        let has_only_hi = block.has("88") && !block.has("81");
-        // A line with no reading that has station coordinates or an HI names the station. On a
-        // shot, word 11 is the target.
-        if !block.has("21") && (standing.is_some() || has_only_hi) {
-            self.station = standing.as_ref().map(|given| given.position);
-            if let Some(given) = standing {
-                out.point(given);
-            }
-            out.station(name);
-            self.orient(out);
-        } else if let Some(given) = standing
-            && self.station != Some(given.position)
-        {
-            let name = format!("STATION-{}", out.line);
-            out.warn(
-                "station coordinates come with the shots and name no station, so each is called \
-                 by its line",
-            );
-            self.station = Some(given.position);
-            out.point(Given {
-                name: name.clone(),
-                ..given
-            });
-            out.station(&name);
-            self.orient(out);
-        }
-        Ok(())
-    }
-
-    fn line(&mut self, line: &str, out: &mut Transcript<'_>) -> Read {
-        let block = GsiBlock::of(line);
-        if block.words.first().is_some_and(|word| word.index == "41") {
-            return self.code_block(&block, out);
-        }
-        self.setup(&block, out)?;
-        if let Some(hi) = block.length("88", out)? {
-            out.push(Event::Hi(Some(hi)));
-        }
-        if let Some(hr) = block.length("87", out)? {
-            out.push(Event::Hr(Some(hr)));
-        }
-        let label = match block.text("71") {
-            "0" => code(""),
-            text => code(text),
-        };
-        if block.has("21") {
-            out.shot(line, |out| block.shot(label.clone(), out))?;
-        }
-        let was_used = ["21", "84", "87", "88"]
-            .iter()
-            .any(|index| block.has(index));
-        match block.coordinates(block.text("11"), ["81", "82", "83"], label, out)? {
-            Some(given) => out.point(given),
-            None if was_used => {}
-            None => out.skip("line with no reading or coordinates"),
-        }
-        Ok(())
-    }
-}
-
-pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
-    // An instrument that records coordinates with its shots has been oriented.
-    let oriented = text
-        .lines()
-        .any(|line| line.contains(" 21.") && line.contains(" 81."));
-    let mut reader = GsiReader {
-        oriented,
-        station: None,
-    };
-    reader.orient(out);
-    out.each_line(text, |out, line| reader.line(line, out))
 }
