@@ -191,7 +191,8 @@ impl Store {
                 progress(rows);
             }
         };
-        let kept = if end.entries == 0 {
+        // An import is added in several steps, and the job knows only what the last has changed.
+        let kept = if end.entries == 0 || !batch.imports.is_empty() {
             0
         } else {
             job.survey.unchanged

@@ -217,3 +217,19 @@ fn a_book_gives_the_same_elevations_without_its_geoid_file() {
     );
     sandbox.refuses("points job.notes", 1, "slope.gtx");
 }
+
+#[test]
+fn an_import_that_moves_points_and_brings_a_doubt_rewrites_their_rows() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "site.notes",
+        "set length=usft\ncontrol A n=0 e=0 elev=0\nleg A B de=10 dn=0 du=0\n",
+    );
+    sandbox.write("moved.notes", "control A n=0 e=0 elev=0.1\n");
+    sandbox.run("import job.fieldbook site.notes");
+    sandbox.run("import job.fieldbook moved.notes");
+    assert_eq!(
+        sandbox.json("check job.fieldbook")["faults"],
+        serde_json::json!([])
+    );
+}

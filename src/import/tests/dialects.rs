@@ -185,6 +185,8 @@ fn what_cannot_be_read_is_refused_by_name() {
     ] {
         assert!(refusal(text, "pnezd m").contains(cause), "{cause}");
     }
+    let summed = read_with("Pt,N,E\n1,5.5,6.5\nTotal,5.5,6.5\n", "m").unwrap();
+    assert!(summed.view().point("Total").is_err() && doubts(&summed).contains("total"));
     let cut = read_with(dialect("gsi-cut.gsi"), "").unwrap();
     assert!(cut.view().point("3").is_err() && doubts(&cut).contains("cut short"));
 }

@@ -9,7 +9,7 @@ mod table;
 
 pub(super) use rows::rows;
 
-use crate::import::transcript::{Read, Transcript};
+use crate::import::transcript::{Read, Transcript, is_among};
 use columns::{Columns, Frame};
 use header::Header;
 use numbers::{Mark, has_decimals, is_number};
@@ -130,7 +130,9 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
             out.line = *line;
             // Among the points, a row that is full enough is taken for a faulty point.
             let is_full = place > first && row.iter().filter(|cell| !cell.is_empty()).count() >= 3;
-            if is_point(row) || is_full || (place > first && table.is_height_alone(row)) {
+            if is_among(&row[0].to_lowercase(), "total totals sum average mean") {
+                out.skip_unread("row that looks like a spreadsheet's total");
+            } else if is_point(row) || is_full || (place > first && table.is_height_alone(row)) {
                 count += 1;
                 table.take(row, count, out)?;
             } else {
