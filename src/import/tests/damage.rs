@@ -170,7 +170,8 @@ fn a_file_that_is_cut_short_gives_no_other_numbers() {
         for at in cuts.filter(|at| sample.misleads(&whole, &sample.text[..*at])) {
             // A file that lacks whole lines is a sound one, which may say something else.
             let before = sample.read(&sample.text[..at - sample.lead(at).len()]);
-            if before.is_none_or(|before| sample.misleads(&before, &sample.text[..at])) {
+            let points = |outcome: Option<Outcome>| outcome.map(|outcome| outcome.points);
+            if points(before) != points(sample.read(&sample.text[..at])) {
                 silent.push(format!("{}: {}", sample.name, sample.lead(at)));
             }
         }

@@ -21,6 +21,9 @@ impl Mark {
         } else {
             (',', '.')
         };
+        if cell.ends_with(',') {
+            return None;
+        }
         let cell = cell.replace('\u{2212}', "-");
         let (whole, decimals) = cell.split_once(decimal).unwrap_or((&cell, ""));
         let groups: Vec<&str> = whole
