@@ -616,6 +616,11 @@ impl<'a> Transcript<'a> {
         Ok(())
     }
 
+    /// Keeps a garbled line as struck.
+    pub fn give_up(&mut self, text: &str, problem: Problem) -> Read {
+        self.record(text, |_| Err(problem))
+    }
+
     pub fn shot(&mut self, text: &str, read: impl FnOnce(&mut Self) -> Read<RawShot>) -> Read {
         self.record(text, |out| Ok(Event::Shot(Box::new(read(out)?))))
     }

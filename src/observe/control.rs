@@ -194,6 +194,10 @@ impl Controls {
         &self.points
     }
 
+    pub fn benchmark_points(&self) -> impl Iterator<Item = PointId> {
+        self.benchmarks.iter().map(|benchmark| benchmark.point)
+    }
+
     pub fn approximation<'a>(&self, book: &'a Book, point: PointId) -> Option<Stated<&'a Control>> {
         stated(book, *self.approx.get(&point)?)
     }

@@ -89,7 +89,7 @@ impl Network<'_> {
             mentions[index(point)].firm = true;
         }
         let controls = &self.job.survey.observations.control;
-        let benchmarks = controls.benchmarks.iter().map(|benchmark| benchmark.point);
+        let benchmarks = controls.benchmark_points();
         for point in benchmarks.chain(self.weighted.iter().map(|control| control.point)) {
             mentions[index(point)].is_complex = true;
         }

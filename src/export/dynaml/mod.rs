@@ -86,19 +86,16 @@ impl Document<'_> {
         writeln!(self.out, "{}", element("DnaMeasurement", content))
     }
 
+    fn ellipsoid(&self) -> crate::gsdm::Ellipsoid {
+        self.export.reporter.view.coordinates.system.ellipsoid
+    }
+
     /// A station's type and coordinates. One that is held in one part alone must be geographic.
     fn coordinates(&self, xyz: Ecef, held: Parts) -> (&'static str, String) {
         if held.plan == held.height {
             return ("XYZ", axes(["XAxis", "YAxis", "Height"], xyz.to_array()));
         }
-        let at = self
-            .export
-            .reporter
-            .view
-            .coordinates
-            .system
-            .ellipsoid
-            .geodetic(xyz);
+        let at = self.ellipsoid().geodetic(xyz);
         let elements = [
             element("XAxis", packed(at.lat, 6)),
             element("YAxis", packed(at.lon, 6)),
@@ -151,14 +148,7 @@ impl Document<'_> {
             for axis in (0..3).filter(|axis| weighted.keep([(); 3])[*axis].is_none()) {
                 cov.0[(axis, axis)] = UNSTATED;
             }
-            let frame = self
-                .export
-                .reporter
-                .view
-                .coordinates
-                .system
-                .ellipsoid
-                .frame(control.xyz);
+            let frame = self.ellipsoid().frame(control.xyz);
             let name = self.name("First", point.id);
             let position = with_covariance(control.xyz.to_array(), frame.cov_to_xyz(cov));
             let cluster = "<Coords>XYZ</Coords><Total>1</Total>";

@@ -244,9 +244,7 @@ fn command(line: &str, state: &mut FbkState, out: &mut Transcript<'_>) -> Read {
             ));
         }
         ("SF" | "SCALE", _) => out.scale_factor(numeral(words.last().unwrap_or(&""))?),
-        ("NEZ", _) if word(3).is_empty() => {
-            out.record(line, |_| Err(Problem::missing("a coordinate")))?
-        }
+        ("NEZ", _) if word(3).is_empty() => out.give_up(line, Problem::missing("a coordinate"))?,
         ("NEZ", _) => out.coordinates(word(0), [word(1), word(2), word(3)], label(4))?,
         ("NE", _) if !word(0).eq_ignore_ascii_case("SS") => {
             out.coordinates(word(0), [word(1), word(2), ""], label(3))?

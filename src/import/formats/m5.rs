@@ -142,7 +142,7 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         }
         let before = out.events.len();
         if line.matches('|').count() < 5 {
-            return out.record(line, |_| Err(Problem::missing("the end of the line")));
+            return out.give_up(line, Problem::missing("the end of the line"));
         }
         if let Some(hi) = values.length("ih", out)? {
             out.push(Event::Hi(Some(hi)));

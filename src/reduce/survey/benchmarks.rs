@@ -82,12 +82,7 @@ impl Survey {
     }
 
     fn benchmark_fit(&self, book: &Book, coordinates: &Coordinates) -> BenchmarkFit {
-        let points = self
-            .observations
-            .control
-            .benchmarks
-            .iter()
-            .map(|benchmark| benchmark.point);
+        let points = self.observations.control.benchmark_points();
         let mut fit = BenchmarkFit {
             points: points
                 .filter(|point| tied(coordinates, *point).is_some())

@@ -37,12 +37,7 @@ impl Premises {
 
 impl Survey {
     fn untied_benchmarks(&self) -> impl Iterator<Item = PointId> {
-        let points = self
-            .observations
-            .control
-            .benchmarks
-            .iter()
-            .map(|benchmark| benchmark.point);
+        let points = self.observations.control.benchmark_points();
         points.filter(|point| {
             self.coordinates
                 .fix(*point)

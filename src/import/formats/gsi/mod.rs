@@ -103,7 +103,7 @@ impl GsiReader<'_> {
             // The shots after a setup that cannot be read would be taken from the wrong place.
             let stands_alone = (block.has("21") || block.has("81")) && !block.has("84");
             return if stands_alone {
-                out.record(line, |_| Err(problem))
+                out.give_up(line, problem)
             } else {
                 Err(problem)
             };

@@ -71,11 +71,6 @@ struct StarNetReader {
     last_code: String,
 }
 
-/// Keeps a line that cannot be read as struck.
-fn give_up(line: &Line<'_>, problem: Problem, out: &mut Transcript<'_>) -> Read {
-    out.record(line.text, |_| Err(problem))
-}
-
 impl StarNetReader {
     fn tell_heights(&self, line: &Line<'_>, out: &mut Transcript<'_>) -> Read {
         let heights = (!self.options.flat)
@@ -202,7 +197,7 @@ impl StarNetReader {
         let ends = match self.options.line(line.first()) {
             Ok(ends) => ends,
             Err(problem) if line.code == "B" || line.code == "G1" => return Err(problem),
-            Err(problem) => return give_up(line, problem, out),
+            Err(problem) => return out.give_up(line.text, problem),
         };
         let words = line.rest();
         match line.code.as_str() {
@@ -219,7 +214,7 @@ impl StarNetReader {
     fn at_a_corner(&mut self, line: &Line<'_>, out: &mut Transcript<'_>) -> Read {
         let words = line.rest();
         match self.options.corner(line.first()) {
-            Err(problem) => give_up(line, problem, out),
+            Err(problem) => out.give_up(line.text, problem),
             Ok(corner) if line.code == "A" => {
                 self.plan(Key::Ha, &corner, [nth(words, 0), nth(words, 1)], line, out)
             }
@@ -305,7 +300,7 @@ impl StarNetReader {
             return Ok(());
         }
         if self.is_stray(&line.code) {
-            return give_up(line, Problem::missing("the line that it goes on from"), out);
+            return out.give_up(line.text, Problem::missing("the line that it goes on from"));
         }
         if self.adds_to_set(line, out)? {
             return Ok(());
