@@ -1,9 +1,10 @@
 //! The book's record that an adjustment was accepted. It keeps how, not the coordinates: those
 //! follow from the entries.
 
+use super::staleness::first_change;
 use super::{Adjustment, Options};
-use crate::book::{Book, Draft, Effect, Entry, EntryNo, Key, Verb, targets};
-use crate::units::fixed;
+use crate::book::{Book, Draft, Entry, EntryNo, Key, Verb};
+use crate::units::{count, fixed};
 use itertools::Itertools;
 
 /// The last live `accept` entry.
@@ -11,8 +12,10 @@ use itertools::Itertools;
 pub struct Accepted {
     pub entry: EntryNo,
     pub options: Options,
-    /// Whether anything but text has been entered since.
-    pub stale: bool,
+    /// The first later entry that has changed what was adjusted.
+    pub stale_by: Option<EntryNo>,
+    /// How many observations have been added since.
+    pub later: usize,
 }
 
 /// Names with commas between. One that holds a comma or starts with a quote is quoted, as in CSV.
@@ -55,18 +58,17 @@ impl Accepted {
                 .filter(|value| value.is_word("free"))
                 .map(|_| read_names(fields.text(Key::Inner))),
         };
-        // What was added since and has been struck again changes nothing.
-        let changes = |later: &Entry| match targets(later) {
-            Some(range) => *range.start() < entry,
-            None => later.verb().effect() != Effect::Nothing,
-        };
-        let mut since = book.numbers().skip(entry.index());
-        let stale = since.any(|later| book.is_live(later) && changes(book.entry(later)));
+        let since = book.records().skip(entry.index());
         Some(Self {
             entry,
             options,
-            stale,
+            stale_by: first_change(book, entry),
+            later: since.filter(|(_, record)| record.is_observation()).count(),
         })
+    }
+
+    pub fn is_stale(&self) -> bool {
+        self.stale_by.is_some()
     }
 
     pub fn describe(&self) -> String {
@@ -76,10 +78,10 @@ impl Accepted {
         } else {
             ""
         };
-        let state = if self.stale {
-            "; STALE, for entries have changed since"
-        } else {
-            ""
+        let state = match self.stale_by {
+            Some(entry) => format!("; STALE, for entry {entry} has changed what was adjusted"),
+            None if self.later > 0 => format!("; {} since", count(self.later, "observation")),
+            None => String::new(),
         };
         let free = if self.options.inner.is_some() {
             " as a free network"

@@ -171,7 +171,7 @@ pub(super) fn adjust(job: &Job, options: &Options) -> Result<Closed, AdjustError
     let mut start = Start {
         freed: options.freed(job)?,
         heights: job.survey.foreknown_heights(),
-        held: Vec::new(),
+        ..Start::default()
     };
     for name in &options.hold {
         let (point, fix) = job.view().find(name)?;

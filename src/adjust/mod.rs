@@ -6,6 +6,7 @@ mod cofactors;
 mod compass;
 mod equations;
 mod error;
+mod holding;
 mod inner;
 mod joint;
 mod kind;
@@ -14,6 +15,7 @@ mod network;
 mod normal;
 mod result;
 mod solve;
+mod staleness;
 mod start;
 mod statistics;
 mod suspects;
@@ -22,11 +24,12 @@ mod unknowns;
 pub use accepted::Accepted;
 pub use compass::{ClosedCourse, ClosedTraverse};
 pub use error::{AdjustError, Defect, Lack};
+pub use holding::{HoldError, Holding};
 pub use kind::{Axis, Kind};
 pub use statistics::{Residual, Statistics};
 
 use crate::book::PointId;
-use crate::reduce::{Coordinates, Job, Start, Survey, Warning};
+use crate::reduce::{Coordinates, Job, Start, Warning};
 use crate::units::Length;
 use network::Network;
 use std::time::Duration;
@@ -115,6 +118,19 @@ pub fn adjust(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {
     if options.inner.is_some() && is_held {
         return Err(AdjustError::InnerAndHeld);
     }
+    let adjustment = as_the_site_lies(job, options)?;
+    // A job that is fitted to a grid is fitted again by its adjusted coordinates.
+    let fit = adjustment.coordinates.grid_fit.as_ref();
+    let Some(fit) = fit.filter(|fit| !fit.is_met_by(job.book.placement().copied())) else {
+        return Ok(adjustment);
+    };
+    let mut book = job.book.clone();
+    book.place_site(fit.placement);
+    let job = Job::from_start(book, job.shelf.clone(), &Start::default())?;
+    as_the_site_lies(&job, options)
+}
+
+fn as_the_site_lies(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {
     if options.method == Method::Compass {
         return by_compass_rule(job, options);
     }
@@ -151,11 +167,11 @@ fn with_the_site_at_its_height(
         heights: vec![found],
         ..Start::default()
     };
-    Ok(Some(Job {
-        survey: Survey::of(&job.book, &job.shelf, &start)?,
-        book: job.book.clone(),
-        shelf: job.shelf.clone(),
-    }))
+    Ok(Some(Job::from_start(
+        job.book.clone(),
+        job.shelf.clone(),
+        &start,
+    )?))
 }
 
 fn by_compass_rule(job: &Job, options: &Options) -> Result<Adjustment, AdjustError> {

@@ -55,6 +55,9 @@ pub fn transplanted(
     let replacement = |token: &Token<'_>| match token.key {
         None if entry.verb().points() > 0 => rename(&token.text),
         None => range.clone(),
+        Some(key) if entry.verb() != Verb::Job && Key::parse(key) == Some(Key::Setup) => {
+            Some(moved(&EntryNo(token.text.parse().ok()?)).to_string())
+        }
         Some(key) if entry.verb() == Verb::Correct => {
             Key::parse(key).filter(|key| Key::NAMES.contains(key))?;
             rename(&token.text)

@@ -55,6 +55,8 @@ impl Book {
         book.amendments =
             Amendments::of(&book.entries).map_err(|bad| book.refusal(bad.entry, bad.fault))?;
         book.find_units_of_corrections();
+        let first_grid_point = book.live(Verb::Grid).next();
+        book.site_until = first_grid_point;
         for number in book.numbers() {
             book.read(number)?;
         }
@@ -92,12 +94,12 @@ impl Book {
         if is_plan_only || each_in(&targets(entry)?).any(ends_heights) {
             return None;
         }
-        let renames = entry.get(Key::Point).is_some();
+        let renames = entry.get(Key::Point).or(entry.get(Key::Setup)).is_some();
         if entry.verb() != Verb::Correct || renames || entry.text().len() > LONGEST_LINE {
             return None;
         }
         let reading = |number| match self.record(number) {
-            Record::Setup(_) | Record::Pointing(_) => Some(number),
+            Record::Setup(_) | Record::Pointing(_) if !self.is_late(number) => Some(number),
             _ => None,
         };
         each_in(&targets(entry)?).map(reading).collect()
@@ -107,6 +109,9 @@ impl Book {
     /// other entry need be read again. None for any other entries, and for any fault, which a full
     /// reading then places.
     fn with_readings_corrected(&self, more: &[Entry]) -> Option<Self> {
+        if self.site_until.is_some() {
+            return None;
+        }
         let mut covered = Vec::new();
         for entry in more {
             covered.extend(self.readings_corrected_by(entry)?);
@@ -162,6 +167,8 @@ impl Book {
             .settings
             .partition_point(|set| set.entry.index() < bookmark.entries);
         self.settings.truncate(kept);
+        self.late
+            .retain(|late| late.entry.index() < bookmark.entries);
         self.open_setup = bookmark.open_setup;
         self.book_settings = bookmark.book_settings;
     }
@@ -219,14 +226,21 @@ impl Book {
         if number.index() >= MOST_ENTRIES {
             return Err(Fault::TooMany(MOST_ENTRIES));
         }
-        let settings = *self.settings();
+        let mut settings = *self.settings();
         let mut fields = self
             .amendments
             .apply(&self.entries, number, settings.units)
             .fields;
         fields.check_keys()?;
         let mut setup = None;
-        if fields.verb.is_pointing() {
+        if fields.verb.is_pointing()
+            && let Some(value) = fields.get(Key::Setup)
+        {
+            let late = self.late_pointing(number, value)?;
+            setup = Some(late.setup).filter(|setup| self.is_live(*setup));
+            settings = *self.settings_at(late.as_of);
+            self.late.push(late);
+        } else if fields.verb.is_pointing() {
             setup = self.open_setup.take_pointing(number)?;
         } else if fields.verb == Verb::Correct {
             self.check_correction(number)?;

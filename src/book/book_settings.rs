@@ -3,7 +3,7 @@
 use super::{Cause, EntryNo, Fault, Fields, Key, Limits, Standard, Tolerances, Value};
 use crate::datum::{CrsSpec, Interpolation, same_datum};
 use crate::gsdm::Ellipsoid;
-use crate::units::Length;
+use crate::units::{Directions, Length};
 use std::ffi::OsStr;
 use std::path::Path;
 
@@ -31,6 +31,9 @@ pub struct BookSettings {
     pub standard: Standard,
     pub limits: Limits,
     pub tolerances: Tolerances,
+    pub directions: Directions,
+    /// Whether every kind of ruled line starts at its point's name.
+    pub lines_start_at_point: bool,
     /// The settings that some line has made, as against those left at their defaults.
     made: Vec<&'static [Key]>,
 }
@@ -42,7 +45,7 @@ pub struct BookSetting {
 }
 
 #[rustfmt::skip]
-pub static BOOK_SETTINGS: [BookSetting; 14] = {
+pub static BOOK_SETTINGS: [BookSetting; 16] = {
     use Key::*;
     const fn row(
         keys: &'static [Key],
@@ -62,6 +65,8 @@ pub static BOOK_SETTINGS: [BookSetting; 14] = {
         row(&[Standard, LimitRatio, LimitLength, LimitAngle], |a, b| {
             a.standard == b.standard && a.limits == b.limits
         }),
+        row(&[Directions], |a, b| a.directions == b.directions),
+        row(&[LineStart], |a, b| a.lines_start_at_point == b.lines_start_at_point),
         row(&[TolHa], |a, b| a.tolerances.ha == b.tolerances.ha),
         row(&[TolZa], |a, b| a.tolerances.za == b.tolerances.za),
         row(&[TolSd], |a, b| a.tolerances.sd == b.tolerances.sd),
@@ -90,6 +95,7 @@ impl BookSettings {
         settings.read_geoid(entry, fields)?;
         settings.read_standard(fields)?;
         settings.tolerances.read(fields)?;
+        settings.read_habits(fields)?;
         for setting in &BOOK_SETTINGS {
             if fields.has_any(setting.keys) && !settings.has_made(setting) {
                 settings.made.push(setting.keys);
@@ -170,6 +176,13 @@ impl BookSettings {
             )?;
         }
         Ok(())
+    }
+
+    fn read_habits(&mut self, fields: &Fields<'_>) -> Result<(), Fault> {
+        let directions = |value: &Value<'_>| Ok(value.choice()?.parse().unwrap_or_default());
+        let is_point = |value: &Value<'_>| Ok(value.choice()? == "point");
+        fields.update(Key::Directions, &mut self.directions, directions)?;
+        fields.update(Key::LineStart, &mut self.lines_start_at_point, is_point)
     }
 
     /// Whether some line of the book has made this setting.

@@ -43,13 +43,18 @@ pub enum Fault {
     NoHr,
     #[error("a shot needs a setup before it; add a line such as `setup A hi=1.552`")]
     NoSetup,
+    #[error(
+        "{0} is not in the book above this line; grid lines follow the work that they put onto \
+         the grid"
+    )]
+    NotYetNamed(String),
     #[error("{verb} needs {key}=")]
     Missing { verb: Verb, key: Key },
     #[error("{key}={text}: {cause}")]
     Value {
         key: Key,
         text: String,
-        cause: Cause,
+        cause: Box<Cause>,
     },
     #[error("{verb} takes exactly one of: {forms}")]
     Forms { verb: Verb, forms: &'static str },

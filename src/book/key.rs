@@ -1,4 +1,4 @@
-//! The one table of keys: each one's name and the type of its value.
+//! The one table of keys: each one's name, what a page calls it, and the type of its value.
 //!
 //! The reader, the forms, corrections and their hints all go by it.
 
@@ -65,13 +65,18 @@ const STANDARDS: &[&str] = &[
 ];
 
 macro_rules! keys {
-    ($($key:ident $name:literal $value:expr;)*) => {
+    ($($key:ident $name:literal $title:literal $value:expr;)*) => {
         words! {
             /// The name of a value. `Other` stands for any word on a `job` line.
             Key { $($key $name)* }
         }
 
         impl Key {
+            /// What a page calls it, in the middle of a sentence.
+            pub const fn title(self) -> &'static str {
+                match self { $(Self::$key => $title),* }
+            }
+
             pub const fn value_type(self) -> ValueType {
                 use ValueType::{Choice, Covariances, Sigmas};
                 match self { $(Self::$key => $value),* }
@@ -82,127 +87,130 @@ macro_rules! keys {
 
 keys! {
     // Setups and pointings.
-    Hr "hr" HEIGHT;
-    Ha "ha" CIRCLE;
-    Za "za" ZENITH;
-    Sd "sd" DISTANCE;
-    Hd "hd" DISTANCE;
-    Vd "vd" LENGTH;
-    Code "code" TEXT;
-    Desc "desc" TEXT;
-    Hi "hi" HEIGHT;
-    Az "az" AZIMUTH;
-    Circle "circle" Choice(&["azimuth", "kept"]);
-    North "north" Choice(&["grid"]);
-    Round "round" NUMBER;
-    Free "free" TEXT;
-    OffAlong "off-along" LENGTH;
-    OffRight "off-right" LENGTH;
-    OffUp "off-up" LENGTH;
-    OffHa "off-ha" CIRCLE;
+    Hr "hr" "HR" HEIGHT;
+    Ha "ha" "H angle" CIRCLE;
+    Za "za" "zenith" ZENITH;
+    Sd "sd" "slope" DISTANCE;
+    Hd "hd" "level distance" DISTANCE;
+    Vd "vd" "rise" LENGTH;
+    Code "code" "code" TEXT;
+    Desc "desc" "description" TEXT;
+    Hi "hi" "HI" HEIGHT;
+    Az "az" "azimuth" AZIMUTH;
+    Circle "circle" "circle" Choice(&["azimuth", "kept"]);
+    North "north" "north" Choice(&["grid"]);
+    Round "round" "set" NUMBER;
+    Setup "setup" "from the setup at entry" NUMBER;
+    Free "free" "unweighted" TEXT;
+    OffAlong "off-along" "offset beyond" LENGTH;
+    OffRight "off-right" "offset right" LENGTH;
+    OffUp "off-up" "offset up" LENGTH;
+    OffHa "off-ha" "H angle to it" CIRCLE;
 
     // Stamps and amendments.
-    Time "time" TEXT;
-    By "by" TEXT;
-    Src "src" TEXT;
-    Supplied "supplied" TEXT;
-    Why "why" TEXT;
-    Point "point" TEXT;
-    From "from" TEXT;
-    At "at" TEXT;
-    Without "without" TEXT;
+    Time "time" "time" TEXT;
+    By "by" "by" TEXT;
+    Src "src" "source" TEXT;
+    Supplied "supplied" "supplied by hand" TEXT;
+    Why "why" "reason" TEXT;
+    Point "point" "point" TEXT;
+    From "from" "from" TEXT;
+    At "at" "at" TEXT;
+    Without "without" "without" TEXT;
 
     // Doubts and stakes.
-    Kind "kind" TEXT;
-    Size "size" NUMBER;
-    Miss "miss" SIZE;
-    Fill "fill" LENGTH;
+    Kind "kind" "kind" TEXT;
+    Size "size" "size" NUMBER;
+    Miss "miss" "off target" SIZE;
+    Fill "fill" "fill" LENGTH;
     // Positions and their differences.
-    X "x" LENGTH;
-    Y "y" LENGTH;
-    Z "z" LENGTH;
-    Lat "lat" LATITUDE;
-    Lon "lon" LONGITUDE;
-    H "h" LENGTH;
-    N "n" LENGTH;
-    E "e" LENGTH;
-    Elev "elev" LENGTH;
-    Dx "dx" LENGTH;
-    Dy "dy" LENGTH;
-    Dz "dz" LENGTH;
-    De "de" LENGTH;
-    Dn "dn" LENGTH;
-    Du "du" LENGTH;
-    Dlat "dlat" LATITUDE;
-    Dlon "dlon" LONGITUDE;
-    Dh "dh" LENGTH;
+    X "x" "X" LENGTH;
+    Y "y" "Y" LENGTH;
+    Z "z" "Z" LENGTH;
+    Lat "lat" "latitude" LATITUDE;
+    Lon "lon" "longitude" LONGITUDE;
+    H "h" "ellipsoid h" LENGTH;
+    N "n" "north" LENGTH;
+    E "e" "east" LENGTH;
+    Elev "elev" "elevation" LENGTH;
+    Dx "dx" "ΔX" LENGTH;
+    Dy "dy" "ΔY" LENGTH;
+    Dz "dz" "ΔZ" LENGTH;
+    De "de" "Δe" LENGTH;
+    Dn "dn" "Δn" LENGTH;
+    Du "du" "Δu" LENGTH;
+    Dlat "dlat" "Δ latitude" LATITUDE;
+    Dlon "dlon" "Δ longitude" LONGITUDE;
+    Dh "dh" "Δh" LENGTH;
 
     // Accuracies.
-    SigEnu "sig-enu" Sigmas;
-    SigXyz "sig-xyz" Sigmas;
-    SigEn "sig-en" Sigmas;
-    SigElev "sig-elev" SIZE;
-    CovEnu "cov-enu" Covariances;
-    CovXyz "cov-xyz" Covariances;
-    Factor "factor" TEXT;
-    SigHa "sig-ha" SECONDS;
-    SigZa "sig-za" SECONDS;
-    SigAz "sig-az" SECONDS;
-    SigSd "sig-sd" SIZE;
-    SigHd "sig-hd" SIZE;
-    SigVd "sig-vd" SIZE;
-    SigPpm "sig-ppm" NUMBER;
-    SigCentre "sig-centre" SIZE;
-    SigHi "sig-hi" SIZE;
-    SigTarget "sig-target" SIZE;
-    SigHr "sig-hr" SIZE;
-    SigRefraction "sig-refraction" NUMBER;
+    SigEnu "sig-enu" "σ e/n/u" Sigmas;
+    SigXyz "sig-xyz" "σ x/y/z" Sigmas;
+    SigEn "sig-en" "σ e/n" Sigmas;
+    SigElev "sig-elev" "σ elevation" SIZE;
+    CovEnu "cov-enu" "covariance e/n/u" Covariances;
+    CovXyz "cov-xyz" "covariance x/y/z" Covariances;
+    Factor "factor" "σ factors" TEXT;
+    SigHa "sig-ha" "σ H angle" SECONDS;
+    SigZa "sig-za" "σ zenith" SECONDS;
+    SigAz "sig-az" "σ azimuth" SECONDS;
+    SigSd "sig-sd" "σ distance" SIZE;
+    SigHd "sig-hd" "σ level distance" SIZE;
+    SigVd "sig-vd" "σ rise" SIZE;
+    SigPpm "sig-ppm" "σ ppm" NUMBER;
+    SigCentre "sig-centre" "σ centring" SIZE;
+    SigHi "sig-hi" "σ HI" SIZE;
+    SigTarget "sig-target" "σ target" SIZE;
+    SigHr "sig-hr" "σ HR" SIZE;
+    SigRefraction "sig-refraction" "σ refraction" NUMBER;
 
     // Settings from their line on.
-    Reset "reset" Choice(&["all"]);
-    Length "length" Choice(&["m", "ft", "usft"]);
-    Angle "angle" Choice(&["dms", "deg", "gon"]);
-    Refraction "refraction" NUMBER;
-    Xi "xi" NUMBER;
-    Eta "eta" NUMBER;
-    Prism "prism" LENGTH;
-    Ppm "ppm" NUMBER;
-    Temp "temp" NUMBER;
-    Pressure "pressure" NUMBER;
-    Humidity "humidity" NUMBER;
-    EdmC "edm-c" NUMBER;
-    EdmD "edm-d" NUMBER;
+    Reset "reset" "defaults" Choice(&["all"]);
+    Length "length" "lengths" Choice(&["m", "ft", "usft"]);
+    Angle "angle" "angles" Choice(&["dms", "deg", "gon"]);
+    Refraction "refraction" "refraction" NUMBER;
+    Xi "xi" "deflection xi" NUMBER;
+    Eta "eta" "deflection eta" NUMBER;
+    Prism "prism" "prism constant" LENGTH;
+    Ppm "ppm" "distance ppm" NUMBER;
+    Temp "temp" "temperature °C" NUMBER;
+    Pressure "pressure" "pressure hPa" NUMBER;
+    Humidity "humidity" "humidity %" NUMBER;
+    EdmC "edm-c" "EDM constant C" NUMBER;
+    EdmD "edm-d" "EDM constant D" NUMBER;
 
     // Settings for the whole book.
-    Ellipsoid "ellipsoid" Choice(&["GRS80", "WGS84"]);
-    Datum "datum" TEXT;
-    Crs "crs" TEXT;
-    Geoid "geoid" TEXT;
-    GeoidInterpolation "geoid-interpolation" Choice(&["biquadratic", "bilinear"]);
-    GeoidHeight "geoid-height" LENGTH;
-    ProjectElev "project-elev" LENGTH;
-    SigGeoid "sig-geoid" SIZE;
-    SigGeoidPpm "sig-geoid-ppm" NUMBER;
-    Standard "standard" Choice(STANDARDS);
-    LimitRatio "limit-ratio" NUMBER;
-    LimitLength "limit-length" SIZE;
-    LimitAngle "limit-angle" SECONDS;
-    TolHa "tol-ha" SECONDS;
-    TolZa "tol-za" SECONDS;
-    TolSd "tol-sd" SIZE;
-    TolCollimation "tol-collimation" SECONDS;
-    TolIndex "tol-index" SECONDS;
+    Ellipsoid "ellipsoid" "ellipsoid" Choice(&["GRS80", "WGS84"]);
+    Datum "datum" "datum" TEXT;
+    Crs "crs" "grid" TEXT;
+    Geoid "geoid" "geoid file" TEXT;
+    GeoidInterpolation "geoid-interpolation" "geoid interpolation" Choice(&["biquadratic", "bilinear"]);
+    GeoidHeight "geoid-height" "geoid constant" LENGTH;
+    ProjectElev "project-elev" "project elevation" LENGTH;
+    SigGeoid "sig-geoid" "σ geoid" SIZE;
+    SigGeoidPpm "sig-geoid-ppm" "σ geoid ppm" NUMBER;
+    Directions "directions" "directions as" Choice(&["azimuths", "bearings"]);
+    LineStart "line-start" "lines start at" Choice(&["usual", "point"]);
+    Standard "standard" "closures by" Choice(STANDARDS);
+    LimitRatio "limit-ratio" "own ratio" NUMBER;
+    LimitLength "limit-length" "own limit" SIZE;
+    LimitAngle "limit-angle" "own angle" SECONDS;
+    TolHa "tol-ha" "H angle spread" SECONDS;
+    TolZa "tol-za" "zenith spread" SECONDS;
+    TolSd "tol-sd" "distance spread" SIZE;
+    TolCollimation "tol-collimation" "collimation limit" SECONDS;
+    TolIndex "tol-index" "index limit" SECONDS;
 
     // An accepted adjustment.
-    Method "method" Choice(&["least-squares", "compass"]);
-    Hold "hold" TEXT;
-    Sigmas "sigmas" Choice(&["a-priori", "scaled"]);
-    Network "network" Choice(&["held", "free"]);
-    Inner "inner" TEXT;
-    Dof "dof" NUMBER;
-    VarianceFactor "variance-factor" NUMBER;
+    Method "method" "method" Choice(&["least-squares", "compass"]);
+    Hold "hold" "holding" TEXT;
+    Sigmas "sigmas" "sigmas" Choice(&["a-priori", "scaled"]);
+    Network "network" "network" Choice(&["held", "free"]);
+    Inner "inner" "datum points" TEXT;
+    Dof "dof" "degrees of freedom" NUMBER;
+    VarianceFactor "variance-factor" "variance factor" NUMBER;
 
-    Other "" TEXT;
+    Other "" "" TEXT;
 }
 
 impl Key {

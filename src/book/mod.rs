@@ -13,7 +13,9 @@ mod entry;
 mod error;
 mod fields;
 mod key;
+mod late;
 mod names;
+mod placement;
 mod pointing;
 mod position;
 mod read;
@@ -31,10 +33,11 @@ pub use doubt_kind::DoubtKind;
 pub use entry::{Draft, Entry, EntryNo, LONGEST_LINE, MOST_ENTRIES, Token, parse_notes};
 pub use error::{BookError, Cause, Fault, Place};
 pub use fields::Fields;
-pub use key::{AngleType, Key, ValueType};
-pub use names::{Names, PointId};
+pub use key::{AngleType, Key, LengthType, ValueType};
+pub use names::{Names, PointId, following_name};
+pub use placement::{Anchor, Placement};
 pub use pointing::{Circle, Distance, PerReading, Pointing, Reading, Setup, Vertical};
-pub use position::{Accuracy, Control, Origin, Parts, Position};
+pub use position::{Accuracy, Control, GridPoint, Origin, Parts, Position};
 pub use record::{Difference, Label, Link, PlanMeasure, PlanObservation, Record, SigmaFactor};
 pub use settings::Settings;
 pub use standard::{Limits, Standard, Tolerances};
@@ -57,6 +60,9 @@ pub struct Book {
     settings: Vec<Stated<Settings>>,
     book_settings: BookSettings,
     open_setup: OpenSetup,
+    late: Vec<late::LatePointing>,
+    site_until: Option<EntryNo>,
+    placement: Option<Placement>,
 }
 
 impl Book {
@@ -186,8 +192,11 @@ impl Book {
         self.open_setup.entry()
     }
 
-    /// The last `origin`, which is the one that stands.
+    /// The last `origin`, which is the one that stands; but `grid` lines take its place.
     pub fn origin(&self) -> Option<Stated<Origin>> {
+        if self.site_until.is_some() {
+            return None;
+        }
         let entry = self.live(Verb::Origin).next_back()?;
         let Record::Origin(origin) = self.record(entry) else {
             return None;

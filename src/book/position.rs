@@ -41,6 +41,14 @@ pub struct Origin {
     pub elev: Length,
 }
 
+/// Where on the grid a point is that the job has on assumed coordinates.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct GridPoint {
+    pub point: PointId,
+    pub plane: Plane,
+    pub elev: Option<Length>,
+}
+
 /// A stated position.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Position {

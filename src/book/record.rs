@@ -1,6 +1,6 @@
 //! What entries mean: typed quantities in metres and radians, with corrections applied.
 
-use super::{Accuracy, Control, Origin, PointId, Pointing, Setup};
+use super::{Accuracy, Control, GridPoint, Origin, PointId, Pointing, Setup};
 use crate::gsdm::{DeltaXyz, Enu, Geodetic};
 use crate::units::{Angle, Length};
 use compact_str::CompactString;
@@ -15,6 +15,7 @@ pub enum Record {
     Origin(Box<Origin>),
     Control(Box<Control>),
     Approx(Box<Control>),
+    GridPoint(Box<GridPoint>),
     Benchmark {
         point: PointId,
         elev: Length,
@@ -143,6 +144,8 @@ pub struct Link {
     pub difference: Difference,
     pub accuracy: Option<Accuracy>,
     pub factor: Option<SigmaFactor>,
+    /// The north that local components count from, where that is a site's and not true north.
+    pub north: Option<DeltaXyz>,
     pub label: Label,
 }
 
@@ -155,6 +158,7 @@ impl Record {
             Self::Pointing(pointing) => pointing.label.as_deref()?,
             Self::Inert
             | Self::Origin(_)
+            | Self::GridPoint(_)
             | Self::Benchmark { .. }
             | Self::Setup(_)
             | Self::Same { .. }
@@ -169,6 +173,7 @@ impl Record {
             Self::Inert | Self::Origin(_) => smallvec![],
             Self::Control(control) | Self::Approx(control) => smallvec![control.point],
             Self::Benchmark { point, .. } => smallvec![*point],
+            Self::GridPoint(stated) => smallvec![stated.point],
             Self::Setup(setup) => smallvec![setup.station],
             Self::Pointing(pointing) => smallvec![pointing.target],
             Self::Link(link) => smallvec![link.from, link.to],
@@ -186,6 +191,7 @@ impl Record {
             | Self::Origin(_)
             | Self::Control(_)
             | Self::Approx(_)
+            | Self::GridPoint(_)
             | Self::Benchmark { .. }
             | Self::Same { .. }
             | Self::Correlate { .. } => false,

@@ -78,7 +78,7 @@ impl Value<'_> {
         Fault::Value {
             key: self.key,
             text: self.text.chars().take(60).collect(),
-            cause: cause.into(),
+            cause: Box::new(cause.into()),
         }
     }
 

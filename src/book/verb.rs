@@ -11,6 +11,7 @@ words! {
         Origin "origin"
         Control "control"
         Approx "approx"
+        Grid "grid"
         Benchmark "benchmark"
         Setup "setup"
         Bs "bs"
@@ -70,23 +71,24 @@ impl Verb {
                 Ellipsoid, Datum, Crs, Geoid, GeoidInterpolation, GeoidHeight,
                 ProjectElev, SigGeoid, SigGeoidPpm,
                 Standard, LimitRatio, LimitLength, LimitAngle,
-                TolHa, TolZa, TolSd, TolCollimation, TolIndex,
+                TolHa, TolZa, TolSd, TolCollimation, TolIndex, Directions, LineStart,
             ]),
             Self::Origin => row(0, Everywhere, &[Lat, Lon, N, E, Elev]),
             Self::Control | Self::Approx => row(1, Everywhere, &[
                 X, Y, Z, Lat, Lon, H, N, E, Elev,
                 SigEnu, SigXyz, CovEnu, CovXyz, SigEn, SigElev, Code, Desc,
             ]),
+            Self::Grid => row(1, Everywhere, &[N, E, Elev]),
             Self::Benchmark => row(1, Everywhere, &[Elev, Code, Desc]),
             Self::Setup => row(1, Onward, &[Hi, Circle, North, Code, Desc]),
             Self::Bs => row(1, Onward, &[
                 Hr, Ha, Za, Sd, Hd, Vd, Code, Desc, Az,
-                SigHa, SigZa, SigSd, SigHd, SigVd, SigPpm, Round, Prism, Ppm, Free,
+                SigHa, SigZa, SigSd, SigHd, SigVd, SigPpm, Round, Prism, Ppm, Free, Setup,
             ]),
             Self::Fs | Self::Ss => row(1, Onward, &[
                 Hr, Ha, Za, Sd, Hd, Vd, Code, Desc,
                 SigHa, SigZa, SigSd, SigHd, SigVd, SigPpm, Round, Prism, Ppm, Free,
-                OffAlong, OffRight, OffUp, OffHa, Miss, Fill,
+                OffAlong, OffRight, OffUp, OffHa, Miss, Fill, Setup,
             ]),
             Self::Leg => row(2, Onward, &[
                 Az, Za, Sd, SigAz, SigZa, SigSd, De, Dn, Du, Dlat, Dlon, Dh,

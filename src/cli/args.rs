@@ -4,9 +4,9 @@
 use crate::adjust::Method;
 use crate::export::{FORMATS, Paper};
 use crate::import::{Order, Supplied, Typed, format_names};
-use crate::report::Listing;
+use crate::report::{Listing, PointOrder};
 use crate::tui::Look;
-use crate::units::{AngleUnit, LengthUnit};
+use crate::units::{AngleUnit, Directions, LengthUnit};
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand, ValueHint};
 use encoding_rs::Encoding;
@@ -18,7 +18,8 @@ use std::path::PathBuf;
 #[command(name = "fieldbook", version, args_conflicts_with_subcommands = true)]
 #[command(after_help = "Examples:\n  fieldbook demo\n  fieldbook north-parcel.fieldbook")]
 pub struct Arguments {
-    /// The book to open; it is created if it is missing. With none, the cover lists recent books
+    /// The book to open, which is created if it is missing; or a raw file, which is imported into a
+    /// new book beside it. With none, the cover lists recent books
     #[arg(value_hint = ValueHint::FilePath)]
     pub book: Option<PathBuf>,
     #[command(flatten)]
@@ -104,6 +105,12 @@ pub struct SourceArgs {
     /// The length unit of the output: m, ft or usft [default: the book's]
     #[arg(long)]
     pub unit: Option<LengthUnit>,
+    /// azimuths or bearings [default: the book's]
+    #[arg(long, value_name = "KIND")]
+    pub directions: Option<Directions>,
+    /// The order of listed points: book, as they were fixed; or name, with 2 before 10
+    #[arg(long, value_name = "ORDER", default_value = "book")]
+    pub sort: PointOrder,
     #[command(flatten)]
     pub supplying: SuppliedArgs,
 }
@@ -125,6 +132,10 @@ pub struct ViewArgs {
     /// Adjust first: as the book's accepted adjustment did, or else by least squares
     #[arg(long)]
     pub adjusted: bool,
+    /// Take the coordinates that the pages show: the accepted adjustment's, and later work built on
+    /// them
+    #[arg(long, conflicts_with = "adjusted")]
+    pub accepted: bool,
     /// Give northings and eastings as local components from this point of beginning
     #[arg(long, value_name = "POINT")]
     pub pob: Option<String>,
@@ -137,6 +148,9 @@ pub struct DoubtArgs {
     /// Those of the adjusted coordinates
     #[arg(long)]
     pub adjusted: bool,
+    /// Those of the coordinates that the pages show under an accepted adjustment
+    #[arg(long, conflicts_with = "adjusted")]
+    pub accepted: bool,
     /// Accept the doubt with this number in the list, by adding an entry to the book
     #[arg(long, value_name = "N", requires = "why")]
     pub accept: Option<usize>,
@@ -151,7 +165,7 @@ pub struct CornerArgs {
     pub query: ReportArgs,
     #[command(flatten)]
     pub viewing: ViewArgs,
-    /// The points, in order
+    /// The points, in order; 1-5 is a run
     #[arg(required = true)]
     pub points: Vec<String>,
 }
@@ -203,7 +217,7 @@ pub struct ExportArgs {
     /// letter or a4
     #[arg(long, default_value = "letter")]
     pub paper: Paper,
-    /// Only these points, in a list or a drawing
+    /// Only these points, in a list or a drawing; 1-5 is a run
     #[arg(long, value_delimiter = ',')]
     pub points: Vec<String>,
     #[command(flatten)]
@@ -280,6 +294,9 @@ pub struct StakeArgs {
     /// The distance to the right of it
     #[arg(long, requires = "toward", allow_negative_numbers = true)]
     pub offset: Option<Typed>,
+    /// Stake from the accepted adjustment, as the pages do
+    #[arg(long)]
+    pub accepted: bool,
     #[command(flatten)]
     pub query: ReportArgs,
     /// The point to stake, or the start of the line

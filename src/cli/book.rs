@@ -3,6 +3,7 @@
 use super::args::{ReplayArgs, ViewArgs};
 use super::failure::{About, Failure, Outcome, say};
 use super::home::{self, Preferences};
+use super::raw_book::book_for;
 use super::reports::list_points;
 use super::source::{Loaded, read, warn};
 use crate::book::parse_notes;
@@ -11,43 +12,70 @@ use crate::report::Listing;
 use crate::store::StoreError;
 use crate::tui::{App, Choice, Cover, Look, Session, SessionError, Terminal, play};
 use std::io::{IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 const DEMO: &str = include_str!("../../fixtures/demo.notes");
 /// The moment at which every entry of a replay is stamped, so that its screens are always the same.
 const REPLAY_TIME: &str = "2026-05-14T09:00:00-07:00";
 
-fn open_demo() -> Outcome<Session> {
-    let name = Path::new("demo");
-    let entries = parse_notes(DEMO).about(name)?;
-    Session::scratch(entries, GeoidShelf::default()).about(name)
+/// A book that is ready for its pages.
+struct Opened {
+    session: Session,
+    /// The raw file that it is opened for.
+    raw: Option<PathBuf>,
+    /// Whether it was created for that file, and so is not to be left behind empty.
+    is_for_raw_alone: bool,
 }
 
-fn open_book(path: &Path) -> Outcome<Session> {
-    let opened = Session::open(path, home::geoids(), home::backups().as_deref());
-    if let Err(SessionError::Store(StoreError::NotABook)) = opened {
-        return Err(Failure::Input(format!(
-            "{0}: not a field book; to bring it into one: fieldbook import job.fieldbook {0}",
-            path.display()
-        )));
+impl Opened {
+    fn of(session: Session) -> Self {
+        Self {
+            session,
+            raw: None,
+            is_for_raw_alone: false,
+        }
     }
-    let session = opened.about(path)?;
-    Preferences::remember_book(path);
-    Ok(session)
+}
+
+fn open_demo() -> Outcome<Opened> {
+    let name = Path::new("demo");
+    let entries = parse_notes(DEMO).about(name)?;
+    Ok(Opened::of(
+        Session::scratch(entries, GeoidShelf::default()).about(name)?,
+    ))
+}
+
+fn open_file(path: &Path) -> Outcome<Opened> {
+    let open = |book: &Path| Session::open(book, home::geoids(), home::backups().as_deref());
+    let opened = match open(path) {
+        Err(SessionError::Store(StoreError::NotABook)) => {
+            let book = book_for(path)?;
+            Opened {
+                is_for_raw_alone: !book.exists(),
+                session: open(&book).about(&book)?,
+                raw: Some(path.to_owned()),
+            }
+        }
+        session => Opened::of(session.about(path)?),
+    };
+    if let Some(book) = &opened.session.path {
+        Preferences::remember_book(book);
+    }
+    Ok(opened)
 }
 
 /// Opens what was chosen, unless that was nothing.
-fn open(choice: Option<Choice>) -> Outcome<Option<Session>> {
+fn open(choice: Option<Choice>) -> Outcome<Option<Opened>> {
     match choice {
-        Some(Choice::Book(path)) => Ok(Some(open_book(&path)?)),
+        Some(Choice::Book(path)) => Ok(Some(open_file(&path)?)),
         Some(Choice::Demo) => Ok(Some(open_demo()?)),
         Some(Choice::Quit) | None => Ok(None),
     }
 }
 
 /// Shows the cover until a book opens, or the user quits.
-fn from_the_cover(terminal: &mut Terminal, look: &mut Look) -> Outcome<Option<Session>> {
+fn from_the_cover(terminal: &mut Terminal, look: &mut Look) -> Outcome<Option<Opened>> {
     let mut trouble = None;
     loop {
         let mut recent = Preferences::load().recent;
@@ -62,6 +90,25 @@ fn from_the_cover(terminal: &mut Terminal, look: &mut Look) -> Outcome<Option<Se
     }
 }
 
+fn close(mut session: Session, is_for_raw_alone: bool) -> Outcome {
+    let path = session.path.clone().unwrap_or_default();
+    let displaced = session.displaced();
+    if let Some(displaced) = displaced {
+        let saved = session.rescue().about(&path)?;
+        let text = format!("{displaced}, so the book is saved as {}", saved.display());
+        warn(&path, [text]);
+    }
+    let is_empty = session.job.book.is_empty() && !session.store.is_behind();
+    if let Err(error) = session.close() {
+        let text = format!("the book is saved, but no backup could be made: {error}");
+        warn(&path, [text]);
+    }
+    if is_for_raw_alone && is_empty && displaced.is_none() {
+        std::fs::remove_file(&path).about(&path)?;
+    }
+    Ok(())
+}
+
 /// With no choice made yet, starts at the cover.
 pub fn run(choice: Option<Choice>, look: Option<Look>) -> Outcome {
     if !std::io::stdin().is_terminal() || !std::io::stdout().is_terminal() {
@@ -70,38 +117,27 @@ pub fn run(choice: Option<Choice>, look: Option<Look>) -> Outcome {
         return Err(Failure::Usage(text.to_owned()));
     }
     let first_look = look.unwrap_or_else(|| Preferences::load().look());
-    let mut session = open(choice)?;
+    let mut opened = open(choice)?;
     let mut look = first_look;
     let mut terminal = Terminal::open()?;
-    if session.is_none() {
-        session = from_the_cover(&mut terminal, &mut look)?;
+    if opened.is_none() {
+        opened = from_the_cover(&mut terminal, &mut look)?;
     }
-    let Some(session) = session else {
+    let Some(opened) = opened else {
         return Ok(());
     };
-    let mut app = App::new(session, look);
+    let mut app = match &opened.raw {
+        Some(file) => App::importing(opened.session, look, file),
+        None => App::new(opened.session, look),
+    };
     let ran = terminal.run(&mut app);
     // The draft first: after a dropped link, writing to the terminal may never return.
     app.keep_draft();
     drop(terminal);
-    if app.look != first_look {
-        Preferences::remember_look(app.look);
+    if app.look() != first_look {
+        Preferences::remember_look(app.look());
     }
-    let path = app.session.path.clone().unwrap_or_default();
-    if let Some(displaced) = app.session.displaced() {
-        let saved = app.session.rescue().about(&path)?;
-        warn(
-            &path,
-            [format!(
-                "{displaced}, so the book is saved as {}",
-                saved.display()
-            )],
-        );
-    }
-    if let Err(error) = app.session.close() {
-        let text = format!("the book is saved, but no backup could be made: {error}");
-        warn(&path, [text]);
-    }
+    close(app.into_session(), opened.is_for_raw_alone)?;
     Ok(ran?)
 }
 

@@ -34,6 +34,7 @@ pub fn doubts(out: &mut dyn Write, args: &DoubtArgs) -> Outcome {
     let src = &args.query.src;
     let viewing = ViewArgs {
         adjusted: args.adjusted,
+        accepted: args.accepted,
         ..ViewArgs::default()
     };
     let load = || Loaded::quietly(src, read(src)?, &viewing, None);

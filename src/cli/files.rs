@@ -91,7 +91,11 @@ fn merge_file(job: &Job, file: &Path, store: Option<&Store>, args: &ImportArgs) 
 
 /// Refuses a file whose content came earlier in the same command.
 fn refuse_repeat(record: &ImportRecord, earlier: &[ImportRecord]) -> Result<(), ImportError> {
-    match earlier.iter().find(|other| other.digest == record.digest) {
+    let is_same = |other: &&ImportRecord| {
+        let mut digests = other.digests.iter();
+        digests.any(|digest| record.digests.contains(digest))
+    };
+    match earlier.iter().find(is_same) {
         Some(same) => Err(ImportError::Again {
             name: same.name.clone(),
             first: same.first.0,
@@ -290,7 +294,7 @@ pub fn export(out: &mut dyn Write, args: &ExportArgs) -> Outcome {
     let export = Export {
         reporter: loaded.reporter(),
         paper: args.paper,
-        only: &args.points,
+        only: &loaded.names(&args.points),
     };
     deliver(out, args, |out| (format.write)(&export, out))
 }

@@ -6,6 +6,7 @@ mod doubts;
 mod failure;
 mod files;
 mod home;
+mod raw_book;
 mod reports;
 mod source;
 

@@ -3,14 +3,14 @@
 use super::args::{AdjustArgs, CornerArgs, ReportArgs, StakeArgs, ViewArgs};
 use super::failure::{About, Failure, Outcome, say};
 use super::home;
-use super::source::{Loaded, read, salvage};
-use crate::adjust::Options;
+use super::source::{Loaded, read, salvage, warn};
+use crate::adjust::{Accepted, Options};
 use crate::book::{Book, Draft, Verb};
 use crate::datum;
 use crate::export::{Export, Paper, full_list};
 use crate::gsdm::Geodetic;
 use crate::import::{ReadOptions, Source, Supplied, Typed};
-use crate::reduce::{CoordinateError, Job, QueryError, Stake};
+use crate::reduce::{CoordinateError, Job, QueryError, StakeTarget, Stationing};
 use crate::report::{Listing, Report, Reporter, crs_list, history, json};
 use crate::units::Length;
 use serde::Serialize;
@@ -155,11 +155,12 @@ pub fn area(out: &mut dyn Write, args: &CornerArgs) -> Outcome {
     let src = &args.query.src;
     let loaded = Loaded::open(src, &args.viewing)?;
     let reporter = loaded.reporter();
-    let area = reporter.view.area(&args.points).about(&src.path)?;
+    let corners = loaded.names(&args.points);
+    let area = reporter.view.area(&corners).about(&src.path)?;
     if args.query.json {
         return loaded.print_json(out, &area);
     }
-    print_report(out, &reporter.area(&args.points, &area).about(&src.path)?)
+    print_report(out, &reporter.area(&corners, &area).about(&src.path)?)
 }
 
 /// A length from the command line, in the output's unit unless it has a suffix. None is zero.
@@ -175,7 +176,10 @@ pub fn volume(out: &mut dyn Write, args: &CornerArgs, base: &Typed) -> Outcome {
     let loaded = Loaded::open(src, &args.viewing)?;
     let reporter = loaded.reporter();
     let base = typed_length(&reporter, Some(base));
-    let volume = reporter.view.volume(&args.points, base).about(&src.path)?;
+    let volume = reporter
+        .view
+        .volume(&loaded.names(&args.points), base)
+        .about(&src.path)?;
     if args.query.json {
         return loaded.print_json(out, &volume);
     }
@@ -186,7 +190,9 @@ pub fn alta(out: &mut dyn Write, args: &CornerArgs) -> Outcome {
     let src = &args.query.src;
     let loaded = Loaded::open(src, &args.viewing)?;
     let reporter = loaded.reporter();
-    let sides = reporter.view.precisions(&loaded.job.survey, &args.points);
+    let sides = reporter
+        .view
+        .precisions(&loaded.job.survey, &loaded.names(&args.points));
     let sides = sides.about(&src.path)?;
     if args.query.json {
         return loaded.print_json(out, &json::alta(&reporter, &sides));
@@ -194,59 +200,50 @@ pub fn alta(out: &mut dyn Write, args: &CornerArgs) -> Outcome {
     print_report(out, &reporter.alta(&sides))
 }
 
-/// A place to stake.
-struct Target {
-    name: String,
-    stake: Stake,
-}
-
-fn stake_target(reporter: &Reporter<'_>, args: &StakeArgs) -> Outcome<Target> {
-    let path = &args.query.src.path;
-    let (_, start) = reporter.view.find(&args.point).about(path)?;
-    let Some(toward) = &args.toward else {
-        return Ok(Target {
-            name: args.point.clone(),
-            stake: start.into(),
-        });
-    };
-    let (_, end) = reporter.view.find(toward).about(path)?;
-    let along = typed_length(reporter, args.station.as_ref());
-    let right = typed_length(reporter, args.offset.as_ref());
-    let system = &reporter.view.coordinates.system;
-    let on_line = system.on_line(start.into(), end.into(), along, right);
-    let Some(stake) = on_line.about(path)? else {
-        let why = "the two points are plumb, and make no line";
-        return Err(Failure::input(path, why));
-    };
-    let name = format!(
-        "{}-{toward} at {} offset {}",
-        args.point,
-        reporter.units.len(along),
-        reporter.units.len(right)
-    );
-    Ok(Target { name, stake })
+fn stake_target(reporter: &Reporter<'_>, args: &StakeArgs) -> StakeTarget {
+    StakeTarget {
+        point: args.point.clone(),
+        line: args.toward.clone().map(|toward| Stationing {
+            toward,
+            along: typed_length(reporter, args.station.as_ref()),
+            right: typed_length(reporter, args.offset.as_ref()),
+        }),
+    }
 }
 
 pub fn stake(out: &mut dyn Write, args: &StakeArgs) -> Outcome {
     let src = &args.query.src;
-    let loaded = Loaded::open(src, &ViewArgs::default())?;
+    let viewing = ViewArgs {
+        accepted: args.accepted,
+        ..ViewArgs::default()
+    };
+    let loaded = Loaded::open(src, &viewing)?;
+    if !args.accepted && Accepted::of(&loaded.job.book).is_some_and(|own| !own.is_stale()) {
+        let text = "this is from the unadjusted coordinates; --accepted takes those of the book's \
+                    accepted adjustment";
+        warn(&src.path, [text.to_owned()]);
+    }
     let reporter = loaded.reporter();
-    let survey = &loaded.job.survey;
-    let target = stake_target(&reporter, args)?;
+    let survey = &reporter.working_job().survey;
+    let target = stake_target(&reporter, args);
+    let stake = target.locate(reporter.view).about(&src.path)?;
     let unoriented = || {
         let why = "the last setup is not oriented, so there is nothing to stake from";
         Failure::input(&src.path, why)
     };
     let occupation = survey.occupations().last().ok_or_else(unoriented)?;
     let aim = survey
-        .aim(&loaded.job.book, occupation, target.stake)
+        .aim(&loaded.job.book, occupation, stake)
         .ok_or_else(unoriented)?;
     let station = reporter.view.name(occupation.setup.station);
     if args.query.json {
         let fields = json!({"station": station, "ha": aim.circle, "hd": aim.hd});
         return loaded.print_json(out, &fields);
     }
-    print_report(out, &reporter.stakeout(station, &target.name, &aim))
+    print_report(
+        out,
+        &reporter.stakeout(station, &target.name(reporter.units), &aim),
+    )
 }
 
 pub fn adjust(out: &mut dyn Write, args: &AdjustArgs) -> Outcome {

@@ -5,14 +5,14 @@ use super::doubts::warn_of;
 use super::failure::{About, Failure, Outcome, say_about};
 use super::home;
 use super::reports::print_json;
-use crate::adjust::{Accepted, Adjustment, Options, adjust};
+use crate::adjust::{Accepted, Adjustment, Holding, Options, adjust};
 use crate::book::Book;
 use crate::datum::CrsSpec;
 use crate::doubt::Doubts;
 use crate::import::{ReadOptions, Source};
 use crate::reduce::{Job, Warning};
-use crate::report::{Reporter, doubts_json};
-use crate::units::{LengthUnit, Units, count};
+use crate::report::{PointOrder, Reporter, doubts_json};
+use crate::units::{Directions, LengthUnit, Units, count};
 use std::io::Write;
 use std::path::Path;
 
@@ -94,7 +94,7 @@ fn accepted_options(path: &Path, book: &Book) -> Options {
     let Some(accepted) = Accepted::of(book) else {
         return Options::default();
     };
-    if accepted.stale {
+    if accepted.is_stale() || accepted.later > 0 {
         warn(path, [format!("{}; it is run again", accepted.describe())]);
     }
     accepted.options
@@ -114,8 +114,11 @@ fn adjust_and_warn(path: &Path, job: &Job, options: &Options) -> Outcome<Adjustm
 pub struct Loaded {
     pub job: Job,
     pub adjustment: Option<Adjustment>,
+    holding: Option<Holding>,
     pub doubts: Doubts,
     unit: Option<LengthUnit>,
+    directions: Option<Directions>,
+    order: PointOrder,
 }
 
 /// Any command's JSON, with the doubts.
@@ -164,12 +167,20 @@ impl Loaded {
         let adjustment = options
             .map(|options| adjust_and_warn(path, &job, &options))
             .transpose()?;
-        let doubts = Doubts::of(&job, adjustment.as_ref());
+        let holding = viewing.accepted.then(|| Holding::accepted(&job));
+        let holding = holding.transpose().about(path)?;
+        let doubts = match &holding {
+            Some(holding) => Doubts::of_holding(&job, holding),
+            None => Doubts::of(&job, adjustment.as_ref()),
+        };
         let mut loaded = Self {
             job,
             adjustment,
+            holding,
             doubts,
             unit: src.unit,
+            directions: src.directions,
+            order: src.sort,
         };
         loaded.choose_plane(src, viewing)?;
         Ok(loaded)
@@ -183,9 +194,10 @@ impl Loaded {
             let (_, fix) = self.reporter().view.find(name).about(path)?;
             beginning = Some((name, fix.xyz));
         }
-        let system = match &mut self.adjustment {
-            Some(adjustment) => &mut adjustment.coordinates.system,
-            None => &mut self.job.survey.coordinates.system,
+        let system = match (&mut self.holding, &mut self.adjustment) {
+            (Some(holding), _) => &mut holding.job.survey.coordinates.system,
+            (None, Some(adjustment)) => &mut adjustment.coordinates.system,
+            (None, None) => &mut self.job.survey.coordinates.system,
         };
         if let Some(crs) = &src.supplying.crs
             && let Ok(crs) = CrsSpec::parse(crs, Units::default())
@@ -203,8 +215,21 @@ impl Loaded {
         Self::of(src, read(src)?, viewing, None)
     }
 
+    /// The points that some words stand for, with runs spelled out.
+    pub fn names(&self, words: &[String]) -> Vec<String> {
+        self.job.book.names().expand(words)
+    }
+
     pub fn reporter(&self) -> Reporter<'_> {
-        let mut reporter = Reporter::of(&self.job, self.adjustment.as_ref()).knowing(&self.doubts);
+        let reporter = match &self.holding {
+            Some(holding) => Reporter::of_holding(&self.job, holding),
+            None => Reporter::of(&self.job, self.adjustment.as_ref()),
+        };
+        let mut reporter = Reporter {
+            directions: self.directions.unwrap_or(reporter.directions),
+            order: self.order,
+            ..reporter.knowing(&self.doubts)
+        };
         if let Some(unit) = self.unit {
             reporter.units.length = unit;
         }

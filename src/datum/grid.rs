@@ -4,7 +4,7 @@
 use super::CrsSpec;
 use super::area_of_use::AreaOfUse;
 use crate::gsdm::{Ellipsoid, Geodetic};
-use crate::units::{Angle, Length, LengthUnit, UnitError};
+use crate::units::{Angle, Length, LengthUnit, UnitError, Units};
 use proj_core::{
     CrsDef, GeographicCrsDef, LinearUnit, ProjectedCrsDef, ProjectionMethod, Transform,
 };
@@ -13,6 +13,24 @@ use proj_core::{
 const FAR: f64 = 2.5;
 /// Beyond this many it draws a warning.
 const NEAR: f64 = 0.25;
+
+fn plane_text(plane: Plane, units: Units) -> String {
+    format!("N {}, E {}", units.named(plane.n), units.named(plane.e))
+}
+
+impl GridError {
+    /// Has its message use these units.
+    pub fn show_in(&mut self, units: Units) {
+        if let Self::Outside {
+            plane: Some(plane),
+            place,
+            ..
+        } = self
+        {
+            *place = plane_text(*plane, units);
+        }
+    }
+}
 
 /// Why a system cannot be used, or cannot take a point.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -39,6 +57,8 @@ pub enum GridError {
     Projection(String),
     #[error("{place} is far outside the area of use of {system}; {hint}")]
     Outside {
+        /// The place, where that was given as a northing and an easting.
+        plane: Option<Plane>,
         place: String,
         system: String,
         hint: &'static str,
@@ -229,6 +249,7 @@ impl Grid {
         let hint = super::geoid::likely_slip(at, |other| !self.is_off_area(other))
             .unwrap_or("is it the right zone?");
         Err(GridError::Outside {
+            plane: None,
             place,
             system: self.name.clone(),
             hint,
@@ -244,7 +265,8 @@ impl Grid {
         }
         let slip = self.likely_slip(plane);
         Err(GridError::Outside {
-            place: format!("N {:.3} m, E {:.3} m", plane.n.metres(), plane.e.metres()),
+            plane: Some(plane),
+            place: plane_text(plane, Units::default()),
             system: self.name.clone(),
             hint: slip.unwrap_or("is it the right zone, and are these grid coordinates?"),
         })

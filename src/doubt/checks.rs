@@ -213,13 +213,20 @@ fn has_no_weight(book: &Book, entry: EntryNo) -> bool {
 
 /// A least-squares adjustment that passes has tested all that has weight, and better than the
 /// checks along one route can.
-pub(super) fn doubts(job: &Job, adjustment: Option<&Adjustment>) -> Vec<Doubt> {
+///
+/// Only the entries before `until` are looked at, if that is given.
+pub(super) fn doubts(
+    job: &Job,
+    adjustment: Option<&Adjustment>,
+    until: Option<EntryNo>,
+) -> Vec<Doubt> {
     let book = &job.book;
     let passes = adjustment
         .is_some_and(|adjustment| adjustment.statistics.is_some() && adjustment.doubt.is_none());
     let has_standard = book.book_settings().standard != Standard::ChiSquare;
     let suspects = job.survey.suspects(book, |entry| {
-        !passes || has_standard || has_no_weight(book, entry)
+        let is_untested = !passes || has_standard || has_no_weight(book, entry);
+        is_untested && until.is_none_or(|until| entry < until)
     });
     if suspects.is_empty() {
         return Vec::new();

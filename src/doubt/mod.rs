@@ -5,13 +5,14 @@
 
 mod booked;
 mod checks;
+mod grid_fit;
 mod pending;
 mod settings;
 
 pub use booked::stored;
 pub use pending::pending;
 
-use crate::adjust::Adjustment;
+use crate::adjust::{Adjustment, Holding};
 use crate::book::{DoubtKind, EntryNo};
 use crate::reduce::{Job, Warning};
 
@@ -83,6 +84,24 @@ fn of_adjustment(job: &Job, adjustment: &Adjustment, last: EntryNo) -> Option<Do
 impl Doubts {
     /// The doubts on a job's reduced coordinates, or on those of an adjustment of it.
     pub fn of(job: &Job, adjustment: Option<&Adjustment>) -> Self {
+        let coordinates = adjustment.map_or(&job.survey.coordinates, |own| &own.coordinates);
+        let mut found = checks::doubts(job, adjustment, None);
+        found.extend(pending::doubts(job, adjustment));
+        found.extend(grid_fit::doubts(&job.book, coordinates));
+        Self::with_the_rest(job, adjustment, found)
+    }
+
+    /// The doubts on an adjustment that holds, and on the work that has been built on it.
+    pub fn of_holding(job: &Job, holding: &Holding) -> Self {
+        let adjustment = Some(&*holding.adjustment);
+        let mut found = checks::doubts(job, adjustment, Some(holding.until));
+        found.extend(checks::doubts(&holding.job, None, None));
+        found.extend(pending::doubts(&holding.job, None));
+        found.extend(grid_fit::doubts(&job.book, &holding.job.survey.coordinates));
+        Self::with_the_rest(job, adjustment, found)
+    }
+
+    fn with_the_rest(job: &Job, adjustment: Option<&Adjustment>, mut all: Vec<Doubt>) -> Self {
         let book = &job.book;
         let last_observation = || {
             book.records()
@@ -97,7 +116,6 @@ impl Doubts {
             ))
         };
 
-        let mut all = checks::doubts(job, adjustment);
         all.extend(job.survey.findings(book).iter().filter_map(of_warning));
         if let Some(adjustment) = adjustment {
             all.extend(of_adjustment(job, adjustment, last_observation()));
@@ -105,7 +123,7 @@ impl Doubts {
         }
         all.extend(settings::doubts(job));
         all.extend(booked::doubts(job));
-        all.extend(pending::doubts(job, adjustment));
+
         all.sort_by(|a, b| {
             let size = |doubt: &Doubt| doubt.size.unwrap_or_default();
             a.kind

@@ -2,7 +2,7 @@
 //! labels on layers of their own.
 
 use super::{Drawn, Export, Written, have_heights};
-use crate::report::{Plot, Reporter, round_down};
+use crate::report::{Plot, Reporter, Spot, Stroke, round_down};
 use crate::units::{LengthUnit, count, fixed, printable};
 use encoding_rs::WINDOWS_1252;
 use std::collections::BTreeSet;
@@ -11,6 +11,8 @@ use std::io::{Result, Write};
 
 const LONGEST_TEXT: usize = 250;
 const LABELS: [&str; 4] = ["LABEL-NAME", "LABEL-ELEV", "LABEL-DESC", "NOTES"];
+
+const TRAVERSE: &str = "2D-TRAVERSE";
 
 /// The flags of a polyline and of its vertices.
 const CLOSED: u8 = 1;
@@ -182,6 +184,13 @@ impl Dxf<'_> {
         self.groups(&[(0, &"SEQEND"), (8, &layer)])
     }
 
+    /// A line of the traverse, in plan.
+    fn leg(&mut self, ends: [Spot; 2]) -> Result<()> {
+        let [[x, y], [to_x, to_y]] = ends.map(|end| end.map(|metres| metres / self.unit.metres()));
+        self.entity("LINE", TRAVERSE, Place { x, y, z: None })?;
+        self.groups(&[(11, &fixed(to_x, 4)), (21, &fixed(to_y, 4))])
+    }
+
     fn header(&mut self) -> Result<()> {
         let units = match self.unit {
             LengthUnit::Metre => 6,
@@ -251,7 +260,14 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let of_lines = lines
         .iter()
         .map(|(line, vertices)| layer_of(line.layer(), have_heights(vertices)));
-    let layers = of_points.chain(of_lines).chain(LABELS.map(layer)).collect();
+    let is_leg = |(stroke, _): &&(Stroke, _)| *stroke == Stroke::Traverse && export.only.is_empty();
+    let legs = plot.lines.iter().filter(is_leg);
+    let legs: Vec<[Spot; 2]> = legs
+        .filter_map(|(_, ends)| ends[..].try_into().ok())
+        .collect();
+    let of_legs = legs.first().map(|_| TRAVERSE.to_owned());
+    let layers = of_points.chain(of_lines).chain(of_legs);
+    let layers = layers.chain(LABELS.map(layer)).collect();
     let text_metres = plot.scale_for([300.0; 2]).max(0.05);
     let mut dxf = Dxf {
         out,
@@ -270,6 +286,9 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
             line.closed,
             vertices,
         )?;
+    }
+    for ends in legs {
+        dxf.leg(ends)?;
     }
     let [west, south] = plot.low.map(|metres| metres / unit.metres());
     let corner = Place {

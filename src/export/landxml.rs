@@ -3,7 +3,7 @@
 use super::xml::{DECLARATION, comment, escaped};
 use super::{Drawn, Export, ExportError, Written, vertices};
 use crate::reduce::CoordinateSystem;
-use crate::units::{LengthUnit, fixed};
+use crate::units::{LengthUnit, Units, fixed};
 use itertools::Itertools;
 use std::io::{self, Write};
 
@@ -35,10 +35,10 @@ fn write_units(unit: LengthUnit, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "<Units><{units} {ANGLES}/></Units>")
 }
 
-fn write_system(system: &CoordinateSystem, out: &mut dyn Write) -> io::Result<()> {
+fn write_system(system: &CoordinateSystem, units: Units, out: &mut dyn Write) -> io::Result<()> {
     let plane = escaped(&system.describe_plane());
     let datum = escaped(&system.describe_datum());
-    let heights = escaped(&system.describe_heights());
+    let heights = escaped(&system.describe_heights(units));
     write!(out, r#"<CoordinateSystem desc="{plane}""#)?;
     if let Some(grid) = &system.grid
         && let Some(code) = grid.epsg
@@ -122,7 +122,11 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         writeln!(out, "{}", comment(&doubts))?;
     }
     write_units(export.reporter.units.length, out)?;
-    write_system(&export.reporter.view.coordinates.system, out)?;
+    write_system(
+        &export.reporter.view.coordinates.system,
+        export.reporter.units,
+        out,
+    )?;
     write_project(export, out)?;
     write_points(export, out)?;
     write_lines(export, out)?;

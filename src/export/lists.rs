@@ -3,8 +3,8 @@
 
 use super::{Export, Written};
 use crate::book::Key;
-use crate::reduce::Point;
-use crate::units::{Length, printable, push_fixed};
+use crate::reduce::{Point, QueryError};
+use crate::units::{Length, count, printable, push_fixed};
 use std::io::Write;
 
 /// What a spreadsheet takes for the start of a formula.
@@ -101,8 +101,17 @@ impl Export<'_> {
     ) -> Written {
         comments(preamble, out)?;
         writeln!(out, "point,{header},description")?;
+        self.rows(self.points(), out, figures)
+    }
+
+    fn rows(
+        &self,
+        points: impl Iterator<Item = Result<Point, QueryError>>,
+        out: &mut dyn Write,
+        figures: impl Fn(&mut String, &Point),
+    ) -> Written {
         let mut row = String::new();
-        for point in self.points() {
+        for point in points {
             let point = point?;
             row.clear();
             push_text(&mut row, self.reporter.view.name(point.id));
@@ -133,6 +142,26 @@ pub(super) fn pnezd(export: &Export<'_>, out: &mut dyn Write) -> Written {
     export.list(export.preamble(), header, out, |row, point| {
         export.push_lengths(row, point.north_east_elev());
     })
+}
+
+/// PNEZD with no heading at all, for CAD programs that would take one for a point. It has no room
+/// to say what its figures are, so the cautions do.
+pub(super) fn bare(export: &Export<'_>, out: &mut dyn Write) -> Written {
+    let points = export.drawn().map(|drawn| Ok(drawn?.point));
+    export.rows(points, out, |row, point| {
+        export.push_lengths(row, point.north_east_elev());
+    })?;
+    let [plane, _] = export.reporter.frame();
+    let mut cautions = vec![format!("the list does not say what it holds: {plane}")];
+    let doubts = export.reporter.doubts().open.len();
+    if doubts > 0 {
+        cautions.push(format!(
+            "it cannot carry the {}",
+            count(doubts, "open doubt")
+        ));
+    }
+    cautions.extend(export.left_out_of_plan());
+    Ok(cautions)
 }
 
 pub(super) fn penzd(export: &Export<'_>, out: &mut dyn Write) -> Written {

@@ -78,7 +78,7 @@ pub struct Format {
     pub write: fn(&Export<'_>, &mut dyn Write) -> Written,
 }
 
-pub static FORMATS: [Format; 14] = [
+pub static FORMATS: [Format; 15] = [
     Format {
         name: "notes",
         extension: "notes",
@@ -114,6 +114,11 @@ pub static FORMATS: [Format; 14] = [
         name: "penzd",
         extension: "penzd",
         write: lists::penzd,
+    },
+    Format {
+        name: "bare",
+        extension: "txt",
+        write: lists::bare,
     },
     Format {
         name: "latlon",
@@ -236,7 +241,8 @@ impl<'a> Export<'a> {
     fn points(&self) -> Box<dyn Iterator<Item = Result<Point, QueryError>> + 'a> {
         let view = self.reporter.view;
         if self.only.is_empty() {
-            Box::new(view.points())
+            let listed = self.reporter.listed().into_iter();
+            Box::new(listed.map(move |(place, _)| view.point_at(place)))
         } else {
             Box::new(self.only.iter().map(move |name| view.point(name)))
         }

@@ -153,6 +153,17 @@ impl Frame {
         self.0.column(2).into()
     }
 
+    pub fn north(&self) -> DeltaXyz {
+        DeltaXyz(self.0.column(1).into())
+    }
+
+    /// The frame whose north has this azimuth in this one.
+    pub fn turned(self, azimuth: Angle) -> Self {
+        let axis = |unit: Vector3<f64>| self.0 * Enu(unit).turned(azimuth).0;
+        let axes = [Vector3::x(), Vector3::y(), Vector3::z()];
+        Self(Matrix3::from_columns(&axes.map(axis)))
+    }
+
     pub fn to_ecef(self, local: Enu) -> DeltaXyz {
         DeltaXyz(self.0 * local.0)
     }

@@ -9,6 +9,7 @@ mod inverse;
 mod loci;
 mod polar;
 mod propagation;
+mod rigid;
 mod volume;
 
 pub use area::{AreaError, plane_area};
@@ -19,4 +20,5 @@ pub use inverse::Inverse;
 pub use loci::{Locus, Spot, azimuth_of, best_fit, crossings};
 pub use polar::{EARTH_RADIUS, Polar, PolarGradients};
 pub use propagation::{Joint, NodeId, Propagation, Reference, Term, shot_partials, widen};
+pub use rigid::{Pair, RigidFit};
 pub use volume::{VolumeError, net_volume};

@@ -147,6 +147,21 @@ fn unstated_units(own: &Book, book: Units) -> Option<String> {
     })
 }
 
+fn refuse_repeat(source: &Source, store: &Store, book: &Book) -> Result<(), ImportError> {
+    for digest in &source.digests {
+        if let Some(earlier) = store.imported(*digest)?
+            && earlier.stands_in(book)
+        {
+            return Err(ImportError::Again {
+                name: earlier.name,
+                first: earlier.first.0,
+                last: earlier.last.0,
+            });
+        }
+    }
+    Ok(())
+}
+
 /// Appends a file to a job. `store` is the book's, if it exists yet.
 pub fn merge(
     job: &Job,
@@ -154,17 +169,8 @@ pub fn merge(
     store: Option<&Store>,
     joining: &Joining,
 ) -> Result<Merged, ImportError> {
-    let earlier = store
-        .map(|store| store.imported(source.digest))
-        .transpose()?
-        .flatten();
-    if let Some(earlier) = earlier.filter(|earlier| !joining.again && earlier.stands_in(&job.book))
-    {
-        return Err(ImportError::Again {
-            name: earlier.name,
-            first: earlier.first.0,
-            last: earlier.last.0,
-        });
+    if let Some(store) = store.filter(|_| !joining.again) {
+        refuse_repeat(&source, store, &job.book)?;
     }
     let own = Book::new(source.entries.clone())?;
     if let Some(key) = job.book.book_settings().conflict(own.book_settings()) {
@@ -238,7 +244,7 @@ pub fn merge(
     let first = EntryNo::from_index(job.book.len());
     let last = EntryNo(merged.book.len() as u32);
     let record = ImportRecord {
-        digest: source.digest,
+        digests: source.digests,
         name: account.file.clone(),
         first,
         last,

@@ -42,7 +42,9 @@ pub struct Source {
     pub stamps: Vec<String>,
     /// Whether it is a raw file, and so not word for word what the entries say.
     pub raw: bool,
-    digest: [u8; 32],
+    /// Of its entries; and of a raw file's text, since its entries depend on the book that it
+    /// joins. Empty unless it is to join one.
+    digests: Vec<[u8; 32]>,
 }
 
 /// What a file is read with.
@@ -91,6 +93,11 @@ fn cautions(file: &Book) -> impl Iterator<Item = (u32, String)> {
         .into_iter()
         .unique_by(|caution| caution.text.clone());
     distinct.map(|caution| (file.entry(caution.entry).line(), caution.text))
+}
+
+fn digest_of(lines: impl Iterator<Item = impl AsRef<[u8]>>) -> [u8; 32] {
+    let add = |hash: Sha256, line| hash.chain_update(line).chain_update("\n");
+    lines.fold(Sha256::new(), add).finalize().into()
 }
 
 impl Source {
@@ -196,6 +203,11 @@ impl Source {
             raw: format.is_some(),
             ..Self::of(entries, shelf, account, options)
         };
+        if source.raw && options.joining.is_some() {
+            let supplied = format!("{:?}", options.supplied);
+            let lines = decoded.text.lines().chain([supplied.as_str()]);
+            source.digests.push(digest_of(lines));
+        }
         let found = &source.account;
         let starts = source.entries.iter().any(|entry| {
             matches!(
@@ -234,16 +246,8 @@ impl Source {
         account.struck = with(|verb| verb == Verb::Strike);
         account.vectors = with(|verb| matches!(verb, Verb::Gnss | Verb::Leg));
         account.points = with(|verb| verb == Verb::Control);
-        let digest = match options.joining {
-            Some(_) => entries
-                .iter()
-                .fold(Sha256::new(), |hash, entry| {
-                    hash.chain_update(entry.brief()).chain_update("\n")
-                })
-                .finalize()
-                .into(),
-            None => [0; 32],
-        };
+        let of_entries = |_| digest_of(entries.iter().map(Entry::brief));
+        let digests = Vec::from_iter(options.joining.map(of_entries));
         // A supplied grid says what plane control is on, where nothing else does.
         let states = |entries: &[Entry]| {
             entries.iter().any(|entry| {
@@ -280,7 +284,7 @@ impl Source {
             account,
             stamps: Vec::new(),
             raw: false,
-            digest,
+            digests,
         }
     }
 

@@ -119,6 +119,7 @@ impl Controls {
                 }
                 Record::Inert
                 | Record::Origin(_)
+                | Record::GridPoint(_)
                 | Record::Setup(_)
                 | Record::Pointing(_)
                 | Record::Link(_)

@@ -29,7 +29,7 @@ pub struct SightMean {
 /// The errors of centring a target and of its height. Doubt about refraction over `distance` is an
 /// error of height too.
 pub fn target_errors(book: &Book, sight: &Sight, distance: Length) -> CovEnu {
-    let settings = book.settings_at(sight.first());
+    let settings = book.settings_of(sight.first());
     let refraction = Zenith::height_effect(settings.sig_refraction, distance);
     let height = Length::from_variance(settings.sig_hr.squared() + refraction.squared());
     CovEnu::upright(settings.sig_target, height)
@@ -205,7 +205,7 @@ impl Occupation {
         }
         let counts = |pointing: &Pointing| !skipped(pointing).horizontal;
         let direction = self.mean_direction(book, sight, self.rounds.len(), counts);
-        let mut readings = means.readings(book.settings_at(sight.first()).refraction);
+        let mut readings = means.readings(book.settings_of(sight.first()).refraction);
         readings.ha = direction
             .mean
             .value()

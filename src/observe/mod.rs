@@ -28,6 +28,7 @@ pub use orientation::{CircleUse, Orientation, azimuth_marks};
 pub use readings::{Observation, Readings, ResolvedPointing};
 
 use crate::book::{Book, EntryNo, Record};
+use itertools::Itertools;
 
 /// A book's observations. The values stay in the book; this holds how they hang together.
 #[derive(Debug, Clone, Default)]
@@ -60,32 +61,38 @@ impl Observations {
         self.links.truncate(self.links.partition_point(is_kept));
         self.sames.truncate(self.sames.partition_point(is_kept));
 
+        let late = book.late_pointings().iter();
+        let mut late = late.map(|late| (late.setup, late.entry)).into_group_map();
         let mut open = None;
         let mut pointings = Vec::new();
         for number in book.numbers().skip(from) {
             match book.record(number) {
                 Record::Setup(_) => {
-                    self.close(book, open.replace(number), &pointings);
-                    pointings.clear();
+                    self.close(book, open.replace(number), &mut pointings);
+                    pointings = late.remove(&number).unwrap_or_default();
                 }
-                Record::Pointing(pointing) if pointing.setup.is_some() => pointings.push(number),
+                Record::Pointing(pointing) if pointing.setup.is_some() && !book.is_late(number) => {
+                    pointings.push(number);
+                }
                 Record::Link(_) | Record::Plan(_) => self.links.push(number),
                 Record::Same { .. } => self.sames.push(number),
                 Record::Pointing(_)
                 | Record::Inert
                 | Record::Origin(_)
+                | Record::GridPoint(_)
                 | Record::Control(_)
                 | Record::Approx(_)
                 | Record::Benchmark { .. }
                 | Record::Correlate { .. } => {}
             }
         }
-        self.close(book, open, &pointings);
+        self.close(book, open, &mut pointings);
         self.aliases = Aliases::of(book, &self.sames, &self.control);
     }
 
     /// Adds the occupation that began at `setup`.
-    fn close(&mut self, book: &Book, setup: Option<EntryNo>, pointings: &[EntryNo]) {
+    fn close(&mut self, book: &Book, setup: Option<EntryNo>, pointings: &mut [EntryNo]) {
+        pointings.sort_unstable();
         let before = self.occupations.last();
         let occupation = setup.and_then(|setup| Occupation::new(book, setup, pointings, before));
         self.occupations.extend(occupation);

@@ -109,7 +109,7 @@ impl Occupation {
 
     /// The settings under which it was observed: those at its first pointing.
     pub fn settings<'a>(&self, book: &'a Book) -> &'a Settings {
-        book.settings_at(self.sights.first().map_or(self.entry, Sight::first))
+        book.settings_of(self.sights.first().map_or(self.entry, Sight::first))
     }
 
     /// The errors of centring the instrument and measuring its height.

@@ -133,7 +133,7 @@ impl<'a> ResolvedPointing<'a> {
             }
             _ => ha,
         };
-        let refraction = book.settings_at(entry).refraction;
+        let refraction = book.settings_of(entry).refraction;
         let mut readings = Readings {
             ha: reading.ha.map(in_face_one),
             zenith: reading

@@ -4,6 +4,7 @@
 //! from where that point stands, so that the position misclosure does not leak into the angle.
 
 use super::check::{Check, CheckSource, Miss, ObservedPosition};
+use super::survey::Task;
 use super::{Fix, Station, Survey};
 use crate::book::{Book, PointId};
 use crate::gsdm::{Ecef, Polar};
@@ -41,7 +42,7 @@ impl Survey {
         from: PointId,
     ) -> Option<ClosingAngle> {
         let (after, points_before) = match check.source {
-            CheckSource::Sight(_) => (check.entry, check.points_before),
+            CheckSource::Sight(sight) => (self.turn_of(Task::Sight(sight)), check.points_before),
             CheckSource::Same(alias) => (
                 self.coordinates.fix(alias)?.entry,
                 self.coordinates.rank(alias)?,

@@ -327,6 +327,13 @@ impl Survey {
         self.sight_checks(book, |sight| self.sight_at(sight).backsight)
     }
 
+    pub fn backsights_from(&self, book: &Book, setup: EntryNo) -> Vec<SightCheck> {
+        let is_own = |sight: SightId| self.occupations()[sight.setup].entry == setup;
+        self.sight_checks(book, |sight| {
+            is_own(sight) && self.sight_at(sight).backsight
+        })
+    }
+
     /// The checks made from one setup, by backsight or foresight.
     pub fn checks_from(&self, book: &Book, setup: EntryNo) -> Vec<SightCheck> {
         self.sight_checks(book, |sight| self.occupations()[sight.setup].entry == setup)

@@ -1,11 +1,13 @@
 //! Closures: loops, link traverses and GNSS loops.
 
 use super::check::{Check, CheckSource, Miss};
-use super::{Fix, Survey};
+use super::survey::{SightId, Task};
+use super::{Fix, SightCheck, Survey};
 use crate::book::{Book, EntryNo, Parts, PointId};
 use crate::gsdm::{CovEnu, Ecef, Enu};
 use crate::units::{Angle, Length};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 
 /// How a route closes on a point that already stands.
@@ -45,6 +47,23 @@ impl Closure {
 
     pub fn legs(&self) -> usize {
         self.outward.len() + self.back.len() - 1
+    }
+
+    /// The sight to the known line of its closing angle.
+    fn closing_sight(&self) -> Option<SightId> {
+        let angle = self.closing_angle.filter(|_| self.angular.is_some())?;
+        Some(SightId {
+            setup: angle.setup,
+            place: angle.ahead,
+        })
+    }
+
+    /// The sight that makes it, if its route is only that line, or that line there and back.
+    fn lone_sight(&self) -> Option<SightId> {
+        match self.source {
+            CheckSource::Sight(sight) if self.legs() <= 2 => Some(sight),
+            _ => None,
+        }
     }
 
     /// East, north and up, each only where it was measured.
@@ -171,11 +190,43 @@ impl Survey {
         )
     }
 
-    /// Every closure, in the order in which it was made.
-    pub fn closures<'a>(&'a self, book: &'a Book) -> impl DoubleEndedIterator<Item = Closure> + 'a {
-        self.checks
+    /// Every closure, in the order in which it was made. The sight that turns a traverse's closing
+    /// angle is part of that closure, and makes no second one.
+    pub fn closures(&self, book: &Book) -> impl DoubleEndedIterator<Item = Closure> + use<> {
+        let all = self
+            .checks
             .iter()
+            .filter_map(|check| self.closure(book, check));
+        let mut all = all.collect_vec();
+        let traverses = all.iter().filter(|closure| closure.legs() > 2);
+        let closing: FxHashSet<SightId> = traverses.filter_map(Closure::closing_sight).collect();
+        all.retain(|closure| {
+            closure
+                .lone_sight()
+                .is_none_or(|own| !closing.contains(&own))
+        });
+        all.into_iter()
+    }
+
+    /// How the distance and the height of a closure's closing sight agree with the known line.
+    pub fn closing_check(&self, book: &Book, closure: &Closure) -> Option<SightCheck> {
+        let sight = closure.closing_sight()?;
+        self.compare(book, sight, self.sight_at(sight).target, Parts::BOTH)
+    }
+
+    /// The closure itself; or, if it is only the closing angle of a traverse, that traverse's.
+    fn whole_of(&self, book: &Book, closure: Closure) -> Closure {
+        let Some(sight) = closure.lone_sight() else {
+            return closure;
+        };
+        let station = self.occupations()[sight.setup].setup.station;
+        let aliases = &self.observations.aliases;
+        let on_station = |check: &&Check| aliases.are_one(check.point, station);
+        let candidates = self.checks.iter().rev().filter(on_station);
+        candidates
             .filter_map(|check| self.closure(book, check))
+            .find(|whole| whole.legs() > 2 && whole.closing_sight() == Some(sight))
+            .unwrap_or(closure)
     }
 
     /// The closure that an entry takes part in.
@@ -186,16 +237,16 @@ impl Survey {
                 check.entry == entry
             }
         };
-        self.closure(book, self.checks.iter().rfind(takes_part)?)
+        let closure = self.closure(book, self.checks.iter().rfind(takes_part)?)?;
+        Some(self.whole_of(book, closure))
     }
 
     /// The entry at which a closure counts as made. For a `same`, that is where its point was shot.
     fn made_at(&self, check: &Check) -> Option<EntryNo> {
         match check.source {
             CheckSource::Sight(_) if self.is_backsight(check) => None,
-            CheckSource::Sight(_) | CheckSource::Link(_) | CheckSource::Plan { .. } => {
-                Some(check.entry)
-            }
+            CheckSource::Sight(sight) => Some(self.turn_of(Task::Sight(sight))),
+            CheckSource::Link(_) | CheckSource::Plan { .. } => Some(check.entry),
             CheckSource::Same(alias) => Some(self.coordinates.fix(alias)?.entry),
         }
     }

@@ -4,10 +4,10 @@ use super::correlated::CorrelatedControl;
 use super::survey::Premises;
 use super::{
     Basis, CoordinateError, CoordinateSystem, Coordinates, Fix, HeightDatum, Provenance,
-    ReduceError, Warning, correlated_groups,
+    ReduceError, Settled, Warning, correlated_groups,
 };
 use crate::book::{Book, Control, DoubtKind, EntryNo, PointId, Position, Record, Stated};
-use crate::gsdm::{CovEnu, CovXyz, Ecef, Propagation, widen};
+use crate::gsdm::{CovEnu, CovXyz, Ecef, NodeId, Propagation, widen};
 use crate::observe::{ControlPoint, Controls};
 use crate::units::Length;
 use rustc_hash::FxHashMap;
@@ -17,12 +17,19 @@ use std::sync::Arc;
 const HIGHEST: f64 = 9000.0;
 
 /// What is odd about where a control point has landed.
-fn oddity(system: &CoordinateSystem, control: &Stated<&Control>, xyz: Ecef) -> Option<String> {
+fn oddity(
+    book: &Book,
+    system: &CoordinateSystem,
+    control: &Stated<&Control>,
+    xyz: Ecef,
+) -> Option<String> {
     let at = system.ellipsoid.geodetic(xyz);
-    let height = at.h.metres();
-    if height.abs() > HIGHEST {
+    if at.h.metres().abs() > HIGHEST {
+        let unit = book.units().length;
         return Some(format!(
-            "is {height:.0} m from the ellipsoid; is the unit right?"
+            "is {:.0} {} from the ellipsoid; is the unit right?",
+            at.h.in_unit(unit),
+            unit.name()
         ));
     }
     let grid = system.grid.as_ref().filter(|grid| grid.is_off_area(at))?;
@@ -55,6 +62,18 @@ struct Placed {
     entry: EntryNo,
     xyz: Ecef,
     height: HeightDatum,
+}
+
+impl Placed {
+    fn fix(&self, node: NodeId) -> Fix {
+        Fix {
+            xyz: self.xyz,
+            node,
+            entry: self.entry,
+            provenance: Provenance::Control,
+            height: self.height,
+        }
+    }
 }
 
 /// Where a point stands whose plan position is `in_plan`, and whether its height is stated.
@@ -142,6 +161,35 @@ pub(super) struct ControlPlan<'a> {
     pub is_used: bool,
 }
 
+/// Adjusted coordinates, with whatever control the book has gained since. `system` is the book's
+/// own, as it is now.
+pub(super) fn add_to_settled(
+    book: &Book,
+    plan: &ControlPlan<'_>,
+    system: &CoordinateSystem,
+    settled: &Settled,
+) -> Result<Coordinates, ReduceError> {
+    let mut coordinates = settled.coordinates.clone();
+    coordinates.settle();
+    coordinates.system.show_like(system);
+    for control in plan.controls.all() {
+        let is_new = coordinates.fix(control.point).is_none();
+        let Some(stated) = control.in_plan(book).filter(|_| is_new) else {
+            continue;
+        };
+        let system = &coordinates.system;
+        let placed = match placed(book, system, control, &stated, plan.premises) {
+            Ok(Some(placed)) => placed,
+            Ok(None) | Err(CoordinateError::FarFromSite) => continue,
+            Err(cause) => return Err(cause.at(book, stated.entry)),
+        };
+        let cov = covariance_of_control(book, system, control, placed.xyz);
+        let node = coordinates.errors.independent(cov);
+        coordinates.place(placed.point, placed.fix(node));
+    }
+    Ok(coordinates)
+}
+
 /// Coordinates that hold the book's control in plan, but for the points freed, and nothing else.
 pub(super) fn place(
     book: &Book,
@@ -179,7 +227,7 @@ pub(super) fn place(
             Err(cause) => return Err(cause.at(book, stated.entry)),
         };
         let name = book.name(control.point);
-        if let Some(oddity) = oddity(&system, &stated, placed.xyz) {
+        if let Some(oddity) = oddity(book, &system, &stated, placed.xyz) {
             warnings.push(
                 Warning::at(stated.entry, format!("{name} {oddity}")).doubting(DoubtKind::Unit),
             );
@@ -197,28 +245,14 @@ pub(super) fn place(
     let correlated = Arc::new(CorrelatedControl::new(groups));
     let errors = Propagation::over(correlated.clone());
     let mut coordinates = Coordinates::new(system, errors, Basis::Reduced);
-    for Placed {
-        point,
-        entry,
-        xyz,
-        height,
-    } in standing
-    {
+    for placed in standing {
+        let point = placed.point;
         let cov = covariances.get(&point).copied().unwrap_or_default();
         let node = match correlated.number_of(point) {
             Some(number) => coordinates.errors.member(number, widen(cov.0)),
             None => coordinates.errors.independent(cov),
         };
-        coordinates.place(
-            point,
-            Fix {
-                xyz,
-                node,
-                entry,
-                provenance: Provenance::Control,
-                height,
-            },
-        );
+        coordinates.place(point, placed.fix(node));
     }
     Ok(coordinates)
 }

@@ -1,7 +1,7 @@
 //! Where every point stands and how well it is known, whether by reduction or by adjustment.
 
-use super::CoordinateSystem;
 use super::elevations::BenchmarkFit;
+use super::{CoordinateSystem, GridFit};
 use crate::book::{EntryNo, PointId};
 use crate::gsdm::{Ecef, Ellipsoid, Enu, Geodetic, NodeId, Propagation};
 use crate::observe::StatedHeight;
@@ -110,6 +110,8 @@ pub struct Coordinates {
     pub system: CoordinateSystem,
     pub errors: Propagation,
     pub basis: Basis,
+    /// How they agree with the book's `grid` lines.
+    pub grid_fit: Option<GridFit>,
     pub(super) benchmarks: BenchmarkFit,
     fixes: Vec<(PointId, Fix)>,
     /// Each point's place in `fixes`, counted from 1.
@@ -126,6 +128,7 @@ impl Coordinates {
             system,
             errors,
             basis,
+            grid_fit: None,
             benchmarks: BenchmarkFit::default(),
             fixes: Vec::new(),
             ranks: Vec::new(),
@@ -227,6 +230,15 @@ impl Coordinates {
     pub fn relocate(&mut self, to: impl Fn(PointId) -> Option<Ecef>) {
         for (id, fix) in &mut self.fixes {
             fix.xyz = to(*id).unwrap_or(fix.xyz);
+        }
+    }
+
+    /// Has every point stand by itself, so that no route runs back through it.
+    pub(super) fn settle(&mut self) {
+        for (_, fix) in &mut self.fixes {
+            if !fix.is_control() {
+                fix.provenance = Provenance::Adjusted;
+            }
         }
     }
 

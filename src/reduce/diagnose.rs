@@ -266,6 +266,7 @@ impl Inquiry<'_> {
         let all: Vec<(EntryNo, bool)> = all.sorted().collect();
         let shares = |(entry, is_doubtful): &(EntryNo, bool)| {
             *is_doubtful
+                && !book.is_late(*entry)
                 && book
                     .pointing(*entry)
                     .is_some_and(|pointing| pointing.hr == Some(booked))

@@ -51,7 +51,10 @@ pub struct ReduceError {
 
 impl CoordinateError {
     /// This fault, as met by an entry.
-    pub fn at(self, book: &Book, entry: EntryNo) -> ReduceError {
+    pub fn at(mut self, book: &Book, entry: EntryNo) -> ReduceError {
+        if let Self::Grid(cause) = &mut self {
+            cause.show_in(book.units());
+        }
         ReduceError {
             place: book.place(entry),
             cause: self,
@@ -107,6 +110,8 @@ pub enum QueryError {
     NoHeight(String),
     #[error("{0}: {1}")]
     Coordinate(String, CoordinateError),
+    #[error("the two points are plumb, and make no line")]
+    Plumb,
     #[error("name at least {0} different points")]
     TooFew(usize),
     #[error("{0} and {1} are in the same place; leave one out")]

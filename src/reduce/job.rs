@@ -1,9 +1,11 @@
 //! A book together with its survey, kept in step as entries are added.
 
-use super::{Fix, ReduceError, Start, Survey, View};
-use crate::book::{Book, BookError, Bookmark, Effect, Entry};
+use super::{Fix, ReduceError, Settled, Start, Survey, View};
+use crate::book::{Book, BookError, Bookmark, Effect, Entry, EntryNo, Key, PointId};
 use crate::datum::GeoidShelf;
 use crate::gsdm::Enu;
+use crate::observe::{Occupation, Sight};
+use std::sync::Arc;
 
 /// Why entries were refused.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -64,17 +66,58 @@ impl Job {
         Self::of(Book::new(entries)?, shelf)
     }
 
-    pub fn of(book: Book, shelf: GeoidShelf) -> Result<Self, JobError> {
+    pub fn of(mut book: Book, shelf: GeoidShelf) -> Result<Self, JobError> {
+        /// The geoid and the site's height bear on a fit only slightly, so it settles in two.
+        const MOST_FITS: usize = 5;
+        let mut survey = Survey::of(&book, &shelf, &Start::default())?;
+        for _ in 0..MOST_FITS {
+            match &survey.coordinates.grid_fit {
+                Some(fit) if !fit.is_met_by(book.placement().copied()) => {
+                    book.place_site(fit.placement);
+                    survey = Survey::of(&book, &shelf, &Start::default())?;
+                }
+                _ => break,
+            }
+        }
         Ok(Self {
-            survey: Survey::of(&book, &shelf, &Start::default())?,
+            book,
+            survey,
+            shelf,
+        })
+    }
+
+    /// A job that is reduced from `start`, with its site left where it is.
+    pub fn from_start(book: Book, shelf: GeoidShelf, start: &Start) -> Result<Self, ReduceError> {
+        Ok(Self {
+            survey: Survey::of(&book, &shelf, start)?,
             book,
             shelf,
         })
     }
 
+    /// A job whose later entries build on adjusted coordinates.
+    pub fn upon(
+        mut book: Book,
+        shelf: GeoidShelf,
+        settled: Arc<Settled>,
+    ) -> Result<Self, ReduceError> {
+        if let Some(placement) = settled.coordinates.system.placement {
+            book.place_site(placement);
+        }
+        let start = Start {
+            settled: Some(settled),
+            ..Start::default()
+        };
+        Self::from_start(book, shelf, &start)
+    }
+
     /// This job with more entries, reduced again from the start.
     pub fn with(&self, entries: &[Entry]) -> Result<Self, JobError> {
-        Self::of(self.book.with(entries)?, self.shelf.clone())
+        let book = self.book.with(entries)?;
+        match &self.survey.settled {
+            Some(settled) => Ok(Self::upon(book, self.shelf.clone(), settled.clone())?),
+            None => Self::of(book, self.shelf.clone()),
+        }
     }
 
     pub fn view(&self) -> View<'_> {
@@ -84,10 +127,32 @@ impl Job {
         }
     }
 
+    /// The setup that the next pointing would belong to.
+    pub fn open_occupation(&self) -> Option<&Occupation> {
+        self.survey.occupation(self.book.open_setup()?)
+    }
+
+    /// The sight that a pointing is part of.
+    pub fn sight_of(&self, entry: EntryNo) -> Option<&Sight> {
+        let occupation = self.survey.occupation(self.book.pointing(entry)?.setup?)?;
+        occupation.sights.get(occupation.place_of_entry(entry)?)
+    }
+
+    /// Every pointing of the sight that an entry is part of; or else the entry alone.
+    pub fn pointings_with(&self, entry: EntryNo) -> Vec<EntryNo> {
+        self.sight_of(entry)
+            .map_or(vec![entry], |sight| sight.entries.to_vec())
+    }
+
+    pub fn has_position(&self, point: PointId) -> bool {
+        self.survey.coordinates.fix(point).is_some()
+    }
+
     /// Whether an entry can be added without replaying the whole book.
     pub fn is_quick(&self, entry: &Entry) -> bool {
         let effect = entry.verb().effect();
-        self.survey.incremental && matches!(effect, Effect::Nothing | Effect::Onward)
+        let is_late = entry.verb().is_pointing() && entry.get(Key::Setup).is_some();
+        self.survey.incremental && matches!(effect, Effect::Nothing | Effect::Onward) && !is_late
     }
 
     /// Adds entries, all or none.

@@ -37,6 +37,25 @@ impl View<'_> {
     }
 }
 
+const BEGINS: [&str; 3] = ["b", "beg", "begin"];
+const ENDS: [&str; 2] = ["e", "end"];
+const CLOSES: [&str; 3] = ["c", "cls", "close"];
+
+fn is_among(word: &str, names: &[&str]) -> bool {
+    names.iter().any(|name| word.eq_ignore_ascii_case(name))
+}
+
+/// A description without the word, after its code, that begins, ends or closes a line.
+pub fn without_line_command(description: &str) -> String {
+    let mut words: Vec<&str> = description.split_whitespace().collect();
+    let commands = [&BEGINS[..], &ENDS, &CLOSES].concat();
+    if !words.get(1).is_some_and(|word| is_among(word, &commands)) {
+        return description.to_owned();
+    }
+    words.remove(1);
+    words.join(" ")
+}
+
 fn layer_of(code: &str) -> &str {
     Some(code.trim_end_matches(|c: char| c.is_ascii_digit()))
         .filter(|stem| !stem.is_empty())
@@ -64,10 +83,9 @@ pub fn linework(view: View<'_>, points: &[(PointId, Fix)]) -> Vec<Line> {
         let mut ends = false;
         let mut closes = false;
         for command in commands {
-            let is = |names: &[&str]| names.iter().any(|name| command.eq_ignore_ascii_case(name));
-            begins |= is(&["b", "beg", "begin"]);
-            ends |= is(&["e", "end"]);
-            closes |= is(&["c", "cls", "close"]);
+            begins |= is_among(command, &BEGINS);
+            ends |= is_among(command, &ENDS);
+            closes |= is_among(command, &CLOSES);
         }
         let find = |open: &[Line]| {
             open.iter()

@@ -1,7 +1,7 @@
 //! Entries that are kept but cannot be reduced yet, and what each waits for.
 
 use super::survey::Task;
-use super::{CoordinateError, Survey};
+use super::{CoordinateError, Survey, grid_points};
 use crate::book::{Book, EntryNo, PointId, Record};
 use crate::observe::Occupation;
 
@@ -141,6 +141,20 @@ impl Survey {
                 _ => UNTIED,
             };
             add(stated.entry, point, needs.to_owned());
+        }
+        for stated in grid_points(book) {
+            let point = stated.value.point;
+            let needs = if self.coordinates.fix(point).is_none() {
+                format!("a position for {}", book.name(point))
+            } else if self.coordinates.system.site_level().is_none() {
+                "a job on assumed coordinates; this one is not, so enter it as control".to_owned()
+            } else if book.placement().is_none() {
+                "the grid coordinates of another point that was fixed above the first grid line"
+                    .to_owned()
+            } else {
+                continue;
+            };
+            add(stated.entry, point, needs);
         }
         for entry in book.numbers() {
             if let Some(pointing) = book

@@ -6,7 +6,7 @@
 
 use super::CoordinateError;
 use crate::datum::Plane;
-use crate::gsdm::{DeltaXyz, Ecef, Ellipsoid, Enu, Frame};
+use crate::gsdm::{Ecef, Ellipsoid, Enu, Frame};
 use crate::units::{Angle, Length};
 
 /// Site coordinates farther than this from the point of beginning, in metres, are of another kind.
@@ -44,6 +44,19 @@ impl Site {
         }
     }
 
+    /// This site, with its north on that azimuth.
+    pub fn turned(self, azimuth: Angle) -> Self {
+        Self {
+            frame: self.frame.turned(azimuth),
+            ..self
+        }
+    }
+
+    /// The site coordinates of the point of beginning.
+    pub fn beginning(&self) -> Plane {
+        self.plane
+    }
+
     pub fn level(&self) -> Option<Length> {
         self.level
     }
@@ -78,8 +91,6 @@ impl Site {
 
     /// The true azimuth of site north, at a point with this frame.
     pub fn north(&self, frame: &Frame) -> Angle {
-        frame
-            .to_enu(DeltaXyz(self.frame.0.column(1).into()))
-            .azimuth()
+        frame.to_enu(self.frame.north()).azimuth()
     }
 }

@@ -1,10 +1,49 @@
 //! Stakeout: where to point, and how to steer the rod from where it is.
 
-use super::{CoordinateError, CoordinateSystem, Fix, Survey};
+use super::{CoordinateError, CoordinateSystem, Fix, QueryError, Survey, View};
 use crate::book::Book;
 use crate::gsdm::{Ecef, Enu, Geodetic};
 use crate::observe::Occupation;
-use crate::units::{Angle, Length};
+use crate::units::{Angle, Length, Units};
+
+/// A place on a line, or beside it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Stationing {
+    pub toward: String,
+    pub along: Length,
+    pub right: Length,
+}
+
+/// What is to be staked: a point, or a place on a line that starts at it.
+#[derive(Debug, Clone, PartialEq)]
+pub struct StakeTarget {
+    pub point: String,
+    pub line: Option<Stationing>,
+}
+
+impl StakeTarget {
+    pub fn name(&self, units: Units) -> String {
+        let Some(line) = &self.line else {
+            return self.point.clone();
+        };
+        let along = units.len(line.along);
+        let right = units.len(line.right);
+        format!("{}-{} at {along} offset {right}", self.point, line.toward)
+    }
+
+    pub fn locate(&self, view: View<'_>) -> Result<Stake, QueryError> {
+        let (_, start) = view.find(&self.point)?;
+        let Some(line) = &self.line else {
+            return Ok(start.into());
+        };
+        let (_, end) = view.find(&line.toward)?;
+        let system = &view.coordinates.system;
+        system
+            .on_line(start.into(), end.into(), line.along, line.right)
+            .map_err(|cause| QueryError::Coordinate(self.point.clone(), cause))?
+            .ok_or(QueryError::Plumb)
+    }
+}
 
 /// What to set on the instrument.
 #[derive(Debug, Clone, Copy)]

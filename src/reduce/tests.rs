@@ -3,4 +3,6 @@ mod blunders;
 mod coordinate_system;
 mod field_work;
 mod in_part;
+mod late;
+mod onto_grid;
 pub(crate) mod replay;

@@ -6,6 +6,8 @@ use crate::book::Parts;
 use crate::units::{Angle, Length, Units, count, fixed};
 use itertools::Itertools;
 
+const RESIDUALS: &str = "Residuals, adjusted less observed, worst first";
+
 /// How far a freed control point lands from its stated position.
 pub(super) struct Freed<'a> {
     pub name: &'a str,
@@ -173,7 +175,11 @@ impl Reporter<'_> {
             ">Redundancy",
             ">Standardized",
         ]);
-        for residual in residuals {
+        let size = |residual: &Residual| residual.standardized.map_or(-1.0, f64::abs);
+        for residual in residuals
+            .iter()
+            .sorted_by(|a, b| size(b).total_cmp(&size(a)))
+        {
             let size = if residual.kind.is_angle() {
                 Angle::from_radians(residual.residual).signed_seconds()
             } else {
@@ -197,6 +203,18 @@ impl Reporter<'_> {
         table
     }
 
+    /// An adjustment's residuals, on a page of their own.
+    pub fn residuals(&self, adjustment: &Adjustment) -> Report {
+        let mut report = Report::new(RESIDUALS);
+        match &adjustment.statistics {
+            Some(statistics) => report.table(self.residual_table(&statistics.residuals)),
+            None => {
+                report.say("The compass rule has no residuals; its sheet lists its corrections.")
+            }
+        }
+        report
+    }
+
     pub fn adjustment(&self, adjustment: &Adjustment, with_residuals: bool) -> Report {
         let options = &adjustment.options;
         let mut report = Report::new(if adjustment.statistics.is_some() {
@@ -205,7 +223,7 @@ impl Reporter<'_> {
             "Compass rule"
         });
         if let Some(accepted) = Accepted::of(&self.job.book) {
-            let tone = if accepted.stale {
+            let tone = if accepted.is_stale() {
                 Tone::Alert
             } else {
                 Tone::Plain
@@ -233,7 +251,7 @@ impl Reporter<'_> {
             report.warning(warning);
         }
         if with_residuals && let Some(statistics) = &adjustment.statistics {
-            report.heading("Residuals, adjusted less observed");
+            report.heading(RESIDUALS);
             report.table(self.residual_table(&statistics.residuals));
         }
         report

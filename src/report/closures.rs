@@ -1,7 +1,7 @@
 //! Closures, backsight checks and resections.
 
 use super::{Jump, Report, Reporter, Table, Tone};
-use crate::book::{Book, Standard};
+use crate::book::{Book, EntryNo, Standard};
 use crate::reduce::{Closure, Miss, PlanCheck, SightCheck, diagnose};
 use crate::units::{Angle, Length, Units, count, fixed, grouped};
 use itertools::Itertools;
@@ -80,6 +80,9 @@ fn route(book: &Book, closure: &Closure) -> String {
     )
 }
 
+/// Which entries' checks are listed.
+type Wanted<'a> = &'a dyn Fn(EntryNo) -> bool;
+
 impl Reporter<'_> {
     fn closure(&self, closure: &Closure, report: &mut Report) {
         let book = &self.job.book;
@@ -126,6 +129,23 @@ impl Reporter<'_> {
                 angular.value.signed_seconds(),
                 fixed(angular.sigma.seconds(), 1)
             ));
+        }
+        if let Some(check) = self.job.survey.closing_check(book, closure)
+            && check.distance.or(check.height).is_some()
+        {
+            let in_length = SightCheck {
+                angle: None,
+                ..check
+            };
+            let (miss, tone) = if in_length.passes() {
+                ("", Tone::Plain)
+            } else {
+                (" MISSES", Tone::Alert)
+            };
+            let misses = sight_check_text(&in_length, units);
+            let target = book.name(check.target);
+            let text = format!("  The closing sight to {target}{miss}: {misses}");
+            report.linked(text, tone, None);
         }
         if let Some(balanced) = verdict.balanced {
             let ratio = ratio_of(closure.length, balanced);
@@ -218,10 +238,11 @@ impl Reporter<'_> {
         table
     }
 
-    fn backsight_checks(&self, report: &mut Report) {
+    fn backsight_checks(&self, wanted: Wanted<'_>, report: &mut Report) {
         let book = &self.job.book;
         let survey = &self.job.survey;
         let mut checks = survey.backsights(book);
+        checks.retain(|check| wanted(check.entry));
         checks.retain(|check| check.angle.is_some() || check.distance.or(check.height).is_some());
         if checks.is_empty() {
             return;
@@ -234,9 +255,9 @@ impl Reporter<'_> {
         }
     }
 
-    fn plan_checks(&self, report: &mut Report) {
+    fn plan_checks(&self, wanted: Wanted<'_>, report: &mut Report) {
         let book = &self.job.book;
-        let checks = self.job.survey.plan_checks(book, |_| true);
+        let checks = self.job.survey.plan_checks(book, wanted);
         if checks.is_empty() {
             return;
         }
@@ -263,10 +284,12 @@ impl Reporter<'_> {
         report.table(table);
     }
 
-    fn resections(&self, report: &mut Report) {
+    fn resections(&self, wanted: Wanted<'_>, report: &mut Report) {
         let survey = &self.job.survey;
         for occupation in survey.occupations() {
-            let station = survey.station(occupation);
+            let station = survey
+                .station(occupation)
+                .filter(|_| wanted(occupation.entry));
             let Some(resection) = station.and_then(|station| station.resection) else {
                 continue;
             };
@@ -286,25 +309,45 @@ impl Reporter<'_> {
         }
     }
 
+    /// `none` is what to say if nothing closes.
+    fn checks(&self, wanted: Wanted<'_>, none: &str, report: &mut Report) {
+        let closures = self.job.survey.closures(&self.job.book);
+        let mut closures = closures.filter(|closure| wanted(closure.entry)).peekable();
+        if closures.peek().is_none() {
+            report.gap();
+            report.say(none);
+        }
+        for closure in closures {
+            self.closure(&closure, report);
+        }
+        self.backsight_checks(wanted, report);
+        self.plan_checks(wanted, report);
+        self.resections(wanted, report);
+    }
+
     pub fn closures(&self) -> Report {
         let mut report = Report::new("Closures");
         report.say(format!(
             "Observed less established, in {}, before any adjustment.",
             self.units.length.long_name()
         ));
-        for closure in self.job.survey.closures(&self.job.book) {
-            self.closure(&closure, &mut report);
+        let holding = self.holding.filter(|holding| holding.has_later_work());
+        let is_adjusted = |entry| holding.is_none_or(|holding| entry < holding.until);
+        let none = "Nothing closes yet. Shoot a known point, or enter `same P Q` for a point that \
+                    was shot under another name.";
+        self.checks(&is_adjusted, none, &mut report);
+        if let Some(holding) = holding {
+            report.heading(format!(
+                "Since entry {}, against the adjusted coordinates",
+                holding.until
+            ));
+            let later = Reporter {
+                job: &holding.job,
+                ..*self
+            };
+            later.checks(&|_| true, "Nothing closes yet.", &mut report);
         }
-        if report.rows.len() == 1 {
-            report.gap();
-            report.say(
-                "Nothing closes yet. Shoot a known point, or enter `same P Q` for a point that \
-                 was shot under another name.",
-            );
-        }
-        self.backsight_checks(&mut report);
-        self.plan_checks(&mut report);
-        self.resections(&mut report);
+        self.grid_fit(&mut report);
         report
     }
 }

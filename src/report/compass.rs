@@ -59,12 +59,7 @@ impl Reporter<'_> {
 
     fn course_table(&self, traverse: &ClosedTraverse) -> Table {
         let units = self.units;
-        let is_placed = self.view.coordinates.system.placed;
-        let azimuth = if is_placed {
-            ">True azimuth"
-        } else {
-            ">Site azimuth"
-        };
+        let azimuth = &format!(">{}", self.direction_title(self.directions));
         let mut table = Table::new([
             "From",
             "To",
@@ -78,7 +73,7 @@ impl Reporter<'_> {
             table.row([
                 self.view.name(course.from).to_owned(),
                 self.view.name(course.to).to_owned(),
-                units.dir(course.line.azimuth()),
+                self.direction(course.line.azimuth()),
                 units.len(course.line.horizontal()),
                 units.signed(course.line.n()),
                 units.signed(course.line.e()),
@@ -96,7 +91,7 @@ impl Reporter<'_> {
             ">Latitude",
             ">Departure",
             ">Rise",
-            ">Final azimuth",
+            &format!(">Final {}", self.directions.noun()),
             ">Final distance",
         ];
         let mut table = Table::new(titles);
@@ -108,7 +103,7 @@ impl Reporter<'_> {
                 units.signed(course.correction.n()),
                 units.signed(course.correction.e()),
                 self.rise_cell(traverse, course.correction),
-                units.dir(closed.azimuth()),
+                self.direction(closed.azimuth()),
                 units.len(closed.horizontal()),
             ]);
         }
@@ -165,7 +160,10 @@ impl Reporter<'_> {
             ));
             report.table(self.angle_table(traverse));
             report.gap();
-            report.say("Courses, on the balanced azimuths");
+            report.say(format!(
+                "Courses, on the balanced {}",
+                self.directions.name()
+            ));
         } else {
             report.say("Courses. There is no closing angle, so the angles are not balanced");
         }

@@ -50,10 +50,11 @@ pub fn waived_json(doubts: &Doubts) -> Value {
 impl<'a> Reporter<'a> {
     /// The doubts on the coordinates on view.
     pub fn doubts(&self) -> Cow<'a, Doubts> {
-        self.known_doubts.map_or_else(
-            || Cow::Owned(Doubts::of(self.job, self.adjustment)),
-            Cow::Borrowed,
-        )
+        match (self.known_doubts, self.holding) {
+            (Some(known), _) => Cow::Borrowed(known),
+            (None, Some(holding)) => Cow::Owned(Doubts::of_holding(self.job, holding)),
+            (None, None) => Cow::Owned(Doubts::of(self.job, self.adjustment)),
+        }
     }
 
     /// For the head of a file.

@@ -11,7 +11,7 @@ use crate::reduce::{
     Closure, Course, HeightDifference, PlanCheck, Point, Precision, QueryError, SightCheck,
     diagnose, summarize_sets,
 };
-use crate::units::{Angle, Length};
+use crate::units::{Angle, Length, Units};
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -96,8 +96,8 @@ fn with_points<'a>(reporter: &Reporter<'a>, mut rest: Value) -> Result<WithPoint
         "placed": system.placed,
         "datum": system.datum,
         "plane": system.describe_plane(),
-        "heights": system.describe_heights(),
-        "coordinates": reporter.view.coordinates.basis.describe(),
+        "heights": system.describe_heights(Units::default()),
+        "coordinates": reporter.basis(),
     });
     let mut points = Vec::new();
     for derived in reporter.view.points() {
@@ -155,6 +155,7 @@ pub fn inverse(reporter: &Reporter<'_>, course: &Course) -> Value {
         "hd": local.hd,
         "sigma_hd": local.sigma_hd,
         "azimuth": local.line.azimuth,
+        "north": reporter.north().word(),
         "sigma_azimuth_sec": local.sigma_azimuth.seconds(),
         "back_azimuth": local.back_azimuth,
         "cr": local.curvature_and_refraction(),
@@ -177,6 +178,13 @@ pub fn closures(reporter: &Reporter<'_>) -> Value {
     let survey = &reporter.job.survey;
     let closure = |closure: Closure| {
         let verdict = closure.verdict(reporter.job);
+        let closing_sight = survey.closing_check(book, &closure).map(|check| {
+            json!({
+                "id": book.name(check.target),
+                "dhd": check.distance.map(|miss| miss.value),
+                "dh": check.height.map(|miss| miss.value),
+            })
+        });
         json!({
             "id": book.name(closure.point),
             "from": book.name(closure.from),
@@ -195,6 +203,7 @@ pub fn closures(reporter: &Reporter<'_>) -> Value {
             "balanced_horizontal": verdict.balanced,
             "angular_limit_sec": verdict.angle_limit.map(Angle::seconds),
             "passes": verdict.passes,
+            "closing_sight": closing_sight,
         })
     };
     let backsight = |check: &SightCheck| {
@@ -230,6 +239,7 @@ pub fn closures(reporter: &Reporter<'_>) -> Value {
     };
     json!({
         "checks": survey.plan_checks(book, |_| true).iter().map(check).collect::<Vec<_>>(),
+        "grid_fit": reporter.grid_fit_json(),
         "standard": book.book_settings().standard.name(),
         "closures": survey.closures(book).map(closure).collect::<Vec<_>>(),
         "backsights": survey.backsights(book).iter().map(backsight).collect::<Vec<_>>(),

@@ -1,8 +1,8 @@
 //! The inverse, area, volume, stakeout and ALTA/NSPS reports.
 
-use super::{Listing, Report, Reporter, Table, Tone, capitalized};
+use super::{Listing, Report, Reporter, Table, Tone};
 use crate::reduce::{Aim, Area, Course, HeightDifference, Precision, QueryError, Volume};
-use crate::units::{Angle, Length, LengthUnit, fixed};
+use crate::units::{Angle, Directions, Length, LengthUnit, capitalized, fixed};
 use itertools::{Itertools, izip};
 
 /// Whether a quantity is in square or in cubic units.
@@ -75,27 +75,35 @@ impl Reporter<'_> {
         let system = &self.view.coordinates.system;
         let local = &course.local;
         let seconds = |sigma: Angle| format!("±{}\"", fixed(sigma.seconds(), 1));
-        let azimuth = if system.placed {
-            "True azimuth"
-        } else {
-            "Azimuth (site north)"
-        };
+        let azimuth = local.line.azimuth;
         table.row([
-            azimuth.to_owned(),
-            units.dir(local.line.azimuth),
+            self.direction_title(self.directions),
+            self.direction(azimuth),
             seconds(local.sigma_azimuth),
             seconds(course.network.sigma_azimuth),
         ]);
-        table.row(["  as a bearing".to_owned(), local.line.azimuth.bearing()]);
-        let mut row = |name: String, angle| table.row([name, units.dir(angle)]);
+        table.row(match self.directions {
+            Directions::Azimuths => ["  as a bearing".to_owned(), azimuth.bearing()],
+            Directions::Bearings => ["  as an azimuth".to_owned(), units.dir(azimuth)],
+        });
+        let noun = self.directions.noun();
         if system.placed {
             let plane = capitalized(system.plane_kind());
-            row(format!("{plane} azimuth"), course.plane_azimuth);
+            table.row([
+                format!("{plane} {noun}"),
+                self.direction(course.plane_azimuth),
+            ]);
         }
         let to = self.view.name(course.to.id);
-        row(format!("Back azimuth, at {to}"), local.back_azimuth);
+        table.row([
+            format!("Back {noun}, at {to}"),
+            self.direction(local.back_azimuth),
+        ]);
         if let Some(in_space) = course.in_space() {
-            row("Zenith, mark to mark".to_owned(), in_space.line.zenith);
+            table.row([
+                "Zenith, mark to mark".to_owned(),
+                units.dir(in_space.line.zenith),
+            ]);
         }
     }
 
@@ -170,6 +178,32 @@ impl Reporter<'_> {
         }
     }
 
+    /// The courses through some points, one after another.
+    pub fn chained_inverses(&self, points: &[String]) -> Result<Report, QueryError> {
+        let units = self.units;
+        let mut report = self.framed("Inverses");
+        let direction = &format!(">{}", self.direction_title(self.directions));
+        let mut table = Table::new(["From", "To", direction, ">Ground distance", ">Δelev"]);
+        let mut total = Length::ZERO;
+        for (from, to) in points.iter().tuple_windows() {
+            let course = self.view.course(from, to)?;
+            total = total + course.local.hd;
+            table.row([
+                from.clone(),
+                to.clone(),
+                self.direction(course.local.line.azimuth),
+                units.len(course.local.hd),
+                course
+                    .delev
+                    .map(|rise| units.signed(rise))
+                    .unwrap_or_default(),
+            ]);
+        }
+        table.row(["In all", "", "", &units.len(total)].map(str::to_owned));
+        report.table(table);
+        Ok(report)
+    }
+
     fn course(&self, course: &Course) -> Result<Report, QueryError> {
         let system = &self.view.coordinates.system;
         let from = self.view.name(course.from.id);
@@ -233,11 +267,7 @@ impl Reporter<'_> {
             "Both are at ground, in the tangent plane of {}.",
             corners.first().map_or("", String::as_str)
         ));
-        let bearing = if self.view.coordinates.system.placed {
-            ">True bearing"
-        } else {
-            ">Site bearing"
-        };
+        let bearing = &format!(">{}", self.direction_title(Directions::Bearings));
         let mut table = Table::new(["From", "To", bearing, ">Ground distance"]);
         for (from, to) in corners.iter().circular_tuple_windows() {
             if from == to {

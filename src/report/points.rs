@@ -3,7 +3,29 @@
 use super::{Jump, Report, Reporter, Table, Tone};
 use crate::book::{Label, PointId};
 use crate::reduce::{CoordinateError, Location, Pending, Point, QueryError};
-use crate::units::{Axis, count, fixed};
+use crate::units::{Axis, count, fixed, natural_order};
+
+/// The order of a list of points.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum PointOrder {
+    /// As they were fixed.
+    #[default]
+    Book,
+    /// By name, with 2 before 10.
+    Name,
+}
+
+impl std::str::FromStr for PointOrder {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text {
+            "book" => Ok(Self::Book),
+            "name" => Ok(Self::Name),
+            _ => Err("use book or name"),
+        }
+    }
+}
 
 /// Which of a point's figures are listed.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -90,7 +112,16 @@ impl Reporter<'_> {
 
     /// The entries that wait, but for those whose points the adjustment on view has fixed.
     pub(super) fn pending(&self) -> Vec<Pending> {
-        crate::doubt::pending(self.job, self.adjustment)
+        crate::doubt::pending(self.working_job(), self.adjustment)
+    }
+
+    /// Every point and its place among the coordinates, in the order that they are to be listed in.
+    pub fn listed(&self) -> Vec<(usize, PointId)> {
+        let mut points: Vec<_> = self.view.coordinates.ids().enumerate().collect();
+        if self.order == PointOrder::Name {
+            points.sort_by(|(_, a), (_, b)| natural_order(self.view.name(*a), self.view.name(*b)));
+        }
+        points
     }
 
     fn cells(&self, listing: Listing, point: &Point) -> Vec<String> {
@@ -174,12 +205,16 @@ impl Reporter<'_> {
             ));
         }
         let mut table = Table::new(listing.titles(system.plane_kind()));
-        for (place, id) in self.view.coordinates.ids().enumerate() {
+        for (place, id) in self.listed() {
             if wanted(id) {
                 let point = self.view.point_at(place)?;
                 let link = Jump::Point(self.view.name(id).to_owned());
                 table.linked(self.cells(listing, &point), Tone::Plain, Some(link));
             }
+        }
+        // A description outranks the three sigmas.
+        if let Some(width) = self.width.filter(|_| listing == Listing::Plane) {
+            table.favour_last(3, width);
         }
         Ok(table)
     }

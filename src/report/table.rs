@@ -162,6 +162,20 @@ impl Table {
         self.rows.is_empty()
     }
 
+    /// If it is wider than `room`, has its last column come before the `count` ahead of it, so that
+    /// those are the ones out of sight.
+    pub fn favour_last(&mut self, count: usize, room: usize) {
+        let gaps = COLUMN_GAP.len() * (self.columns.len() - 1);
+        if self.widths().iter().sum::<usize>() + gaps <= room {
+            return;
+        }
+        let first = self.columns.len() - 1 - count;
+        self.columns[first..].rotate_right(1);
+        for row in &mut self.rows {
+            row.cells[first..].rotate_right(1);
+        }
+    }
+
     fn widths(&self) -> Vec<usize> {
         let mut widths: Vec<usize> = self
             .columns

@@ -1,10 +1,10 @@
 //! The title page, the contents, and the list of coordinate systems.
 
-use super::{Jump, Report, Reporter, Table, Tone, capitalized, pages};
+use super::{Jump, Report, Reporter, Table, Tone, pages};
 use crate::adjust::Accepted;
 use crate::book::{Book, EntryNo, Key, Verb};
 use crate::datum::Listed;
-use crate::units::{Angle, Length, count, trimmed};
+use crate::units::{Angle, Length, LengthUnit, Units, capitalized, count, trimmed};
 
 /// A line of the title page.
 fn item(report: &mut Report, name: &str, text: impl AsRef<str>) {
@@ -34,26 +34,28 @@ fn dates(book: &Book) -> Option<String> {
 }
 
 /// The instrument's accuracies, and the corrections that the book applies.
-fn instrument_items(book: &Book, report: &mut Report) {
+fn instrument_items(book: &Book, units: Units, report: &mut Report) {
     let settings = book.settings();
     let mm = |length: Length| trimmed(length.metres() * 1000.0, 2);
+    let small = |length: Length| match units.length {
+        LengthUnit::Metre => format!("{} mm", mm(length)),
+        LengthUnit::Foot | LengthUnit::UsFoot => units.named(length),
+    };
     let seconds = |angle: Angle| trimmed(angle.seconds(), 2);
-
     let readings = format!(
-        "±{}\" horizontal, ±{}\" zenith, ±({} mm + {} ppm)",
+        "±{}\" horizontal, ±{}\" zenith, ±({} + {} ppm)",
         seconds(settings.sig_ha),
         seconds(settings.sig_za),
-        mm(settings.sig_sd),
+        small(settings.sig_sd),
         trimmed(settings.sig_ppm, 2)
     );
     item(report, "Readings", readings);
-
     let setting_up = format!(
-        "centring ±{} and ±{} mm, HI ±{} mm, HR ±{} mm",
-        mm(settings.sig_centre),
-        mm(settings.sig_target),
-        mm(settings.sig_hi),
-        mm(settings.sig_hr)
+        "centring ±{} and ±{}, HI ±{}, HR ±{}",
+        small(settings.sig_centre),
+        small(settings.sig_target),
+        small(settings.sig_hi),
+        small(settings.sig_hr)
     );
     item(report, "Setting up", setting_up);
 
@@ -87,8 +89,17 @@ impl Reporter<'_> {
         item(report, "Units", format!("{length}; angles in {angle}"));
         item(report, "Datum", coordinates.system.describe_datum());
         item(report, "North, east", coordinates.system.describe_plane());
-        item(report, "Heights", coordinates.system.describe_heights());
-        item(report, "Coordinates", coordinates.basis.describe());
+        if let Some(fit) = &coordinates.grid_fit {
+            item(report, "Onto grid", self.grid_fit_summary(fit));
+        }
+        let directions = format!("from {}", self.north().describe());
+        item(report, self.directions.name(), directions);
+        item(
+            report,
+            "Heights",
+            coordinates.system.describe_heights(self.units),
+        );
+        item(report, "Coordinates", self.basis());
         if let Some(accepted) = Accepted::of(&self.job.book) {
             item(report, "Adjustment", accepted.describe());
         }
@@ -106,7 +117,7 @@ impl Reporter<'_> {
         self.frame_items(&mut report);
         let standard = book.book_settings().standard;
         item(&mut report, "Closures by", standard.title());
-        instrument_items(book, &mut report);
+        instrument_items(book, self.units, &mut report);
 
         let holds = [
             count(book.len(), "entry"),
@@ -146,8 +157,12 @@ impl Reporter<'_> {
             if page.is_empty() {
                 continue;
             }
-            let first = EntryNo::from_index(page.start);
-            let entries = page.clone().map(EntryNo::from_index);
+            let first = EntryNo::from_index(page.entries.start);
+            let is_own = |entry: &EntryNo| {
+                book.late(*entry)
+                    .is_none_or(|late| Some(late.setup) == page.setup)
+            };
+            let entries = page.iter().filter(is_own);
             let shots: Vec<_> = entries.filter_map(|entry| book.pointing(entry)).collect();
             let first_ahead = shots.iter().find(|shot| !shot.backsight);
             let last_ahead = shots.iter().rfind(|shot| !shot.backsight);
@@ -157,7 +172,7 @@ impl Reporter<'_> {
             };
             let cells = [
                 number(index).to_string(),
-                format!("{first}-{}", page.end),
+                format!("{first}-{}", page.entries.end),
                 day_of(book, first).unwrap_or_default(),
                 page_name(book, first),
                 shots.len().to_string(),

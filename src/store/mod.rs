@@ -27,7 +27,8 @@ use std::path::Path;
 /// A file that was imported, and the entries that it became.
 #[derive(Debug, Clone)]
 pub struct ImportRecord {
-    pub digest: [u8; 32],
+    /// It is known again by any of these.
+    pub digests: Vec<[u8; 32]>,
     pub name: String,
     pub first: EntryNo,
     pub last: EntryNo,
@@ -202,10 +203,12 @@ impl Store {
             .prepare_cached("DELETE FROM meta WHERE key = 'draft'")?
             .execute([])?;
         for import in batch.imports {
-            transaction.execute(
-                "INSERT INTO imports VALUES (?1, ?2, ?3, ?4)",
-                params![import.digest, import.name, import.first.0, import.last.0],
-            )?;
+            for digest in &import.digests {
+                transaction.execute(
+                    "INSERT INTO imports VALUES (?1, ?2, ?3, ?4)",
+                    params![digest, import.name, import.first.0, import.last.0],
+                )?;
+            }
         }
         points::forget_from(&transaction, kept)?;
         points::fill(&transaction, job, batch.defer_points, &mut tick)?;
@@ -242,13 +245,19 @@ impl Store {
             "SELECT name, first, last FROM imports WHERE digest = ?1 ORDER BY first DESC LIMIT 1";
         let read = |row: &rusqlite::Row<'_>| {
             Ok(ImportRecord {
-                digest,
+                digests: vec![digest],
                 name: row.get(0)?,
                 first: EntryNo(row.get(1)?),
                 last: EntryNo(row.get(2)?),
             })
         };
         Ok(self.connection.query_row(sql, [digest], read).optional()?)
+    }
+
+    /// Whether its first entries were imported from a file of this name.
+    pub fn began_as(&self, name: &str) -> bool {
+        let sql = "SELECT 1 FROM imports WHERE name = ?1 AND first = 1";
+        self.connection.query_row(sql, [name], |_| Ok(())).is_ok()
     }
 
     /// The half-typed line, which storing any entry clears.

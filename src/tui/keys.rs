@@ -30,6 +30,7 @@ pub enum Action {
     Search,
     TitlePage,
     FindCrs,
+    Directions,
     Import,
     Export,
     Look,
@@ -119,7 +120,7 @@ const GROUPS: [Group; 5] = [
             bind('x', Action::Enter(Verb::Strike), "strike it"),
             bind('v', Action::Mark, "start a range there"),
             bind('u', Action::Undo, "undo the last entry"),
-            bind('w', Action::Why, "why a check misses"),
+            bind('w', Action::Why, "why a check misses or a line waits"),
             bind('!', Action::Doubts, "doubts, worst first"),
         ],
     },
@@ -145,6 +146,8 @@ const GROUPS: [Group; 5] = [
             bind('S', Action::Enter(Verb::Set), "instrument, geoid, datum"),
             bind('G', Action::FindCrs, "grid (coordinate system)"),
             bind('P', Action::Enter(Verb::Origin), "place by an origin"),
+            bind('X', Action::Enter(Verb::Grid), "put the job onto the grid"),
+            bind('N', Action::Directions, "bearings or azimuths"),
             bind('I', Action::Import, "import"),
             bind('E', Action::Export, "export"),
             bind('L', Action::Look, "next look"),
@@ -170,6 +173,14 @@ impl Action {
 
     pub fn letter(self) -> char {
         self.binding().map_or('?', |binding| binding.letter)
+    }
+
+    /// Whether it leads to a line that is typed into the book.
+    pub fn writes(self) -> bool {
+        matches!(
+            self,
+            Self::Enter(_) | Self::MoveUp | Self::Offset | Self::Sets | Self::Stakeout | Self::Line
+        )
     }
 
     /// "s setup", for the key bar.
@@ -198,7 +209,7 @@ fn key_table() -> Table {
         .zip_longest(help_column(right))
     {
         let (left, right) = row.or_default();
-        table.row([format!("{left:<36}"), format!("{right:<36}")]);
+        table.row([format!("{left:<40}"), right]);
     }
     table
 }
@@ -218,15 +229,20 @@ pub fn help() -> Report {
          Esc leaves, storing nothing.",
     );
     report.say(
+        "On every kind of line, PgUp goes to the point's name, + to the HR and * to the H angle. \
+         Tab completes a file's name.",
+    );
+    report.say(
         "On a reading, / changes what the line takes: zenith and slope, rise (VD) and level \
          distance (HD), or zenith and HD. HD alone carries no height. Type none as the HI for a \
          setup in plan alone.",
     );
     report.heading("Writing values");
     report.say(
-        "86.09502 is packed 86°09'50.2\", as is 86-09-50.2. 86.164d is decimal degrees and \
-         95.738g is gon. N34-11-07E is a bearing. 1.55m, 5.1ft and 5.1usft overrule the book's \
-         unit.",
+        "86.09502 is packed 86°09'50.2\", as are 86-09-50.2 and 86 09 50.2. 86.164d is decimal \
+         degrees and 95.738g is gon. N34-11-07E is a bearing, and so is 1*34.1107: quadrants 1 to \
+         4 are NE, SE, SW and NW. 1,55 is 1.55. 1.55 m, 5.1 ft and 5.1 usft overrule the book's \
+         unit. Among point names, 1-5 is a run.",
     );
     report.say(
         "The first word of a description is the field code. FENCE B begins a line, FENCE E ends \

@@ -49,6 +49,29 @@ impl Ink {
     }
 }
 
+/// What the line above the key bar says.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Message {
+    pub text: String,
+    pub alert: bool,
+}
+
+impl Message {
+    pub fn plain(text: impl Into<String>) -> Self {
+        Self {
+            text: text.into(),
+            alert: false,
+        }
+    }
+
+    pub fn alert(text: impl ToString) -> Self {
+        Self {
+            text: text.to_string(),
+            alert: true,
+        }
+    }
+}
+
 impl Look {
     const ALL: [Self; 5] = [
         Self::Dark,
@@ -123,7 +146,7 @@ impl Look {
                 '←' => '<',
                 '↑' | '△' => '^',
                 '↓' => 'v',
-                '⊼' | '□' => '@',
+                '□' => '@',
                 '×' => 'x',
                 '²' => '2',
                 '³' => '3',

@@ -4,12 +4,15 @@
 //! name the others, `<lt>` is a `<`, and `<screen>` prints the page as it stands. A line that
 //! starts with `#` is a comment.
 
-use super::{Input, Screen};
+use super::event::{Event, Input, Screen};
 use crossterm::event::KeyCode;
 use ratatui::backend::TestBackend;
 use ratatui::buffer::Cell;
 use std::time::{Duration, Instant};
 use unicode_width::UnicodeWidthStr;
+
+/// How long the keys are taken to be quiet while someone looks at a `<screen>`.
+const A_LOOK: Duration = Duration::from_secs(5);
 
 #[derive(Debug, thiserror::Error)]
 #[error(
@@ -118,21 +121,28 @@ pub fn play(
     }
     let mut played = Played::default();
     let Ok(mut terminal) = ratatui::Terminal::new(TestBackend::new(width, height));
-    screen.update(Input::Resize(width, height));
+    let (queue, finished) = std::sync::mpsc::channel();
+    screen.connect(queue);
+    screen.update(Event::Resize(width, height));
+    let wait = |screen: &mut dyn Screen| {
+        while screen.is_busy() {
+            screen.update(finished.try_recv().unwrap_or(Event::Quiet(Duration::ZERO)));
+            std::thread::yield_now();
+        }
+    };
+    wait(screen);
     for step in steps {
         let begun = Instant::now();
-        if let Step::Press(key) = step {
-            screen.update(Input::Key(key));
-        }
+        screen.update(match step {
+            Step::Press(key) => Event::Input(Input::Key(key)),
+            Step::PrintScreen => Event::Quiet(A_LOOK),
+        });
         let Ok(_) = terminal.draw(|frame| screen.view(frame));
         match step {
             Step::Press(_) => played.latencies.push(begun.elapsed()),
             Step::PrintScreen => played.screens.push(screen_text(terminal.backend())),
         }
-        while screen.is_busy() {
-            screen.idle();
-            std::thread::yield_now();
-        }
+        wait(screen);
     }
     Ok(played)
 }

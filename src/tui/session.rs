@@ -1,15 +1,16 @@
 //! An open book: the job, and the file that must hold an entry before the page may call it saved.
 
-use crate::adjust::Accepted;
+use crate::adjust::{Accepted, Adjustment, HoldError, Holding};
 use crate::book::{Entry, EntryNo, Key};
 use crate::datum::GeoidShelf;
 use crate::import::{Merged, geoid_folders};
 use crate::reduce::{Job, JobError};
-use crate::report::pages;
+use crate::report::{NotePage, Reporter, pages};
 use crate::store::{Backups, Batch, Displaced, Store, StoreError};
 use chrono::{DateTime, FixedOffset, SecondsFormat};
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// A backup is made after this many entries, and on closing.
 const BACKUP_EVERY: usize = 200;
@@ -30,9 +31,13 @@ pub struct Session {
     /// Where geoid grids are looked for, after the book's own folder.
     pub geoids: Option<PathBuf>,
     /// The entries of each page of notes, what the title page says, and the accepted adjustment.
-    pub pages: Vec<Range<usize>>,
+    pub pages: Vec<NotePage>,
     pub title: Vec<(String, String)>,
     pub accepted: Option<Accepted>,
+    /// The accepted adjustment's coordinates, with all later work built on them.
+    pub holding: Result<Holding, HoldError>,
+    /// An adjustment that is about to be accepted by this entry, and so need not be run again.
+    ready: Option<(EntryNo, Arc<Adjustment>)>,
     /// The entries that each key of this sitting stored, so that undo takes them back together.
     pub batches: Vec<RangeInclusive<EntryNo>>,
     /// The entries that other processes have stored during this sitting, by index.
@@ -63,6 +68,8 @@ impl Session {
             pages: Vec::new(),
             title: Vec::new(),
             accepted: None,
+            holding: Err(HoldError::None),
+            ready: None,
             batches: Vec::new(),
             foreign: Vec::new(),
             fixed_time: None,
@@ -71,6 +78,7 @@ impl Session {
             points_whole: false,
         };
         session.index();
+        session.hold_afresh();
         session
     }
 
@@ -112,6 +120,73 @@ impl Session {
         self.accepted = Accepted::of(book);
     }
 
+    fn hold_afresh(&mut self) {
+        let is_accepted = |(entry, adjustment): &(EntryNo, Arc<Adjustment>)| {
+            let accepted = self.accepted.as_ref();
+            accepted.is_some_and(|own| own.entry == *entry && own.options == adjustment.options)
+        };
+        self.holding = match self.ready.take().filter(is_accepted) {
+            Some((entry, adjustment)) => Holding::of(&self.job, adjustment, entry)
+                .map_err(|error| JobError::from(error).into()),
+            None => Holding::accepted(&self.job),
+        };
+    }
+
+    /// The entry that accepts an adjustment of the job as it stands.
+    pub fn acceptance(&mut self, adjustment: Arc<Adjustment>) -> Entry {
+        let entry = adjustment.acceptance();
+        self.ready = Some((EntryNo::from_index(self.job.book.len()), adjustment));
+        entry
+    }
+
+    /// The job that new work builds on.
+    pub fn working(&self) -> &Job {
+        self.holding
+            .as_ref()
+            .map_or(&self.job, |holding| &holding.job)
+    }
+
+    pub fn reporter(&self) -> Reporter<'_> {
+        match &self.holding {
+            Ok(holding) => Reporter::of_holding(&self.job, holding),
+            Err(_) => Reporter::of(&self.job, None),
+        }
+    }
+
+    /// What `look` sees with some observations added to the working job.
+    pub fn trial<T>(
+        &mut self,
+        observations: &[Entry],
+        look: impl FnOnce(Reporter<'_>) -> T,
+    ) -> Result<T, JobError> {
+        let Ok(holding) = &mut self.holding else {
+            return self
+                .job
+                .trial(observations, |job| look(Reporter::of(job, None)));
+        };
+        let before = holding.job.add(observations)?;
+        let seen = look(Reporter::of_holding(&self.job, holding));
+        holding.job.take_back(before);
+        Ok(seen)
+    }
+
+    /// The working job as it would be with any entries added.
+    pub fn after(&self, entries: &[Entry]) -> Result<Job, JobError> {
+        let Some(accepted) = &self.accepted else {
+            return self.job.with(entries);
+        };
+        let book = self.job.book.with(entries)?;
+        let standing = Accepted::of(&book).filter(|then| !then.is_stale());
+        let is_same = standing
+            .as_ref()
+            .is_some_and(|then| then.entry == accepted.entry);
+        if let Some(holding) = self.holding.as_ref().ok().filter(|_| is_same) {
+            return holding.job.with(entries);
+        }
+        let job = Job::of(book, self.job.shelf.clone())?;
+        Ok(Holding::accepted(&job).map_or(job, |holding| holding.job))
+    }
+
     pub fn last_page(&self) -> usize {
         self.pages.len().saturating_sub(1)
     }
@@ -135,14 +210,27 @@ impl Session {
         self.points_whole = false;
         // A shot only lengthens the last page, and is spared a pass over the whole book.
         let added = &self.job.book.entries()[before..];
-        let only_shots = added.iter().all(|entry| entry.verb().is_pointing());
+        let is_shot = |entry: &Entry| entry.verb().is_pointing() && entry.get(Key::Setup).is_none();
+        let only_shots = added.iter().all(is_shot);
         if only_shots && let Some(page) = self.pages.last_mut() {
-            page.end = self.job.book.len();
-            if let Some(accepted) = &mut self.accepted {
-                accepted.stale = true;
-            }
+            page.entries.end = self.job.book.len();
         } else {
             self.index();
+        }
+        let added = &self.job.book.entries()[before..];
+        let standing = self
+            .accepted
+            .as_ref()
+            .filter(|accepted| !accepted.is_stale());
+        let is_up_to_date = match &mut self.holding {
+            Ok(holding) => {
+                standing.is_some_and(|accepted| accepted.entry == holding.until)
+                    && holding.job.add(added).is_ok()
+            }
+            Err(_) => only_shots,
+        };
+        if !is_up_to_date {
+            self.hold_afresh();
         }
     }
 
@@ -200,7 +288,9 @@ impl Session {
         // If they cannot be read, the store must go on refusing to write after them.
         self.job = reloaded.inspect_err(|_| self.store.disown())?;
         self.foreign.push(length..self.job.book.len());
+        self.ready = None;
         self.index();
+        self.hold_afresh();
         Ok(true)
     }
 

@@ -1,7 +1,10 @@
 //! The pages, driven by keys. Whole screens are compared in `tests/cli/screens.rs`.
 
 mod doubts;
+mod habits;
+mod holding;
 
+use super::event::{Event, Input, Screen};
 use super::*;
 use crate::book::{Key, parse_notes};
 use crate::datum::GeoidShelf;
@@ -28,7 +31,7 @@ fn keys(app: &mut App, script: &str) -> String {
 }
 
 fn last(app: &App) -> String {
-    app.session.job.book.entries().last().unwrap().brief()
+    app.book.session.job.book.entries().last().unwrap().brief()
 }
 
 #[test]
@@ -46,8 +49,8 @@ fn a_loop_typed_key_by_key_gives_the_points_of_its_notes() {
     };
     assert_eq!(
         (
-            typed.session.job.survey.coordinates.len(),
-            points(&typed.session.job)
+            typed.book.session.job.survey.coordinates.len(),
+            points(&typed.book.session.job)
         ),
         (8, points(&notes))
     );
@@ -56,10 +59,12 @@ fn a_loop_typed_key_by_key_gives_the_points_of_its_notes() {
 #[test]
 fn a_routine_sideshot_takes_only_its_readings_and_enter() {
     let mut app = app(SET_UP);
-    let press = |app: &mut App, key| app.update(Input::Key(key));
+    let press = |app: &mut App, key| {
+        app.update(Event::Input(Input::Key(key)));
+    };
     press(&mut app, KeyCode::Enter);
     for name in [102, 103] {
-        let entries = app.session.job.book.len();
+        let entries = app.book.session.job.book.len();
         for reading in ["45.3015", "91", "25.5"] {
             reading
                 .chars()
@@ -67,7 +72,7 @@ fn a_routine_sideshot_takes_only_its_readings_and_enter() {
             press(&mut app, KeyCode::Enter);
         }
         let mut more_keys = 0;
-        while app.session.job.book.len() == entries && more_keys < 9 {
+        while app.book.session.job.book.len() == entries && more_keys < 9 {
             press(&mut app, KeyCode::Enter);
             more_keys += 1;
         }
@@ -83,7 +88,7 @@ fn a_routine_sideshot_takes_only_its_readings_and_enter() {
 fn the_line_of_notes_and_a_correction_get_the_checks_that_a_form_does() {
     let mut app = app(SET_UP);
     assert!(keys(&mut app, ":setup A hi=15.5<Enter><Enter>").contains("HI of 15.500 m is unusual"));
-    assert_eq!(app.session.job.book.len(), 5);
+    assert_eq!(app.book.session.job.book.len(), 5);
     keys(&mut app, "y");
     assert_eq!(last(&app), "setup A hi=15.5");
     assert!(keys(&mut app, ":correct 5 hr=18<Enter>").contains("HR of 18.000 m is unusual"));
@@ -95,7 +100,7 @@ fn an_accepted_adjustment_remembers_that_it_was_scaled() {
     let mut app = app(DEMO);
     keys(&mut app, "jo<Down><Down><Down>s<PageDown>y");
     assert!(last(&app).contains("sigmas=scaled"), "{}", last(&app));
-    assert!(app.session.accepted.unwrap().options.scale);
+    assert!(app.book.session.accepted.unwrap().options.scale);
 }
 
 #[test]
@@ -112,10 +117,10 @@ fn hi_and_the_first_hr_must_be_typed_and_zero_is_a_value() {
 fn the_panes_follow_each_key_and_the_book_does_not() {
     let mut app = app(SET_UP);
     assert!(
-        keys(&mut app, "d45<Enter>90<Enter>2").contains("HD          2.000")
-            && keys(&mut app, "5").contains("HD         25.000")
+        keys(&mut app, "d45<Enter>90<Enter>2").contains("HD           2.000")
+            && keys(&mut app, "5").contains("HD          25.000")
     );
-    assert_eq!(app.session.job.book.len(), 5);
+    assert_eq!(app.book.session.job.book.len(), 5);
 }
 
 #[test]
@@ -135,7 +140,7 @@ fn bad_input_stays_in_the_form_and_the_book_is_unchanged() {
     );
     assert!(
         keys(&mut app, "<Esc>:ss 9 ha=0<Enter>").contains("needs its HR")
-            && app.session.job.book.len() == 5
+            && app.book.session.job.book.len() == 5
     );
 }
 
@@ -150,21 +155,21 @@ fn a_full_disk_or_a_read_only_file_says_not_saved_and_keeps_the_line() {
         ("query_only = ON", "query_only = OFF", "read-only"),
     ] {
         let mut app = app(SET_UP);
-        app.session.store.obstruct(obstacle);
+        app.book.session.store.obstruct(obstacle);
         keys(&mut app, "d45<Enter>91<Enter>25.5<Enter>");
         // So long that the entry needs a new page of the file.
         for _ in 0..3 {
-            app.update(Input::Paste("long".repeat(400)));
+            app.update(Event::Input(Input::Paste("long".repeat(400))));
         }
         let screen = keys(&mut app, "<Enter>");
         assert!(
             screen.contains("NOT SAVED")
                 && screen.contains(cause)
                 && screen.contains("25.500")
-                && app.session.job.book.len() == 5,
+                && app.book.session.job.book.len() == 5,
             "{screen}"
         );
-        app.session.store.obstruct(relief);
+        app.book.session.store.obstruct(relief);
         assert!(
             !keys(&mut app, "<Enter>").contains("NOT SAVED") && last(&app).starts_with("ss 102")
         );
@@ -191,7 +196,7 @@ fn a_reused_name_is_a_check_a_new_name_or_a_replacement() {
         let mut app = app(SET_UP);
         assert!(keys(&mut app, again).contains("101 is already in the book"));
         keys(&mut app, answer);
-        let job = &app.session.job;
+        let job = &app.book.session.job;
         assert_eq!(
             (job.book.len(), job.survey.coordinates.len()),
             (entries, points),
@@ -209,13 +214,13 @@ fn a_range_is_corrected_after_showing_what_moves_and_undo_is_one_more_entry() {
     let mut app = app(SET_UP);
     let screen = keys(&mut app, "<Up>v<Up>e2<Enter><Enter>rod was up<Enter>");
     assert!(
-        screen.contains("101    +0.000  +0.000  -0.200") && app.session.job.book.len() == 5,
+        screen.contains("101    +0.000  +0.000  -0.200") && app.book.session.job.book.len() == 5,
         "{screen}"
     );
     assert!(keys(&mut app, "<Enter>").contains("(see 6: rod was up)"));
     assert_eq!(last(&app), "correct 4..5 hr=2 why=\"rod was up\"");
     keys(&mut app, "u<Enter>u<Enter>");
-    let texts: Vec<_> = app.session.job.book.entries()[6..]
+    let texts: Vec<_> = app.book.session.job.book.entries()[6..]
         .iter()
         .map(|entry| entry.brief())
         .collect();
@@ -226,7 +231,7 @@ fn a_range_is_corrected_after_showing_what_moves_and_undo_is_one_more_entry() {
 fn a_correction_form_keeps_the_unit_of_the_old_line() {
     let mut app = app(&format!("set length=ft\n{SET_UP}\nset length=m"));
     assert!(
-        keys(&mut app, "").contains("setup A hi=1.5ft")
+        keys(&mut app, "").contains("Setup on A: HI 0.457")
             && keys(&mut app, "<Up><Up>e").contains("1.8ft")
     );
 }
@@ -246,7 +251,7 @@ fn an_accepted_adjustment_goes_stale_and_a_suspect_leads_to_its_line() {
     assert!(keys(&mut app, "jy").contains("ADJUSTED"));
     assert!(keys(&mut app, "<Esc>:correct 18..20 hr=1.57<Enter>").contains("adjustment STALE"));
     keys(&mut app, ":correct 13 hi=1.718<Enter>j");
-    assert!(keys(&mut app, "e").contains("Correct 13: setup T1"));
+    assert!(keys(&mut app, "e").contains("Correct 13: Setup on T1"));
 }
 
 #[test]
@@ -254,10 +259,10 @@ fn an_adjustment_with_a_blunder_says_so_on_whatever_is_made_from_it() {
     let mut app = app(&format!("{DEMO}correct 23..24 sd=193.541"));
     assert!(
         keys(&mut app, "jy<Enter>").contains("Accept it all the same?")
-            && app.session.accepted.is_none()
+            && app.book.session.accepted.is_none()
     );
     assert!(keys(&mut app, "a<Esc>ap<Enter>T1 T2 T3<PageDown>").contains("DO NOT CERTIFY"));
-    assert!(app.reporter().frame()[1].contains("FAILS its test"));
+    assert!(app.book.reporter().frame()[1].contains("FAILS its test"));
     assert!(keys(&mut app, "<Esc>joc<PageDown>").contains("It FAILS its closure standard"));
 }
 
@@ -276,14 +281,15 @@ fn a_shot_goes_only_on_the_setup_that_heads_its_page() {
         "d10<Enter>90<Enter>20<PageDown>",
     );
     assert!(
-        screen.contains("⊼ A  HI 1.500") && screen.contains("Inverse A → 102"),
+        screen.contains("Setup on A  HI 1.500") && screen.contains("Inverse A → 102"),
         "{screen}"
     );
     let mut orphaned = app(&format!("{moved}strike 6"));
     assert!(keys(&mut orphaned, "d").contains("Set up first"));
     keys(&mut orphaned, ":ss 102 hr=1 ha=10 za=90 sd=20<Enter>");
     assert!(
-        orphaned.session.job.book.len() == 9 && orphaned.session.job.view().point("102").is_err()
+        orphaned.book.session.job.book.len() == 9
+            && orphaned.book.session.job.view().point("102").is_err()
     );
 }
 
@@ -343,10 +349,10 @@ fn the_import_page_asks_for_what_is_missing_and_the_export_page_asks_before_repl
     assert!(keys(&mut app, &format!("I{}<PageDown>", list.display())).contains("Order or Lengths"));
     assert!(
         keys(&mut app, "m<Down><Down>p<PageDown>").contains("Preview of list.csv")
-            && app.session.job.book.len() == 5
+            && app.book.session.job.book.len() == 5
     );
     keys(&mut app, "<Enter>");
-    assert!(app.session.job.book.entries().iter().any(|entry| {
+    assert!(app.book.session.job.book.entries().iter().any(|entry| {
         entry
             .get(Key::Src)
             .is_some_and(|source| source == "list.csv:1")
@@ -369,7 +375,7 @@ fn a_grid_is_found_by_words_or_by_position() {
 
 #[test]
 fn the_ascii_look_is_ascii_and_a_small_terminal_gets_a_message() {
-    let mut app = App::new(app(DEMO).session, Look::Ascii);
+    let mut app = App::new(app(DEMO).into_session(), Look::Ascii);
     let screens = play(
         &mut app,
         "<screen>p<Tab><Tab><screen>z<screen>M<screen>?<screen><Esc><Esc><Esc>d",
@@ -383,14 +389,14 @@ fn the_ascii_look_is_ascii_and_a_small_terminal_gets_a_message() {
         "{screens}"
     );
     assert!(play(&mut app, "1<Enter>", (60, 20)).unwrap().screens[0].contains("needs 80x24"));
-    assert_eq!(app.form.unwrap().text("H angle"), "");
+    assert!(!keys(&mut app, "").contains("1°00'00\""));
 }
 
 #[test]
 fn fuzz_the_pages_with_random_keys() {
     use KeyCode::*;
     // No slash and no E, so that nothing is written outside the book.
-    let letters: Vec<char> = "sbfdmrokcglB=n:exvuwipzjaMhCtTSGPL?yyy+-.0011223345678 9é世"
+    let letters: Vec<char> = "sbfdmrokcglB=n:exvuwipzjaMhCtTSGPLXNtl#*?yyy+-.0011223345678 9é世"
         .chars()
         .collect();
     let others = [
@@ -417,13 +423,13 @@ fn fuzz_the_pages_with_random_keys() {
     for seed in 0..30.max(fuzz_runs() / 20) {
         let mut dice = Dice(seed);
         let mut app = app([DEMO, SET_UP, ""][seed as usize % 3]);
-        let before = app.session.job.book.len();
+        let before = app.book.session.job.book.len();
         for _ in 0..300 {
-            app.update(Input::Key(if dice.below(2) == 0 {
+            app.update(Event::Input(Input::Key(if dice.below(2) == 0 {
                 Char(letters[dice.below(letters.len())])
             } else {
                 others[dice.below(others.len())]
-            }));
+            })));
             if dice.below(6) == 0 {
                 play(
                     &mut app,
@@ -434,11 +440,11 @@ fn fuzz_the_pages_with_random_keys() {
             }
         }
         assert_eq!(
-            app.session.store.load().unwrap().0,
-            app.session.job.book.entries(),
+            app.book.session.store.load().unwrap().0,
+            app.book.session.job.book.entries(),
             "seed {seed}"
         );
-        stored += app.session.job.book.len() - before;
+        stored += app.book.session.job.book.len() - before;
     }
     assert!(stored > 10);
 }

@@ -36,6 +36,46 @@ impl FromStr for AngleUnit {
     }
 }
 
+/// How the directions of lines are printed.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Directions {
+    #[default]
+    Azimuths,
+    Bearings,
+}
+
+impl Directions {
+    /// The name in notes.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Azimuths => "azimuths",
+            Self::Bearings => "bearings",
+        }
+    }
+
+    /// What one of them is called.
+    pub fn noun(self) -> &'static str {
+        self.name().trim_end_matches('s')
+    }
+
+    pub fn show(self, azimuth: Angle, unit: AngleUnit, decimals: usize) -> String {
+        match self {
+            Self::Azimuths => azimuth.show(unit, decimals),
+            Self::Bearings => azimuth.bearing_in(unit, decimals),
+        }
+    }
+}
+
+impl FromStr for Directions {
+    type Err = UnitError;
+
+    fn from_str(text: &str) -> Result<Self, UnitError> {
+        let mut all = [Self::Azimuths, Self::Bearings].into_iter();
+        all.find(|kind| text.eq_ignore_ascii_case(kind.name()))
+            .ok_or(UnitError::UnknownUnit("azimuths or bearings"))
+    }
+}
+
 /// Which geographic coordinate an angle is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Axis {
@@ -264,13 +304,17 @@ impl Angle {
 
     /// An azimuth as a bearing, `N34°11'07"E`.
     pub fn bearing(self) -> String {
+        self.bearing_in(AngleUnit::Dms, 0)
+    }
+
+    fn bearing_in(self, unit: AngleUnit, decimals: usize) -> String {
         let (sin, cos) = self.sin_cos();
-        // Within half a second of a cardinal direction, the sign is only noise.
-        let noise = Self::from_seconds(0.5).radians();
+        // So near a cardinal direction that it prints as one, the sign is only noise.
+        let noise = Self::from_seconds(0.5 / 10_f64.powi(decimals as i32)).radians();
         let from = if cos < -noise { 'S' } else { 'N' };
         let towards = if sin < -noise { 'W' } else { 'E' };
         let inside = Self(sin.abs().atan2(cos.abs()));
-        format!("{from}{}{towards}", inside.dms(0))
+        format!("{from}{}{towards}", inside.show(unit, decimals))
     }
 
     /// A small angle in arc seconds with its sign, `+8.5"`.

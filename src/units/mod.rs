@@ -5,10 +5,10 @@ mod length;
 mod number;
 mod text;
 
-pub use angle::{Angle, AngleUnit, Axis};
+pub use angle::{Angle, AngleUnit, Axis, Directions};
 pub use length::{Length, LengthUnit};
 pub use number::{fixed, grouped, number, push_fixed, trimmed};
-pub use text::{count, printable};
+pub use text::{capitalized, count, natural_order, printable};
 
 /// The units that bare numbers are in.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -62,6 +62,8 @@ pub enum UnitError {
          degrees"
     )]
     Ambiguous { packed: String, decimal: String },
+    #[error("it could be {0} or {1}; write the one that you mean")]
+    TwoWays(String, String),
     #[error("beyond {0} degrees; are latitude and longitude swapped?")]
     OffTheGlobe(u16),
     #[error("not a unit; use {0}")]

@@ -56,10 +56,10 @@ fn every_export_warns_and_carries_the_doubt() {
     for format in formats.split(',').map(str::trim) {
         let words = format!("export job.fieldbook -o out --force --format {format}");
         sandbox.refuses(&words, 0, "DOUBT (backsight)");
-        // The PDF's text is packed, and takes another program to read.
+        // The PDF's text is packed, and takes another program to read. A bare list has no room.
         let text = String::from_utf8_lossy(&sandbox.read("out")).into_owned();
         assert!(
-            format == "pdf" || text.contains("DOUBT (backsight)"),
+            ["pdf", "bare"].contains(&format) || text.contains("DOUBT (backsight)"),
             "{format}"
         );
     }

@@ -3,6 +3,7 @@
 
 mod commands;
 mod doubts;
+mod habits;
 #[path = "../support/jobs.rs"]
 #[allow(dead_code)]
 mod jobs;
@@ -39,8 +40,16 @@ struct Sandbox(tempfile::TempDir);
 
 impl Sandbox {
     fn new() -> Self {
+        Self::with_fixtures("")
+    }
+
+    /// With those of a folder under `fixtures/` instead.
+    fn with_fixtures(folder: &str) -> Self {
         let sandbox = Self(tempfile::tempdir().unwrap());
-        for file in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures"))
+        let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures");
+        for file in fixtures
+            .join(folder)
+            .read_dir()
             .unwrap()
             .map(Result::unwrap)
         {

@@ -18,6 +18,26 @@ fn a_whole_day_with_a_wrong_rod_height() {
     }
 }
 
+/// Each script of `fixtures/pages`, with its book and some words that its screens must show.
+#[test]
+fn the_pages_off_the_beaten_path() {
+    let sandbox = Sandbox::with_fixtures("pages");
+    for (script, book, shown) in [
+        ("farm", "lot.notes --until 0", "5 legs; angles -11.0\""),
+        ("paper", "paper.notes", "F2 270°30'01\""),
+        ("waiting", "lot.notes --until 0", "booked in the wrong unit"),
+        ("holding", "lot.notes", "adjustment STALE"),
+        ("mending", "lot.notes", "30\" RED OAK"),
+        ("rhythm", "lot.notes", "Description of 6: iron pin"),
+        ("habits", "lot.notes", "Stake 10"),
+        ("grid", "lot.notes", "with no observation changed"),
+    ] {
+        let screens = sandbox.run(&format!("replay {book} --keys {script}.keys"));
+        assert!(screens.contains(shown), "{screens}");
+        insta::assert_snapshot!(script, screens);
+    }
+}
+
 #[test]
 fn the_pages_of_a_stored_book() {
     let sandbox = Sandbox::new();

@@ -21,6 +21,7 @@ pub(super) fn vector(fields: &Fields<'_>, from: PointId, to: PointId) -> Result<
         difference: Difference::Geocentric(difference),
         accuracy,
         factor: fields.maybe(Key::Factor, factor)?,
+        north: None,
         label: label(fields),
     })
 }
@@ -71,6 +72,7 @@ pub(super) fn leg(fields: &Fields<'_>, from: PointId, to: PointId) -> Result<Lin
         difference,
         accuracy,
         factor: None,
+        north: None,
         label: label(fields),
     })
 }

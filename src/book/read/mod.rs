@@ -62,6 +62,13 @@ pub(super) fn record(
             let [point] = points(fields, names)?;
             Record::Approx(Box::new(position::control(fields, point)?))
         }
+        Verb::Grid => {
+            if fields.words.len() == 1 && names.find(fields.point()).is_none() {
+                return Err(Fault::NotYetNamed(fields.point().to_owned()));
+            }
+            let [point] = points(fields, names)?;
+            Record::GridPoint(Box::new(position::grid_point(fields, point)?))
+        }
         Verb::Benchmark => {
             let [point] = points(fields, names)?;
             let elev = fields.length(Key::Elev)?;

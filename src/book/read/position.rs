@@ -2,7 +2,7 @@
 
 use super::accuracy::accuracy_of;
 use super::{components, label};
-use crate::book::{Control, Fault, Fields, Key, Origin, PointId, Position, Value};
+use crate::book::{Control, Fault, Fields, GridPoint, Key, Origin, PointId, Position, Value};
 use crate::datum::Plane;
 use crate::gsdm::{Ecef, Geodetic};
 use crate::units::Length;
@@ -29,6 +29,17 @@ pub(super) fn control(fields: &Fields<'_>, point: PointId) -> Result<Control, Fa
         position,
         accuracy: accuracy_of(fields, position.parts())?,
         label: label(fields),
+    })
+}
+
+pub(super) fn grid_point(fields: &Fields<'_>, point: PointId) -> Result<GridPoint, Fault> {
+    Ok(GridPoint {
+        point,
+        plane: Plane {
+            n: fields.length(Key::N)?,
+            e: fields.length(Key::E)?,
+        },
+        elev: fields.maybe(Key::Elev, Value::length)?,
     })
 }
 

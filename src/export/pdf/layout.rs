@@ -1,71 +1,27 @@
-//! Laying reports and ruled notes out on sheets, in a fixed-pitch font.
+//! Laying reports out on sheets, in a fixed-pitch font.
 
 use super::super::sheet::{Area, PITCH, Pen, Sheet};
 use super::Paper;
-use crate::book::{EntryNo, Key, Verb};
-use crate::report::{NoteLine, Report, Reporter, Tone, fit, fold, note_lines, setup_heading};
-use std::ops::Range;
+use crate::report::{Report, Tone, fit, fold};
 
 const MARGIN: f64 = 48.0;
 const TEXT_SIZE: f64 = 7.5;
 const TITLE_SIZE: f64 = 20.0;
 const LEADING: f64 = 11.5;
-const RULE: Pen = Pen::new([150, 185, 215], 0.4);
+pub(super) const RULE: Pen = Pen::new([150, 185, 215], 0.4);
 const COLUMN_RULE: Pen = Pen::new([215, 120, 120], 0.4);
-/// What follows each ruled column.
-const GUTTER: &str = "  ";
-
-/// The ruled columns before the description.
-const COLUMNS: [NoteColumn; 7] = [
-    NoteColumn::right("#", 6),
-    NoteColumn::left("", 2),
-    NoteColumn::left("Point", 12),
-    NoteColumn::right("HR", 7),
-    NoteColumn::right("H angle", 12),
-    NoteColumn::right("Zenith", 12),
-    NoteColumn::right("Slope", 10),
-];
-
-struct NoteColumn {
-    title: &'static str,
-    width: usize,
-    set_right: bool,
-}
-
-impl NoteColumn {
-    const fn left(title: &'static str, width: usize) -> Self {
-        Self {
-            title,
-            width,
-            set_right: false,
-        }
-    }
-
-    const fn right(title: &'static str, width: usize) -> Self {
-        Self {
-            title,
-            width,
-            set_right: true,
-        }
-    }
-
-    fn cell(&self, text: &str) -> String {
-        fit(text, self.width, self.set_right) + GUTTER
-    }
-}
-
 /// The rules drawn with a line of text.
 #[derive(Clone, Copy, Default)]
-struct Ruling {
-    under: Option<Pen>,
-    /// How many of [`COLUMNS`] are ruled off.
-    columns: usize,
+pub(super) struct Rules<'a> {
+    pub under: Option<Pen>,
+    /// The characters that an upright rule stands before.
+    pub uprights: &'a [usize],
     /// How many characters are struck through.
-    struck: Option<usize>,
+    pub struck: Option<usize>,
 }
 
-impl Ruling {
-    fn underlined(pen: Pen) -> Self {
+impl Rules<'_> {
+    pub fn underlined(pen: Pen) -> Self {
         Self {
             under: Some(pen),
             ..Self::default()
@@ -90,31 +46,6 @@ pub(super) struct Typesetter {
 /// Where a line's character starts.
 fn x_of(character: usize) -> f64 {
     MARGIN + character as f64 * PITCH * TEXT_SIZE
-}
-
-/// The heading of the page of notes that starts with entry `first`.
-fn notes_heading(reporter: &Reporter<'_>, first: EntryNo) -> String {
-    let entry = reporter.job.book.entry(first);
-    let subject = if entry.verb() == Verb::Setup {
-        setup_heading(reporter.job, first, reporter.units).replace('⊼', "Setup on")
-    } else {
-        "Title and control".to_owned()
-    };
-    let unit = reporter.units.length.long_name();
-    match entry.get(Key::Time) {
-        Some(time) => format!("{subject}  ({unit})  {}", time.replace('T', " ")),
-        None => format!("{subject}  ({unit})"),
-    }
-}
-
-/// How many characters of a struck note are struck through: its readings, or else its text up to
-/// the remark that it was struck.
-fn struck_length(note: &NoteLine, indent: usize, text: &str) -> usize {
-    if note.reading.is_some() {
-        return indent - GUTTER.len();
-    }
-    let before_remark = text.split(" (s").next().unwrap_or_default();
-    indent + before_remark.chars().count()
 }
 
 impl Typesetter {
@@ -146,6 +77,11 @@ impl Typesetter {
         (self.area().width() / (PITCH * size)) as usize
     }
 
+    /// How many characters a line of text holds.
+    pub fn width(&self) -> usize {
+        self.characters_across(TEXT_SIZE)
+    }
+
     /// Starts a sheet, and returns its place.
     pub fn begin(&mut self, section: &str) -> usize {
         self.sheets.push(SectionSheet {
@@ -157,7 +93,7 @@ impl Typesetter {
     }
 
     /// Goes on to a new sheet unless so many lines fit, and says whether it did.
-    fn make_room(&mut self, lines: usize) -> bool {
+    pub fn make_room(&mut self, lines: usize) -> bool {
         let is_full = self.y - LEADING * (lines as f64) < MARGIN;
         if is_full {
             let section = self.sheets.last().map(|last| last.section.clone());
@@ -178,7 +114,7 @@ impl Typesetter {
         self.sheets.extend(other.sheets);
     }
 
-    fn line(&mut self, text: &str, ruling: Ruling) {
+    pub fn line(&mut self, text: &str, ruling: Rules<'_>) {
         let top = self.y;
         let bottom = top - LEADING;
         let mut drawn = Sheet::default();
@@ -186,10 +122,8 @@ impl Typesetter {
         if let Some(pen) = ruling.under {
             drawn.line(pen, [[MARGIN, bottom], [self.area().right, bottom]]);
         }
-        let mut next_column = 0;
-        for column in &COLUMNS[..ruling.columns] {
-            next_column += column.width + GUTTER.len();
-            let x = x_of(next_column) - PITCH * TEXT_SIZE;
+        for &character in ruling.uprights {
+            let x = x_of(character);
             drawn.line(COLUMN_RULE, [[x, top], [x, bottom]]);
         }
         if let Some(length) = ruling.struck {
@@ -209,7 +143,7 @@ impl Typesetter {
     }
 
     fn rows(&mut self, report: &Report) {
-        let width = self.characters_across(TEXT_SIZE);
+        let width = self.width();
         let mut titles = None;
         for row in report.folded(width) {
             if row.tone == Tone::Titles {
@@ -218,9 +152,9 @@ impl Typesetter {
                 titles = None;
             }
             let ruling = match row.tone {
-                Tone::Titles => Ruling::underlined(Pen::INK),
-                Tone::Heading => Ruling::underlined(RULE),
-                Tone::Plain | Tone::Struck | Tone::Alert => Ruling::default(),
+                Tone::Titles => Rules::underlined(Pen::INK),
+                Tone::Heading => Rules::underlined(RULE),
+                Tone::Plain | Tone::Struck | Tone::Alert => Rules::default(),
             };
             // A heading is never left alone at the foot of a sheet.
             let is_heading = matches!(row.tone, Tone::Heading | Tone::Titles);
@@ -231,7 +165,7 @@ impl Typesetter {
                     && row.tone != Tone::Titles
                     && let Some(titles) = &titles
                 {
-                    self.line(titles, Ruling::underlined(Pen::INK));
+                    self.line(titles, Rules::underlined(Pen::INK));
                 }
                 self.line(&text, ruling);
             }
@@ -248,80 +182,12 @@ impl Typesetter {
             self.overlay(drawn);
             self.y -= 26.0;
         }
-        self.line("Surveyor's field book", Ruling::underlined(Pen::INK));
+        self.line("Surveyor's field book", Rules::underlined(Pen::INK));
         self.y -= LEADING;
         self.rows(facts);
         self.y -= 4.0 * LEADING;
         self.make_room(1);
-        self.line(
-            &format!("Signed{:60}Date", ""),
-            Ruling::underlined(Pen::INK),
-        );
-    }
-
-    fn note(&mut self, note: &NoteLine, heading: &str) {
-        let cells = note.cells(&note.kind.replace('⊼', "△"));
-        let mut ruled = String::new();
-        let mut description = String::new();
-        for (cell, column) in cells.iter().zip(&COLUMNS) {
-            ruled += &column.cell(cell);
-            // A value too long for its column is repeated in full beside it: nothing is cut from a
-            // filed book.
-            if cell.chars().count() > column.width {
-                description += &format!("[{cell}] ");
-            }
-        }
-        description += &note.text;
-
-        let indent = ruled.chars().count();
-        let blank = " ".repeat(indent);
-        let room = self.characters_across(TEXT_SIZE) - indent;
-        for (index, text) in fold(&description, room, "").iter().enumerate() {
-            if self.make_room(1) {
-                self.column_titles(&format!("{heading} (continued)"));
-            }
-            let mut ruling = Ruling {
-                columns: cells.len(),
-                ..Ruling::underlined(RULE)
-            };
-            if note.struck && index == 0 {
-                ruling.struck = Some(struck_length(note, indent, text));
-            }
-            let start = if index == 0 { &ruled } else { &blank };
-            self.line(&format!("{start}{text}"), ruling);
-        }
-    }
-
-    fn column_titles(&mut self, heading: &str) {
-        let underlined = Ruling::underlined(Pen::INK);
-        self.line(heading, underlined);
-        let titles: String = COLUMNS
-            .iter()
-            .map(|column| column.cell(column.title))
-            .collect();
-        let ruling = Ruling {
-            columns: COLUMNS.len(),
-            ..underlined
-        };
-        self.line(&(titles + "Description"), ruling);
-    }
-
-    /// Lays out one setup's notes, and returns the place of the sheet that they start on.
-    pub fn notes(&mut self, reporter: &Reporter<'_>, page: Range<usize>) -> usize {
-        if page.is_empty() {
-            return self.len() - 1;
-        }
-        self.make_room(5);
-        let place = self.len() - 1;
-        let heading = notes_heading(reporter, EntryNo::from_index(page.start));
-        self.column_titles(&heading);
-        for entry in page.map(EntryNo::from_index) {
-            for note in note_lines(&reporter.job.book, entry, reporter.units) {
-                self.note(&note, &heading);
-            }
-        }
-        self.y -= LEADING;
-        place
+        self.line(&format!("Signed{:60}Date", ""), Rules::underlined(Pen::INK));
     }
 
     /// The sheets, each headed with its section, the job and its number.

@@ -3,6 +3,7 @@
 
 mod document;
 mod layout;
+mod notes;
 
 use super::sheet::Sheet;
 use super::{Export, ExportError, Written};
@@ -74,8 +75,11 @@ fn reports(reporter: &Reporter<'_>) -> Result<Vec<Report>, ExportError> {
 }
 
 fn body(export: &Export<'_>) -> Result<Body, ExportError> {
-    let reporter = &export.reporter;
     let mut sheets = Typesetter::new(export.paper);
+    let reporter = &Reporter {
+        width: Some(sheets.width()),
+        ..export.reporter
+    };
     let begin = |sheets: &mut Typesetter, title: &str| Section {
         title: title.to_owned(),
         first_sheet: sheets.begin(title),
@@ -84,7 +88,7 @@ fn body(export: &Export<'_>) -> Result<Body, ExportError> {
     let mut sections = vec![begin(&mut sheets, "Field notes")];
     let mut note_starts = Vec::new();
     for page in pages(&reporter.job.book) {
-        note_starts.push(sheets.notes(reporter, page));
+        note_starts.push(notes::lay_out(&mut sheets, reporter, &page));
     }
 
     sections.push(begin(&mut sheets, "Plot"));

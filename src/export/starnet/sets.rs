@@ -154,7 +154,7 @@ impl DataFile<'_> {
 
     /// Writes the settings of an entry, where they are not those written last.
     fn state_settings(&mut self, entry: EntryNo) {
-        let settings = *self.export.reporter.job.book.settings_at(entry);
+        let settings = *self.export.reporter.job.book.settings_of(entry);
         let before = std::mem::replace(&mut self.settings, settings);
         if before != settings {
             self.lines

@@ -59,7 +59,10 @@ impl LinkObservation<'_> {
 
 /// A link's ΔX/ΔY/ΔZ, given where it starts.
 pub fn span(ellipsoid: &Ellipsoid, link: &Link, start: Ecef) -> Span {
-    let frame = ellipsoid.frame(start);
+    let mut frame = ellipsoid.frame(start);
+    if let Some(north) = link.north.filter(|_| !link.is_global()) {
+        frame = frame.turned(frame.to_enu(north).azimuth());
+    }
     let difference = match link.difference {
         Difference::Geocentric(vector) => vector,
         Difference::Local(line) => frame.to_ecef(line),

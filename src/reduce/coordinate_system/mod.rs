@@ -6,11 +6,13 @@ use super::beginning::Beginning;
 use super::site::Site;
 use super::survey::Premises;
 use super::{CoordinateError, ReduceError, Warning};
-use crate::book::{Book, DoubtKind, EntryNo, PointId, Position, Settings, Stated};
+use crate::book::{
+    Anchor, Book, DoubtKind, EntryNo, Placement, PointId, Position, Settings, Stated,
+};
 use crate::datum::{CrsSpec, Geoid, GeoidShelf, Grid, Interpolation, Plane, same_datum};
 use crate::gsdm::{Ecef, Ellipsoid, Frame, Geodetic, Polar};
 use crate::observe::{Controls, Occupation};
-use crate::units::{Angle, Length};
+use crate::units::{Angle, Length, LengthUnit};
 use std::sync::Arc;
 
 /// Turns stated positions into X/Y/Z, and X/Y/Z into northing, easting and elevation.
@@ -23,7 +25,11 @@ pub struct CoordinateSystem {
     /// False for site coordinates with no origin. They sit at a nominal spot on the equator, where
     /// meridians are parallel, so that a typed azimuth is a site azimuth at every station.
     pub placed: bool,
-    site: Option<Site>,
+    pub(super) site: Option<Site>,
+    /// Where `grid` lines have put the site.
+    pub placement: Option<Placement>,
+    /// The grid that they are on, if it has no projection.
+    flat_grid: Option<Site>,
     /// The point of beginning of an unplaced book.
     pub beginning: Option<PointId>,
     /// The elevation at which a stated position with no height is carried.
@@ -35,7 +41,7 @@ pub struct CoordinateSystem {
     /// What they were known to add when stated elevations were turned into heights.
     shift_of_control: Option<Length>,
     /// Plane control before this entry is in site coordinates though the book has a grid: it
-    /// followed an `origin`.
+    /// followed an `origin`, or came before the `grid` lines.
     site_until: Option<EntryNo>,
     /// Whether plane control has a grid or a site to be on.
     takes_plane: bool,
@@ -56,9 +62,15 @@ impl CoordinateSystem {
     ) -> Result<Self, ReduceError> {
         let settings = book.book_settings();
         let origin = book.origin().map(|origin| origin.entry);
-        let crs = settings.crs.as_ref().map(|crs| crs.entry);
         let first = beginning.position.map(|first| first.value.position);
         let on_plane = matches!(first, Some(Position::Plane { .. }));
+        let first_grid_point = book.site_until().filter(|_| on_plane);
+        let placement = book.placement().copied();
+        // A job on assumed coordinates is not on its grid until it has been fitted to it.
+        let has_grid = first_grid_point.is_none() || placement.is_some();
+        let crs = settings.crs.as_ref().filter(|_| has_grid);
+        let crs = crs.map(|crs| crs.entry);
+        let after_origin = crs.filter(|crs| origin.is_some_and(|origin| origin < *crs));
         let first_height = controls
             .all()
             .iter()
@@ -70,13 +82,15 @@ impl CoordinateSystem {
             geoid: None,
             placed: origin.is_some() || crs.is_some() || !on_plane,
             site: None,
+            placement,
+            flat_grid: None,
             beginning: None,
             nominal_elev: settings.project_elev.unwrap_or_default(),
             interpolation: settings.interpolation,
             constant: settings.geoid_height,
             shift: premises.shift,
             shift_of_control: premises.shift,
-            site_until: crs.filter(|crs| origin.is_some_and(|origin| origin < *crs)),
+            site_until: first_grid_point.or(after_origin),
             takes_plane: origin.is_some() || crs.is_some() || on_plane,
             by_elevation: first_height
                 .or(first)
@@ -84,10 +98,22 @@ impl CoordinateSystem {
             sig_geoid: settings.sig_geoid,
             sig_geoid_ppm: settings.sig_geoid_ppm,
         };
-        system.open_grid(book, warnings)?;
+        if has_grid {
+            system.open_grid(book, warnings)?;
+        }
         system.open_geoid(book, shelf, warnings)?;
         system.lay_out_site(book, controls, beginning, premises)?;
         Ok(system)
+    }
+
+    /// Takes from another system what says only how positions are shown, and moves none.
+    pub(super) fn show_like(&mut self, other: &Self) {
+        self.datum.clone_from(&other.datum);
+        self.grid.clone_from(&other.grid);
+        self.site_until = other.site_until;
+        self.takes_plane = other.takes_plane;
+        self.sig_geoid = other.sig_geoid;
+        self.sig_geoid_ppm = other.sig_geoid_ppm;
     }
 
     fn open_grid(&mut self, book: &Book, warnings: &mut Vec<Warning>) -> Result<(), ReduceError> {
@@ -131,7 +157,8 @@ impl CoordinateSystem {
         Ok(())
     }
 
-    /// Sets the site about the origin, or else about the point of beginning at its nominal spot.
+    /// Sets the site about the origin, or else about the point of beginning: where `grid` lines
+    /// have put that, or at its nominal spot.
     ///
     /// With no `project-elev`, site points that have no height are carried at the site's own level,
     /// where ground distances and site coordinates agree.
@@ -164,7 +191,9 @@ impl CoordinateSystem {
         let Some(Stated {
             entry,
             value: first,
-        }) = beginning.position.filter(|_| !self.placed)
+        }) = beginning
+            .position
+            .filter(|_| !self.placed || self.placement.is_some())
         else {
             return Ok(());
         };
@@ -176,7 +205,8 @@ impl CoordinateSystem {
             return Ok(());
         };
         let refuse = |cause: CoordinateError| cause.at(book, entry);
-        let foot = self.foot(Angle::ZERO, Angle::ZERO);
+        let [lat, lon] = self.placement.map_or([Angle::ZERO; 2], |own| own.spot());
+        let foot = self.foot(lat, lon);
         let stated = controls
             .get(first.point)
             .and_then(|control| control.elevation(book));
@@ -187,12 +217,12 @@ impl CoordinateSystem {
             .or(approximate)
             .unwrap_or(self.nominal_elev);
         let xyz = self.at_stated(foot, elev).map_err(refuse)?;
-        self.site = Some(Site::of_book(
-            &self.ellipsoid,
-            book.name(first.point),
-            xyz,
-            plane,
-        ));
+        let about = |plane| Site::of_book(&self.ellipsoid, book.name(first.point), xyz, plane);
+        let turn = self.placement.map_or(Angle::ZERO, |own| own.turn);
+        self.site = Some(about(plane).turned(turn));
+        if let Some(Anchor::Plane(on_grid)) = self.placement.map(|own| own.anchor) {
+            self.flat_grid = Some(about(on_grid));
+        }
         self.beginning = Some(first.point);
         self.nominal_elev = project_elev.unwrap_or(elev);
         Ok(())
@@ -202,11 +232,17 @@ impl CoordinateSystem {
     /// height at which distances are reduced decides their scale.
     pub fn doubt_of_nominal_height(&self, book: &Book, point: PointId) -> Option<String> {
         let is_guessed = self.site_level().is_none() && book.book_settings().project_elev.is_none();
-        is_guessed.then(|| format!(
-            "{} has no height, so distances from it are reduced at elevation 0, which is 16 ppm \
-             wrong for each 100 m; set project-elev=",
-            book.name(point)
-        ))
+        let rate = match book.units().length {
+            LengthUnit::Metre => "16 ppm wrong for each 100 m",
+            LengthUnit::Foot | LengthUnit::UsFoot => "48 ppm wrong for each 1,000 ft",
+        };
+        is_guessed.then(|| {
+            format!(
+                "{} has no height, so distances from it are reduced at elevation 0, which is \
+                 {rate}; set project-elev=",
+                book.name(point)
+            )
+        })
     }
 
     /// The ellipsoid height at which site coordinates are taken.
@@ -250,6 +286,7 @@ impl CoordinateSystem {
     /// Shows northings and eastings as local components from a point.
     pub fn show_from(&mut self, name: &str, xyz: Ecef) {
         self.grid = None;
+        self.flat_grid = None;
         self.site = Some(Site::plain(&self.ellipsoid, name, xyz));
     }
 
@@ -320,6 +357,15 @@ impl CoordinateSystem {
             .filter(|_| self.site_until.is_none_or(|until| number > until))
     }
 
+    /// The flat plane that plane coordinates written at entry `number` are on, if they are on no
+    /// projection.
+    fn site_of(&self, number: EntryNo) -> Option<&Site> {
+        if self.site_until.is_some_and(|until| number > until) {
+            return self.flat_grid.as_ref();
+        }
+        self.site.as_ref().filter(|_| self.takes_plane)
+    }
+
     /// X/Y/Z of a position stated at entry `number`. None where site and global coordinates meet
     /// with nothing to tie them, and for a height alone. One with no height is carried at the
     /// nominal elevation.
@@ -329,15 +375,13 @@ impl CoordinateSystem {
         position: Position,
     ) -> Result<Option<Ecef>, CoordinateError> {
         let plumb_line = match position {
-            Position::Plane { plane, .. } => match (self.grid_of(number), &self.site) {
+            Position::Plane { plane, .. } => match (self.grid_of(number), self.site_of(number)) {
                 (Some(grid), _) => {
                     let at = grid.unproject(plane)?;
                     self.foot(at.lat, at.lon)
                 }
-                (None, Some(site)) if self.takes_plane => {
-                    site.plumb_line(&self.ellipsoid, plane)?
-                }
-                (None, _) => return Ok(None),
+                (None, Some(site)) => site.plumb_line(&self.ellipsoid, plane)?,
+                (None, None) => return Ok(None),
             },
             Position::Elevation(_) => return Ok(None),
             _ if !self.placed => return Ok(None),
@@ -368,7 +412,7 @@ impl CoordinateSystem {
 
     /// Northing and easting, on the grid or else the site plane. `at` is the same point as `xyz`.
     pub fn plane(&self, xyz: Ecef, at: Geodetic) -> Result<Plane, CoordinateError> {
-        match (&self.grid, &self.site) {
+        match (&self.grid, self.flat_grid.as_ref().or(self.site.as_ref())) {
             (Some(grid), _) => Ok(grid.project(at)?),
             (None, Some(site)) => Ok(site.plane_of(&self.ellipsoid, xyz)),
             (None, None) => Ok(Plane::default()),
@@ -409,13 +453,13 @@ impl CoordinateSystem {
     /// The true azimuth of the north of the grid or site plane that entry `number` is on.
     pub fn plane_north(&self, number: EntryNo, xyz: Ecef) -> Angle {
         let (at, frame) = self.ellipsoid.locate(xyz);
-        match (self.grid_of(number), &self.site) {
+        match (self.grid_of(number), self.site_of(number)) {
             (Some(grid), _) => grid
                 .factors(at)
                 .map(|factors| factors.convergence)
                 .unwrap_or_default(),
-            (None, Some(site)) if self.takes_plane => site.north(&frame),
-            (None, _) => Angle::ZERO,
+            (None, Some(site)) => site.north(&frame),
+            (None, None) => Angle::ZERO,
         }
     }
 

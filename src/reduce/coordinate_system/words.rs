@@ -1,17 +1,25 @@
 //! A coordinate system in words, for the headings of reports.
 
 use super::CoordinateSystem;
+use crate::units::Units;
 
 impl CoordinateSystem {
     /// "grid" or "site": the kind of northing and easting on view.
     pub fn plane_kind(&self) -> &'static str {
-        if self.grid.is_some() { "grid" } else { "site" }
+        if self.grid.is_some() || self.flat_grid.is_some() {
+            "grid"
+        } else {
+            "site"
+        }
     }
 
     /// The northings and eastings on view, in words.
     pub fn describe_plane(&self) -> String {
         match (&self.grid, &self.site) {
             (Some(grid), _) => format!("grid, {}", grid.name),
+            (None, _) if self.flat_grid.is_some() => {
+                "grid, taken as flat and at ground (unplaced)".to_owned()
+            }
             (None, Some(site)) if self.placed => format!("site, at ground about {}", site.name),
             (None, Some(site)) => format!("site, at ground about {} (unplaced)", site.name),
             (None, None) => "site, with no point of beginning yet".to_owned(),
@@ -29,7 +37,7 @@ impl CoordinateSystem {
     }
 
     /// The elevations on view, in words.
-    pub fn describe_heights(&self) -> String {
+    pub fn describe_heights(&self, units: Units) -> String {
         let model = match (&self.geoid, self.constant) {
             (Some(geoid), _) => {
                 format!(
@@ -38,7 +46,7 @@ impl CoordinateSystem {
                 )
             }
             (None, Some(constant)) => {
-                format!("orthometric, by a constant N of {:.3} m", constant.metres())
+                format!("orthometric, by a constant N of {}", units.named(constant))
             }
             (None, None) if self.shift.is_some() => {
                 return "elevations from bench marks".to_owned();
@@ -52,7 +60,11 @@ impl CoordinateSystem {
             (None, None) => return "elevations as given on the control".to_owned(),
         };
         self.shift.map_or(model.clone(), |shift| {
-            format!("{model}, shifted {:+.3} m to bench marks", shift.metres())
+            let unit = units.length.name();
+            format!(
+                "{model}, shifted {} {unit} to bench marks",
+                units.signed(shift)
+            )
         })
     }
 

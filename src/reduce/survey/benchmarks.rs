@@ -3,7 +3,7 @@
 use super::Survey;
 use crate::book::{Book, DoubtKind, EntryNo, PointId};
 use crate::reduce::elevations::BenchmarkFit;
-use crate::reduce::{Coordinates, Fix, HeightDatum, ReduceError, Warning};
+use crate::reduce::{Coordinates, Fix, GridFit, HeightDatum, ReduceError, Warning};
 use crate::units::Length;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -112,6 +112,7 @@ impl Survey {
         coordinates.benchmarks = self.benchmark_fit(book, coordinates);
         coordinates.system.shift_by(shift);
         coordinates.heights_alone = self.heights_alone(book, coordinates);
+        coordinates.grid_fit = GridFit::of(book, coordinates)?;
         Ok(())
     }
 

@@ -30,6 +30,7 @@ use heights::HeightLog;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use schedule::{Checkpoint, PlannedTask, Waiting};
+use std::sync::Arc;
 
 /// A set that keeps its order, so that its latest members can be taken back.
 type OrderedSet<T> = IndexSet<T, FxBuildHasher>;
@@ -44,9 +45,16 @@ pub struct Held {
     pub entry: EntryNo,
 }
 
+/// Adjusted coordinates that hold. What was observed before `until` is in them already.
+pub struct Settled {
+    pub until: EntryNo,
+    pub coordinates: Coordinates,
+}
+
 /// How a reduction departs from the book's own control. The default is not at all.
-#[derive(Debug, Clone, Default)]
+#[derive(Clone, Default)]
 pub struct Start {
+    pub settled: Option<Arc<Settled>>,
     pub held: Vec<Held>,
     /// Control to leave out.
     pub freed: Vec<PointId>,
@@ -59,6 +67,7 @@ pub struct Start {
 pub struct Survey {
     pub coordinates: Coordinates,
     pub observations: Observations,
+    pub(super) settled: Option<Arc<Settled>>,
     /// One for each occupation; none while that is pending.
     pub(super) stations: Vec<Option<Station>>,
     pub(super) checks: Vec<Check>,
@@ -116,7 +125,10 @@ impl Survey {
             premises: &premises,
             is_used: beginning.used.is_some(),
         };
-        let mut coordinates = control::place(book, &plan, system, &mut warnings)?;
+        let mut coordinates = match &start.settled {
+            Some(settled) => control::add_to_settled(book, &plan, &system, settled)?,
+            None => control::place(book, &plan, system, &mut warnings)?,
+        };
         coordinates.reserve(book.names().len());
         for &Held {
             point,
@@ -147,6 +159,7 @@ impl Survey {
         }
         let mut survey = Self::beginning_with(book, coordinates, controls, premises);
         survey.warnings = warnings;
+        survey.settled.clone_from(&start.settled);
         survey.first_used = beginning.used;
         survey.take_all(book)?;
         Ok(survey)
@@ -162,6 +175,7 @@ impl Survey {
             heights: HeightLog::of(&coordinates),
             coordinates,
             observations: Observations::new(controls),
+            settled: None,
             stations: Vec::new(),
             checks: Vec::new(),
             tasks: Vec::with_capacity(book.len()),

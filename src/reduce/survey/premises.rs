@@ -88,6 +88,9 @@ impl Survey {
         let added = book.numbers().skip(kept);
         let mut used = added.filter_map(|entry| first_used_by(book.record(entry), controls));
         let begins_elsewhere = used.any(|place| self.first_used.is_none_or(|first| place < first));
-        begins_elsewhere || self.heights.is_disturbed() || self.untied_benchmarks().next().is_some()
+        let mut fits = self.coordinates.grid_fit.iter();
+        let lies_elsewhere = fits.any(|fit| !fit.is_met_by(book.placement().copied()));
+        let has_moved = self.settled.is_none() && (begins_elsewhere || lies_elsewhere);
+        has_moved || self.heights.is_disturbed() || self.untied_benchmarks().next().is_some()
     }
 }

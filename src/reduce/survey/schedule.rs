@@ -4,7 +4,7 @@ use super::Survey;
 use super::heights::HeightMark;
 use crate::book::{Book, EntryNo, PointId};
 use crate::observe::Orientation;
-use crate::reduce::ReduceError;
+use crate::reduce::{GridFit, ReduceError};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -100,6 +100,7 @@ impl Survey {
         self.take_last_resorts(book)?;
         self.coordinates.heights_alone = self.heights_alone(book, &self.coordinates);
         let elevations_moved = self.fit_to_benchmarks(book)?;
+        self.coordinates.grid_fit = GridFit::of(book, &self.coordinates)?;
         self.unchanged = if elevations_moved {
             0
         } else {
@@ -205,7 +206,7 @@ impl Survey {
         let links = &links[links.partition_point(|entry| entry.index() < from)..];
         let links = links.iter().copied().map(Task::Link);
         let sames = self.observations.sames.iter().copied().map(Task::Link);
-        let in_order = from_setups.merge_by(links, |a, b| self.entry_of(*a) < self.entry_of(*b));
+        let in_order = from_setups.merge_by(links, |a, b| self.turn_of(*a) < self.turn_of(*b));
         tasks.extend(
             in_order
                 .chain(sames)
@@ -255,6 +256,35 @@ impl Survey {
         }
     }
 
+    /// Where in the book a task has its turn. A sight that was added later has it with its setup.
+    pub(in crate::reduce) fn turn_of(&self, task: Task) -> EntryNo {
+        let entry = self.entry_of(task);
+        let Task::Sight(sight) = task else {
+            return entry;
+        };
+        match self.occupations().get(sight.setup + 1) {
+            Some(next) => entry.min(EntryNo(next.entry.0 - 1)),
+            None => entry,
+        }
+    }
+
+    /// Whether the adjusted coordinates that hold have taken in all that a task has to give.
+    fn is_settled(&self, book: &Book, task: Task) -> bool {
+        let Some(settled) = &self.settled else {
+            return false;
+        };
+        let is_in_them = |entry: &EntryNo| {
+            let points = book.record(*entry).points();
+            let stands = |point: &PointId| settled.coordinates.fix(*point).is_some();
+            *entry < settled.until && points.iter().all(stands)
+        };
+        match task {
+            Task::Setup(_) => false,
+            Task::Sight(sight) => self.sight_at(sight).entries.iter().all(is_in_them),
+            Task::Link(entry) => is_in_them(&entry),
+        }
+    }
+
     /// Does a task if it can be done, and says whether it now is.
     fn attempt(&mut self, book: &Book, index: usize) -> Result<bool, ReduceError> {
         let PlannedTask { task, done } = self.tasks[index];
@@ -262,6 +292,7 @@ impl Survey {
             return Ok(true);
         }
         let outcome = match task {
+            _ if self.is_settled(book, task) => Ok(true),
             Task::Setup(setup) => self.set_up(book, setup),
             Task::Sight(sight) => self.take_sight(book, sight),
             Task::Link(entry) => self.follow_link(book, entry),

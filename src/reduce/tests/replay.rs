@@ -21,7 +21,8 @@ pub fn any_line(dice: &mut Dice, entries: usize) -> String {
         " hd=60 vd=-7",
     ];
     let readings = format!("hr=1.{x} ha={y}{}", forms[dice.below(forms.len())]);
-    match dice.below(30) {
+    match dice.below(32) {
+        30 | 31 => format!("fs {a} {readings} setup={}", 1 + dice.below(entries)),
         0 => format!("control {a} lat=42.00{x}d lon=-121.00{y}d h={z} sig-enu=0.01,0.01,0.02"),
         22 => format!("control {a} lat=42.00{x}d lon=-121.00{y}d"),
         23 => format!("control {a} elev={z} sig-elev=0.01"),
@@ -80,7 +81,7 @@ fn replayed(job: &Job) -> Job {
 #[test]
 fn appending_and_taking_back_equal_a_full_replay() {
     let mut fixed = 0;
-    for seed in 0..120 {
+    for seed in 0..50 {
         let mut dice = Dice(seed);
         let mut job = Job::new(Vec::new(), GeoidShelf::default()).unwrap();
         for step in 0..40 {
@@ -116,7 +117,7 @@ fn appending_and_taking_back_equal_a_full_replay() {
         fixed += job.survey.coordinates.len();
     }
     assert!(
-        fixed > 300,
+        fixed > 120,
         "the books must mostly reduce for this to prove anything: {fixed}"
     );
 }

@@ -1,7 +1,7 @@
 //! Doubts on the pages, and typing with an eye on the instrument.
 
 use super::{app, keys, last};
-use crate::tui::Screen;
+use crate::tui::event::Screen;
 
 const SETUP: &str = "control A n=1000 e=1000 elev=100\ncontrol B n=1100 e=1000 elev=100\n\
                      setup A hi=1.5\nbs B hr=1.5 ha=0 za=90 sd=100\n";
