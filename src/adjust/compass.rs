@@ -212,6 +212,7 @@ pub(super) fn adjust(job: &Job, options: &Options) -> Result<Closed, AdjustError
     }
     coordinates.basis = Basis::Compass;
     coordinates.relocate(|point| Some(stage.survey.coordinates.fix(point)?.xyz));
+    coordinates.take_heights_of(&stage.survey.coordinates);
     job.survey.refit(&job.book, &mut coordinates)?;
     Ok(Closed {
         coordinates,

@@ -67,7 +67,7 @@ pub enum AdjustError {
     Waiting { point: String, needs: String },
     #[error(
         "the compass rule needs a traverse that closes, and the book has none; `same P Q` closes \
-         on a point shot under another name"
+         on a point shot under another name, and levels are adjusted by least squares"
     )]
     NoClosure,
     #[error("{0} is not control, so it cannot be freed")]

@@ -38,6 +38,9 @@ pub enum Kind {
     Level,
     Azimuth,
     Angle,
+    Rod,
+    /// A whole run of levels.
+    Run,
     Vector(Axis),
     Leg(Axis),
     Control(Axis),
@@ -60,6 +63,8 @@ impl Kind {
         match self {
             Self::Direction | Self::Zenith | Self::Azimuth | Self::Angle => true,
             Self::Rise
+            | Self::Rod
+            | Self::Run
             | Self::Distance
             | Self::Level
             | Self::Vector(_)
@@ -78,6 +83,8 @@ impl Kind {
             Self::Distance => "sd",
             Self::Level => "hd",
             Self::Angle => "angle",
+            Self::Rod => "rod",
+            Self::Run => "dh",
             Self::Azimuth => "az",
             Self::Vector(axis) | Self::Leg(axis) => axis.pick("de", "dn", "du"),
             Self::Control(axis) => axis.pick("e", "n", "u"),
@@ -92,6 +99,8 @@ impl Kind {
             Self::Direction | Self::Azimuth => "directions",
             Self::Zenith => "zeniths",
             Self::Rise => "rises",
+            Self::Rod => "rod readings",
+            Self::Run => "level runs",
             Self::Angle => "angles",
             Self::Distance | Self::Level => "distances",
             Self::Vector(_) => "GNSS vectors",

@@ -7,10 +7,10 @@ use super::inner::InnerDatum;
 use super::joint::{Adjusted, Dependence};
 use super::network::Role;
 use super::unknowns::{SetupUnknowns, Unknowns};
-use crate::book::{PerReading, PointId, Record};
+use crate::book::{EntryNo, PerReading, PointId, Record};
 use crate::gsdm::{CovXyz, Ecef, Joint, NodeId, Propagation};
 use crate::observe::ResolvedPointing;
-use crate::reduce::{Basis, Coordinates, Fix, HeightDatum, Provenance, Station};
+use crate::reduce::{Basis, Coordinates, Fix, Height, HeightDatum, Provenance, Station};
 use nalgebra::DMatrix;
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ struct Ended {
 impl Unknowns<'_> {
     fn moving_points(&self) -> impl Iterator<Item = PointId> {
         self.network
-            .with_role(Role::is_placed)
+            .with_heights()
             .filter(|point| self.partials(*point).next().is_some())
     }
 
@@ -120,7 +120,7 @@ impl Unknowns<'_> {
             })
         };
         let mut ends = vec![None; network.roles.len()];
-        for point in network.with_role(Role::is_placed) {
+        for point in network.with_heights() {
             ends[point.index()] = end(point, exact);
         }
         for (point, node) in self.moving_points().zip(&mut members) {
@@ -139,6 +139,7 @@ impl Unknowns<'_> {
             let is_weightless = match record {
                 Record::Pointing(pointing) => pointing.free() != PerReading::default(),
                 Record::Plan(plan) => !plan.has_weight,
+                Record::Run(run) => !run.has_weight,
                 _ => false,
             };
             is_weightless
@@ -147,6 +148,27 @@ impl Unknowns<'_> {
                     .iter()
                     .any(|point| coordinates.fix(*point).is_none())
         })
+    }
+
+    /// Lists a point that only levels reach, unless its height hangs on nothing.
+    fn add_height(
+        &self,
+        coordinates: &mut Coordinates,
+        point: PointId,
+        entry: EntryNo,
+        end: Ended,
+    ) {
+        if !end.height.is_known() || coordinates.height(point).is_some() {
+            return;
+        }
+        let (elev, up) = self.elevation(point);
+        let height = Height {
+            entry,
+            elev,
+            node: coordinates.errors.height_from(end.node.times(up), 0.0),
+            datum: end.height,
+        };
+        coordinates.add_height(point, height);
     }
 
     /// `scale` is the variance of unit weight.
@@ -181,6 +203,12 @@ impl Unknowns<'_> {
         coordinates.reserve(job.book.names().len());
         let reduced = job.survey.coordinates.fixes().iter();
         let reduced = reduced.map(|(point, fix)| (*point, fix.entry, fix.provenance));
+        let in_height = job.survey.coordinates.ids().filter_map(|point| {
+            let entry = job.survey.coordinates.entry_of_height_alone(point)?;
+            network
+                .is_levelled(point)
+                .then_some((point, entry, Provenance::Adjusted))
+        });
         let observing = job
             .book
             .records()
@@ -191,10 +219,15 @@ impl Unknowns<'_> {
                 .into_iter()
                 .map(move |point| (point, entry, Provenance::Adjusted))
         });
-        for (point, entry, provenance) in reduced.chain(named) {
-            if let Some(Ended { xyz, node, height }) = ends[network.principal(point).index()]
-                && coordinates.fix(point).is_none()
-            {
+        for (point, entry, provenance) in reduced.chain(in_height).chain(named) {
+            let Some(end @ Ended { xyz, node, height }) = ends[network.principal(point).index()]
+            else {
+                continue;
+            };
+            let role = network.role(point);
+            if !role.is_placed() && role != Role::Sideshot {
+                self.add_height(&mut coordinates, point, entry, end);
+            } else if coordinates.fix(point).is_none() {
                 coordinates.place(
                     point,
                     Fix {

@@ -60,6 +60,9 @@ pub(super) fn first_change(book: &Book, accepted: EntryNo) -> Option<EntryNo> {
         Record::Approx(_)
         | Record::Setup(_)
         | Record::Pointing(_)
+        | Record::Level(_)
+        | Record::Rod(_)
+        | Record::Run(_)
         | Record::Link(_)
         | Record::Plan(_)
         | Record::Same { .. } => false,

@@ -72,6 +72,8 @@ impl Residual {
             Kind::Zenith if second_face => ("the zenith", way("too small", "too large")),
             Kind::Zenith => ("the zenith", large),
             Kind::Rise => ("the height difference", high),
+            Kind::Rod => ("the rod reading", high),
+            Kind::Run => ("the rise", large),
             Kind::Angle => ("the angle", large),
             Kind::Distance | Kind::Level => ("the distance", way("too long", "too short")),
             Kind::Azimuth => ("the stated azimuth", large),

@@ -6,7 +6,9 @@ use super::network::{HeightRole, Network, Role};
 use super::{AdjustError, Axis};
 use crate::book::PointId;
 use crate::gsdm::{CovEnu, DeltaXyz, Ecef, Enu, Frame};
-use crate::observe::{ListedSetup, OrientationGroup, Quantity, Sight, target_errors};
+use crate::observe::{
+    LevelOccupation, ListedSetup, OrientationGroup, Quantity, Sight, target_errors,
+};
 use crate::units::{Angle, Length};
 use nalgebra::{Matrix3, Vector3};
 use rustc_hash::FxHashMap;
@@ -70,6 +72,12 @@ pub(super) struct SetupUnknowns<'a> {
     pub sights: Vec<SightUnknowns>,
 }
 
+pub(super) struct LevelUnknowns<'a> {
+    pub setup: &'a LevelOccupation,
+    /// The elevation of its line of sight.
+    pub sight_line: Column,
+}
+
 /// Where an instrument is, and its frame, levelled to gravity.
 pub(super) struct Instrument {
     pub xyz: Ecef,
@@ -89,7 +97,9 @@ pub(super) struct Unknowns<'a> {
     places: Vec<Place>,
     group_columns: FxHashMap<OrientationGroup, Column>,
     pub setups: Vec<SetupUnknowns<'a>>,
-    /// By column: how far a point has moved since the start, an eccentricity, or an orientation.
+    pub levels: Vec<LevelUnknowns<'a>>,
+    /// By column: how far a point has moved since the start, an eccentricity, an orientation, or a
+    /// line of sight.
     pub values: Vec<f64>,
 }
 
@@ -106,9 +116,10 @@ impl<'a> Unknowns<'a> {
                 .collect(),
             group_columns: FxHashMap::default(),
             setups: Vec::new(),
+            levels: Vec::new(),
             values: Vec::new(),
         };
-        for point in network.with_role(Role::takes_part) {
+        for point in network.points() {
             for motion in unknowns.motions(point) {
                 let column = unknowns.add(0.0);
                 unknowns.places[point.index()]
@@ -122,6 +133,13 @@ impl<'a> Unknowns<'a> {
             .filter(|listed| network.role(listed.station()).is_placed())
         {
             unknowns.add_setup(listed);
+        }
+        for setup in &network.levels {
+            let first = &setup.sights[0];
+            let (elevation, _) = unknowns.elevation(first.target);
+            let start = elevation + first.mean(&network.job.book).reading;
+            let sight_line = unknowns.add(start.metres());
+            unknowns.levels.push(LevelUnknowns { setup, sight_line });
         }
         unknowns
     }
@@ -137,9 +155,11 @@ impl<'a> Unknowns<'a> {
                 .collect()
         };
         match (self.network.role(point), self.network.height(point)) {
-            (Role::Mark(from), _) => {
+            (Role::Mark(from), height) => {
                 let frame = ellipsoid.frame(xyz);
-                SmallVec::from_elem(frame.0 * frame.to_enu(xyz - self.position(from)).right(), 1)
+                let sideways = frame.0 * frame.to_enu(xyz - self.position(from)).right();
+                let up = (height == HeightRole::Unknown).then(|| frame.up());
+                std::iter::once(sideways).chain(up).collect()
             }
             (Role::Unknown, HeightRole::Unknown) => {
                 [Vector3::x(), Vector3::y(), Vector3::z()].into()
@@ -156,7 +176,7 @@ impl<'a> Unknowns<'a> {
             *value += step;
         }
         let network = self.network;
-        for point in network.with_role(Role::takes_part) {
+        for point in network.points() {
             let before = self.position(point);
             let after = before + self.shift(point, step);
             self.places[point.index()].xyz = match network.height(point) {

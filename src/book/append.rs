@@ -1,13 +1,14 @@
 //! Reading entries into a book, in order, and taking the last ones back.
 
 use super::amend::Amendments;
+use super::read::Instrument;
 use super::{
     Book, BookError, BookSettings, Entry, EntryNo, Fault, Fields, Key, LONGEST_LINE, MOST_ENTRIES,
-    Names, Record, Setup, Stated, Value, Verb, each_in, read, settings, targets,
+    Names, Record, Stated, Value, Verb, each_in, read, settings, targets,
 };
 use crate::units::Units;
 
-/// The setup that the next pointing belongs to.
+/// The setup, of a total station or a level, that the next pointing belongs to.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct OpenSetup {
     live: Option<EntryNo>,
@@ -126,7 +127,7 @@ impl Book {
             .extend(added.map(|number| (number, self.units())));
         for number in covered {
             let settings = self.settings_at(number);
-            let setup = self.owner(self.pointing(number).and_then(|pointing| pointing.setup));
+            let setup = self.instrument(self.pointing(number).and_then(|pointing| pointing.setup));
             let fields = book
                 .amendments
                 .apply(&book.entries, number, settings.units)
@@ -191,7 +192,7 @@ impl Book {
                 .read_live(number)
                 .map_err(|fault| self.refusal(self.author(number, &fault), fault))?,
         };
-        if let Record::Setup(_) = record {
+        if let Record::Setup(_) | Record::Level(_) = record {
             self.open_setup = OpenSetup {
                 live: Some(number),
                 ..OpenSetup::default()
@@ -207,6 +208,8 @@ impl Book {
             let station = live.map(|live| self.name(live.station));
             let moved = station != Some(self.fields(number).point());
             self.open_setup.orphaned_until = moved.then_some(strike);
+        } else if self.entry(number).verb() == Verb::Level {
+            self.open_setup.orphaned_until = Some(strike);
         }
         Record::Inert
     }
@@ -241,7 +244,10 @@ impl Book {
             settings = *self.settings_at(late.as_of);
             self.late.push(late);
         } else if fields.verb.is_pointing() {
-            setup = self.open_setup.take_pointing(number)?;
+            setup = match self.open_setup.take_pointing(number) {
+                Err(_) if read::reads_a_rod(&fields) => return Err(Fault::NoLevel),
+                taken => taken?,
+            };
         } else if fields.verb == Verb::Correct {
             self.check_correction(number)?;
         } else if fields.verb == Verb::Set {
@@ -253,14 +259,21 @@ impl Book {
                 value,
             });
         }
-        read::record(&fields, &settings, self.owner(setup), &mut self.names)
+        read::record(&fields, &settings, self.instrument(setup), &mut self.names)
     }
 
-    fn owner(&self, setup: Option<EntryNo>) -> Option<Stated<Setup>> {
-        Some(Stated {
-            entry: setup?,
-            value: *self.setup(setup?)?,
-        })
+    fn instrument(&self, setup: Option<EntryNo>) -> Instrument {
+        match setup.map(|entry| (entry, self.record(entry))) {
+            Some((entry, Record::Setup(value))) => Instrument::Station(Stated {
+                entry,
+                value: *value,
+            }),
+            Some((entry, Record::Level(level))) => Instrument::Level {
+                entry,
+                is_peg_test: level.is_peg_test,
+            },
+            _ => Instrument::Struck,
+        }
     }
 
     /// Refuses a correction that changes nothing.

@@ -1,6 +1,6 @@
 //! The settings that hold for the whole book, wherever they are written. The last one stands.
 
-use super::{Cause, EntryNo, Fault, Fields, Key, Limits, Standard, Tolerances, Value};
+use super::{Cause, EntryNo, Fault, Fields, Key, LevelLimits, Limits, Standard, Tolerances, Value};
 use crate::datum::{CrsSpec, Interpolation, same_datum};
 use crate::gsdm::Ellipsoid;
 use crate::units::{Directions, Length};
@@ -31,6 +31,7 @@ pub struct BookSettings {
     pub standard: Standard,
     pub limits: Limits,
     pub tolerances: Tolerances,
+    pub level_limits: LevelLimits,
     pub directions: Directions,
     /// Whether every kind of ruled line starts at its point's name.
     pub lines_start_at_point: bool,
@@ -45,7 +46,7 @@ pub struct BookSetting {
 }
 
 #[rustfmt::skip]
-pub static BOOK_SETTINGS: [BookSetting; 16] = {
+pub static BOOK_SETTINGS: [BookSetting; 17] = {
     use Key::*;
     const fn row(
         keys: &'static [Key],
@@ -65,6 +66,7 @@ pub static BOOK_SETTINGS: [BookSetting; 16] = {
         row(&[Standard, LimitRatio, LimitLength, LimitAngle], |a, b| {
             a.standard == b.standard && a.limits == b.limits
         }),
+        row(&[LevelClass, LevelLimit, LevelPer], |a, b| a.level_limits == b.level_limits),
         row(&[Directions], |a, b| a.directions == b.directions),
         row(&[LineStart], |a, b| a.lines_start_at_point == b.lines_start_at_point),
         row(&[TolHa], |a, b| a.tolerances.ha == b.tolerances.ha),
@@ -95,6 +97,7 @@ impl BookSettings {
         settings.read_geoid(entry, fields)?;
         settings.read_standard(fields)?;
         settings.tolerances.read(fields)?;
+        settings.level_limits.read(fields)?;
         settings.read_habits(fields)?;
         for setting in &BOOK_SETTINGS {
             if fields.has_any(setting.keys) && !settings.has_made(setting) {

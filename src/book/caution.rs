@@ -47,6 +47,7 @@ impl Book {
     pub fn cautions(&self, known: usize) -> Vec<Caution> {
         let mut cautions = Vec::new();
         for entry in self.numbers().skip(known) {
+            cautions.extend(self.slips_at_the_rod(entry));
             let Some((key, height)) = self.new_height(entry, known) else {
                 continue;
             };

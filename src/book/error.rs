@@ -43,6 +43,15 @@ pub enum Fault {
     NoHr,
     #[error("a shot needs a setup before it; add a line such as `setup A hi=1.552`")]
     NoSetup,
+    #[error("a rod reading needs a level before it; add the line `level`")]
+    NoLevel,
+    #[error(
+        "after `level` a pointing reads a rod; add rod= or wires=, or put a `setup` line before a \
+         total station's shots"
+    )]
+    NoRod,
+    #[error("a rise needs its weight; add hd=, the length of the run, or sig-dh=")]
+    NoWeight,
     #[error(
         "{0} is not in the book above this line; grid lines follow the work that they put onto \
          the grid"
@@ -97,6 +106,8 @@ impl Fault {
             Self::Missing { key, .. } | Self::Value { key, .. } => Some(*key),
             Self::NoHi => Some(Key::Hi),
             Self::NoHr => Some(Key::Hr),
+            Self::NoRod => Some(Key::Rod),
+            Self::NoWeight => Some(Key::Hd),
             _ => None,
         }
     }

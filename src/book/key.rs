@@ -12,6 +12,8 @@ pub enum ValueType {
     Choice(&'static [&'static str]),
     Length(LengthType),
     Angle(AngleType),
+    /// Lengths of either sign, with commas between.
+    Lengths,
     /// Standard deviations, with commas between.
     Sigmas,
     /// Variances and covariances in the square of the length unit, with commas between.
@@ -64,6 +66,10 @@ const STANDARDS: &[&str] = &[
     "own",
 ];
 
+const LEVEL_CLASSES: &[&str] = &[
+    "none", "first-1", "first-2", "second-1", "second-2", "third",
+];
+
 macro_rules! keys {
     ($($key:ident $name:literal $title:literal $value:expr;)*) => {
         words! {
@@ -78,7 +84,7 @@ macro_rules! keys {
             }
 
             pub const fn value_type(self) -> ValueType {
-                use ValueType::{Choice, Covariances, Sigmas};
+                use ValueType::{Choice, Covariances, Lengths, Sigmas};
                 match self { $(Self::$key => $value),* }
             }
         }
@@ -107,6 +113,20 @@ keys! {
     OffUp "off-up" "offset up" LENGTH;
     OffHa "off-ha" "H angle to it" CIRCLE;
 
+    // Levels.
+    Line "line" "line" TEXT;
+    Test "test" "test" Choice(&["peg"]);
+    Rod "rod" "rod reading" HEIGHT;
+    Wires "wires" "wires" Lengths;
+    Grade "grade" "grade" LENGTH;
+    SigRod "sig-rod" "σ rod" SIZE;
+    SigDh "sig-dh" "σ rise" SIZE;
+    SigLevel "sig-level" "σ of 1 km of levels" SIZE;
+    Collimation "collimation" "collimation, in seconds" NUMBER;
+    Stadia "stadia" "stadia factor" NUMBER;
+    LevelClass "level-class" "level class" Choice(LEVEL_CLASSES);
+    LevelLimit "level-limit" "level limit" SIZE;
+    LevelPer "level-per" "for each root of a" Choice(&["km", "mile"]);
     // Stamps and amendments.
     Time "time" "time" TEXT;
     By "by" "by" TEXT;
@@ -245,6 +265,7 @@ impl ValueType {
             Self::Angle(AngleType::Latitude) => "42-15-17.0N, or 42.25472d",
             Self::Angle(AngleType::Longitude) => "121-47-09.4W, or -121.78593d",
             Self::Angle(AngleType::Seconds) => "arc seconds",
+            Self::Lengths => "lengths, with commas between",
             Self::Sigmas => "sigmas, with commas between",
             Self::Covariances => "in the square of the book's unit, with commas between",
         }

@@ -14,12 +14,15 @@ mod error;
 mod fields;
 mod key;
 mod late;
+mod level;
+mod level_limits;
 mod names;
 mod placement;
 mod pointing;
 mod position;
 mod read;
 mod record;
+mod rod_caution;
 mod settings;
 mod standard;
 mod value;
@@ -34,6 +37,8 @@ pub use entry::{Draft, Entry, EntryNo, LONGEST_LINE, MOST_ENTRIES, Token, parse_
 pub use error::{BookError, Cause, Fault, Place};
 pub use fields::Fields;
 pub use key::{AngleType, Key, LengthType, ValueType};
+pub use level::{LevelRun, LevelSetup, RodReading, Sighting};
+pub use level_limits::LevelLimits;
 pub use names::{Names, PointId, following_name};
 pub use placement::{Anchor, Placement};
 pub use pointing::{Circle, Distance, PerReading, Pointing, Reading, Setup, Vertical};
@@ -187,9 +192,10 @@ impl Book {
         &self.book_settings
     }
 
-    /// The setup that the next pointing would belong to.
+    /// The total station's setup that the next pointing would belong to.
     pub fn open_setup(&self) -> Option<EntryNo> {
-        self.open_setup.entry()
+        let open = self.open_setup.entry();
+        open.filter(|entry| self.setup(*entry).is_some())
     }
 
     /// The last `origin`, which is the one that stands; but `grid` lines take its place.

@@ -78,6 +78,7 @@ impl Book {
                     raise(&mut stated.position, lift);
                 }
                 Record::Benchmark { elev, .. } => *elev = *elev + lift,
+                Record::Rod(rod) => rod.grade = rod.grade.map(|grade| grade + lift),
                 Record::Setup(setup) => setup.grid_north = true,
                 Record::Link(link) => link.north = Some(site_north),
                 Record::Plan(observation) => {
@@ -89,6 +90,8 @@ impl Book {
                 | Record::Origin(_)
                 | Record::GridPoint(_)
                 | Record::Pointing(_)
+                | Record::Level(_)
+                | Record::Run(_)
                 | Record::Same { .. }
                 | Record::Correlate { .. } => {}
             }

@@ -1,6 +1,9 @@
 //! What entries mean: typed quantities in metres and radians, with corrections applied.
 
-use super::{Accuracy, Control, GridPoint, Origin, PointId, Pointing, Setup};
+use super::{
+    Accuracy, Control, GridPoint, LevelRun, LevelSetup, Origin, PointId, Pointing, RodReading,
+    Setup,
+};
 use crate::gsdm::{DeltaXyz, Enu, Geodetic};
 use crate::units::{Angle, Length};
 use compact_str::CompactString;
@@ -22,6 +25,9 @@ pub enum Record {
     },
     Setup(Setup),
     Pointing(Pointing),
+    Level(LevelSetup),
+    Rod(RodReading),
+    Run(Box<LevelRun>),
     Link(Box<Link>),
     Plan(Box<PlanObservation>),
     Same {
@@ -156,7 +162,10 @@ impl Record {
             Self::Link(link) => &link.label,
             Self::Plan(observation) => &observation.label,
             Self::Pointing(pointing) => pointing.label.as_deref()?,
+            Self::Rod(rod) => rod.label.as_deref()?,
+            Self::Run(run) => &run.label,
             Self::Inert
+            | Self::Level(_)
             | Self::Origin(_)
             | Self::GridPoint(_)
             | Self::Benchmark { .. }
@@ -170,7 +179,9 @@ impl Record {
     /// The points that the entry names, in order.
     pub fn points(&self) -> SmallVec<[PointId; 3]> {
         match self {
-            Self::Inert | Self::Origin(_) => smallvec![],
+            Self::Inert | Self::Origin(_) | Self::Level(_) => smallvec![],
+            Self::Rod(rod) => smallvec![rod.target],
+            Self::Run(run) => smallvec![run.from, run.to],
             Self::Control(control) | Self::Approx(control) => smallvec![control.point],
             Self::Benchmark { point, .. } => smallvec![*point],
             Self::GridPoint(stated) => smallvec![stated.point],
@@ -187,6 +198,7 @@ impl Record {
     pub fn is_observation(&self) -> bool {
         match self {
             Self::Setup(_) | Self::Pointing(_) | Self::Link(_) | Self::Plan(_) => true,
+            Self::Level(_) | Self::Rod(_) | Self::Run(_) => true,
             Self::Inert
             | Self::Origin(_)
             | Self::Control(_)

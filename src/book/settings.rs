@@ -24,6 +24,13 @@ pub struct Settings {
     pub sig_target: Length,
     pub sig_hr: Length,
     pub sig_refraction: f64,
+    /// Of one rod reading, and of a run of levels one kilometre long.
+    pub sig_rod: Length,
+    pub sig_level: Length,
+    /// How far the level's line of sight rises.
+    pub collimation: Angle,
+    /// What multiplies the interval of the outer wires, to give a sight's length.
+    pub stadia: f64,
 }
 
 impl Default for Settings {
@@ -44,6 +51,10 @@ impl Default for Settings {
             sig_target: Length::from_metres(0.0015),
             sig_hr: Length::from_metres(0.002),
             sig_refraction: 0.0,
+            sig_rod: Length::from_metres(0.0005),
+            sig_level: Length::from_metres(0.0015),
+            collimation: Angle::ZERO,
+            stadia: 100.0,
         }
     }
 }
@@ -151,11 +162,26 @@ impl Settings {
         fields.update(Key::SigTarget, &mut self.sig_target, Value::length)?;
         fields.update(Key::SigHr, &mut self.sig_hr, Value::length)?;
         fields.update(Key::SigRefraction, &mut self.sig_refraction, Value::size)?;
+        self.read_level(fields)?;
         Ok(self)
     }
 
+    fn read_level(&mut self, fields: &Fields<'_>) -> Result<(), Fault> {
+        let collimation = |value: &Value<'_>| {
+            let rule = "a collimation is in arc seconds, and seldom over 60";
+            value
+                .within(-1000.0..=1000.0, rule)
+                .map(Angle::from_seconds)
+        };
+        let stadia = |value: &Value<'_>| value.within(10.0..=1000.0, "the factor is 100 or 333");
+        fields.update(Key::SigRod, &mut self.sig_rod, Value::length)?;
+        fields.update(Key::SigLevel, &mut self.sig_level, Value::length)?;
+        fields.update(Key::Collimation, &mut self.collimation, collimation)?;
+        fields.update(Key::Stadia, &mut self.stadia, stadia)
+    }
+
     /// Each setting as notes would write it.
-    pub fn written(&self) -> [(Key, String); 16] {
+    pub fn written(&self) -> [(Key, String); 20] {
         let metres = |length: Length| trimmed(length.metres(), 9) + "m";
         let seconds = |angle: Angle| trimmed(angle.seconds(), 6);
         let deflection = |angle: Option<Angle>| angle.map_or("auto".to_owned(), seconds);
@@ -176,6 +202,10 @@ impl Settings {
             (Key::SigTarget, metres(self.sig_target)),
             (Key::SigHr, metres(self.sig_hr)),
             (Key::SigRefraction, trimmed(self.sig_refraction, 9)),
+            (Key::SigRod, metres(self.sig_rod)),
+            (Key::SigLevel, metres(self.sig_level)),
+            (Key::Collimation, seconds(self.collimation)),
+            (Key::Stadia, trimmed(self.stadia, 6)),
         ]
     }
 

@@ -60,7 +60,9 @@ impl Value<'_> {
             Err(_) => part.to_owned(),
         };
         match self.key.value_type() {
-            ValueType::Length(_) | ValueType::Sigmas if other_length => each_part(&with_unit),
+            ValueType::Length(_) | ValueType::Lengths | ValueType::Sigmas if other_length => {
+                each_part(&with_unit)
+            }
             ValueType::Covariances if other_length => each_part(&rescaled),
             ValueType::Angle(kind) if other_angle && kind != AngleType::Seconds => {
                 let is_geographic = matches!(kind, AngleType::Latitude | AngleType::Longitude);
@@ -131,6 +133,7 @@ impl Value<'_> {
             Length::parse(&self.text, self.units.length).map_err(|error| self.fault(error))?;
         let kind = match self.key.value_type() {
             ValueType::Length(kind) => kind,
+            ValueType::Lengths => LengthType::Signed,
             ValueType::Sigmas => LengthType::Size,
             _ => return Err(self.fault(Cause::Rule("this key takes no length"))),
         };

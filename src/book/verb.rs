@@ -17,7 +17,7 @@ words! {
         Bs "bs"
         Fs "fs"
         Ss "ss"
-        Leg "leg"
+        Level "level" Rise "rise" Leg "leg"
         Gnss "gnss"
         Dist "dist"
         Azimuth "azimuth"
@@ -72,6 +72,7 @@ impl Verb {
                 ProjectElev, SigGeoid, SigGeoidPpm,
                 Standard, LimitRatio, LimitLength, LimitAngle,
                 TolHa, TolZa, TolSd, TolCollimation, TolIndex, Directions, LineStart,
+                SigRod, SigLevel, Collimation, Stadia, LevelClass, LevelLimit, LevelPer,
             ]),
             Self::Origin => row(0, Everywhere, &[Lat, Lon, N, E, Elev]),
             Self::Control | Self::Approx => row(1, Everywhere, &[
@@ -83,13 +84,16 @@ impl Verb {
             Self::Setup => row(1, Onward, &[Hi, Circle, North, Code, Desc]),
             Self::Bs => row(1, Onward, &[
                 Hr, Ha, Za, Sd, Hd, Vd, Code, Desc, Az,
-                SigHa, SigZa, SigSd, SigHd, SigVd, SigPpm, Round, Prism, Ppm, Free, Setup,
+                SigHa, SigZa, SigSd, SigHd, SigVd, SigPpm, Round, Prism, Ppm, Free, Setup, Rod, Wires, SigRod,
             ]),
             Self::Fs | Self::Ss => row(1, Onward, &[
                 Hr, Ha, Za, Sd, Hd, Vd, Code, Desc,
                 SigHa, SigZa, SigSd, SigHd, SigVd, SigPpm, Round, Prism, Ppm, Free,
                 OffAlong, OffRight, OffUp, OffHa, Miss, Fill, Setup,
+                Rod, Wires, SigRod, Grade,
             ]),
+            Self::Level => row(0, Onward, &[Line, Test]),
+            Self::Rise => row(2, Onward, &[Dh, Hd, SigDh, Free, Code, Desc]),
             Self::Leg => row(2, Onward, &[
                 Az, Za, Sd, SigAz, SigZa, SigSd, De, Dn, Du, Dlat, Dlon, Dh,
                 SigEnu, CovEnu, Code, Desc,

@@ -334,6 +334,9 @@ pub enum Command {
     /// Means, spreads, collimation and index error of sets
     #[command(after_help = "Example:\n  fieldbook sets job.fieldbook")]
     Sets(ReportArgs),
+    /// Level lines with their sums and closures, level checks, and peg tests
+    #[command(after_help = "Example:\n  fieldbook levels day1.gsi")]
+    Levels(ReportArgs),
     /// Distances, azimuths and differences between two points, with their accuracy
     #[command(after_help = "Example:\n  fieldbook inverse job.fieldbook K-785 Pub")]
     Inverse {

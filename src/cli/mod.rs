@@ -53,6 +53,7 @@ fn dispatch(arguments: Arguments, out: &mut dyn Write) -> Outcome {
             query,
         } => reports::points(out, &query, &viewing, show, csv),
         Command::Shots(query) => reports::shots(out, &query),
+        Command::Levels(query) => reports::levels(out, &query),
         Command::Sets(query) => reports::sets(out, &query),
         Command::Inverse {
             query,

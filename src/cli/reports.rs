@@ -81,6 +81,15 @@ pub fn sets(out: &mut dyn Write, query: &ReportArgs) -> Outcome {
     print_report(out, &reporter.sets())
 }
 
+pub fn levels(out: &mut dyn Write, query: &ReportArgs) -> Outcome {
+    let loaded = Loaded::open(&query.src, &ViewArgs::default())?;
+    let reporter = loaded.reporter();
+    if query.json {
+        return loaded.print_json(out, &reporter.levels_json());
+    }
+    print_report(out, &reporter.levels())
+}
+
 pub fn inverse(
     out: &mut dyn Write,
     query: &ReportArgs,

@@ -18,14 +18,14 @@ const BY_CHANCE: f64 = 0.01;
 const MOST_DIAGNOSED: usize = 50;
 
 /// What chance does not reach in this book.
-struct Limits {
-    sigmas: f64,
+pub(super) struct Limits {
+    pub sigmas: f64,
     /// By degrees of freedom, less one.
     chi_square: [f64; 3],
 }
 
 impl Limits {
-    fn for_checks(count: usize) -> Self {
+    pub fn for_checks(count: usize) -> Self {
         let each = BY_CHANCE / count.max(1) as f64;
         // A check has up to three parts, and each may miss either way.
         let sigmas = Normal::standard().inverse_cdf(1.0 - each / 6.0).max(ALARM);
@@ -207,6 +207,7 @@ fn has_no_weight(book: &Book, entry: EntryNo) -> bool {
     match book.record(entry) {
         Record::Pointing(pointing) => pointing.free() != PerReading::default(),
         Record::Plan(plan) => !plan.has_weight,
+        Record::Run(run) => !run.has_weight,
         _ => false,
     }
 }
@@ -224,15 +225,17 @@ pub(super) fn doubts(
     let passes = adjustment
         .is_some_and(|adjustment| adjustment.statistics.is_some() && adjustment.doubt.is_none());
     let has_standard = book.book_settings().standard != Standard::ChiSquare;
+    let is_tested = |entry| passes && !has_no_weight(book, entry);
+    let is_wanted =
+        |entry| until.is_none_or(|until| entry < until) && job.survey.is_unsettled(entry);
+    let mut doubts = super::levels::doubts(job, is_wanted, is_tested);
     let suspects = job.survey.suspects(book, |entry| {
-        let is_untested = !passes || has_standard || has_no_weight(book, entry);
-        is_untested && until.is_none_or(|until| entry < until)
+        (has_standard || !is_tested(entry)) && until.is_none_or(|until| entry < until)
     });
     if suspects.is_empty() {
-        return Vec::new();
+        return doubts;
     }
     let limits = Limits::for_checks(job.survey.check_count());
-    let mut doubts = Vec::new();
     for suspect in &suspects {
         doubts.extend(of_suspect(
             job,

@@ -6,6 +6,7 @@
 mod booked;
 mod checks;
 mod grid_fit;
+mod levels;
 mod pending;
 mod settings;
 

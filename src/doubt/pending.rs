@@ -11,7 +11,11 @@ use crate::units::count;
 pub fn pending(job: &Job, adjustment: Option<&Adjustment>) -> Vec<Pending> {
     let mut pending = job.survey.pending(&job.book);
     if let Some(adjustment) = adjustment {
-        pending.retain(|pending| adjustment.coordinates.fix(pending.point).is_none());
+        let adjusted = &adjustment.coordinates;
+        pending.retain(|pending| match job.book.entry(pending.entry).verb() {
+            Verb::Level | Verb::Rise => !adjusted.has_elevation(pending.point),
+            _ => adjusted.fix(pending.point).is_none(),
+        });
     }
     pending
 }

@@ -1,11 +1,13 @@
 //! The list of observations, sorted for the writers of other programs' networks.
 
 use super::Export;
-use crate::book::{Parts, PlanObservation, PointId, Record, Stated};
+use crate::book::{Book, Parts, PlanObservation, PointId, Record, Stated};
 use crate::gsdm::{CovEnu, Ecef};
-use crate::observe::{ControlPoint, LinkObservation, Listed, ListedSetup, StatedHeight};
+use crate::observe::{
+    ControlPoint, LevelOccupation, LinkObservation, Listed, ListedSetup, StatedHeight,
+};
 use crate::reduce::{CoordinateError, HeightDatum, covariance_of_control};
-use crate::units::count;
+use crate::units::{Length, count};
 use rustc_hash::FxHashMap;
 
 /// A stated position.
@@ -38,6 +40,16 @@ pub(super) struct NetworkPoint {
     pub control: Vec<StatedPosition>,
 }
 
+/// A levelled difference of elevation.
+pub(super) struct NetworkRise {
+    pub from: PointId,
+    pub to: PointId,
+    pub rise: Length,
+    pub length: Option<Length>,
+    pub variance: f64,
+    pub has_weight: bool,
+}
+
 pub(super) struct Network<'a> {
     export: &'a Export<'a>,
     pub points: Vec<NetworkPoint>,
@@ -47,6 +59,9 @@ pub(super) struct Network<'a> {
     pub plans: Vec<Stated<&'a PlanObservation>>,
     /// The control in height that has no place in plan.
     pub heights: Vec<(PointId, StatedHeight)>,
+    pub rises: Vec<NetworkRise>,
+    /// The level setups whose rises share the error of one backsight.
+    shared_backsights: usize,
 }
 
 impl<'a> Network<'a> {
@@ -62,6 +77,8 @@ impl<'a> Network<'a> {
             links: Vec::new(),
             plans: Vec::new(),
             heights: Vec::new(),
+            rises: Vec::new(),
+            shared_backsights: 0,
         };
         for (point, fix) in export.reporter.view.coordinates.fixes() {
             if network.principal(*point) == *point {
@@ -92,9 +109,50 @@ impl<'a> Network<'a> {
                 Listed::Setup(setup) => network.setups.push(setup),
                 Listed::Plan(plan) => network.plans.push(plan),
                 Listed::Control(control) => network.add_control(control)?,
+                Listed::Level(setup) => network.add_level(&job.book, setup),
+                Listed::Run(Stated { value: run, .. }) => network.rises.push(NetworkRise {
+                    from: run.from,
+                    to: run.to,
+                    rise: run.rise,
+                    length: run.length,
+                    variance: run.variance,
+                    has_weight: run.has_weight,
+                }),
             }
         }
         Ok(network)
+    }
+
+    /// A rise from the backsight to each other rod.
+    fn add_level(&mut self, book: &Book, setup: &LevelOccupation) {
+        let Some(backsight) = setup.backsight() else {
+            return;
+        };
+        let back = backsight.mean(book);
+        let before = self.rises.len();
+        for sight in &setup.sights {
+            if self.principal(sight.target) != self.principal(backsight.target) {
+                let own = sight.mean(book);
+                self.rises.push(NetworkRise {
+                    from: backsight.target,
+                    to: sight.target,
+                    rise: back.reading - own.reading,
+                    length: back.length.zip(own.length).map(|(back, own)| back + own),
+                    variance: back.variance + own.variance,
+                    has_weight: true,
+                });
+            }
+        }
+        self.shared_backsights += usize::from(self.rises.len() > before + 1);
+    }
+
+    /// The caution that is due where rises share a backsight, which neither format can say.
+    pub fn lost_backsights(&self) -> Option<String> {
+        let setups = count(self.shared_backsights, "level setup");
+        let text = format!(
+            "the rises of {setups} share a backsight, and are written as if each had its own"
+        );
+        (self.shared_backsights > 0).then_some(text)
     }
 
     /// Adds a point, unless it is there already.

@@ -11,6 +11,33 @@ use crate::reduce::simulate::{Crew, job};
 const AWKWARD: &str =
     r#"control "=A1, é" n=1000.25 e=-2000.5 elev=-3 code=X desc="X <b> & \"q\"\u{a}=SUM(A1)""#;
 
+const LEVELS: &str = "set geoid-height=-20\nbenchmark A elev=100\nlevel\nbs A rod=1.5 hd=30\n\
+                      fs B rod=0.25 hd=30\nrise B A dh=-1.253 hd=1000";
+
+/// The weights are as 1/0.5 to 1/2.25, so B takes 2/11 of the 3 mm.
+#[test]
+fn levels_come_back_from_starnet_with_the_same_adjustment() {
+    let (job, _) = read(written(&job(LEVELS), "starnet")).unwrap();
+    let adjusted = crate::adjust::adjust(&job, &Default::default()).unwrap();
+    let elev = adjusted
+        .coordinates
+        .elevation(job.book.names().find("B").unwrap())
+        .unwrap();
+    assert!((elev.metres() - 101.250_545).abs() < 1e-6, "{elev:?}");
+}
+
+#[test]
+fn levels_go_to_dynaml_between_stations_that_are_held_in_plan() {
+    let text = String::from_utf8(written(&job(LEVELS), "dynaml")).unwrap();
+    for part in [
+        "<Name>A</Name><Constraints>CCC<",
+        "<Name>B</Name><Constraints>CCF<",
+        "<Type>L</Type><Ignore/><First>A</First><Second>B</Second><Value>1.25000</Value><StdDev>0.000707<",
+    ] {
+        assert!(text.contains(part), "{text}");
+    }
+}
+
 fn written(job: &Job, format: &str) -> Vec<u8> {
     let mut bytes = Vec::new();
     (Format::choose(Some(format), Path::new("")).unwrap().write)(

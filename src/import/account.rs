@@ -30,7 +30,7 @@ pub(super) struct Claim {
 }
 
 /// How the file's own coordinates agree with ours.
-#[derive(Debug, Clone, serde::Serialize)]
+#[derive(Debug, Clone, Default, serde::Serialize)]
 pub struct Comparison {
     pub compared: usize,
     pub worst_id: String,

@@ -5,6 +5,7 @@
 
 mod damage;
 mod dialects;
+mod levels;
 
 use super::*;
 use crate::reduce::simulate::{Dice, job};
@@ -590,7 +591,7 @@ fn fuzz_every_reader() {
         order: "ne".parse().ok(),
         ..Supplied::default()
     };
-    let mut samples: Vec<_> = ["station", "vector", "control", ""]
+    let mut samples: Vec<_> = ["station", "vector", "control", "level", ""]
         .iter()
         .flat_map(|folder| fixtures(folder))
         .filter(|(name, _)| !name.ends_with("keys") && !name.ends_with("fieldbook"))

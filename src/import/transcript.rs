@@ -1,5 +1,6 @@
 //! What a format's reader tells of a file, line by line. [`super::compose`] makes entries of it.
 
+use super::raw_level::{RawLevel, RawRun};
 use super::{Account, ImportError, Need, Problem, Supplied};
 use crate::book::{Accuracy, DoubtKind, Draft, Key, Label, Position, Verb};
 use crate::datum::Plane;
@@ -241,6 +242,8 @@ pub(super) enum Event {
     Point(Box<Given>),
     Vector(Box<Vector>),
     Plan(Box<RawPlan>),
+    Level(RawLevel),
+    Run(Box<RawRun>),
     /// An entry that needs no more thought.
     Entry(Draft),
     Impossible {
@@ -254,7 +257,12 @@ impl Event {
     pub fn is_record(&self) -> bool {
         matches!(
             self,
-            Self::Shot(_) | Self::Point(_) | Self::Vector(_) | Self::Plan(_)
+            Self::Shot(_)
+                | Self::Point(_)
+                | Self::Vector(_)
+                | Self::Plan(_)
+                | Self::Run(_)
+                | Self::Level(RawLevel::Rod(_))
         )
     }
 }
@@ -623,6 +631,10 @@ impl<'a> Transcript<'a> {
 
     pub fn shot(&mut self, text: &str, read: impl FnOnce(&mut Self) -> Read<RawShot>) -> Read {
         self.record(text, |out| Ok(Event::Shot(Box::new(read(out)?))))
+    }
+
+    pub fn level(&mut self, record: RawLevel) {
+        self.push(Event::Level(record));
     }
 
     pub fn point(&mut self, given: Given) {

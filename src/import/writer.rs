@@ -1,6 +1,7 @@
 //! Writing a raw file's values as entries, in its own units, each checked and marked with its
 //! source line.
 
+use super::raw_level::{RawRod, RawRun};
 use super::transcript::{Given, PlanValue, RawPlan};
 use crate::book::{Accuracy, Book, Draft, Entry, Fault, Key, Label, Position, Verb};
 use crate::units::{Angle, AngleUnit, Length, Units, trimmed};
@@ -136,6 +137,35 @@ impl EntryWriter {
         Self::labelled(draft, &plan.label)
     }
 
+    /// A length of zero is one that was not measured.
+    fn sight_length(&self, length: Option<Length>) -> String {
+        let measured = length.filter(|length| *length != Length::ZERO);
+        measured
+            .map(|length| self.length(length))
+            .unwrap_or_default()
+    }
+
+    pub fn rod(&self, rod: &RawRod) -> Draft {
+        let draft = Draft::new(rod.verb)
+            .word(&rod.name)
+            .with(Key::Rod, self.length(rod.reading))
+            .maybe(Key::Hd, self.sight_length(rod.length));
+        Self::labelled(draft, &rod.label)
+    }
+
+    pub fn run(&self, run: &RawRun) -> Draft {
+        let [from, to] = &run.ends;
+        let mut draft = Draft::new(Verb::Rise)
+            .word(from)
+            .word(to)
+            .with(Key::Dh, self.length(run.rise))
+            .maybe(Key::Hd, self.sight_length(run.length));
+        for (key, value) in &run.more {
+            draft = draft.with(*key, value);
+        }
+        Self::labelled(draft, &run.label)
+    }
+
     fn push(&mut self, line: u32, draft: Draft) -> Entry {
         let entry = draft
             .with(Key::Src, format!("{}:{line}", self.file))
@@ -156,7 +186,7 @@ impl EntryWriter {
         }
         let entry = self.push(line, draft);
         let mark = self.trial.bookmark();
-        let stays = matches!(entry.verb(), Verb::Set | Verb::Setup);
+        let stays = matches!(entry.verb(), Verb::Set | Verb::Setup | Verb::Level);
         let tried = Entry::parse(entry.text())
             .and_then(|_| self.trial.push(entry).map_err(|error| error.fault));
         if tried.is_err() || !stays {

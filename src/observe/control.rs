@@ -122,6 +122,9 @@ impl Controls {
                 | Record::GridPoint(_)
                 | Record::Setup(_)
                 | Record::Pointing(_)
+                | Record::Level(_)
+                | Record::Rod(_)
+                | Record::Run(_)
                 | Record::Link(_)
                 | Record::Plan(_)
                 | Record::Same { .. }

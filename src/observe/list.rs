@@ -1,8 +1,11 @@
 //! The list as the adjustment and the writers walk it: aliases followed, and each round in its
 //! orientation group.
 
-use super::{Aliases, CircleUse, ControlPoint, LinkObservation, Observations, Occupation, Sight};
-use crate::book::{Book, PlanObservation, PointId, Record, Stated};
+use super::{
+    Aliases, CircleUse, ControlPoint, LevelOccupation, LinkObservation, Observations, Occupation,
+    Sight,
+};
+use crate::book::{Book, LevelRun, PlanObservation, PointId, Record, Stated};
 
 use itertools::Itertools;
 
@@ -30,6 +33,8 @@ pub enum Listed<'a> {
     Plan(Stated<&'a PlanObservation>),
     Control(&'a ControlPoint),
     Setup(ListedSetup<'a>),
+    Level(&'a LevelOccupation),
+    Run(Stated<&'a LevelRun>),
 }
 
 impl<'a> ListedSetup<'a> {
@@ -49,7 +54,7 @@ impl<'a> ListedSetup<'a> {
 
 impl Observations {
     /// Everything that was observed or is held: what runs from mark to mark, then control, then
-    /// setups. An entry whose ends are one point under two names observes nothing.
+    /// setups, then levels. An entry whose ends are one point under two names observes nothing.
     pub fn list<'a>(&'a self, book: &'a Book) -> impl Iterator<Item = Listed<'a>> {
         let links = self.links.iter().filter_map(|&entry| {
             let record = book.record(entry);
@@ -67,7 +72,24 @@ impl Observations {
             }
         });
         let control = self.control.all().iter().map(Listed::Control);
-        links.chain(control).chain(self.setups().map(Listed::Setup))
+        let setups = self.setups().map(Listed::Setup);
+        links
+            .chain(control)
+            .chain(setups)
+            .chain(self.levelling(book))
+    }
+
+    /// A peg test is no observation of the network, and nor is a level that has read one rod.
+    fn levelling<'a>(&'a self, book: &'a Book) -> impl Iterator<Item = Listed<'a>> {
+        let observes =
+            |setup: &&LevelOccupation| setup.sights.len() > 1 && !self.levels.is_peg_test(setup);
+        let setups = self.levels.setups.iter().filter(observes);
+        let runs = self.runs.iter().filter_map(|&entry| {
+            let value = book.run(entry)?;
+            let is_a_line = !self.aliases.are_one(value.from, value.to);
+            is_a_line.then_some(Listed::Run(Stated { entry, value }))
+        });
+        setups.map(Listed::Level).chain(runs)
     }
 
     fn setups(&self) -> impl Iterator<Item = ListedSetup<'_>> {

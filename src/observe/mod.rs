@@ -8,6 +8,7 @@ mod aliases;
 mod closing;
 mod control;
 mod kinds;
+mod levels;
 mod list;
 mod mean;
 mod occupation;
@@ -21,6 +22,7 @@ pub use control::{ControlPoint, Controls, StatedHeight};
 pub use kinds::{
     Azimuth, Linearized, LinkObservation, Quantity, Rise, SightLine, Span, Zenith, span, start_of,
 };
+pub use levels::{LevelOccupation, Levels, RodSight};
 pub use list::{Listed, ListedSetup, OrientationGroup};
 pub use mean::{SightMean, target_errors};
 pub use occupation::{Occupation, Sight};
@@ -40,6 +42,9 @@ pub struct Observations {
     /// The entries that observe from mark to mark.
     pub links: Vec<EntryNo>,
     pub sames: Vec<EntryNo>,
+    pub levels: Levels,
+    /// The `rise` entries.
+    pub runs: Vec<EntryNo>,
 }
 
 impl Observations {
@@ -61,22 +66,28 @@ impl Observations {
         self.links.truncate(self.links.partition_point(is_kept));
         self.sames.truncate(self.sames.partition_point(is_kept));
 
+        self.runs.truncate(self.runs.partition_point(is_kept));
+        self.levels.truncate(from);
         let late = book.late_pointings().iter();
         let mut late = late.map(|late| (late.setup, late.entry)).into_group_map();
         let mut open = None;
         let mut pointings = Vec::new();
         for number in book.numbers().skip(from) {
             match book.record(number) {
-                Record::Setup(_) => {
+                Record::Setup(_) | Record::Level(_) => {
                     self.close(book, open.replace(number), &mut pointings);
-                    pointings = late.remove(&number).unwrap_or_default();
+                    pointings.clear();
+                    pointings.extend(late.remove(&number).into_iter().flatten());
                 }
                 Record::Pointing(pointing) if pointing.setup.is_some() && !book.is_late(number) => {
                     pointings.push(number);
                 }
+                Record::Rod(rod) if rod.level.is_some() => pointings.push(number),
+                Record::Run(_) => self.runs.push(number),
                 Record::Link(_) | Record::Plan(_) => self.links.push(number),
                 Record::Same { .. } => self.sames.push(number),
                 Record::Pointing(_)
+                | Record::Rod(_)
                 | Record::Inert
                 | Record::Origin(_)
                 | Record::GridPoint(_)
@@ -92,6 +103,9 @@ impl Observations {
 
     /// Adds the occupation that began at `setup`.
     fn close(&mut self, book: &Book, setup: Option<EntryNo>, pointings: &mut [EntryNo]) {
+        if let Some(level) = setup.filter(|entry| book.level(*entry).is_some()) {
+            return self.levels.add(book, level, pointings);
+        }
         pointings.sort_unstable();
         let before = self.occupations.last();
         let occupation = setup.and_then(|setup| Occupation::new(book, setup, pointings, before));

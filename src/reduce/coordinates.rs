@@ -1,10 +1,10 @@
 //! Where every point stands and how well it is known, whether by reduction or by adjustment.
 
 use super::elevations::BenchmarkFit;
+use super::heights::Heights;
 use super::{CoordinateSystem, GridFit};
 use crate::book::{EntryNo, PointId};
 use crate::gsdm::{Ecef, Ellipsoid, Enu, Geodetic, NodeId, Propagation};
-use crate::observe::StatedHeight;
 
 /// A point's stored form, and how it came by it.
 #[derive(Debug, Clone, Copy)]
@@ -118,8 +118,7 @@ pub struct Coordinates {
     ranks: Vec<u32>,
     /// Fixes as they were before their heights were found, so that this can be taken back.
     replaced: Vec<(PointId, Fix)>,
-    /// The points that are known in height alone.
-    pub(super) heights_alone: Vec<(PointId, StatedHeight)>,
+    pub(super) heights: Heights,
 }
 
 impl Coordinates {
@@ -133,7 +132,7 @@ impl Coordinates {
             fixes: Vec::new(),
             ranks: Vec::new(),
             replaced: Vec::new(),
-            heights_alone: Vec::new(),
+            heights: Heights::default(),
         }
     }
 
@@ -179,23 +178,15 @@ impl Coordinates {
         }
     }
 
-    /// The height of a point that is known in height alone.
-    pub fn height_alone(&self, id: PointId) -> Option<StatedHeight> {
-        self.heights_alone
-            .iter()
-            .find(|(point, _)| *point == id)
-            .map(|(_, height)| *height)
-    }
-
     /// The points that are known in plan, and then those known in height alone.
     pub fn ids(&self) -> impl Iterator<Item = PointId> {
         let in_plan = self.fixes.iter().map(|(id, _)| *id);
-        in_plan.chain(self.heights_alone.iter().map(|(id, _)| *id))
+        in_plan.chain(self.heights.alone.iter().copied())
     }
 
     /// How many points are known in plan, in height or in both.
     pub fn count(&self) -> usize {
-        self.fixes.len() + self.heights_alone.len()
+        self.fixes.len() + self.heights.alone.len()
     }
 
     /// Forgets all but the first `len` points.

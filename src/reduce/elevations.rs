@@ -4,11 +4,10 @@
 //! is measured from the bench marks: it takes in their height errors, and they themselves lose
 //! theirs.
 
-use super::{Coordinates, Fix};
+use super::{Coordinates, HeightDatum};
 use crate::book::PointId;
 use crate::gsdm::{Reference, Term};
 use crate::units::Length;
-use nalgebra::Vector3;
 use rustc_hash::FxHashSet;
 use std::sync::OnceLock;
 
@@ -24,35 +23,34 @@ pub(super) struct BenchmarkFit {
 
 /// A point, and the share that its elevation has in some quantity.
 #[derive(Clone, Copy)]
-pub(super) struct Share<'a> {
+pub(super) struct Share {
     pub point: PointId,
-    pub fix: &'a Fix,
     pub weight: f64,
 }
 
 impl Coordinates {
-    fn up(&self, fix: &Fix) -> Vector3<f64> {
-        self.system.ellipsoid.frame(fix.xyz).up()
-    }
-
     fn follows_benchmarks(&self, point: PointId) -> bool {
-        !self.benchmarks.points.is_empty() && !self.benchmarks.unaffected.contains(&point)
+        let may_follow =
+            || self.fix(point).is_some() || self.height_datum(point) == Some(HeightDatum::Control);
+        let fit = &self.benchmarks;
+        !fit.points.is_empty() && !fit.unaffected.contains(&point) && may_follow()
     }
 
     /// The bench marks' mean height, times `weight`.
     fn benchmark_terms(&self, weight: f64) -> impl Iterator<Item = Term<1>> {
         let points = &self.benchmarks.points;
         let each = weight / points.len() as f64;
-        let fixes = points.iter().filter_map(|point| self.fix(*point));
-        fixes.map(move |fix| fix.node.times(self.up(fix) * each))
+        points
+            .iter()
+            .filter_map(move |point| self.height_term(*point, each))
     }
 
     /// A weighted sum of elevations, as terms of the error propagation.
-    pub(super) fn elevation_terms(&self, shares: &[Share<'_>]) -> Vec<Term<1>> {
+    pub(super) fn elevation_terms(&self, shares: &[Share]) -> Vec<Term<1>> {
         let mut terms = Vec::new();
         let mut from_benchmarks = 0.0;
         for share in shares {
-            terms.push(share.fix.node.times(self.up(share.fix) * share.weight));
+            terms.extend(self.height_term(share.point, share.weight));
             if self.follows_benchmarks(share.point) {
                 from_benchmarks += share.weight;
             }
@@ -63,12 +61,26 @@ impl Coordinates {
         terms
     }
 
-    /// The sigma of a point's elevation, given the variance of its ellipsoid height.
-    pub(super) fn sigma_elev(&self, point: PointId, fix: &Fix, of_height: f64) -> Length {
-        let of_geoid = self.system.elevation_variance();
-        if !self.follows_benchmarks(point) {
+    /// The variance of one elevation less another, but for the geoid's share.
+    pub(super) fn rise_variance(&self, from: PointId, to: PointId) -> f64 {
+        let shares = [(from, -1.0), (to, 1.0)].map(|(point, weight)| Share { point, weight });
+        self.errors.variance(&self.elevation_terms(&shares)).x
+    }
+
+    /// The sigma of a point's elevation, given the variance of its height.
+    pub(super) fn sigma_elev(&self, point: PointId, of_height: f64) -> Length {
+        // What was levelled from a stated elevation owes nothing to the geoid.
+        let is_levelled =
+            self.fix(point).is_none() && self.height_datum(point) != Some(HeightDatum::Control);
+        let of_geoid = if is_levelled {
+            0.0
+        } else {
+            self.system.elevation_variance()
+        };
+        let follows = self.follows_benchmarks(point);
+        let Some((node, partials)) = follows.then(|| self.height_term(point, 1.0)).flatten() else {
             return Length::from_variance(of_height + of_geoid);
-        }
+        };
         if self.benchmarks.points == [point] {
             return Length::ZERO;
         }
@@ -76,7 +88,10 @@ impl Coordinates {
             let terms: Vec<_> = self.benchmark_terms(1.0).collect();
             self.errors.reference(&terms)
         });
-        let shared = self.up(fix).dot(&mean_height.covariance(fix.node));
+        let shared = partials
+            .transpose()
+            .xyz()
+            .dot(&mean_height.covariance(node));
         Length::from_variance(of_height - 2.0 * shared + mean_height.variance + of_geoid)
     }
 }

@@ -5,7 +5,11 @@ use crate::book::{Book, BookError, Bookmark, Effect, Entry, EntryNo, Key, PointI
 use crate::datum::GeoidShelf;
 use crate::gsdm::Enu;
 use crate::observe::{Occupation, Sight};
+use crate::units::Length;
 use std::sync::Arc;
+
+/// A point that moves by less than this, in metres, is not listed.
+const LEAST_MOVE: f64 = 1e-4;
 
 /// Why entries were refused.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -59,6 +63,27 @@ pub enum Moved {
     Gained,
     LostHeight,
     GainedHeight,
+}
+
+/// What becomes of the points that have no place in plan, before or after.
+fn moves_in_height_alone(old: View<'_>, new: View<'_>) -> Vec<(String, Moved)> {
+    let elevation =
+        |view: View<'_>, name| view.coordinates.elevation(view.book.names().find(name)?);
+    let of_old = old.coordinates.heights.alone.iter().map(|id| old.name(*id));
+    let of_new = new.coordinates.heights.alone.iter().map(|id| new.name(*id));
+    let gained = of_new.filter(|name| old.point(name).is_err());
+    let moved = |name| match (elevation(old, name), elevation(new, name)) {
+        (Some(before), Some(after)) => {
+            let step = Enu::new(Length::ZERO, Length::ZERO, after - before);
+            (step.0.amax() >= LEAST_MOVE).then_some(Moved::By(step))
+        }
+        (Some(_), None) => Some(Moved::LostHeight),
+        (None, _) => Some(Moved::GainedHeight),
+    };
+    let names = of_old.chain(gained);
+    names
+        .filter_map(|name| Some((name.to_owned(), moved(name)?)))
+        .collect()
 }
 
 impl Job {
@@ -252,7 +277,7 @@ impl Job {
             } else {
                 0.0
             };
-            (step.0.amax() >= 1e-4).then_some((*id, Moved::By(step)))
+            (step.0.amax() >= LEAST_MOVE).then_some((*id, Moved::By(step)))
         });
         let gained = new
             .coordinates
@@ -262,6 +287,7 @@ impl Job {
         let mut moves: Vec<_> = changes
             .map(|(id, moved)| (old.name(id).to_owned(), moved))
             .chain(gained.map(|(id, _)| (new.name(*id).to_owned(), Moved::Gained)))
+            .chain(moves_in_height_alone(old, new))
             .collect();
         moves.sort_by_cached_key(|(_, moved)| {
             std::cmp::Reverse(if let Moved::By(step) = moved {

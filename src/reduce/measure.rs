@@ -103,7 +103,7 @@ impl<'a> View<'a> {
     pub fn label(&self, point: PointId) -> Option<&'a Label> {
         let entry = match self.coordinates.fix(point) {
             Some(fix) => fix.entry,
-            None => self.coordinates.height_alone(point)?.entry,
+            None => self.coordinates.entry_of_height_alone(point)?,
         };
         self.book.record(entry).label()
     }
@@ -129,7 +129,7 @@ impl<'a> View<'a> {
         let id = self.id_of(name)?;
         match self.coordinates.fix(id) {
             Some(fix) => Ok((id, fix)),
-            None if self.coordinates.height_alone(id).is_some() => {
+            None if self.coordinates.entry_of_height_alone(id).is_some() => {
                 Err(QueryError::NoPlan(name.to_owned()))
             }
             None => Err(QueryError::NoPosition(name.to_owned())),
@@ -150,22 +150,22 @@ impl<'a> View<'a> {
 
     pub fn point(&self, name: &str) -> Result<Point, QueryError> {
         let id = self.id_of(name)?;
-        match self.coordinates.height_alone(id) {
-            Some(height) => Ok(Point::in_height_alone(id, height)),
+        match self.coordinates.in_height_alone(id) {
+            Some(point) => Ok(point),
             None => self.derive(id, self.find(name)?.1),
         }
     }
 
     /// The point at a place in [`Self::points`].
     pub fn point_at(&self, place: usize) -> Result<Point, QueryError> {
-        let Coordinates { heights_alone, .. } = self.coordinates;
         match self.coordinates.fixes().get(place) {
             Some((id, fix)) => self.derive(*id, fix),
             None => {
-                let alone = heights_alone.get(place - self.coordinates.len());
-                let (id, height) =
-                    alone.ok_or_else(|| QueryError::NoSuchPoint(place.to_string()))?;
-                Ok(Point::in_height_alone(*id, *height))
+                let coordinates = self.coordinates;
+                let alone = coordinates.heights.alone.get(place - coordinates.len());
+                alone
+                    .and_then(|id| coordinates.in_height_alone(*id))
+                    .ok_or_else(|| QueryError::NoSuchPoint(place.to_string()))
             }
         }
     }
@@ -188,12 +188,11 @@ impl<'a> View<'a> {
         let height = |point: &Point| {
             point
                 .elev
-                .zip(point.sigma_elev)
                 .ok_or_else(|| QueryError::NoHeight(self.name(point.id).to_owned()))
         };
-        let [(low, sigma_low), (high, sigma_high)] = [height(&from)?, height(&to)?];
-        // No observation joins a point that has no place in plan to any other.
-        let sigma_delev = Length::from_variance(sigma_low.squared() + sigma_high.squared());
+        let [low, high] = [height(&from)?, height(&to)?];
+        let variance = self.coordinates.rise_variance(from.id, to.id);
+        let sigma_delev = Length::from_variance(variance);
         Ok(Some(HeightDifference {
             from,
             to,
@@ -220,19 +219,7 @@ impl<'a> View<'a> {
                 .difference(fixes[0].node, fixes[1].node),
         );
         let network = inverse(CovXyz(start.cov_xyz.0 + end.cov_xyz.0));
-        let rise = self.coordinates.elevation_terms(&[
-            Share {
-                point: from.id,
-                fix: fixes[0],
-                weight: -1.0,
-            },
-            Share {
-                point: to.id,
-                fix: fixes[1],
-                weight: 1.0,
-            },
-        ]);
-        let rise = self.coordinates.errors.variance(&rise).x;
+        let rise = self.coordinates.rise_variance(from.id, to.id);
         let foot = |end: &Location| ellipsoid.raised(end.carried, -end.at.h);
         let chord = (foot(&end) - foot(&start)).length().metres();
         let radii = ellipsoid.radii((start.at.lat + end.at.lat) * 0.5);
@@ -285,7 +272,6 @@ impl<'a> View<'a> {
                 terms.push(fix.node.times(frame.0 * by.xy().push(0.0)));
                 shares.push(Share {
                     point,
-                    fix,
                     weight: by.z,
                 });
             }

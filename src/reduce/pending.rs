@@ -15,6 +15,7 @@ pub struct Pending {
 
 const UNTIED: &str = "an origin or a crs, to tie site and global coordinates together";
 
+const UNLEVELLED: &str = "an elevation for any point of its line; add a bench mark";
 const BY_ADJUSTMENT: &str = "`adjust` may fix it from the whole network";
 
 impl Survey {
@@ -80,6 +81,14 @@ impl Survey {
                 };
                 (sight.target, needs)
             }
+            Task::Level(setup) => {
+                let setup = &self.observations.levels.setups[setup];
+                match setup.backsight() {
+                    Some(backsight) => (backsight.target, UNLEVELLED.to_owned()),
+                    None => (setup.sights.first()?.target, "a backsight".to_owned()),
+                }
+            }
+            Task::Run(entry) => (book.run(entry)?.from, UNLEVELLED.to_owned()),
             Task::Link(entry) if matches!(book.record(entry), Record::Plan(_)) => {
                 self.plan_needs(book, entry)?
             }
@@ -166,6 +175,9 @@ impl Survey {
                     pointing.target,
                     "its setup, which is struck".to_owned(),
                 );
+            }
+            if let Some(rod) = book.rod(entry).filter(|rod| rod.level.is_none()) {
+                add(entry, rod.target, "its level, which is struck".to_owned());
             }
         }
         pending.sort_by_key(|pending| pending.entry);

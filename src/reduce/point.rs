@@ -5,7 +5,7 @@ use super::{CoordinateError, Coordinates, Fix};
 use crate::book::{EntryNo, Parts, PointId};
 use crate::datum::Plane;
 use crate::gsdm::{CovEnu, CovXyz, Ecef, Ellipse, Geodetic};
-use crate::observe::StatedHeight;
+
 use crate::units::Length;
 
 /// Where a point is that is known in plan.
@@ -60,21 +60,24 @@ impl Point {
     pub fn ellipse(&self) -> Option<Ellipse> {
         Some(self.plan.as_ref()?.cov_enu.ellipse())
     }
-
-    pub(super) fn in_height_alone(id: PointId, height: StatedHeight) -> Self {
-        let sigma = Length::from_variance(height.variance);
-        Self {
-            id,
-            entry: height.entry,
-            plan: None,
-            elev: Some(height.elev),
-            sigma_elev: Some(sigma),
-            sigma_enu: [None, None, Some(sigma)],
-        }
-    }
 }
 
 impl Coordinates {
+    /// None unless the point is known in height alone.
+    pub(super) fn in_height_alone(&self, id: PointId) -> Option<Point> {
+        let entry = self.entry_of_height_alone(id)?;
+        let variance = self
+            .height(id)
+            .map_or(0.0, |own| self.errors.own(own.node).m11);
+        Some(Point {
+            id,
+            entry,
+            plan: None,
+            elev: self.elevation(id),
+            sigma_elev: Some(self.sigma_elev(id, variance)),
+            sigma_enu: [None, None, Some(Length::from_variance(variance))],
+        })
+    }
     pub fn locate(&self, fix: &Fix) -> Result<Location, CoordinateError> {
         let (at, frame) = self.system.ellipsoid.locate(fix.xyz);
         let cov_xyz = self.errors.covariance(fix.node);
@@ -102,7 +105,7 @@ impl Coordinates {
                 .height
                 .then(|| self.system.elevation(location.at))
                 .transpose()?,
-            sigma_elev: parts.height.then(|| self.sigma_elev(id, fix, of_height)),
+            sigma_elev: parts.height.then(|| self.sigma_elev(id, of_height)),
             sigma_enu: parts.keep(location.cov_enu.sigmas()),
         })
     }

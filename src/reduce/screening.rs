@@ -79,7 +79,7 @@ impl Survey {
 
     /// How many checks the book makes.
     pub fn check_count(&self) -> usize {
-        self.checks.len()
+        self.checks.len() + self.level_checks.len()
     }
 
     /// The checks that may have missed, among those whose entries are `wanted`.

@@ -7,6 +7,7 @@ use crate::observe::Occupation;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Want {
     Position(PointId),
+    Elevation(PointId),
     /// Of this setup.
     Backsight(EntryNo),
     /// An azimuth or a position for the target of this backsight.
@@ -40,6 +41,17 @@ impl Survey {
         )
     }
 
+    fn level_wants(&self, level: EntryNo) -> Option<Want> {
+        let levels = &self.observations.levels;
+        let setup = levels.setup(level).filter(|own| !levels.is_peg_test(own))?;
+        let start = levels
+            .setups_of(setup.line)
+            .find_map(|own| own.backsight())?;
+        self.sight_line(level)
+            .is_none()
+            .then_some(Want::Elevation(start.target))
+    }
+
     /// None for an entry that does not wait, or that waits for no one thing.
     pub fn want(&self, book: &Book, entry: EntryNo) -> Option<Want> {
         let record = book.record(entry);
@@ -56,6 +68,12 @@ impl Survey {
                 self.setup_wants(self.occupation(pointing.setup?)?)
                     .or(is_short.then_some(Want::Reading(entry)))
             }
+            Record::Level(_) => self.level_wants(entry),
+            Record::Rod(rod) => self.level_wants(rod.level?),
+            Record::Run(run) => {
+                (!self.coordinates.has_elevation(run.from)).then_some(Want::Elevation(run.from))
+            }
+            Record::Same { point, .. } if self.coordinates.has_elevation(*point) => None,
             Record::Link(_) if self.is_untied(book, entry) => Some(tie),
             Record::Link(_) | Record::Plan(_) | Record::Same { .. } => {
                 let points = record.points();

@@ -78,7 +78,13 @@ impl Reporter<'_> {
         let stated = self.job.view().point(name).ok()?;
         let parts = self.job.survey.observations.control.get(stated.id)?.parts();
         let coordinates = &adjustment.coordinates;
-        let adjusted = coordinates.fix(stated.id)?;
+        let Some(adjusted) = coordinates.fix(stated.id) else {
+            return Some([
+                None,
+                None,
+                Some(coordinates.elevation(stated.id)? - stated.elev?),
+            ]);
+        };
         let ellipsoid = coordinates.system.ellipsoid;
         let parts = Parts {
             height: parts.height && adjusted.height.is_known(),

@@ -313,7 +313,7 @@ impl Reporter<'_> {
     fn checks(&self, wanted: Wanted<'_>, none: &str, report: &mut Report) {
         let closures = self.job.survey.closures(&self.job.book);
         let mut closures = closures.filter(|closure| wanted(closure.entry)).peekable();
-        if closures.peek().is_none() {
+        if closures.peek().is_none() && self.job.survey.level_checks().is_empty() {
             report.gap();
             report.say(none);
         }
@@ -347,6 +347,7 @@ impl Reporter<'_> {
             };
             later.checks(&|_| true, "Nothing closes yet.", &mut report);
         }
+        self.list_levels(&mut report);
         self.grid_fit(&mut report);
         report
     }

@@ -241,7 +241,7 @@ pub fn closures(reporter: &Reporter<'_>) -> Value {
         "checks": survey.plan_checks(book, |_| true).iter().map(check).collect::<Vec<_>>(),
         "grid_fit": reporter.grid_fit_json(),
         "standard": book.book_settings().standard.name(),
-        "closures": survey.closures(book).map(closure).collect::<Vec<_>>(),
+        "closures": survey.closures(book).map(closure).chain(reporter.level_closures_json()).collect::<Vec<_>>(),
         "backsights": survey.backsights(book).iter().map(backsight).collect::<Vec<_>>(),
     })
 }

@@ -7,6 +7,7 @@ mod doubts;
 mod grid_fit;
 mod history;
 pub mod json;
+mod levels;
 mod measures;
 mod moves;
 mod notes;
@@ -20,10 +21,11 @@ pub use adjustment::components;
 pub use closures::{plan_check_text, ratio_of, ratio_text, sight_check_text};
 pub use doubts::{doubt_lines, doubts_json, waived_json};
 pub use history::history;
+pub use levels::{cut_or_fill, peg_test_text};
 pub use moves::{move_table, moves_summary};
 pub use notes::{
-    Notation, NoteColumn, NoteLine, NotePage, NoteWriter, PageHeading, Ruling, description,
-    entry_in_words, pages,
+    LevelColumn, LevelFigures, Notation, NoteColumn, NoteLine, NotePage, NoteWriter, PageHeading,
+    Ruling, description, entry_in_words, pages,
 };
 pub use plot::{Plot, Spot, Stroke, round_down};
 pub use points::{Listing, PointOrder};

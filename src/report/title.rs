@@ -1,6 +1,6 @@
 //! The title page, the contents, and the list of coordinate systems.
 
-use super::{Jump, Report, Reporter, Table, Tone, pages};
+use super::{Jump, NotePage, Report, Reporter, Table, Tone, pages};
 use crate::adjust::Accepted;
 use crate::book::{Book, EntryNo, Key, Verb};
 use crate::datum::Listed;
@@ -71,8 +71,25 @@ fn instrument_items(book: &Book, units: Units, report: &mut Report) {
     }
 }
 
+fn level_items(book: &Book, units: Units, report: &mut Report) {
+    item(
+        report,
+        "Levels by",
+        book.book_settings().level_limits.describe(units),
+    );
+    item(
+        report,
+        "Rod readings",
+        format!("±{}", units.finely_named(book.settings().sig_rod)),
+    );
+}
+
 /// What the contents call the page that starts at an entry.
-fn page_name(book: &Book, first: EntryNo) -> String {
+fn page_name(book: &Book, page: &NotePage) -> String {
+    if let Some(level) = page.level {
+        return super::notes::level_title(book, level);
+    }
+    let first = EntryNo::from_index(page.entries.start);
     if book.entry(first).verb() != Verb::Setup {
         return "Title and control".to_owned();
     }
@@ -117,11 +134,16 @@ impl Reporter<'_> {
         self.frame_items(&mut report);
         let standard = book.book_settings().standard;
         item(&mut report, "Closures by", standard.title());
+        let observations = &self.job.survey.observations;
+        let level_setups = observations.levels.setups.len();
+        if level_setups + observations.runs.len() > 0 {
+            level_items(book, self.units, &mut report);
+        }
         instrument_items(book, self.units, &mut report);
 
         let holds = [
             count(book.len(), "entry"),
-            count(self.job.survey.occupations().len(), "setup"),
+            count(observations.occupations.len() + level_setups, "setup"),
             count(self.view.coordinates.count(), "point"),
         ];
         item(&mut report, "Holds", holds.join(", "));
@@ -153,7 +175,7 @@ impl Reporter<'_> {
     pub fn contents(&self, number: impl Fn(usize) -> usize) -> Table {
         let book = &self.job.book;
         let mut table = Table::new([">Page", "Entries", "Date", "Setup", ">Shots", "Points"]);
-        for (index, page) in pages(book).into_iter().enumerate() {
+        for (index, page) in pages(self.job).into_iter().enumerate() {
             if page.is_empty() {
                 continue;
             }
@@ -163,18 +185,23 @@ impl Reporter<'_> {
                     .is_none_or(|late| Some(late.setup) == page.setup)
             };
             let entries = page.iter().filter(is_own);
-            let shots: Vec<_> = entries.filter_map(|entry| book.pointing(entry)).collect();
-            let first_ahead = shots.iter().find(|shot| !shot.backsight);
-            let last_ahead = shots.iter().rfind(|shot| !shot.backsight);
-            let points = match first_ahead.zip(last_ahead) {
-                Some((first, last)) => span_text(book.name(first.target), book.name(last.target)),
+            let shots: Vec<_> = entries
+                .filter(|entry| book.entry(*entry).verb().is_pointing() && book.is_live(*entry))
+                .collect();
+            let mut ahead = shots
+                .iter()
+                .filter(|shot| book.entry(**shot).verb() != Verb::Bs);
+            let points = match ahead.clone().next().zip(ahead.next_back()) {
+                Some((first, last)) => {
+                    span_text(book.fields(*first).point(), book.fields(*last).point())
+                }
                 None => String::new(),
             };
             let cells = [
                 number(index).to_string(),
                 format!("{first}-{}", page.entries.end),
                 day_of(book, first).unwrap_or_default(),
-                page_name(book, first),
+                page_name(book, &page),
                 shots.len().to_string(),
                 points,
             ];

@@ -234,10 +234,11 @@ impl App {
         self.book.place.mark = None;
         self.kept_draft.clear();
         self.watch = None;
-        if verbs().any(|verb| verb == Verb::Setup) {
+        let sets_up = verbs().any(|verb| matches!(verb, Verb::Setup | Verb::Level));
+        if sets_up {
             self.book.pinned = None;
         }
-        let observes = verbs().any(|verb| verb == Verb::Setup || verb.is_pointing());
+        let observes = sets_up || verbs().any(Verb::is_pointing);
         if observes {
             self.pages.retain(|page| page.layer() != Layer::Whole);
         }

@@ -96,6 +96,7 @@ const GROUPS: [Group; 5] = [
             bind('r', Action::Sets, "rounds in both faces"),
             bind('o', Action::Offset, "offset shot"),
             bind('k', Action::Stakeout, "stakeout"),
+            bind('V', Action::Enter(Verb::Level), "levels, peg test"),
         ],
     },
     Group {
@@ -107,6 +108,7 @@ const GROUPS: [Group; 5] = [
             bind('D', Action::Enter(Verb::Dist), "distance"),
             bind('Z', Action::Enter(Verb::Azimuth), "azimuth"),
             bind('A', Action::Enter(Verb::Angle), "angle"),
+            bind('H', Action::Enter(Verb::Rise), "levelled rise"),
             bind('B', Action::Enter(Verb::Benchmark), "bench mark"),
             bind('=', Action::Enter(Verb::Same), "same point, two names"),
             bind('n', Action::Enter(Verb::Remark), "remark"),
@@ -188,7 +190,7 @@ impl Action {
         let name = self.binding().map_or("", |binding| binding.name);
         let words = if self == Self::MoveUp { 2 } else { 1 };
         let short_name = name.split(' ').take(words).join(" ");
-        format!("{} {short_name}", self.letter())
+        format!("{} {}", self.letter(), short_name.trim_end_matches(','))
     }
 }
 
@@ -236,6 +238,10 @@ pub fn help() -> Report {
         "On a reading, / changes what the line takes: zenith and slope, rise (VD) and level \
          distance (HD), or zenith and HD. HD alone carries no height. Type none as the HI for a \
          setup in plan alone.",
+    );
+    report.say(
+        "On a level page, / changes to an intermediate sight and back, + goes to the point's \
+         name, and * names the next mark that the line could close on. An inverted rod reads minus.",
     );
     report.heading("Writing values");
     report.say(

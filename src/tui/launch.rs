@@ -10,10 +10,10 @@ use super::pages::list::{Answer, Content};
 use super::pages::question::{Question, Reply};
 use super::pages::row::{self, Guide, Row};
 use super::pages::{
-    compute, doubts, explain, export, grid, import, inverse, line, mending, points, reports, setup,
-    sketch, waiting,
+    compute, doubts, explain, export, grid, import, inverse, levels, line, mending, points,
+    reports, setup, sketch, waiting,
 };
-use crate::book::{Draft, EntryNo, Key, Verb};
+use crate::book::{Draft, EntryNo, Key, Sighting, Verb};
 use crate::report::{Jump, Report};
 use crate::units::Directions;
 use crossterm::event::KeyCode;
@@ -40,6 +40,12 @@ fn on_last_setup(action: Action, book: &mut OpenBook) -> Command {
 fn shot(action: Action, book: &mut OpenBook) -> Command {
     let last = book.book().open_setup();
     let is_earlier = book.place.page < book.session.last_page();
+    if let Some(own) = book
+        .page_setup()
+        .filter(|_| last.is_none() && book.book().open_level().is_some())
+    {
+        return on_setup(own, action, book);
+    }
     let Some((own, last)) = book.page_setup().filter(|_| is_earlier).zip(last) else {
         return on_last_setup(action, book);
     };
@@ -62,6 +68,15 @@ fn shot(action: Action, book: &mut OpenBook) -> Command {
 
 fn enter(verb: Verb, book: &mut OpenBook) -> Command {
     match verb {
+        Verb::Bs | Verb::Fs | Verb::Ss
+            if book.book().open_level().is_some() && book.page().setup.is_none() =>
+        {
+            levels::resume(Sighting::of(verb), book)
+        }
+        Verb::Level => {
+            book.turn_to_end();
+            Command::CloseAll.then(levels::open(book))
+        }
         Verb::Bs | Verb::Fs | Verb::Ss => shot(Action::Enter(verb), book),
         Verb::Correct | Verb::Strike => mending::open_on_chosen(verb, book),
         Verb::Setup => {
@@ -83,7 +98,9 @@ fn enter(verb: Verb, book: &mut OpenBook) -> Command {
 fn help_with(entry: EntryNo, book: &OpenBook) -> Option<Command> {
     let job = book.job();
     let waiting = || Some(waiting::offer(job.survey.want(&job.book, entry)?, book));
-    explain::open(book, Some(entry)).or_else(waiting)
+    explain::open(book, Some(entry))
+        .or_else(|| levels::explain(book, entry))
+        .or_else(waiting)
 }
 
 fn why(book: &OpenBook) -> Command {
@@ -98,6 +115,7 @@ fn why(book: &OpenBook) -> Command {
         .cursor
         .and_then(|chosen| help_with(chosen, book))
         .or_else(|| explain::open(book, None))
+        .or_else(|| levels::explain(book, book.page().level?))
         .or_else(|| Some(waiting::offer(on_the_page()?, book)))
         .unwrap_or_else(|| Command::say("No check on this page misses, and nothing waits"))
 }

@@ -1,7 +1,7 @@
 //! An open book: the job, and the file that must hold an entry before the page may call it saved.
 
 use crate::adjust::{Accepted, Adjustment, HoldError, Holding};
-use crate::book::{Entry, EntryNo, Key};
+use crate::book::{Entry, EntryNo, Key, Verb};
 use crate::datum::GeoidShelf;
 use crate::import::{Merged, geoid_folders};
 use crate::reduce::{Job, JobError};
@@ -115,7 +115,7 @@ impl Session {
 
     fn index(&mut self) {
         let book = &self.job.book;
-        self.pages = pages(book);
+        self.pages = pages(&self.job);
         self.title = book.title();
         self.accepted = Accepted::of(book);
     }
@@ -210,7 +210,12 @@ impl Session {
         self.points_whole = false;
         // A shot only lengthens the last page, and is spared a pass over the whole book.
         let added = &self.job.book.entries()[before..];
-        let is_shot = |entry: &Entry| entry.verb().is_pointing() && entry.get(Key::Setup).is_none();
+        // But a level's backsight may begin another line, and so another page.
+        let may_turn =
+            |entry: &Entry| entry.verb() == Verb::Bs && self.job.book.open_level().is_some();
+        let is_shot = |entry: &Entry| {
+            entry.verb().is_pointing() && entry.get(Key::Setup).is_none() && !may_turn(entry)
+        };
         let only_shots = added.iter().all(is_shot);
         if only_shots && let Some(page) = self.pages.last_mut() {
             page.entries.end = self.job.book.len();

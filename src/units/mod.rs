@@ -17,6 +17,14 @@ pub struct Units {
     pub angle: AngleUnit,
 }
 
+fn with_sign(figure: String) -> String {
+    if figure.starts_with('-') {
+        figure
+    } else {
+        format!("+{figure}")
+    }
+}
+
 impl Units {
     /// A length to the millimetre or thousandth of a foot.
     pub fn len(self, value: Length) -> String {
@@ -25,17 +33,43 @@ impl Units {
 
     /// A difference, with its sign.
     pub fn signed(self, value: Length) -> String {
-        let text = self.len(value);
-        if text.starts_with('-') {
-            text
-        } else {
-            format!("+{text}")
-        }
+        with_sign(self.len(value))
     }
 
     /// A length followed by the name of its unit.
     pub fn named(self, value: Length) -> String {
         format!("{} {}", self.len(value), self.length.name())
+    }
+
+    /// A levelled length: to a tenth of a millimetre, or a thousandth of a foot.
+    pub fn fine(self, value: Length) -> String {
+        let decimals = if self.length == LengthUnit::Metre {
+            4
+        } else {
+            3
+        };
+        fixed(value.in_unit(self.length), decimals)
+    }
+
+    pub fn finely_signed(self, value: Length) -> String {
+        with_sign(self.fine(value))
+    }
+
+    pub fn finely_named(self, value: Length) -> String {
+        format!("{} {}", self.fine(value), self.length.name())
+    }
+
+    /// The length of a sight or of a line of levels.
+    pub fn rough(self, value: Length) -> String {
+        fixed(value.in_unit(self.length), 1)
+    }
+
+    pub fn roughly_signed(self, value: Length) -> String {
+        with_sign(self.rough(value))
+    }
+
+    pub fn roughly_named(self, value: Length) -> String {
+        format!("{} {}", self.rough(value), self.length.name())
     }
 
     /// A direction or zenith angle, to a tenth of a second.

@@ -106,6 +106,18 @@ fn points(folder: &Path) {
     );
 }
 
+fn levels(folder: &Path) {
+    std::fs::write(folder.join("levels.notes"), jobs::levels(100_000)).unwrap();
+    let [levels, shots] = ["levels.notes", "large.notes"]
+        .map(|name| run(folder, 5, &[FIELDBOOK, "points", name, "--csv"]));
+    println!(
+        "points --csv, 100,000 level setups: {levels}; {:.1} times the time of as many shots, \
+         {:.1} times the memory",
+        levels.seconds / shots.seconds,
+        levels.megabytes / shots.megabytes
+    );
+}
+
 fn networks(folder: &Path) {
     for shape in shapes::SHAPES {
         for side in [30, 100] {
@@ -249,6 +261,7 @@ fn main() {
     if std::env::args().any(|word| word == "--bench") {
         for (name, benchmark) in [
             ("points", points as fn(&Path)),
+            ("levels", levels),
             ("pages", pages),
             ("adjust", adjust),
             ("networks", networks),

@@ -31,6 +31,16 @@ fn the_pages_off_the_beaten_path() {
         ("rhythm", "lot.notes", "Description of 6: iron pin"),
         ("habits", "lot.notes", "Stake 10"),
         ("grid", "lot.notes", "with no observation changed"),
+        (
+            "levels",
+            "lot.notes --until 0",
+            "FAIL: a rod misread by 1 decimetre",
+        ),
+        (
+            "wires",
+            "lot.notes --until 0",
+            "The sight falls 0.60 mm a metre",
+        ),
     ] {
         let screens = sandbox.run(&format!("replay {book} --keys {script}.keys"));
         assert!(screens.contains(shown), "{screens}");

@@ -53,6 +53,18 @@ pub fn traverse(setups: usize, shots: usize) -> String {
     notes
 }
 
+/// One open line of levels.
+pub fn levels(setups: usize) -> String {
+    let mut dice = Dice(4);
+    let mut notes = String::from("benchmark TP0 elev=100\n");
+    for setup in 0..setups {
+        let [back, fore] = [(); 2].map(|()| 0.5 + dice.roll() * 2.0);
+        writeln!(notes, "level\nbs TP{setup} rod={back:.4} hd=30.2").unwrap();
+        writeln!(notes, "fs TP{} rod={fore:.4} hd=29.8", setup + 1).unwrap();
+    }
+    notes
+}
+
 /// A square of GNSS stations, each tied to three neighbours by vectors with a few millimetres of
 /// noise.
 pub fn gnss_grid(side: usize) -> String {

@@ -71,7 +71,7 @@ impl Unknowns<'_> {
             network
                 .weighted
                 .iter()
-                .filter(|control| network.role(control.point).is_placed())
+                .filter(|control| network.has_height_in_it(control.point))
         };
         let mut uncorrelated: FxHashMap<_, _> =
             weighted().map(|control| (control.point, control)).collect();

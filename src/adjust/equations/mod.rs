@@ -3,6 +3,7 @@
 //! Each kind's model is with the kind, in `observe`. Here its partials are chained to the unknowns.
 
 mod control;
+mod level;
 mod link;
 mod plan;
 mod setup;
@@ -100,6 +101,15 @@ impl Group {
         }
     }
 
+    /// This one observation, with another unknown added to its computed value.
+    fn plus(mut self, column: Column) -> Self {
+        self.design = self
+            .design
+            .insert_column(self.columns.len(), self.whitening[0]);
+        self.columns.push(column);
+        self
+    }
+
     /// What a change of the unknowns does to each row.
     pub fn effect(&self, change: &[f64]) -> DVector<f64> {
         let own = self.columns.iter().map(|column| change[*column as usize]);
@@ -145,6 +155,10 @@ impl Unknowns<'_> {
         for setup in &self.setups {
             self.add_setup_equations(setup, &mut groups)?;
         }
+        for level in &self.levels {
+            self.add_level(level, &mut groups);
+        }
+        groups.extend(self.network.runs.iter().map(|run| self.run(run)));
         Ok(groups)
     }
 }

@@ -207,6 +207,17 @@ impl Network<'_> {
         })
     }
 
+    /// A stated position with its height as an elevation, which holds wherever the point is put.
+    fn by_elevation(&self, stated: StatedPoint) -> StatedPoint {
+        let elev = stated
+            .plan
+            .and_then(|xyz| self.system().as_stated(self.target(&stated, xyz)).ok());
+        StatedPoint {
+            height: elev.map(GivenHeight::Elevation).or(stated.height),
+            ..stated
+        }
+    }
+
     /// With no `names`, every point of the network that has a stated position, and is not `freed`.
     pub(super) fn take_datum_points(
         &mut self,
@@ -228,9 +239,21 @@ impl Network<'_> {
         for point in wanted {
             let index = self.principal(point).index();
             let is_in_network = matches!(self.roles[index], Role::Unknown | Role::Sideshot);
-            match self.stated_or_approximate(point)?.filter(|_| is_in_network) {
+            let stated = match self.stated_or_approximate(point)? {
+                stated if is_in_network => stated,
+                // Of a point that only levels reach, only the height counts.
+                stated => stated
+                    .filter(|own| self.is_levelled(point) && own.height.is_some())
+                    .map(|own| StatedPoint {
+                        plan: None,
+                        ..self.by_elevation(own)
+                    }),
+            };
+            match stated {
                 Some(stated) if !std::mem::replace(&mut is_taken[index], true) => {
-                    self.roles[index] = Role::Unknown;
+                    if is_in_network {
+                        self.roles[index] = Role::Unknown;
+                    }
                     self.datum_points.push(stated);
                 }
                 None if !names.is_empty() => {

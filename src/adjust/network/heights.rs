@@ -4,7 +4,7 @@
 //! adjusted on it. One that has none still needs its differences, so one of its points stays at a
 //! nominal height, and all its heights are withheld.
 
-use super::{GivenHeight, HeightRole, Network, Role};
+use super::{GivenHeight, HeightRole, Network};
 use crate::book::PointId;
 use crate::observe::{PointSets, ResolvedPointing};
 use crate::reduce::HeightDatum;
@@ -16,6 +16,9 @@ impl Network<'_> {
         let mut groups = PointSets::default();
         for own in &self.links {
             groups.join(self.principal(own.link.from), self.principal(own.link.to));
+        }
+        for [from, to] in self.levelled_pairs() {
+            groups.join(to, from);
         }
         for setup in &self.setups {
             for (_, sight) in self
@@ -43,9 +46,7 @@ impl Network<'_> {
             .iter()
             .filter(|stated| stated.height.is_some());
         let in_datum = in_datum.map(|stated| (self.principal(stated.point), HeightDatum::Control));
-        let of_control = self
-            .with_role(Role::is_placed)
-            .map(|point| (point, self.datum(point)));
+        let of_control = self.with_heights().map(|point| (point, self.datum(point)));
         for (point, datum) in of_control
             .filter(|(_, datum)| datum.is_known())
             .chain(in_datum)
@@ -59,7 +60,7 @@ impl Network<'_> {
         // held.
         for benchmark in &self.job.survey.observations.control.benchmarks {
             let point = self.principal(benchmark.point);
-            if self.is_free || !self.role(point).is_placed() {
+            if self.is_free || !self.has_height_in_it(point) {
                 continue;
             }
             if *anchored
@@ -80,7 +81,7 @@ impl Network<'_> {
         // A floating group keeps the height of the point of beginning, or else of its first point
         // in the order of the reduction.
         let coordinates = &self.job.survey.coordinates;
-        let mut points: Vec<PointId> = self.with_role(Role::is_placed).collect();
+        let mut points: Vec<PointId> = self.with_heights().collect();
         points.sort_by_key(|point| {
             (
                 Some(*point) != self.system().beginning,

@@ -10,9 +10,9 @@ pub(super) use control::StatedPoint;
 pub(super) use datum::Island;
 
 use super::{AdjustError, Defect, Lack, Options};
-use crate::book::{PlanObservation, PointId, Stated};
+use crate::book::{LevelRun, PlanObservation, PointId, Stated};
 use crate::gsdm::Ecef;
-use crate::observe::{LinkObservation, Listed, ListedSetup, Sight};
+use crate::observe::{LevelOccupation, LinkObservation, Listed, ListedSetup, Sight};
 use crate::reduce::{CoordinateSystem, HeightDatum, Job, Warning};
 use crate::units::Length;
 
@@ -82,6 +82,10 @@ pub(super) struct Network<'a> {
     pub links: Vec<LinkObservation<'a>>,
     pub plans: Vec<Stated<&'a PlanObservation>>,
     pub setups: Vec<ListedSetup<'a>>,
+    pub levels: Vec<&'a LevelOccupation>,
+    pub runs: Vec<Stated<&'a LevelRun>>,
+    /// By principal point, whether either of those reaches it.
+    levelled: Vec<bool>,
     control_warnings: Vec<Warning>,
 }
 
@@ -99,6 +103,9 @@ impl<'a> Network<'a> {
             links: Vec::new(),
             plans: Vec::new(),
             setups: Vec::new(),
+            levels: Vec::new(),
+            runs: Vec::new(),
+            levelled: vec![false; names.len()],
             control_warnings: Vec::new(),
         };
         let freed = options.freed(job)?;
@@ -114,7 +121,13 @@ impl<'a> Network<'a> {
                 Listed::Control(control) if network.is_free || freed.contains(&control.point) => {}
                 Listed::Control(control) => network.take_control(control),
                 Listed::Setup(setup) => network.setups.push(setup),
+                Listed::Level(setup) => network.levels.push(setup),
+                Listed::Run(run) if !run.value.has_weight => {}
+                Listed::Run(run) => network.runs.push(run),
             }
+        }
+        for point in network.levelled_pairs().flatten().collect::<Vec<_>>() {
+            network.levelled[point.index()] = true;
         }
         network.assign_roles();
         if let Some(names) = &options.inner {
@@ -153,6 +166,43 @@ impl<'a> Network<'a> {
     pub fn with_role(&self, wanted: impl Fn(Role) -> bool) -> impl Iterator<Item = PointId> {
         let points = self.job.book.names().ids();
         points.filter(move |point| wanted(self.roles[point.index()]))
+    }
+
+    /// The principal points whose heights levels compare, two at a time.
+    fn levelled_pairs(&self) -> impl Iterator<Item = [PointId; 2]> {
+        let of_setups = self.levels.iter().flat_map(|setup| {
+            let first = setup.sights[0].target;
+            setup.sights[1..]
+                .iter()
+                .map(move |sight| [first, sight.target])
+        });
+        let of_runs = self.runs.iter().map(|run| [run.value.from, run.value.to]);
+        of_setups
+            .chain(of_runs)
+            .map(|ends| ends.map(|end| self.principal(end)))
+    }
+
+    pub fn is_levelled(&self, point: PointId) -> bool {
+        self.levelled[self.principal(point).index()]
+    }
+
+    /// Whether a point's height is in the equations, with or without its place in plan.
+    pub fn has_height_in_it(&self, point: PointId) -> bool {
+        self.role(point).is_placed() || self.is_levelled(point)
+    }
+
+    /// The principal points of which that is true.
+    pub fn with_heights(&self) -> impl Iterator<Item = PointId> {
+        let points = self.job.book.names().ids();
+        points.filter(|point| self.roles[point.index()].is_placed() || self.levelled[point.index()])
+    }
+
+    /// The principal points that are in the equations at all. One that only levels reach stands at
+    /// a nominal spot, and moves only up and down.
+    pub fn points(&self) -> impl Iterator<Item = PointId> {
+        let points = self.job.book.names().ids();
+        points
+            .filter(|point| self.roles[point.index()].takes_part() || self.levelled[point.index()])
     }
 
     /// A setup's sights that make equations.

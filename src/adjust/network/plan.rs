@@ -93,6 +93,10 @@ impl Network<'_> {
         for point in benchmarks.chain(self.weighted.iter().map(|control| control.point)) {
             mentions[index(point)].is_complex = true;
         }
+        for [from, to] in self.levelled_pairs() {
+            mentions[from.index()].is_complex = true;
+            mentions[to.index()].is_complex = true;
+        }
         for plan in &self.plans {
             let from = self.principal(plan.value.from);
             let to = self.principal(plan.value.to);

@@ -11,7 +11,7 @@ mod sheet;
 
 use super::AdjustError;
 use super::loose::tosses;
-use super::network::{Network, Role, StatedPoint};
+use super::network::{GivenHeight, HeightRole, Network, Role, StatedPoint};
 use crate::book::PointId;
 use crate::gsdm::{Ecef, Enu, Frame, Spot};
 use figure::Figure;
@@ -146,7 +146,31 @@ impl<'a> Starter<'a> {
             });
         }
         self.set_heights(figure, &mut positions);
+        self.add_levelled(&mut positions);
         StartingPositions { positions, guessed }
+    }
+
+    /// Puts the points that only levels reach at a nominal spot, where the geoid is known if it is
+    /// anywhere. Their equations are linear, so any height serves to start from.
+    fn add_levelled(&self, positions: &mut [Ecef]) {
+        let network = self.network;
+        let coordinates = &network.job.survey.coordinates;
+        let on_the_equator = Ecef::new(network.system().ellipsoid.a, 0.0, 0.0);
+        let spot = coordinates
+            .fixes()
+            .first()
+            .map_or(on_the_equator, |(_, fix)| fix.xyz);
+        for point in network
+            .with_heights()
+            .filter(|own| !network.role(*own).takes_part())
+        {
+            let reduced = coordinates.height(point).map(|own| own.elev);
+            let height = match network.height(point) {
+                HeightRole::Fixed(height) => height,
+                _ => GivenHeight::Elevation(reduced.unwrap_or_default()),
+            };
+            positions[point.index()] = network.at_given(spot, height);
+        }
     }
 
     /// The starts that are worth trying, the best first. Each is worked out when it is asked for.

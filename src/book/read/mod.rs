@@ -1,22 +1,59 @@
 //! From an entry's fields to its record, refusing whatever no instrument could have measured.
 
 mod accuracy;
+mod level;
 mod link;
 mod plan;
 mod pointing;
 mod position;
 
 use super::{
-    DoubtKind, Fault, Fields, Key, Label, Names, PointId, Record, Settings, Setup, Stated, Value,
-    Verb,
+    DoubtKind, EntryNo, Fault, Fields, Key, Label, Names, PointId, Record, Settings, Setup, Stated,
+    Value, Verb,
 };
 use nalgebra::Matrix3;
 
-/// Reads an entry. `setup` is the setup that a pointing would belong to.
+/// What a pointing is made with.
+#[derive(Clone, Copy)]
+pub(super) enum Instrument {
+    Station(Stated<Setup>),
+    Level {
+        entry: EntryNo,
+        is_peg_test: bool,
+    },
+    /// Its setup is struck, so only its own keys say which kind it is.
+    Struck,
+}
+
+/// Whether a pointing has any key of a rod reading.
+pub(super) fn reads_a_rod(fields: &Fields<'_>) -> bool {
+    fields.has_any(&level::ROD_KEYS)
+}
+
+fn pointing_or_rod(
+    fields: &Fields<'_>,
+    settings: &Settings,
+    instrument: Instrument,
+    target: PointId,
+) -> Result<Record, Fault> {
+    let pointing = |setup| pointing::pointing(fields, settings, setup, target);
+    let rod = |level, is_peg_test| level::rod(fields, settings, level, is_peg_test, target);
+    match (instrument, reads_a_rod(fields)) {
+        (Instrument::Station(setup), false) => pointing(Some(setup)).map(Record::Pointing),
+        (Instrument::Station(_), true) => Err(Fault::NoLevel),
+        (Instrument::Level { entry, is_peg_test }, _) => {
+            rod(Some(entry), is_peg_test).map(Record::Rod)
+        }
+        (Instrument::Struck, false) => pointing(None).map(Record::Pointing),
+        (Instrument::Struck, true) => rod(None, false).map(Record::Rod),
+    }
+}
+
+/// Reads an entry. `instrument` is what a pointing would belong to.
 pub(super) fn record(
     fields: &Fields<'_>,
     settings: &Settings,
-    setup: Option<Stated<Setup>>,
+    instrument: Instrument,
     names: &mut Names,
 ) -> Result<Record, Fault> {
     Ok(match fields.verb {
@@ -80,8 +117,17 @@ pub(super) fn record(
         }
         Verb::Bs | Verb::Fs | Verb::Ss => {
             let [target] = points(fields, names)?;
-            Record::Pointing(pointing::pointing(fields, settings, setup, target)?)
+            pointing_or_rod(fields, settings, instrument, target)?
         }
+        Verb::Level => {
+            let [] = points(fields, names)?;
+            Record::Level(level::setup(fields)?)
+        }
+        Verb::Rise => Record::Run(Box::new(level::run(
+            fields,
+            settings,
+            points(fields, names)?,
+        )?)),
         Verb::Leg => {
             let [from, to] = points(fields, names)?;
             Record::Link(Box::new(link::leg(fields, from, to)?))

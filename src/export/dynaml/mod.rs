@@ -1,6 +1,7 @@
 //! DynAdjust's DynaML, as one combined file: stations, direction sets, zeniths, distances, vectors
 //! and weighted control.
 
+mod levels;
 mod plan;
 mod setups;
 
@@ -13,6 +14,7 @@ use crate::gsdm::{CovXyz, Ecef};
 use crate::observe::LinkObservation;
 use crate::reduce::HeightDatum;
 use crate::units::{Angle, count, fixed};
+use levels::Levelled;
 use std::fmt::Display;
 use std::io::{Result, Write};
 
@@ -105,7 +107,6 @@ impl Document<'_> {
     }
 
     fn station(&mut self, point: &NetworkPoint) -> Result<()> {
-        let name = self.name("Name", point.id);
         let control = point
             .control
             .first()
@@ -113,8 +114,16 @@ impl Document<'_> {
         let mut held = control.map(|control| control.held()).unwrap_or_default();
         // Heights that hang on nothing stay where one of them is carried.
         held.height |= point.height == HeightDatum::Floating(point.id);
-        let (kind, coordinates) =
-            self.coordinates(control.map_or(point.xyz, |control| control.xyz), held);
+        self.station_held(
+            point,
+            control.map_or(point.xyz, |control| control.xyz),
+            held,
+        )
+    }
+
+    fn station_held(&mut self, point: &NetworkPoint, xyz: Ecef, held: Parts) -> Result<()> {
+        let name = self.name("Name", point.id);
+        let (kind, coordinates) = self.coordinates(xyz, held);
         let constraints: String = held
             .keep(['C'; 3])
             .map(|flag| flag.unwrap_or('F'))
@@ -174,7 +183,12 @@ impl Document<'_> {
     }
 }
 
-fn cautions(export: &Export<'_>, network: &Network<'_>, has_frame: bool) -> Vec<String> {
+fn cautions(
+    export: &Export<'_>,
+    network: &Network<'_>,
+    levelled: &Levelled,
+    has_frame: bool,
+) -> Vec<String> {
     let mut cautions = vec!["DynAdjust needs its own DynaML.xsd beside this file".to_owned()];
     match &export.reporter.view.coordinates.system.datum {
         None => cautions.push(
@@ -190,7 +204,7 @@ fn cautions(export: &Export<'_>, network: &Network<'_>, has_frame: bool) -> Vec<
     }
     let points = export.reporter.job.book.names().ids();
     let left_out = points
-        .filter(|point| network.position(*point).is_none())
+        .filter(|point| levelled.position(network, *point).is_none())
         .count();
     if left_out > 0 {
         cautions.push(format!(
@@ -216,6 +230,20 @@ fn cautions(export: &Export<'_>, network: &Network<'_>, has_frame: bool) -> Vec<
                        have DynAdjust apply a geoid's deflections too";
         cautions.push(caution.to_owned());
     }
+    if !levelled.points.is_empty() {
+        cautions.push(format!(
+            "{} known in height alone held at a nominal latitude and longitude; use only the \
+             heights",
+            count(levelled.points.len(), "point")
+        ));
+    }
+    if !network.rises.is_empty() {
+        cautions.push(
+            "the rises are of ellipsoid heights, so do not have DynAdjust apply a geoid to them"
+                .to_owned(),
+        );
+    }
+    cautions.extend(network.lost_backsights());
     cautions.extend(network.lost_correlations());
     cautions
 }
@@ -224,6 +252,7 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let about_heights = export.require_placed()?;
     let system = &export.reporter.view.coordinates.system;
     let network = &Network::of(export)?;
+    let levelled = &Levelled::of(network, export.reporter.view.coordinates)?;
     let datum = system.datum.as_deref();
     let frame = datum.and_then(|datum| FRAMES.into_iter().find(|frame| same_datum(frame, datum)));
     let frame_attribute = frame
@@ -250,6 +279,7 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     for point in &network.points {
         document.station(point)?;
     }
+    document.levelled_stations(levelled)?;
     for point in &network.points {
         document.weighted_control(point)?;
     }
@@ -260,6 +290,11 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     for link in &network.links {
         document.link(link)?;
     }
+    document.levels(levelled)?;
     writeln!(document.out, "</DnaXmlFormat>")?;
-    Ok([cautions(export, network, frame.is_some()), about_heights].concat())
+    Ok([
+        cautions(export, network, levelled, frame.is_some()),
+        about_heights,
+    ]
+    .concat())
 }

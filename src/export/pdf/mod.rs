@@ -87,7 +87,7 @@ fn body(export: &Export<'_>) -> Result<Body, ExportError> {
 
     let mut sections = vec![begin(&mut sheets, "Field notes")];
     let mut note_starts = Vec::new();
-    for page in pages(&reporter.job.book) {
+    for page in pages(reporter.job) {
         note_starts.push(notes::lay_out(&mut sheets, reporter, &page));
     }
 

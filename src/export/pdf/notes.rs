@@ -133,7 +133,7 @@ pub(super) fn lay_out(sheets: &mut Typesetter, reporter: &Reporter<'_>, page: &N
     if page.is_empty() {
         return sheets.len() - 1;
     }
-    let writer = NoteWriter::new(&reporter.job.book, page, reporter.notation());
+    let writer = NoteWriter::new(*reporter, page);
     let lines: Vec<NoteLine> = page.iter().flat_map(|entry| writer.lines(entry)).collect();
     let grid = Grid::fitting(&writer, &lines, heading(reporter, page));
     sheets.make_room(5);
@@ -141,6 +141,12 @@ pub(super) fn lay_out(sheets: &mut Typesetter, reporter: &Reporter<'_>, page: &N
     grid.titles(sheets, "");
     for line in &lines {
         grid.note(sheets, line);
+    }
+    if let Some(sums) = page.level.and_then(|level| reporter.page_check(level)) {
+        sheets.make_room(2);
+        for text in fold(&sums, sheets.width(), "  ") {
+            sheets.line(&text, Rules::default());
+        }
     }
     sheets.line("", Rules::default());
     place

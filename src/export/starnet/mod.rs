@@ -218,7 +218,8 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
             .iter()
             .any(|setup| setup.occupation.setup.hi.is_some())
         || !network.links.is_empty()
-        || !network.heights.is_empty();
+        || !network.heights.is_empty()
+        || !network.rises.is_empty();
     let mut file = DataFile {
         is_flat: !has_heights,
         is_delta: false,
@@ -241,7 +242,9 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     for link in &network.links {
         file.add_link(link);
     }
+    file.add_rises();
     file.cautions.extend(network.lost_correlations());
+    file.cautions.extend(network.lost_backsights());
     if network.has_deflections() {
         let caution = "the readings are to the plumb line, and STAR*NET is not given the \
                        deflection of the vertical; set it there";

@@ -1,8 +1,9 @@
-//! Distances, azimuths and angles from mark to mark, and heights that have no place in plan.
+//! Distances, azimuths and angles from mark to mark, levelled rises, and heights that have no
+//! place in plan.
 
 use super::{DataFile, Form};
 use crate::book::{PlanMeasure, PlanObservation, Stated};
-use crate::units::{Angle, Length};
+use crate::units::{Angle, Length, fixed};
 
 impl DataFile<'_> {
     pub(super) fn add_heights(&mut self) {
@@ -15,6 +16,26 @@ impl DataFile<'_> {
                 self.length(height.elev)
             );
             self.lines.push(line + &self.description(*point));
+        }
+    }
+
+    /// A length that is not known is 0, which does no harm beside a stated standard error.
+    pub(super) fn add_rises(&mut self) {
+        let unit = self.export.reporter.units.length;
+        for own in &self.network.rises {
+            if self.is_flat {
+                self.switch_to(Form::Slope);
+            }
+            let sigma = self.sigma(Length::from_variance(own.variance));
+            self.lines.push(format!(
+                "L {}~{} {} {} {}{}",
+                self.name(own.from),
+                self.name(own.to),
+                fixed(own.rise.in_unit(unit), 6),
+                self.length(own.length.unwrap_or_default()),
+                if own.has_weight { &sigma } else { "*" },
+                self.description(own.to)
+            ));
         }
     }
 

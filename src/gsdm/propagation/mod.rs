@@ -49,6 +49,13 @@ enum Node {
         swing: Vector3<f64>,
         noise: [f64; 6],
     },
+    /// A height, held as the first component: another node's along `axis`, and an error of its own.
+    Height {
+        from: NodeId,
+        axis: Vector3<f64>,
+        noise: f64,
+        own: f64,
+    },
     Derived(Box<Derived>),
     Member {
         number: usize,
@@ -83,7 +90,16 @@ pub fn shot_partials(swing: Vector3<f64>) -> Matrix4<f64> {
     partials
 }
 
+/// A matrix whose only element is its first.
+fn first_only(value: f64) -> Matrix4<f64> {
+    Matrix4::from_diagonal(&(Vector4::x() * value))
+}
+
 impl NodeId {
+    /// The term of a node that is a height, times `weight`.
+    pub fn height(self, weight: f64) -> Term<1> {
+        self.times(Vector3::x() * weight)
+    }
     /// The term of one quantity that changes with this node's X/Y/Z by `gradient`.
     pub fn times(self, gradient: Vector3<f64>) -> Term<1> {
         (self, gradient.push(0.0).transpose())
@@ -96,6 +112,7 @@ impl Node {
         match self {
             Self::Exact | Self::Member { .. } => Matrix4::zeros(),
             Self::Shot { noise, .. } => widen(symmetric(*noise)),
+            Self::Height { noise, .. } => first_only(*noise),
             Self::Derived(node) => node.noise,
         }
     }
@@ -104,6 +121,10 @@ impl Node {
         let (setup, others) = match self {
             Self::Exact | Self::Member { .. } => (None, &[][..]),
             Self::Shot { setup, swing, .. } => (Some((*setup, shot_partials(*swing))), &[][..]),
+            Self::Height { from, axis, .. } => {
+                let partials = Vector4::x() * axis.push(0.0).transpose();
+                (Some((*from, partials)), &[][..])
+            }
             Self::Derived(node) => (None, &node.parents[..]),
         };
         setup.into_iter().chain(others.iter().copied())
@@ -181,6 +202,22 @@ impl Propagation {
         })
     }
 
+    /// A height that depends on nothing else.
+    pub fn stated_height(&mut self, variance: f64) -> NodeId {
+        self.derived(&[], first_only(variance))
+    }
+
+    /// The height that is one term of another node, plus an error of its own.
+    pub fn height_from(&mut self, (from, partials): Term<1>, noise: f64) -> NodeId {
+        let own = (partials * self.own(from) * partials.transpose()).x + noise;
+        self.push(Node::Height {
+            from,
+            axis: partials.transpose().xyz(),
+            noise,
+            own,
+        })
+    }
+
     /// The sum of `partials × parent`, plus independent `noise`.
     pub fn derived(&mut self, parents: &[Term<4>], noise: Matrix4<f64>) -> NodeId {
         let mut parents = parents.to_vec();
@@ -222,6 +259,7 @@ impl Propagation {
                 let partials = shot_partials(*swing);
                 partials * self.own(*setup) * partials.transpose() + widen(symmetric(*noise))
             }
+            Node::Height { own, .. } => first_only(*own),
             Node::Derived(node) => node.own,
             Node::Member { own, .. } => **own,
         }

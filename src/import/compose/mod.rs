@@ -3,10 +3,12 @@
 
 mod backsights;
 mod elevations;
+mod levels;
 mod outline;
 mod setups;
 
 use super::account::Claim;
+use super::raw_level::RawLevel;
 use super::transcript::{
     Event, Given, Orientation, PlanValue, RawPlan, RawShot, Transcript, Vector,
 };
@@ -324,6 +326,12 @@ impl Composer<'_, '_> {
             Event::Point(given) => self.point(given),
             Event::Vector(vector) => self.vector(vector),
             Event::Plan(plan) => drop(self.write(self.writer.plan(plan), None)),
+            Event::Level(RawLevel::Rod(rod)) => {
+                self.write(self.writer.rod(rod), rod.rejected);
+            }
+            // `levels::arrange` has made entries of the rest.
+            Event::Level(_) => {}
+            Event::Run(run) => drop(self.write(self.writer.run(run), None)),
             Event::Entry(draft)
                 if draft.verb() == Verb::Job
                     && self
@@ -399,6 +407,7 @@ pub(super) fn compose(
     axes::settle(&mut file);
     backsights::test_azimuths(&mut file);
     elevations::drop_placeholders(&mut file);
+    levels::arrange(&mut file, name, book);
     let events = std::mem::take(&mut file.events);
     let mut writer = EntryWriter::new(name, &file.units_supplied);
     let leading = events.iter().take_while(|(_, event)| !event.is_record());

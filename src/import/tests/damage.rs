@@ -68,7 +68,12 @@ impl Sample {
 
 fn samples() -> Vec<Sample> {
     let base = "control BASE x=-2490977.049 y=-4019738.188 z=4267460.383";
-    let folders = [("station", ""), ("vector", base), ("control", "")];
+    let folders = [
+        ("station", ""),
+        ("vector", base),
+        ("control", ""),
+        ("level", ""),
+    ];
     let of_folder = |(folder, book): (&'static str, &'static str)| {
         fixtures(folder)
             .into_iter()

@@ -345,6 +345,22 @@ impl CoordinateSystem {
         Ok(self.ellipsoid.raised(xyz, h - at.h))
     }
 
+    /// The elevation that would be stated for a point, to have it stand there.
+    pub fn as_stated(&self, xyz: Ecef) -> Result<Length, CoordinateError> {
+        let at = self.ellipsoid.geodetic(xyz);
+        Ok(at.h - self.model_height(at)? - self.shift_of_control.unwrap_or_default())
+    }
+
+    /// Such an elevation, once bench marks have shifted it.
+    pub(super) fn shifted(&self, as_stated: Length) -> Length {
+        self.unshifted(as_stated) - self.shift.unwrap_or_default()
+    }
+
+    /// Such an elevation, with no shift at all: h less the model's N.
+    pub(super) fn unshifted(&self, as_stated: Length) -> Length {
+        as_stated + self.shift_of_control.unwrap_or_default()
+    }
+
     /// How much greater the elevation of `to` is than that of `from`.
     pub fn rise(&self, from: Ecef, to: Ecef) -> Result<Length, CoordinateError> {
         Ok(self.elevation_of(to)? - self.elevation_of(from)?)

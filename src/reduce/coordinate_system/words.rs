@@ -51,6 +51,9 @@ impl CoordinateSystem {
             (None, None) if self.shift.is_some() => {
                 return "elevations from bench marks".to_owned();
             }
+            (None, None) if self.lacks_geoid() && self.site.is_none() && self.grid.is_none() => {
+                return "elevations as given on the bench marks".to_owned();
+            }
             (None, None) if self.lacks_geoid() => {
                 return "as given on the control, and taken as ellipsoidal (no geoid)".to_owned();
             }

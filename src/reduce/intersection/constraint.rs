@@ -229,7 +229,7 @@ impl Constraint {
                 Task::Setup(setup) if survey.occupations()[setup].setup.station == point => {
                     all.extend(Self::of_setup(book, survey, setup));
                 }
-                Task::Setup(_) => {}
+                Task::Setup(_) | Task::Level(_) | Task::Run(_) => {}
                 Task::Sight(id) => all.extend(Self::of_sight(book, survey, id)),
                 Task::Link(entry) => {
                     let Some(own) = Self::of_entry(book, entry) else {

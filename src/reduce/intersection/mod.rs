@@ -135,7 +135,7 @@ impl Intersection {
         let base = base(pair, point);
         let from = coordinates.fix(base)?;
         let xyz = origin + frame.to_ecef(Enu(crossing.at.push(0.0)));
-        let trial = Self::trial(book, survey, point, from, xyz)?;
+        let trial = Self::trial(survey, point, from, xyz)?;
         let entries = pair
             .iter()
             .flat_map(|constraint| constraint.entries.iter().copied());
@@ -162,9 +162,9 @@ impl Intersection {
 
     /// The point at its stated height, or else carried at that of the point that it is measured
     /// from.
-    fn trial(book: &Book, survey: &Survey, point: PointId, from: &Fix, xyz: Ecef) -> Option<Fix> {
+    fn trial(survey: &Survey, point: PointId, from: &Fix, xyz: Ecef) -> Option<Fix> {
         let system = &survey.coordinates.system;
-        let stated: Option<Length> = survey.stated_height(book, point).map(|stated| stated.elev);
+        let stated: Option<Length> = survey.coordinates.height(point).map(|stated| stated.elev);
         let (xyz, height) = match stated {
             Some(elev) => (system.at_stated(xyz, elev).ok()?, HeightDatum::Stated),
             None => {

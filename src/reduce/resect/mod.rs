@@ -223,7 +223,7 @@ impl<'a> Resector<'a> {
             let carried = system
                 .ellipsoid
                 .level_with(instrument, self.known.first()?.fix.xyz);
-            let mark = match self.survey.stated_height(self.book, station) {
+            let mark = match self.survey.coordinates.height(station) {
                 Some(stated) => system.at_stated(carried, stated.elev).ok()?,
                 None => self.survey.premises.carry(system, station, carried),
             };

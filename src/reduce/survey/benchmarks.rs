@@ -3,7 +3,7 @@
 use super::Survey;
 use crate::book::{Book, DoubtKind, EntryNo, PointId};
 use crate::reduce::elevations::BenchmarkFit;
-use crate::reduce::{Coordinates, Fix, GridFit, HeightDatum, ReduceError, Warning};
+use crate::reduce::{CoordinateError, Coordinates, GridFit, HeightDatum, ReduceError, Warning};
 use crate::units::Length;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -11,11 +11,20 @@ use rustc_hash::FxHashSet;
 /// A stated elevation that has moved by more than this is in doubt.
 const MORE_THAN_MEASURING: Length = Length::from_metres(0.05);
 
-/// The fix of a bench mark that shifts N.
-fn tied(coordinates: &Coordinates, point: PointId) -> Option<&Fix> {
-    coordinates
-        .fix(point)
-        .filter(|fix| fix.height == HeightDatum::Control)
+/// Whether a bench mark shifts N.
+fn is_tied(coordinates: &Coordinates, point: PointId) -> bool {
+    coordinates.height_datum(point) == Some(HeightDatum::Control)
+}
+
+/// A point's h less the model's N. It may have been reached by levels alone.
+fn above_the_model(coordinates: &Coordinates, point: PointId) -> Result<Length, CoordinateError> {
+    let as_stated = match coordinates.fix(point) {
+        Some(fix) => coordinates.system.as_stated(fix.xyz)?,
+        None => coordinates
+            .height(point)
+            .map_or(Length::ZERO, |own| own.elev),
+    };
+    Ok(coordinates.system.unshifted(as_stated))
 }
 
 impl Survey {
@@ -64,17 +73,12 @@ impl Survey {
         coordinates: &Coordinates,
         left_out: &FxHashSet<PointId>,
     ) -> Result<Option<Length>, ReduceError> {
-        let system = &coordinates.system;
         let mut misfits = Vec::new();
         for benchmark in &self.observations.control.benchmarks {
-            if let Some(fix) = tied(coordinates, benchmark.point)
-                && !left_out.contains(&benchmark.point)
-            {
-                let at = system.ellipsoid.geodetic(fix.xyz);
-                let model = system
-                    .model_height(at)
+            if is_tied(coordinates, benchmark.point) && !left_out.contains(&benchmark.point) {
+                let own = above_the_model(coordinates, benchmark.point)
                     .map_err(|cause| cause.at(book, benchmark.entry))?;
-                misfits.push(at.h - benchmark.elev - model);
+                misfits.push(own - benchmark.elev);
             }
         }
         let share = (misfits.len() as f64).recip();
@@ -85,7 +89,7 @@ impl Survey {
         let points = self.observations.control.benchmark_points();
         let mut fit = BenchmarkFit {
             points: points
-                .filter(|point| tied(coordinates, *point).is_some())
+                .filter(|point| is_tied(coordinates, *point))
                 .collect(),
             ..BenchmarkFit::default()
         };
@@ -111,7 +115,8 @@ impl Survey {
         let shift = self.mean_misfit(book, coordinates, &FxHashSet::default())?;
         coordinates.benchmarks = self.benchmark_fit(book, coordinates);
         coordinates.system.shift_by(shift);
-        coordinates.heights_alone = self.heights_alone(book, coordinates);
+        coordinates.add_stated_heights(book, &self.observations.control);
+        coordinates.list_heights_alone(&self.observations.control, 0);
         coordinates.grid_fit = GridFit::of(book, coordinates)?;
         Ok(())
     }
@@ -125,11 +130,7 @@ impl Survey {
         why: &str,
     ) -> Option<Warning> {
         let point = *book.record(entry).points().first()?;
-        let now = self
-            .coordinates
-            .system
-            .elevation_of(self.coordinates.fix(point)?.xyz)
-            .ok()?;
+        let now = self.coordinates.elevation(point)?;
         let units = book.units();
         let text = format!(
             "{} now has the elevation {}, not {}: {why}",

@@ -8,9 +8,9 @@
 use super::{OrderedSet, Survey};
 use crate::book::{Book, DoubtKind, PointId};
 use crate::gsdm::{Ecef, Term};
-use crate::observe::StatedHeight;
+
 use crate::reduce::check::ObservedPosition;
-use crate::reduce::{CoordinateError, Coordinates, Fix, HeightDatum, Station, Warning};
+use crate::reduce::{CoordinateError, Coordinates, Fix, Height, HeightDatum, Station, Warning};
 use crate::units::Length;
 
 /// A slide of less than this changes no distance by as much as two parts in a thousand million.
@@ -137,6 +137,8 @@ impl Survey {
                     ..fix
                 },
             );
+            // Levels may be waiting for its height.
+            self.waiting.announce(point);
         }
         for ((setup, station), node) in stations.into_iter().zip(nodes) {
             let instrument = ellipsoid.raised(station.instrument, slide.by);
@@ -202,21 +204,13 @@ impl Survey {
         self.slide_group(root, &slide);
     }
 
-    pub(in crate::reduce) fn stated_height(
-        &self,
-        book: &Book,
-        point: PointId,
-    ) -> Option<StatedHeight> {
-        self.observations.control.get(point)?.height_alone(book)
-    }
-
-    /// Puts a point that has just been reached at the height that its control states. If it floats,
-    /// all that floats with it goes too.
+    /// Puts a point at the height that its control states, or that levels have given it. If it
+    /// floats, all that floats with it goes too.
     pub(super) fn hold_height(
         &mut self,
         point: PointId,
         fix: &Fix,
-        stated: StatedHeight,
+        stated: Height,
     ) -> Result<(), CoordinateError> {
         let system = &self.coordinates.system;
         let (at, frame) = system.ellipsoid.locate(fix.xyz);
@@ -225,9 +219,9 @@ impl Survey {
                 .ellipsoid
                 .height(system.at_stated(fix.xyz, stated.elev)?)
                 - at.h,
-            terms: vec![fix.node.times(-frame.up())],
-            own_variance: stated.variance,
-            datum: HeightDatum::Stated,
+            terms: vec![fix.node.times(-frame.up()), stated.node.height(1.0)],
+            own_variance: 0.0,
+            datum: stated.datum,
         };
         match fix.height.root() {
             Some(root) => self.slide_group(root, &slide),
@@ -237,37 +231,6 @@ impl Survey {
             }
         }
         Ok(())
-    }
-
-    /// Lists the points of known height that `coordinates` do not have in plan.
-    pub(super) fn heights_alone(
-        &self,
-        book: &Book,
-        coordinates: &Coordinates,
-    ) -> Vec<(PointId, StatedHeight)> {
-        let controls = &self.observations.control;
-        let stated = controls
-            .all()
-            .iter()
-            .filter_map(|control| Some((control.point, control.height_alone(book)?)));
-        let benchmarks = controls
-            .benchmarks
-            .iter()
-            .filter(|benchmark| controls.get(benchmark.point).is_none());
-        let benchmarks = benchmarks.map(|benchmark| {
-            (
-                benchmark.point,
-                StatedHeight {
-                    entry: benchmark.entry,
-                    elev: benchmark.elev,
-                    variance: 0.0,
-                },
-            )
-        });
-        stated
-            .chain(benchmarks)
-            .filter(|(point, _)| coordinates.fix(*point).is_none())
-            .collect()
     }
 
     /// The warning that is due where anything was measured from control that has no height.

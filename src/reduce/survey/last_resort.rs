@@ -54,6 +54,8 @@ impl Survey {
                 self.sight_at(id).target
             ],
             Task::Link(entry) => book.record(entry).points(),
+            // Levels fix nothing in plan.
+            Task::Level(_) | Task::Run(_) => smallvec![],
         }
     }
 
@@ -267,7 +269,7 @@ impl Survey {
             );
             self.warnings.push(Warning::at(found.entry, text));
         }
-        self.place(book, point, fix, None)
+        self.place(point, fix, None)
     }
 
     /// An angle to an azimuth mark checks the line of its other arm, though the mark has no
@@ -327,7 +329,7 @@ impl Survey {
             let set_up = self.finished[finished..].iter().filter_map(|index| {
                 match self.tasks[*index as usize].task {
                     Task::Setup(setup) => Some(self.occupations()[setup].setup.station),
-                    Task::Sight(_) | Task::Link(_) => None,
+                    Task::Sight(_) | Task::Link(_) | Task::Level(_) | Task::Run(_) => None,
                 }
             });
             for point in fixed.chain(set_up) {

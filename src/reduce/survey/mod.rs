@@ -8,6 +8,7 @@
 mod benchmarks;
 mod heights;
 mod last_resort;
+mod levels;
 mod premises;
 mod schedule;
 mod tasks;
@@ -19,7 +20,8 @@ use super::beginning::Beginning;
 use super::check::Check;
 use super::control::{self, ControlPlan};
 use super::{
-    CoordinateSystem, Coordinates, Fix, HeightDatum, Provenance, ReduceError, Station, Warning,
+    CoordinateSystem, Coordinates, Fix, Height, HeightDatum, LevelCheck, Provenance, ReduceError,
+    Station, Warning,
 };
 use crate::book::{Book, EntryNo, PointId};
 use crate::datum::GeoidShelf;
@@ -71,6 +73,9 @@ pub struct Survey {
     /// One for each occupation; none while that is pending.
     pub(super) stations: Vec<Option<Station>>,
     pub(super) checks: Vec<Check>,
+    /// The height of each level's line of sight; none while that is pending.
+    pub(super) sight_lines: Vec<Option<Height>>,
+    pub(super) level_checks: Vec<LevelCheck>,
     pub(super) tasks: Vec<PlannedTask>,
     warnings: Vec<Warning>,
     /// The places of the tasks that are done, in the order in which they were.
@@ -167,10 +172,11 @@ impl Survey {
 
     fn beginning_with(
         book: &Book,
-        coordinates: Coordinates,
+        mut coordinates: Coordinates,
         controls: Controls,
         premises: Premises,
     ) -> Self {
+        coordinates.add_stated_heights(book, &controls);
         Self {
             heights: HeightLog::of(&coordinates),
             coordinates,
@@ -178,6 +184,8 @@ impl Survey {
             settled: None,
             stations: Vec::new(),
             checks: Vec::new(),
+            sight_lines: Vec::new(),
+            level_checks: Vec::new(),
             tasks: Vec::with_capacity(book.len()),
             warnings: Vec::new(),
             finished: Vec::with_capacity(book.len()),
@@ -205,6 +213,11 @@ impl Survey {
         let mut survey = Self::beginning_with(book, adjusted, controls, self.premises.clone());
         survey.take_all(book)?;
         Ok(survey.coordinates)
+    }
+
+    /// Whether an entry comes after any adjustment that holds.
+    pub fn is_unsettled(&self, entry: EntryNo) -> bool {
+        self.settled.as_ref().is_none_or(|own| entry >= own.until)
     }
 
     pub fn occupations(&self) -> &[Occupation] {

@@ -38,10 +38,9 @@ impl Premises {
 impl Survey {
     fn untied_benchmarks(&self) -> impl Iterator<Item = PointId> {
         let points = self.observations.control.benchmark_points();
-        points.filter(|point| {
-            self.coordinates
-                .fix(*point)
-                .is_some_and(|fix| fix.height != HeightDatum::Control)
+        points.filter(|point| match self.coordinates.height_datum(*point) {
+            Some(datum) => datum != HeightDatum::Control,
+            None => self.levels_wait_for(*point),
         })
     }
 

@@ -23,6 +23,9 @@ pub enum Task {
     Sight(SightId),
     /// What runs from mark to mark, or a `same`.
     Link(EntryNo),
+    /// A level's setup, by its place among them.
+    Level(usize),
+    Run(EntryNo),
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -77,15 +80,20 @@ pub(super) struct Checkpoint {
     points: usize,
     spent: usize,
     heights: HeightMark,
+    heights_found: usize,
+    level_checks: usize,
 }
 
 impl Survey {
     /// Catches up with a book whose first `kept` entries, and whose control and whole-book
     /// settings, are unchanged.
     pub fn resume(&mut self, book: &Book, kept: usize) -> Result<(), ReduceError> {
+        let fixes_before = self.coordinates.len();
         let (from, untouched) = self.go_back(book, kept);
         self.observations.read_from(book, from.entry);
         self.stations.resize(self.occupations().len(), None);
+        self.sight_lines
+            .resize(self.observations.levels.setups.len(), None);
         self.plan(from.entry);
         for cursor in from.tasks..self.tasks.len() {
             self.cursor = cursor;
@@ -98,13 +106,20 @@ impl Survey {
             self.take_the_woken(book)?;
         }
         self.take_last_resorts(book)?;
-        self.coordinates.heights_alone = self.heights_alone(book, &self.coordinates);
+        let controls = &self.observations.control;
+        let alone = self
+            .coordinates
+            .list_heights_alone(controls, from.heights_found);
         let elevations_moved = self.fit_to_benchmarks(book)?;
         self.coordinates.grid_fit = GridFit::of(book, &self.coordinates)?;
-        self.unchanged = if elevations_moved {
-            0
-        } else {
-            untouched.min(self.untouched_since(from))
+        // Points in height alone are listed after the others, so they keep their places only
+        // while those do.
+        let fixes = untouched.min(self.untouched_since(from));
+        let are_all = fixes == fixes_before && fixes == self.coordinates.len();
+        self.unchanged = match (elevations_moved, are_all) {
+            (true, _) => 0,
+            (false, true) => fixes + alone,
+            (false, false) => fixes,
         };
         Ok(())
     }
@@ -147,11 +162,15 @@ impl Survey {
                 self.stations[setup] = None;
                 let occupation = &mut self.observations.occupations[setup];
                 occupation.orientation = Orientation::as_booked(book, occupation);
+            } else if let Task::Level(setup) = planned.task {
+                self.sight_lines[setup] = None;
             }
         }
         self.waiting.truncate(to.waits);
         self.tasks.truncate(to.tasks);
         self.checks.truncate(to.checks);
+        self.level_checks.truncate(to.level_checks);
+        self.coordinates.heights.truncate(to.heights_found);
         self.warnings.truncate(to.warnings);
         self.coordinates.errors.truncate(to.nodes);
         self.coordinates.truncate(to.points);
@@ -163,12 +182,20 @@ impl Survey {
     fn begins_a_stretch(&self, task: Task) -> Option<EntryNo> {
         match task {
             Task::Setup(setup) => Some(self.occupations()[setup].entry),
+            Task::Level(_) => Some(self.entry_of(task)),
             Task::Sight(_) => None,
-            Task::Link(entry) => {
-                let is_early = self
-                    .occupations()
+            Task::Link(entry) | Task::Run(entry) => {
+                let first_setup = self.occupations().first().map(|first| first.entry);
+                let first_level = self
+                    .observations
+                    .levels
+                    .setups
                     .first()
-                    .is_none_or(|first| entry < first.entry);
+                    .map(|first| first.entry);
+                let is_early = first_setup
+                    .into_iter()
+                    .chain(first_level)
+                    .all(|first| entry < first);
                 let is_same = self.observations.sames.binary_search(&entry).is_ok();
                 (is_early && !is_same).then_some(entry)
             }
@@ -187,6 +214,8 @@ impl Survey {
             points: self.coordinates.len(),
             spent: self.spent.len(),
             heights: self.height_mark(),
+            heights_found: self.coordinates.heights.len(),
+            level_checks: self.level_checks.len(),
         });
     }
 
@@ -206,7 +235,15 @@ impl Survey {
         let links = &links[links.partition_point(|entry| entry.index() < from)..];
         let links = links.iter().copied().map(Task::Link);
         let sames = self.observations.sames.iter().copied().map(Task::Link);
-        let in_order = from_setups.merge_by(links, |a, b| self.turn_of(*a) < self.turn_of(*b));
+        let levels = &self.observations.levels.setups;
+        let first_level = levels.partition_point(|setup| setup.entry.index() < from);
+        let runs = &self.observations.runs;
+        let runs = &runs[runs.partition_point(|entry| entry.index() < from)..];
+        let is_sooner = |a: &Task, b: &Task| self.turn_of(*a) < self.turn_of(*b);
+        let in_order = from_setups
+            .merge_by(links, is_sooner)
+            .merge_by((first_level..levels.len()).map(Task::Level), is_sooner)
+            .merge_by(runs.iter().copied().map(Task::Run), is_sooner);
         tasks.extend(
             in_order
                 .chain(sames)
@@ -228,13 +265,28 @@ impl Survey {
                     .collect()
             }
             Task::Sight(sight) => vec![self.sight_at(sight).target],
-            Task::Link(entry) => book.record(entry).points().to_vec(),
+            Task::Link(entry) | Task::Run(entry) => book.record(entry).points().to_vec(),
+            Task::Level(setup) => {
+                let sights = &self.observations.levels.setups[setup].sights;
+                sights.iter().map(|sight| sight.target).collect()
+            }
         };
+        let needs_a_height = self.is_levelling(index);
         for point in points {
-            if self.coordinates.fix(point).is_none() {
+            if needs_a_height || self.coordinates.fix(point).is_none() {
                 self.waiting.wait(index, point);
             }
         }
+    }
+
+    fn is_levelling(&self, index: usize) -> bool {
+        matches!(self.tasks[index].task, Task::Level(_) | Task::Run(_))
+    }
+
+    /// Whether any levelling is held up that names a point.
+    pub(super) fn levels_wait_for(&self, point: PointId) -> bool {
+        let mut tasks = self.waiting.by_point.get(&point).into_iter().flatten();
+        tasks.any(|index| self.is_levelling(*index as usize))
     }
 
     /// Wakes a setup's sights, which may have had their turn already, and the next setup, which may
@@ -252,7 +304,8 @@ impl Survey {
         match task {
             Task::Setup(setup) => self.occupations()[setup].entry,
             Task::Sight(sight) => self.sight_at(sight).first(),
-            Task::Link(entry) => entry,
+            Task::Link(entry) | Task::Run(entry) => entry,
+            Task::Level(setup) => self.observations.levels.setups[setup].entry,
         }
     }
 
@@ -262,10 +315,17 @@ impl Survey {
         let Task::Sight(sight) = task else {
             return entry;
         };
-        match self.occupations().get(sight.setup + 1) {
-            Some(next) => entry.min(EntryNo(next.entry.0 - 1)),
-            None => entry,
-        }
+        let own = self.occupations()[sight.setup].entry;
+        let next_setup = self
+            .occupations()
+            .get(sight.setup + 1)
+            .map(|next| next.entry);
+        let levels = &self.observations.levels.setups;
+        let next_level = levels.get(levels.partition_point(|level| level.entry < own));
+        let later = next_setup
+            .into_iter()
+            .chain(next_level.map(|next| next.entry));
+        later.fold(entry, |turn, next| turn.min(EntryNo(next.0 - 1)))
     }
 
     /// Whether the adjusted coordinates that hold have taken in all that a task has to give.
@@ -279,7 +339,7 @@ impl Survey {
             *entry < settled.until && points.iter().all(stands)
         };
         match task {
-            Task::Setup(_) => false,
+            Task::Setup(_) | Task::Level(_) | Task::Run(_) => false,
             Task::Sight(sight) => self.sight_at(sight).entries.iter().all(is_in_them),
             Task::Link(entry) => is_in_them(&entry),
         }
@@ -296,6 +356,8 @@ impl Survey {
             Task::Setup(setup) => self.set_up(book, setup),
             Task::Sight(sight) => self.take_sight(book, sight),
             Task::Link(entry) => self.follow_link(book, entry),
+            Task::Level(setup) => self.take_level(book, setup),
+            Task::Run(entry) => self.take_run(book, entry),
         };
         let done = outcome.map_err(|cause| cause.at(book, self.entry_of(task)))?;
         if done {

@@ -34,7 +34,6 @@ impl Survey {
     /// any height that is stated for it.
     pub(super) fn place(
         &mut self,
-        book: &Book,
         point: PointId,
         mut fix: Fix,
         source: Option<CheckSource>,
@@ -50,7 +49,7 @@ impl Survey {
             self.lean_on(from);
         }
         self.coordinates.place(point, fix);
-        if let Some(stated) = self.stated_height(book, point) {
+        if let Some(stated) = self.coordinates.height(point) {
             self.hold_height(point, &fix, stated)?;
             if let Some(source) = source.filter(|_| fix.height.is_known()) {
                 self.check(fix.entry, point, source, Parts::HEIGHT);
@@ -111,7 +110,7 @@ impl Survey {
         self.stations[setup] = Some(resected.station);
         // The mark bears its instrument, so the two slide together.
         self.heights.bear(resected.mark.height);
-        self.place(book, point, resected.mark, None)?;
+        self.place(point, resected.mark, None)?;
         self.warn_of_setup(book, setup);
         Ok(true)
     }
@@ -230,10 +229,11 @@ impl Survey {
 
     /// The ellipsoid height that a point is going to have, where a level distance from `mark` needs
     /// it.
-    fn foreknown_height(&self, book: &Book, mark: &Fix, point: PointId) -> Option<Length> {
+    fn foreknown_height(&self, mark: &Fix, point: PointId) -> Option<Length> {
         let system = &self.coordinates.system;
         let stated = self
-            .stated_height(book, point)
+            .coordinates
+            .height(point)
             .filter(|_| mark.height.is_known())?;
         Some(
             system
@@ -264,7 +264,7 @@ impl Survey {
         let height = occupation
             .setup
             .hi
-            .and_then(|_| self.foreknown_height(book, &mark, target));
+            .and_then(|_| self.foreknown_height(&mark, target));
         let Some(shot) = station.shoot(system, &mean, height) else {
             return Ok(orients);
         };
@@ -290,7 +290,7 @@ impl Survey {
             provenance: Provenance::Measured(from),
             height,
         };
-        self.place(book, target, fix, Some(CheckSource::Sight(id)))?;
+        self.place(target, fix, Some(CheckSource::Sight(id)))?;
         Ok(true)
     }
 
@@ -338,6 +338,7 @@ impl Survey {
         let source = link.map_or(CheckSource::Same(from), |_| CheckSource::Link(from));
         let ends = [from, to].map(|point| self.coordinates.fix(point).copied());
         let (known, known_point, point, xyz, cov) = match ends {
+            [None, None] if link.is_none() => return self.take_same_height(entry, [from, to]),
             [None, None] => return Ok(false),
             [Some(start), Some(end)] => {
                 let check = Check {
@@ -372,8 +373,8 @@ impl Survey {
             provenance: Provenance::Measured(known_point),
             height: known.height,
         };
-        self.place(book, point, fix, None)?;
-        if known.height.is_known() && self.stated_height(book, point).is_some() {
+        self.place(point, fix, None)?;
+        if known.height.is_known() && self.coordinates.height(point).is_some() {
             self.check(entry, to, source, Parts::HEIGHT);
         }
         Ok(true)

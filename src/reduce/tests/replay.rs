@@ -53,10 +53,26 @@ pub fn any_line(dice: &mut Dice, entries: usize) -> String {
     }
 }
 
+/// A line of a book in which levels are commoner than anything else.
+fn any_line_with_levels(dice: &mut Dice, entries: usize) -> String {
+    let [a, b] = [(); 2].map(|()| ["A", "B", "C", "D", "E", "F", "G"][dice.below(7)]);
+    let rod = format!("rod={:.3} hd=30", dice.uniform() * 3.0);
+    match dice.below(20) {
+        0..=2 => format!("level{}", ["", "", " line=1", " test=peg"][dice.below(4)]),
+        3..=5 => format!("bs {a} {rod}"),
+        6..=8 => format!("fs {a} {rod}"),
+        9 => format!("ss {a} {rod}"),
+        10 | 11 => format!("rise {a} {b} dh=1.5 hd=200"),
+        12 => format!("benchmark {a} elev=100"),
+        _ => any_line(dice, entries),
+    }
+}
+
 fn everything(job: &Job) -> String {
     let reporter = Reporter::of(job, None);
     format!(
-        "{} {} {:?} {:?} {:?}",
+        "{} {} {} {:?} {:?} {:?}",
+        reporter.levels_json(),
         serde_json::to_string(&json::points(&reporter).unwrap()).unwrap(),
         json::closures(&reporter),
         job.survey.warnings(&job.book),
@@ -81,11 +97,12 @@ fn replayed(job: &Job) -> Job {
 #[test]
 fn appending_and_taking_back_equal_a_full_replay() {
     let mut fixed = 0;
-    for seed in 0..50 {
+    for seed in 0..100 {
         let mut dice = Dice(seed);
+        let lines = [any_line, any_line_with_levels][seed as usize / 50];
         let mut job = Job::new(Vec::new(), GeoidShelf::default()).unwrap();
         for step in 0..40 {
-            let mut next = || Entry::parse(&any_line(&mut dice, step)).unwrap().unwrap();
+            let mut next = || Entry::parse(&lines(&mut dice, step)).unwrap().unwrap();
             let before = job.survey.coordinates.fixes().to_vec();
             let untried = everything(&job);
             let _ = job.trial(&[next()], |_| ());

@@ -50,6 +50,9 @@ impl PageHeading {
             subject,
             orientation: String::new(),
         };
+        if let Some(level) = page.level {
+            return alone(super::level_title(book, level));
+        }
         let Some(setup) = page.setup else {
             return alone("Title and control".to_owned());
         };

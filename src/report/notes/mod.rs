@@ -2,17 +2,20 @@
 //! each entry a line of ruled columns or of plain words.
 
 mod heading;
+mod levels;
 mod pages;
 mod ruling;
 mod values;
 mod words;
 
 pub use heading::PageHeading;
+pub use levels::{LevelColumn, LevelFigures, level_title};
 pub use pages::{NotePage, pages};
 pub use ruling::{NoteColumn, Ruling};
 pub use values::{Notation, description};
 pub use words::{entry_in_words, in_words};
 
+use super::Reporter;
 use crate::book::{Book, EntryNo, Fields, Key, Verb};
 
 /// One ruled line.
@@ -55,6 +58,8 @@ fn kind_mark(verb: Verb) -> &'static str {
         | Verb::Set
         | Verb::Origin
         | Verb::Approx
+        | Verb::Level
+        | Verb::Rise
         | Verb::Leg
         | Verb::Gnss
         | Verb::Dist
@@ -77,20 +82,39 @@ pub struct NoteWriter<'a> {
     pub page: &'a NotePage,
     pub ruling: Ruling,
     pub notation: Notation,
+    /// Of the figures on a level page.
+    pub decimals: usize,
+    reporter: Reporter<'a>,
 }
 
 impl<'a> NoteWriter<'a> {
-    pub fn new(book: &'a Book, page: &'a NotePage, notation: Notation) -> Self {
+    pub fn new(reporter: Reporter<'a>, page: &'a NotePage) -> Self {
+        let book = &reporter.job.book;
+        let notation = reporter.notation();
         Self {
             book,
             page,
             ruling: Ruling::of(book, page),
             notation,
+            decimals: levels::decimals_of(book, page, notation),
+            reporter,
         }
     }
 
-    fn line(&self, entry: EntryNo, number: EntryNo, fields: &Fields<'_>) -> NoteLine {
-        let (cells, text) = match self.ruling.cells(fields, self.notation) {
+    /// `stands` says whether the fields are the entry's as it now is.
+    fn line(&self, entry: EntryNo, number: EntryNo, fields: &Fields<'_>, stands: bool) -> NoteLine {
+        let ruled = if self.ruling == Ruling::Levels {
+            let figures = LevelFigures::of(self.reporter.job_checking(entry), entry);
+            levels::ruled(
+                fields,
+                figures.filter(|_| stands),
+                self.decimals,
+                self.notation,
+            )
+        } else {
+            self.ruling.cells(fields, self.notation)
+        };
+        let (cells, text) = match ruled {
             Some(ruled) => (Some(ruled.cells), ruled.description),
             None => (None, in_words(fields, self.notation)),
         };
@@ -132,7 +156,16 @@ impl<'a> NoteWriter<'a> {
         if let Some(reference) = self.cross_reference(entry) {
             return vec![reference];
         }
-        let old = self.line(entry, entry, &book.as_written(entry));
+        if !self.page.shows(book, entry) {
+            return Vec::new();
+        }
+        let corrections = book.corrections(entry);
+        let old = self.line(
+            entry,
+            entry,
+            &book.as_written(entry),
+            corrections.is_empty(),
+        );
         let struck = |words: &str, by: EntryNo| NoteLine {
             struck: Some(match book.entry(by).get(Key::Why) {
                 Some(why) => format!("{words} {by}: {why}"),
@@ -143,12 +176,12 @@ impl<'a> NoteWriter<'a> {
         if let Some(strike) = book.struck_by(entry) {
             return vec![struck("struck", strike)];
         }
-        let Some(&correction) = book.corrections(entry).last() else {
+        let Some(&correction) = corrections.last() else {
             return vec![old];
         };
         vec![
             struck("see", correction),
-            self.line(entry, correction, &book.fields(entry)),
+            self.line(entry, correction, &book.fields(entry), true),
         ]
     }
 }

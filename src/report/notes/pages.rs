@@ -1,6 +1,7 @@
 //! Which entries stand on which page.
 
-use crate::book::{Book, EntryNo, Verb};
+use crate::book::{Book, EntryNo, Sighting, Verb};
+use crate::reduce::Job;
 use std::ops::Range;
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -10,8 +11,10 @@ pub struct NotePage {
     /// What belongs here, though it was written on a later page, and stands at its foot: a setup's
     /// forgotten shots, or the control that the job began from.
     pub added: Vec<EntryNo>,
-    /// None for the first page, which holds whatever comes before the first setup.
+    /// The setup that it begins with, or else the first level of its line. The first page has
+    /// neither, and holds whatever comes before them.
     pub setup: Option<EntryNo>,
+    pub level: Option<EntryNo>,
 }
 
 impl NotePage {
@@ -39,13 +42,24 @@ impl NotePage {
         Some(self.entries.len() + added)
     }
 
+    /// On a level page a backsight's line says that the level was set up, and so that has none.
+    pub fn shows(&self, book: &Book, entry: EntryNo) -> bool {
+        let next = book.rod(EntryNo(entry.0 + 1));
+        let is_implied = self.level.is_some()
+            && next.is_some_and(|rod| rod.level == Some(entry) && rod.sighting == Sighting::Back);
+        !is_implied || !book.corrections(entry).is_empty()
+    }
+
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = EntryNo> {
         let written = self.entries.clone().map(EntryNo::from_index);
         written.chain(self.added.iter().copied())
     }
 }
 
-pub fn pages(book: &Book) -> Vec<NotePage> {
+/// A page for each setup, and for each stretch of one level line.
+pub fn pages(job: &Job) -> Vec<NotePage> {
+    let book = &job.book;
+    let levels = &job.survey.observations.levels;
     let is_setup = |number: &EntryNo| book.entry(*number).verb() == Verb::Setup;
     // A struck setup keeps a page only for the shots that it has left with no setup.
     let has_orphans = |setup: &EntryNo| {
@@ -58,13 +72,21 @@ pub fn pages(book: &Book) -> Vec<NotePage> {
     };
     let mut pages = Vec::new();
     let mut open = NotePage::default();
-    for setup in book.numbers().filter(is_setup) {
-        if book.is_live(setup) || has_orphans(&setup) {
-            open.entries.end = setup.index();
+    let mut level_setups = levels.setups.iter().peekable();
+    let mut open_line = None;
+    for entry in book.numbers() {
+        let line = level_setups
+            .next_if(|own| own.entry == entry)
+            .map(|own| own.line);
+        let begins_setup = is_setup(&entry) && (book.is_live(entry) || has_orphans(&entry));
+        if begins_setup || (line.is_some() && line != open_line) {
+            open_line = line;
+            open.entries.end = entry.index();
             let next = NotePage {
-                entries: setup.index()..setup.index(),
+                entries: entry.index()..entry.index(),
                 added: Vec::new(),
-                setup: Some(setup),
+                setup: begins_setup.then_some(entry),
+                level: line.map(|_| entry),
             };
             pages.push(std::mem::replace(&mut open, next));
         }

@@ -11,6 +11,7 @@ const SAMPLED: usize = 60;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Ruling {
     Pointings,
+    Levels,
     Plane,
     /// Latitude, longitude and elevation.
     Geographic,
@@ -57,6 +58,16 @@ const POINTINGS: &[NoteColumn] = &[
     figures("Zenith", 13, Key::Za),
     figures("Slope", 9, Key::Sd),
 ];
+/// In the order of [`super::LevelColumn`].
+const LEVELS: &[NoteColumn] = &[
+    POINT,
+    figures("BS +", 6, Key::Rod),
+    figures("HI", 8, Key::Hi),
+    figures("FS −", 6, Key::Rod),
+    figures("IFS", 6, Key::Rod),
+    figures("Elev", 8, Key::Elev),
+    figures("Dist", 5, Key::Hd),
+];
 const PLANE: &[NoteColumn] = &[
     POINT,
     figures("North", 13, Key::N),
@@ -98,6 +109,7 @@ impl Ruling {
     pub fn columns(self) -> &'static [NoteColumn] {
         match self {
             Self::Pointings => POINTINGS,
+            Self::Levels => LEVELS,
             Self::Plane => PLANE,
             Self::Geographic => GEOGRAPHIC,
             Self::Geodetic => GEODETIC,
@@ -110,7 +122,7 @@ impl Ruling {
     fn for_entry(fields: &Fields<'_>) -> Option<Self> {
         let has = |key| fields.get(key).is_some();
         Some(match fields.verb {
-            verb if verb.is_pointing() => Self::Pointings,
+            verb if verb.is_pointing() && !has(Key::Rod) && !has(Key::Wires) => Self::Pointings,
             Verb::Gnss => Self::Vectors,
             Verb::Control if has(Key::X) => Self::Geocentric,
             Verb::Control if has(Key::H) => Self::Geodetic,
@@ -124,6 +136,9 @@ impl Ruling {
     pub fn of(book: &Book, page: &NotePage) -> Self {
         if page.setup.is_some() {
             return Self::Pointings;
+        }
+        if page.level.is_some() {
+            return Self::Levels;
         }
         let step = page.len().div_ceil(SAMPLED).max(1);
         let sample = (0..page.len()).step_by(step);

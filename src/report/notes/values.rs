@@ -64,7 +64,7 @@ impl Notation {
     pub fn value(self, value: &Value<'_>) -> String {
         let shown = match value.key.value_type() {
             ValueType::Length(_) => self.length(&value.text, value.units),
-            ValueType::Sigmas => {
+            ValueType::Sigmas | ValueType::Lengths => {
                 let parts = value.text.split(',');
                 let parts = parts.map(|part| self.length(part.trim(), value.units));
                 parts

@@ -25,6 +25,8 @@ fn subject(fields: &Fields<'_>, notation: Notation) -> String {
         Verb::Bs => format!("Backsight to {first}"),
         Verb::Fs => format!("Foresight to {first}"),
         Verb::Ss => format!("Sideshot to {first}"),
+        Verb::Level => "Level set up".to_owned(),
+        Verb::Rise => format!("Levelled from {first} to {second}"),
         Verb::Leg => format!("Leg from {first} to {second}"),
         Verb::Gnss => format!("GNSS vector from {first} to {second}"),
         Verb::Dist => format!("Distance from {first} to {second}"),
@@ -63,6 +65,7 @@ pub fn in_words(fields: &Fields<'_>, notation: Notation) -> String {
     let own = match fields.verb {
         Verb::Job => return title_items(fields),
         Verb::Dist => Some(Key::Hd),
+        Verb::Rise => Some(Key::Dh),
         Verb::Azimuth => Some(Key::Az),
         Verb::Angle => Some(Key::Ha),
         _ => None,

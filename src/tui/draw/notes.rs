@@ -2,8 +2,8 @@
 
 use super::canvas::{Align, Canvas, ending};
 use crate::book::EntryNo;
-use crate::report::{NoteColumn, NoteLine, NoteWriter, PageHeading, Ruling, fold};
-use crate::tui::form::{Form, Slot};
+use crate::report::{Notation, NoteColumn, NoteLine, NoteWriter, PageHeading, Ruling, fold};
+use crate::tui::form::{Field, Form, Slot};
 use crate::tui::look::Ink;
 use crate::tui::open_book::OpenBook;
 use itertools::Itertools;
@@ -16,10 +16,43 @@ const WIDEST_FIGURE: usize = 18;
 /// An entry in words takes at most so many rows. When it is chosen, the hint has more of it.
 const MOST_ROWS: usize = 3;
 
-/// The line that is being typed. Its fields are the page's columns, and then the description.
+/// The line that is being typed.
 pub struct TypedLine<'a> {
     pub kind: String,
-    pub form: &'a Form<Slot>,
+    pub ruling: Ruling,
+    /// One for each of the page's columns, and then the description. So are the titles, if they
+    /// are not the page's usual ones.
+    pub cells: Vec<String>,
+    pub titles: Option<Vec<&'a str>>,
+    /// The field in focus, and its place among the cells.
+    pub field: &'a Field<Slot>,
+    pub column: usize,
+}
+
+/// What a field's cell shows: its value as that is understood.
+pub fn typed_cell(field: &Field<Slot>, notation: Notation) -> String {
+    match field.understood(notation) {
+        Some(Ok(understood)) => understood,
+        _ => field.text().to_owned(),
+    }
+}
+
+impl<'a> TypedLine<'a> {
+    /// A form whose fields are the page's columns, in order.
+    pub fn of(kind: String, ruling: Ruling, form: &'a Form<Slot>, notation: Notation) -> Self {
+        let fields = form.fields.iter();
+        Self {
+            kind,
+            ruling,
+            cells: fields
+                .clone()
+                .map(|field| typed_cell(field, notation))
+                .collect(),
+            titles: Some(fields.map(|field| field.label.as_str()).collect()),
+            field: form.focused(),
+            column: form.focus,
+        }
+    }
 }
 
 /// One row of the screen: some cells, and then text across the rest.
@@ -85,16 +118,10 @@ impl RowMaker<'_> {
         rows
     }
 
-    /// The rows of the entry at a place on the page.
-    fn rows(&self, place: usize) -> Vec<ScreenRow> {
-        let lines = self
-            .writer
-            .page
-            .get(place)
-            .map(|entry| self.writer.lines(entry));
+    fn rows(&self, entry: EntryNo) -> Vec<ScreenRow> {
+        let lines = self.writer.lines(entry);
         lines
             .iter()
-            .flatten()
             .flat_map(|line| self.rows_of_line(line))
             .collect()
     }
@@ -110,20 +137,27 @@ struct Visible {
 /// The rows about the chosen line, or else the last.
 fn visible(maker: &RowMaker<'_>, cursor: Option<EntryNo>, room: usize) -> Visible {
     let page = maker.writer.page;
+    let shown = page
+        .iter()
+        .filter(|entry| page.shows(maker.writer.book, *entry))
+        .collect_vec();
     // The entries before this place must end on the page.
     let end = cursor
-        .and_then(|cursor| page.place_of(cursor))
-        .map_or(page.len(), |place| place + 1);
+        .and_then(|cursor| shown.iter().position(|entry| *entry == cursor))
+        .map_or(shown.len(), |place| place + 1);
     // The page moves by half its height at a time, so that a slow link seldom has to draw it all
     // again.
     let step = (room / 2).max(1);
     let mut start = (end.saturating_sub(room).div_ceil(step) * step).min(end);
-    let mut entries: Vec<_> = (start..end).map(|place| maker.rows(place)).collect();
+    let mut entries: Vec<_> = shown[start..end]
+        .iter()
+        .map(|entry| maker.rows(*entry))
+        .collect();
     while entries.len() > 1 && entries.iter().map(Vec::len).sum::<usize>() > room {
         entries.remove(0);
         start += 1;
     }
-    let later = (end..page.len()).flat_map(|place| maker.rows(place));
+    let later = shown[end..].iter().flat_map(|entry| maker.rows(*entry));
     let mut rows = entries.into_iter().flatten().chain(later);
     Visible {
         rows: rows.by_ref().take(room).collect(),
@@ -217,27 +251,22 @@ impl Grid {
         canvas.line(area, 0, rest, ink);
     }
 
-    fn typed_row(&self, canvas: &mut Canvas<'_>, y: u16, form: &Form<Slot>, cells: &[String]) {
+    fn typed_row(&self, canvas: &mut Canvas<'_>, y: u16, typed: &TypedLine<'_>, cells: &[String]) {
         let (ruled, description) = cells.split_at(self.columns.len());
         self.row(canvas, y, ruled, &description.concat(), Ink::Heading);
-        let index = MARGIN_COLUMNS + form.focus;
+        let index = MARGIN_COLUMNS + typed.column;
         canvas.typing(
             (self.start(index), y),
             self.width(index),
-            form.focused(),
+            typed.field,
             Ink::Focus,
         );
     }
 }
 
 fn typed_cells(typed: &TypedLine<'_>, maker: &RowMaker<'_>) -> Vec<String> {
-    let own = typed.form.fields.iter().map(|field| {
-        match (field.understood(maker.writer.notation), field.id) {
-            (Some(Ok(understood)), _) => understood,
-            (_, Slot::Word) => ending(field.text(), maker.widest_name),
-            _ => field.text().to_owned(),
-        }
-    });
+    let mut own = typed.cells.clone();
+    own[0] = ending(&own[0], maker.widest_name);
     ["▸".to_owned(), typed.kind.clone()]
         .into_iter()
         .chain(own)
@@ -260,9 +289,9 @@ fn heading(canvas: &mut Canvas<'_>, area: Rect, book: &OpenBook) {
 }
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, book: &OpenBook, typed: Option<&TypedLine<'_>>) {
-    let mut writer = NoteWriter::new(book.book(), book.page(), book.notation());
-    if typed.is_some() {
-        writer.ruling = Ruling::Pointings;
+    let mut writer = NoteWriter::new(book.reporter(), book.page());
+    if let Some(typed) = typed {
+        writer.ruling = typed.ruling;
     }
     let width = usize::from(area.width);
     let number_width = book.book().len().to_string().len().max(3) + 1;
@@ -295,13 +324,8 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, book: &OpenBook, typed: Option<
         '┴',
         if visible.more_below { "↓" } else { "" },
     );
-    let own_titles = match typed {
-        Some(typed) => typed
-            .form
-            .fields
-            .iter()
-            .map(|field| field.label.as_str())
-            .collect_vec(),
+    let own_titles = match typed.and_then(|typed| typed.titles.clone()) {
+        Some(titles) => titles,
         None => ruled
             .iter()
             .map(|column| column.title)
@@ -333,7 +357,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, book: &OpenBook, typed: Option<
                 grid.row(canvas, y, &row.cells, &row.rest, ink);
             }
             (None, Some((typed, cells))) if index == visible.rows.len() => {
-                grid.typed_row(canvas, y, typed.form, cells);
+                grid.typed_row(canvas, y, typed, cells);
             }
             (None, _) => grid.row(canvas, y, &blank, "", Ink::Text),
         }

@@ -155,6 +155,7 @@ impl<Id> Field<Id> {
             ValueType::Text
             | ValueType::Number
             | ValueType::Choice(_)
+            | ValueType::Lengths
             | ValueType::Sigmas
             | ValueType::Covariances => None,
         }

@@ -3,6 +3,7 @@
 use super::{Field, Form, Kind};
 use crate::book::{Draft, Key, Label, Verb};
 use crate::units::Units;
+use itertools::Itertools;
 
 /// Where a field's text goes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -10,6 +11,8 @@ pub enum Slot {
     /// A point name, or other bare word.
     Word,
     Key(Key),
+    /// One of a key's values that have commas between, counted from 0.
+    Part(Key, usize),
     /// A field code and whatever follows it.
     Description,
     /// Sigmas or covariances, and the frame that they are in.
@@ -62,8 +65,16 @@ impl Form<Slot> {
             draft = match field.id {
                 Slot::Word => draft.word(field.text()),
                 Slot::Key(key) => draft.with(key, self.noted(field.id, units)),
+                Slot::Part(key, 0) => {
+                    let parts = (0..).map_while(|place| self.field(Slot::Part(key, place)));
+                    draft.with(key, parts.map(|part| self.noted(part.id, units)).join(","))
+                }
                 Slot::Description => draft.described(field.text()),
-                Slot::Accuracy | Slot::AccuracyFrame | Slot::GivenAs | Slot::Title(_) => draft,
+                Slot::Part(..)
+                | Slot::Accuracy
+                | Slot::AccuracyFrame
+                | Slot::GivenAs
+                | Slot::Title(_) => draft,
             };
         }
         draft

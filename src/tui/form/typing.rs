@@ -99,9 +99,11 @@ pub fn as_noted(text: &str, value_type: ValueType, units: Units) -> Result<Strin
         ValueType::Number | ValueType::Angle(AngleType::Seconds) => number(text, f64::INFINITY),
         ValueType::Angle(AngleType::Azimuth) => azimuth(text),
         ValueType::Angle(_) => Ok(angle(text)),
-        ValueType::Text | ValueType::Choice(_) | ValueType::Sigmas | ValueType::Covariances => {
-            Ok(text.to_owned())
-        }
+        ValueType::Text
+        | ValueType::Choice(_)
+        | ValueType::Lengths
+        | ValueType::Sigmas
+        | ValueType::Covariances => Ok(text.to_owned()),
     }
 }
 

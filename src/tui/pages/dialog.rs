@@ -233,7 +233,7 @@ impl<D: Dialog> Page for FormPage<D> {
             }
             News::Retype => {
                 form.go_where(|field| {
-                    matches!(field.key, Some(Key::Hi | Key::Hr)) && field.is_changed()
+                    matches!(field.key, Some(Key::Hi | Key::Hr | Key::Rod)) && field.is_changed()
                 });
                 Command::Stay
             }

@@ -55,7 +55,14 @@ fn fields_of_entry(book: &Book, number: EntryNo) -> Vec<Field<Slot>> {
         .map(|(key, name)| keyed(*key).offering(name.as_ref()))
         .collect();
     let mut keys = Vec::new();
-    if entry.verb.is_pointing() {
+    if book.rod(number).is_some() {
+        let reading = if entry.get(Key::Wires).is_some() {
+            Key::Wires
+        } else {
+            Key::Rod
+        };
+        keys.extend([reading, Key::Hd, Key::Code]);
+    } else if entry.verb.is_pointing() {
         let or_usual = |own, usual| if entry.get(own).is_some() { own } else { usual };
         let [vertical, distance] = [or_usual(Key::Vd, Key::Za), or_usual(Key::Hd, Key::Sd)];
         keys.extend([Key::Hr, Key::Ha, vertical, distance, Key::Code]);
@@ -198,7 +205,7 @@ pub fn open(verb: Verb, range: RangeInclusive<EntryNo>, book: &Book) -> Command 
         format!("{action} {}: {subject}", range_text(&range)),
         fields,
     );
-    form.go_where(|field| matches!(field.key, Some(Key::Hr | Key::Hi)));
+    form.go_where(|field| matches!(field.key, Some(Key::Hr | Key::Hi | Key::Rod | Key::Wires)));
     Command::open(Mending { verb, range }.with(form))
 }
 

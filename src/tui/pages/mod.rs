@@ -20,6 +20,7 @@ pub mod entry;
 
 pub mod row;
 
+pub mod levels;
 pub mod setup;
 
 pub mod adjustment;

@@ -21,18 +21,18 @@ fn turn_to_page(book: &mut OpenBook, page: usize) {
 
 /// Chooses the line above or below, which may be on another page.
 fn step(book: &mut OpenBook, cursor: EntryNo, by: isize) {
-    let place = book
-        .page()
-        .place_of(cursor)
-        .and_then(|place| place.checked_add_signed(by));
-    if let Some(entry) = place.and_then(|place| book.page().get(place)) {
+    let page = book.page();
+    let places = std::iter::successors(page.place_of(cursor), |own| own.checked_add_signed(by));
+    let mut onward = places.skip(1).map_while(|place| page.get(place));
+    if let Some(entry) = onward.find(|entry| page.shows(book.book(), *entry)) {
+        drop(onward);
         book.place.cursor = Some(entry);
         return;
     }
     let page = book.place.page.checked_add_signed(by);
     let lines = page
         .and_then(|page| book.session.pages.get(page))
-        .map(|page| page.iter());
+        .map(|page| page.iter().filter(|entry| page.shows(book.book(), *entry)));
     let nearest = lines.and_then(|mut lines| {
         if by < 0 {
             lines.next_back()
@@ -51,9 +51,22 @@ fn likely_actions(book: &OpenBook) -> &'static [Action] {
     use Action::{Enter, Help, Import, MoveUp, Points, Quit, Sets};
     let survey = &book.job().survey;
     match book.job().open_occupation() {
-        None if survey.coordinates.len() == 0 => {
-            &[Enter(Verb::Setup), Enter(Verb::Control), Import, Help, Quit]
-        }
+        None if book.book().open_level().is_some() => &[
+            Enter(Verb::Level),
+            Enter(Verb::Bs),
+            Enter(Verb::Fs),
+            Points,
+            Help,
+            Quit,
+        ],
+        None if survey.coordinates.len() == 0 => &[
+            Enter(Verb::Setup),
+            Enter(Verb::Level),
+            Enter(Verb::Control),
+            Import,
+            Help,
+            Quit,
+        ],
         None => &[
             Enter(Verb::Setup),
             Enter(Verb::Control),
@@ -90,7 +103,13 @@ impl Page for Notes {
                 let last = book.page().iter().next_back();
                 book.place.cursor = last;
             }
-            (KeyCode::Down, None) => book.place.cursor = book.page().get(0),
+            (KeyCode::Down, None) => {
+                let first = book
+                    .page()
+                    .iter()
+                    .find(|own| book.page().shows(book.book(), *own));
+                book.place.cursor = first;
+            }
             (KeyCode::Up, Some(cursor)) => step(book, cursor, -1),
             (KeyCode::Down, Some(cursor)) => step(book, cursor, 1),
             (KeyCode::Left | KeyCode::PageUp, _) => turn_to_page(book, page.saturating_sub(1)),
@@ -103,6 +122,9 @@ impl Page for Notes {
             }
             (KeyCode::Enter, Some(cursor)) if book.book().entry(cursor).verb().points() > 0 => {
                 return PointHistory(book.book().fields(cursor).point().to_owned()).open();
+            }
+            (KeyCode::Enter, None) if page == last_page && book.book().open_level().is_some() => {
+                return super::levels::resume(None, book);
             }
             (KeyCode::Enter, None) if page == last_page && page > 0 => {
                 return Command::Act(Action::Enter(Verb::Ss));

@@ -1,7 +1,7 @@
 //! Whatever the book is waiting for, it offers to take there and then.
 
 use super::dialog::{Dialog, Submitted};
-use super::entry::{control, value};
+use super::entry::{EntryDialog, control, for_verb, value};
 use super::mending::{self, correction};
 use super::offer::Offer;
 use super::question::Reply;
@@ -68,6 +68,34 @@ fn position(point: PointId, book: &OpenBook) -> Offer {
     .with(Reply::new(Tab, "type its coordinates", typed))
 }
 
+fn elevation(point: PointId, book: &OpenBook) -> Offer {
+    let name = book.book().name(point);
+    let offer = Offer::new(
+        format!("{name} has no elevation yet"),
+        "The levels wait for one, at this or any other point of the line.",
+    );
+    let typed = for_verb(Verb::Benchmark).map_or(Command::Stay, |mut form| {
+        form.fields[0].fill(name);
+        form.go_to(1);
+        Command::open(EntryDialog(Verb::Benchmark).with(form))
+    });
+    let coordinates = &book.job().survey.coordinates;
+    if coordinates.ids().any(|own| coordinates.has_elevation(own)) {
+        return offer.with(Reply::new(Enter, "type its elevation", typed));
+    }
+    let assumed = Draft::new(Verb::Control)
+        .word(name)
+        .with(Key::Elev, ASSUMED_ELEVATION)
+        .with(Key::Desc, "assumed");
+    offer
+        .with(Reply::new(Enter, "type its elevation", typed))
+        .with(Reply::new(
+            Tab,
+            format!("assume {ASSUMED_ELEVATION}"),
+            Command::Store(vec![assumed.entry()]),
+        ))
+}
+
 /// The form that adds an azimuth to a backsight.
 struct Direction(EntryNo);
 
@@ -115,6 +143,7 @@ fn acting(verb: Verb) -> Command {
 pub fn offer(want: Want, book: &OpenBook) -> Command {
     Command::open(match want {
         Want::Position(point) => position(point, book),
+        Want::Elevation(point) => elevation(point, book),
         Want::Direction(backsight) => direction(backsight, book),
         Want::Backsight(setup) => {
             let row = Command::CloseAll.then(Row::new(setup, Verb::Bs, Guide::Free).open(book));
@@ -169,6 +198,8 @@ pub fn want_of_stored(entry: EntryNo, book: &OpenBook) -> Option<Want> {
         // Angles alone are sound practice, and a setup's backsight is the next line anyway.
         Want::Reading(_) => None,
         Want::Backsight(setup) if setup == entry => None,
+        // It is offered at a line's first backsight, and not again at every rod.
+        Want::Elevation(mark) if !job.book.record(entry).mentions(mark) => None,
         // A resection is under way.
         Want::Position(_) if verb == Verb::Bs && !may_assume(book) => None,
         want => Some(want),

@@ -14,7 +14,9 @@ const WHY: &str = "booked in the wrong unit";
 /// Whether the unit under `key` decides what a value of this type means.
 fn governs(key: Key, value_type: ValueType) -> bool {
     match value_type {
-        ValueType::Length(_) | ValueType::Sigmas | ValueType::Covariances => key == Key::Length,
+        ValueType::Length(_) | ValueType::Lengths | ValueType::Sigmas | ValueType::Covariances => {
+            key == Key::Length
+        }
         ValueType::Angle(kind) => key == Key::Angle && kind != AngleType::Seconds,
         ValueType::Text | ValueType::Number | ValueType::Choice(_) => false,
     }

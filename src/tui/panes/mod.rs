@@ -3,6 +3,7 @@
 
 mod checks;
 mod inverse;
+mod levels;
 mod pane;
 
 pub use pane::Pane;
@@ -10,7 +11,7 @@ pub use pane::Pane;
 use super::look::Inked;
 use crate::book::{Book, EntryNo, PointId, Record};
 use crate::reduce::{Closure, Job, SightCheck};
-use crate::report::{NotePage, Report, Reporter, Spot, move_table, moves_summary};
+use crate::report::{LevelFigures, NotePage, Report, Reporter, Spot, move_table, moves_summary};
 use inverse::inverse;
 
 #[derive(Debug, Clone, Default)]
@@ -21,6 +22,8 @@ pub struct Panes {
     pub check: Option<Inked>,
     /// The line being typed, for the sketch.
     pub typed: Option<[Spot; 2]>,
+    /// What follows from the rod reading that is being typed.
+    pub figures: Option<LevelFigures>,
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +40,10 @@ fn line_of(book: &Book, entry: EntryNo) -> Option<ObservedLine> {
         Record::Link(link) => line(link.from, link.to),
         Record::Plan(plan) => line(plan.from, plan.to),
         Record::Same { alias, point } => line(*point, *alias),
+        Record::Run(run) => line(run.from, run.to),
         Record::Inert
+        | Record::Level(_)
+        | Record::Rod(_)
         | Record::Origin(_)
         | Record::Control(_)
         | Record::Approx(_)
@@ -59,7 +65,8 @@ pub struct Subject {
 
 impl Subject {
     pub fn of_page(book: &Book, page: &NotePage, cursor: Option<EntryNo>) -> Self {
-        let observes = |entry: &EntryNo| line_of(book, *entry).is_some();
+        let observes =
+            |entry: &EntryNo| line_of(book, *entry).is_some() || book.rod(*entry).is_some();
         let is_own = |entry: &EntryNo| {
             book.late(*entry)
                 .is_none_or(|late| Some(late.setup) == page.setup)
@@ -103,6 +110,12 @@ impl Subject {
 fn checking_pane(job: &Job, subject: &Subject) -> Pane {
     let book = &job.book;
     let units = book.units();
+    let of_run = subject
+        .entry
+        .and_then(|entry| job.survey.level_check(book, entry));
+    if let Some(pane) = of_run.and_then(|check| levels::check(job, check, units)) {
+        return pane;
+    }
     let is_in_plan = |entry: &EntryNo| matches!(book.record(*entry), Record::Plan(_));
     if let Some(entry) = subject.entry.filter(is_in_plan) {
         if let Some(closed) = job.survey.closure_at(book, entry) {
@@ -157,6 +170,10 @@ impl Panes {
     /// The inverse is between the coordinates on view. A check is against those that stood when it
     /// was made.
     pub fn about(reporter: &Reporter<'_>, subject: &Subject) -> Self {
+        let of_rod = |entry| levels::panes(reporter.job_checking(entry), entry, reporter.units);
+        if let Some(panes) = subject.entry.and_then(of_rod) {
+            return panes;
+        }
         let book = reporter.view.book;
         let left = match subject.entry.and_then(|entry| line_of(book, entry)) {
             Some(line) => inverse(reporter, book.name(line.from), book.name(line.to)),
@@ -170,7 +187,7 @@ impl Panes {
         Self {
             visible: vec![left, checking_pane(job, subject)],
             check: checks::backsight_summary(&backsights, reporter.units),
-            typed: None,
+            ..Self::default()
         }
     }
 

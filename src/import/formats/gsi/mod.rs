@@ -1,6 +1,7 @@
 //! Leica GSI-8 and GSI-16.
 
 mod codes;
+mod levels;
 mod words;
 
 pub(super) use words::recognise;
@@ -8,7 +9,8 @@ pub(super) use words::recognise;
 use crate::book::{Label, Position};
 use crate::import::transcript::{Event, Given, Orientation, Read, Transcript, code};
 use codes::{Dialect, Meaning};
-use words::GsiBlock;
+use levels::LevelReader;
+use words::{GsiBlock, STATION_WORDS};
 
 struct GsiReader<'a> {
     dialect: Dialect<'a>,
@@ -20,6 +22,7 @@ struct GsiReader<'a> {
     named: String,
     /// The feature code of the last code block.
     feature: String,
+    levels: Option<LevelReader>,
 }
 
 impl GsiReader<'_> {
@@ -99,7 +102,13 @@ impl GsiReader<'_> {
             out.skip_unread("line with no words");
             return Ok(());
         }
-        if let Err(problem) = block.check(out) {
+        if let Some(levels) = &mut self.levels {
+            levels.count_block(line, out);
+            if LevelReader::takes(&block) {
+                return levels.take(line, &block, out);
+            }
+        }
+        if let Err(problem) = block.check(STATION_WORDS, out) {
             // The shots after a setup that cannot be read would be taken from the wrong place.
             let stands_alone = (block.has("21") || block.has("81")) && !block.has("84");
             return if stands_alone {
@@ -150,6 +159,7 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         station: None,
         named: String::new(),
         feature: String::new(),
+        levels: LevelReader::for_file(text),
     };
     reader.orient(out);
     out.each_line(text, |out, line| reader.line(line, out))

@@ -2,12 +2,14 @@
 
 use crate::book::Label;
 use crate::import::Problem;
-use crate::import::transcript::{Given, RawShot, Read, Transcript, angle_in, needed, numeral};
+use crate::import::transcript::{
+    Given, RawShot, Read, Transcript, angle_in, is_among, needed, numeral,
+};
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
 
 /// The words that are read, and then those that change no number: the instrument, the time, what it
 /// has already applied, and remarks.
-const WORDS: &str = "11 16 21 22 31 32 41 42 43 71 81 82 83 84 85 86 87 88 \
+pub(super) const STATION_WORDS: &str = "11 16 21 22 31 32 41 42 43 71 81 82 83 84 85 86 87 88 \
     12 13 17 18 19 25 33 44 45 46 47 48 49 51 52 53 56 58 59 72 73 74 75 76 77 78 79 91";
 
 struct Word<'a> {
@@ -25,8 +27,8 @@ fn word(text: &str) -> Option<Word<'_>> {
     let index = text
         .get(..2)
         .filter(|index| index.bytes().all(|byte| byte.is_ascii_digit()))?;
-    // Digital levels use three-digit indices, 330 and on, which are not these.
-    let index = if index == "33" && text.as_bytes()[2].is_ascii_digit() {
+    // A digital level's indices have three digits.
+    let index = if is_among(index, "29 33 37 39 50 51 57") && text.as_bytes()[2].is_ascii_digit() {
         &text[..3]
     } else {
         index
@@ -101,17 +103,22 @@ impl<'a> GsiBlock<'a> {
 
     /// Refuses a line on which a number is cut short, and raises a doubt on a word that is not
     /// known.
-    pub fn check(&self, out: &mut Transcript<'_>) -> Read {
+    pub fn check(&self, known: &str, out: &mut Transcript<'_>) -> Read {
         if let Some(stray) = self.stray {
             return Err(Problem::unreadable(stray, "not a whole word"));
         }
         for word in &self.words {
-            out.expect_among(word.index, WORDS, "word");
+            out.expect_among(word.index, known, "word");
             if word.index.starts_with(['2', '3', '8']) {
                 self.number(word.index)?;
             }
         }
         Ok(())
+    }
+
+    /// Whether the word is there, though it may hold no value.
+    pub fn lists(&self, index: &str) -> bool {
+        self.words.iter().any(|word| word.index == index)
     }
 
     pub fn has(&self, index: &str) -> bool {

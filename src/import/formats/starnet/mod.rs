@@ -4,6 +4,7 @@
 //! level distance on a line of its own becomes an `angle`, `azimuth` or `dist`; a slope distance or
 //! a zenith on one becomes a pointing with no circle reading.
 
+mod levels;
 mod line;
 mod options;
 mod positions;
@@ -26,9 +27,9 @@ use readings::Item::{self, Direction, Distance, Vertical};
 use sets::Set;
 use traverse::Traverse;
 
-const CODES: [&str; 23] = [
+const CODES: [&str; 24] = [
     "C", "CH", "P", "PH", "E", "A", "D", "V", "DV", "B", "BM", "M", "SS", "DB", "DN", "DM", "DE",
-    "TB", "T", "TE", "G1", "G2", "G3",
+    "TB", "T", "TE", "G1", "G2", "G3", "L",
 ];
 const ALL_THREE: [Item; 3] = [Direction, Distance, Vertical];
 
@@ -201,6 +202,7 @@ impl StarNetReader {
         };
         let words = line.rest();
         match line.code.as_str() {
+            "L" => levels::take(ends, line, out),
             "G1" => self.positions.vector(ends, line, out),
             "B" => self.plan(Key::Az, &ends, [nth(words, 0), nth(words, 1)], line, out),
             "BM" | "M" => self.on_bearing(ends, line, out),
@@ -328,7 +330,7 @@ impl StarNetReader {
                 self.along_a_line(line, out)?
             }
             "M" | "SS" | "A" => self.at_a_corner(line, out)?,
-            "B" | "BM" | "D" | "V" | "DV" | "G1" => self.along_a_line(line, out)?,
+            "B" | "BM" | "D" | "V" | "DV" | "G1" | "L" => self.along_a_line(line, out)?,
             "TB" => {
                 self.break_traverse(out);
                 self.begin_traverse(line, out)?

@@ -48,6 +48,7 @@ pub(super) fn weigh(
         Key::Az => (Key::SigAz, true),
         Key::Hd => (Key::SigHd, false),
         Key::Vd => (Key::SigVd, false),
+        Key::Dh => (Key::SigDh, false),
         _ => (Key::SigSd, false),
     };
     let scale = if is_angle && out.angle_unit()? == AngleUnit::Gon {

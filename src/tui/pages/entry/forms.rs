@@ -50,6 +50,17 @@ fn distance() -> Form<Slot> {
     )
 }
 
+fn rise() -> Form<Slot> {
+    between(
+        "Levelled rise: a whole run",
+        [
+            value("Rise", Key::Dh).hint("the elevation of To, less that of From"),
+            Field::key("Length", Key::Hd).hint("of the run, which gives its weight"),
+            Field::key("Sigma", Key::SigDh).hint("empty takes it from the length"),
+        ],
+    )
+}
+
 fn azimuth() -> Form<Slot> {
     between(
         "Azimuth or bearing (true, or site in an unplaced book)",
@@ -93,6 +104,7 @@ pub fn for_verb(verb: Verb) -> Option<Form<Slot>> {
         Verb::Dist => distance(),
         Verb::Azimuth => azimuth(),
         Verb::Angle => angle(),
+        Verb::Rise => rise(),
         Verb::Origin => origin(),
         Verb::Benchmark => {
             let elevation =
@@ -113,6 +125,7 @@ pub fn for_verb(verb: Verb) -> Option<Form<Slot>> {
         | Verb::Approx
         | Verb::Grid
         | Verb::Setup
+        | Verb::Level
         | Verb::Bs
         | Verb::Fs
         | Verb::Ss

@@ -61,6 +61,32 @@ pub fn title(book: &Book) -> Command {
             .offering(line_start)
             .hint("Space: point has every kind of line take the same keys: name, HR, readings")
             .aside(),
+        Field::choice("Level class", Key::LevelClass)
+            .offering(
+                book_settings
+                    .level_limits
+                    .class
+                    .map_or("none", |class| class.name),
+            )
+            .hint("Space: an FGCS order and class; their figures are recalled, and not verified")
+            .aside(),
+        Field::key("Own level limit", Key::LevelLimit)
+            .offering(
+                book_settings
+                    .level_limits
+                    .own
+                    .map(|own| units.fine(own))
+                    .unwrap_or_default(),
+            )
+            .hint("in place of the class's, such as 0.012m or 0.05ft")
+            .aside(),
+        Field::choice("per root of a", Key::LevelPer)
+            .offering(if book_settings.level_limits.is_per_mile {
+                "mile"
+            } else {
+                "km"
+            })
+            .aside(),
     ]);
     Command::open(Settings(Verb::Job).with(Form::new("Title page", fields)))
 }
@@ -155,6 +181,15 @@ pub fn instrument(book: &Book) -> Command {
         .offering(book_settings.project_elev.map(metres).unwrap_or_default()),
         setting("Datum", Key::Datum, "such as NAD83(2011)")
             .offering(book_settings.datum.clone().unwrap_or_default()),
+        setting("σ rod", Key::SigRod, "of one reading of a level").aside(),
+        setting("σ 1 km of levels", Key::SigLevel, "weights a levelled rise").aside(),
+        setting(
+            "Collimation",
+            Key::Collimation,
+            "seconds that the level's sight rises; V has the peg test",
+        )
+        .aside(),
+        setting("Stadia factor", Key::Stadia, "100, or 333 on some levels").aside(),
     ];
     Command::open(Settings(Verb::Set).with(Form::new("Instrument, geoid and datum", fields)))
 }

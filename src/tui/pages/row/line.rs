@@ -6,6 +6,7 @@ use super::offered::{STAKE, carried_description, carried_hr, likely_backsight, n
 use super::readings::RowReadings;
 use crate::book::{Entry, EntryNo, Key, Verb};
 use crate::reduce::{Job, QueryError, StakeTarget};
+use crate::report::Ruling;
 use crate::tui::draw::notes::TypedLine;
 use crate::tui::draw::{self, Canvas};
 use crate::tui::event::Input;
@@ -319,7 +320,8 @@ impl Dialog for Row {
         match news {
             // A mend that a question led to leaves the waiting line where it is.
             News::Stored if book.book().pointing(last).is_some() => self.after(last, form, book),
-            // A resection's next backsight is not wanted once the station has been given a position.
+            // A resection's next backsight is not wanted once the station has been given a
+            // position.
             News::Stored if self.verb == Verb::Bs && self.guide == Guide::Free => {
                 let has_backsight = book.book().pointings_of(self.setup).next().is_some();
                 let is_control = book.book().entry(last).verb() == Verb::Control;
@@ -340,7 +342,8 @@ impl Dialog for Row {
 
     fn draw(&self, canvas: &mut Canvas<'_>, area: Rect, form: &Form<Slot>, book: &OpenBook) {
         let kind = self.verb.name().to_uppercase();
-        draw::notes::draw(canvas, area, book, Some(&TypedLine { kind, form }));
+        let typed = TypedLine::of(kind, Ruling::Pointings, form, book.notation());
+        draw::notes::draw(canvas, area, book, Some(&typed));
     }
 
     fn keys(&self, form: &Form<Slot>) -> String {

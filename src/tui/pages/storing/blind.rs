@@ -36,10 +36,16 @@ pub fn questions(book: &Book, entry: &Entry) -> Vec<String> {
     if !entry.verb().is_pointing() {
         return questions;
     }
+    let is_on_a_rod = entry.get(Key::Rod).or(entry.get(Key::Wires)).is_some();
+    let (decimals, reading) = if is_on_a_rod {
+        (3, "a reading")
+    } else {
+        (4, "an angle")
+    };
     let is_new_reading =
-        |name: &str| looks_like_angle(name, 4) && book.names().find(name).is_none();
+        |name: &str| looks_like_angle(name, decimals) && book.names().find(name).is_none();
     if let Some(name) = entry.words().find(|name| is_new_reading(name)) {
-        questions.push(format!("the point's name, {name}, looks like an angle"));
+        questions.push(format!("the point's name, {name}, looks like {reading}"));
     }
     // No rod is read to a tenth of a millimetre, and no code has decimals.
     if let Some(hr) = entry

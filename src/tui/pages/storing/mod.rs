@@ -127,13 +127,16 @@ fn ask_about_name(entries: Vec<Entry>, book: &mut OpenBook) -> Command {
 /// Stores entries that have been typed, once the book's own cautions on them have been answered.
 pub fn submit(entries: Vec<Entry>, book: &mut OpenBook) -> Command {
     let own = &mut book.session.job.book;
-    let cautions = own.cautions_on(&entries).into_iter();
-    let mut cautions: Vec<String> = cautions.map(|caution| caution.text).collect();
-    let title = if cautions.is_empty() {
-        "Is that right?"
-    } else {
+    let cautions = own.cautions_on(&entries);
+    let is_of_height = cautions
+        .iter()
+        .any(|caution| matches!(caution.key, Key::Hi | Key::Hr));
+    let title = if is_of_height {
         "Is that height right?"
+    } else {
+        "Is that right?"
     };
+    let mut cautions: Vec<String> = cautions.into_iter().map(|caution| caution.text).collect();
     cautions.extend(
         entries
             .iter()

@@ -53,7 +53,11 @@ pub fn question(
         verb,
         Verb::Fs | Verb::Ss | Verb::Gnss | Verb::Leg | Verb::Control
     );
-    if !fixes_a_point || entry.get(Key::Round).is_some() {
+    // A rod reading on a known point is a check, which the pane has shown.
+    let is_meant = [Key::Round, Key::Rod, Key::Wires]
+        .iter()
+        .any(|key| entry.get(*key).is_some());
+    if !fixes_a_point || is_meant {
         return None;
     }
     let name = entry.words().last()?;
