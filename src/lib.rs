@@ -17,6 +17,8 @@ mod datum;
 
 mod book;
 
+mod receiver;
+
 mod observe;
 
 mod reduce;

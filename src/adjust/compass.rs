@@ -127,7 +127,8 @@ fn longest(job: &Job) -> Option<Closure> {
     };
     let closures = job.survey.closures(&job.book);
     closures
-        .filter(|closure| closure.parts.plan && closure.legs() > 1 && closure.length > SHORTEST)
+        .filter(|closure| closure.parts.plan && !closure.is_a_visit())
+        .filter(|closure| closure.legs() > 1 && closure.length > SHORTEST)
         .max_by_key(|closure| {
             let starts_fixed = closure.outward.first().is_some_and(is_fixed);
             (starts_fixed, closure.angular.is_some(), closure.legs())

@@ -44,6 +44,7 @@ pub enum Kind {
     Vector(Axis),
     Leg(Axis),
     Control(Axis),
+    Fix(Axis),
     Instrument(Axis),
     Target(Axis),
 }
@@ -70,6 +71,7 @@ impl Kind {
             | Self::Vector(_)
             | Self::Leg(_)
             | Self::Control(_)
+            | Self::Fix(_)
             | Self::Instrument(_)
             | Self::Target(_) => false,
         }
@@ -87,7 +89,7 @@ impl Kind {
             Self::Run => "dh",
             Self::Azimuth => "az",
             Self::Vector(axis) | Self::Leg(axis) => axis.pick("de", "dn", "du"),
-            Self::Control(axis) => axis.pick("e", "n", "u"),
+            Self::Control(axis) | Self::Fix(axis) => axis.pick("e", "n", "u"),
             Self::Instrument(axis) => axis.pick("centre-e", "centre-n", "hi"),
             Self::Target(axis) => axis.pick("target-along", "target-right", "hr"),
         }
@@ -106,6 +108,7 @@ impl Kind {
             Self::Vector(_) => "GNSS vectors",
             Self::Leg(_) => "legs",
             Self::Control(_) => "control",
+            Self::Fix(_) => "GNSS fixes",
             Self::Instrument(Axis::Up) | Self::Target(Axis::Up) => "HI and HR",
             Self::Instrument(_) | Self::Target(_) => "centring",
         }

@@ -140,6 +140,7 @@ impl Unknowns<'_> {
                 Record::Pointing(pointing) => pointing.free() != PerReading::default(),
                 Record::Plan(plan) => !plan.has_weight,
                 Record::Run(run) => !run.has_weight,
+                Record::Fix(_) => self.network.is_free,
                 _ => false,
             };
             is_weightless

@@ -55,7 +55,7 @@ pub(super) fn first_change(book: &Book, accepted: EntryNo) -> Option<EntryNo> {
     };
     let changes = |later: EntryNo| match book.record(later) {
         Record::Origin(_) | Record::GridPoint(_) | Record::Benchmark { .. } => true,
-        Record::Correlate { .. } => true,
+        Record::Correlate { .. } | Record::Place(_) => true,
         Record::Control(control) => points.contains(&control.point),
         Record::Approx(_)
         | Record::Setup(_)
@@ -64,12 +64,15 @@ pub(super) fn first_change(book: &Book, accepted: EntryNo) -> Option<EntryNo> {
         | Record::Rod(_)
         | Record::Run(_)
         | Record::Link(_)
+        | Record::Fix(_)
         | Record::Plan(_)
         | Record::Same { .. } => false,
         Record::Inert if book.entry(later).verb() == Verb::Set => {
             let fields = book.fields(later);
             let regrids = fields.get(Key::Crs).is_some() && earlier().any(is_on_a_plane);
-            regrids || fields.has_any(&GROUNDWORK)
+            let reframes = fields.has_any(&[Key::Datum, Key::Epoch, Key::Velocity, Key::Crs])
+                && earlier().any(|(_, record)| record.own_frame().is_some());
+            regrids || reframes || fields.has_any(&GROUNDWORK)
         }
         Record::Inert => amends_earlier(book, later, accepted),
     };

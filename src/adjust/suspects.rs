@@ -86,6 +86,14 @@ impl Residual {
             ),
             Kind::Vector(axis) => ("the vector's end", axis.pick(east, north, high)),
             Kind::Leg(axis) => ("the leg's end", axis.pick(east, north, high)),
+            Kind::Fix(Axis::Up) => (
+                "the fix",
+                way(
+                    "too high: its antenna height?",
+                    "too low: its antenna height?",
+                ),
+            ),
+            Kind::Fix(axis) => ("the fix", axis.pick(east, north, high)),
             Kind::Control(axis) => ("the control", axis.pick(east, north, high)),
             Kind::Instrument(Axis::Up) => ("HI", high),
             Kind::Instrument(Axis::East) => (

@@ -52,8 +52,13 @@ pub fn transplanted(
     let range =
         targets(entry).map(|range| range_text(&(moved(range.start())..=moved(range.end()))));
     let range = range.or_else(|| Some(moved(&waived(entry)?).to_string()));
+    let first_point = entry.verb().first_point();
+    let own_name = first_point
+        .filter(|place| *place > 0)
+        .and_then(|_| entry.words().next());
     let replacement = |token: &Token<'_>| match token.key {
-        None if entry.verb().points() > 0 => rename(&token.text),
+        None if own_name.as_ref() == Some(&token.text) => None,
+        None if first_point.is_some() => rename(&token.text),
         None => range.clone(),
         Some(key) if entry.verb() != Verb::Job && Key::parse(key) == Some(Key::Setup) => {
             Some(moved(&EntryNo(token.text.parse().ok()?)).to_string())

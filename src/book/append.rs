@@ -58,6 +58,8 @@ impl Book {
         book.find_units_of_corrections();
         let first_grid_point = book.live(Verb::Grid).next();
         book.site_until = first_grid_point;
+        let last_place = book.live(Verb::Place).next_back();
+        book.placed_by = last_place;
         for number in book.numbers() {
             book.read(number)?;
         }
@@ -110,7 +112,7 @@ impl Book {
     /// other entry need be read again. None for any other entries, and for any fault, which a full
     /// reading then places.
     fn with_readings_corrected(&self, more: &[Entry]) -> Option<Self> {
-        if self.site_until.is_some() {
+        if self.site_until.or(self.placed_by).is_some() {
             return None;
         }
         let mut covered = Vec::new();
@@ -199,6 +201,7 @@ impl Book {
             };
         }
         self.records.push(record);
+        self.turn_with_the_site(number);
         Ok(())
     }
 

@@ -1,8 +1,11 @@
 //! The settings that hold for the whole book, wherever they are written. The last one stands.
 
-use super::{Cause, EntryNo, Fault, Fields, Key, LevelLimits, Limits, Standard, Tolerances, Value};
-use crate::datum::{CrsSpec, Interpolation, same_datum};
-use crate::gsdm::Ellipsoid;
+use super::{
+    Cause, EntryNo, Fault, Fields, Key, LevelLimits, Limits, RoverLimits, Standard, Tolerances,
+    Value,
+};
+use crate::datum::{CrsSpec, Epoch, Interpolation, Velocity, same_datum};
+use crate::gsdm::{Ellipsoid, Enu};
 use crate::units::{Directions, Length};
 use std::ffi::OsStr;
 use std::path::Path;
@@ -19,6 +22,9 @@ pub struct Stated<T> {
 pub struct BookSettings {
     pub ellipsoid: Option<Ellipsoid>,
     pub datum: Option<String>,
+    pub epoch: Option<Epoch>,
+    pub velocity: Option<Velocity>,
+    pub rover: RoverLimits,
     pub crs: Option<Stated<CrsSpec>>,
     /// The name of a grid file.
     pub geoid: Option<Stated<String>>,
@@ -46,7 +52,7 @@ pub struct BookSetting {
 }
 
 #[rustfmt::skip]
-pub static BOOK_SETTINGS: [BookSetting; 17] = {
+pub static BOOK_SETTINGS: [BookSetting; 20] = {
     use Key::*;
     const fn row(
         keys: &'static [Key],
@@ -57,6 +63,9 @@ pub static BOOK_SETTINGS: [BookSetting; 17] = {
     [
         row(&[Ellipsoid], |a, b| a.ellipsoid == b.ellipsoid),
         row(&[Datum], BookSettings::has_datum_of),
+        row(&[Key::Epoch], |a, b| a.epoch == b.epoch),
+        row(&[Key::Velocity], |a, b| a.velocity == b.velocity),
+        row(&[Epochs, TolEn, TolElev], |a, b| a.rover == b.rover),
         row(&[Crs], |a, b| a.crs_spec() == b.crs_spec()),
         row(&[Geoid, GeoidHeight], BookSettings::has_geoid_of),
         row(&[GeoidInterpolation], |a, b| a.interpolation == b.interpolation),
@@ -99,6 +108,7 @@ impl BookSettings {
         settings.tolerances.read(fields)?;
         settings.level_limits.read(fields)?;
         settings.read_habits(fields)?;
+        settings.read_gnss(fields)?;
         for setting in &BOOK_SETTINGS {
             if fields.has_any(setting.keys) && !settings.has_made(setting) {
                 settings.made.push(setting.keys);
@@ -181,6 +191,22 @@ impl BookSettings {
         Ok(())
     }
 
+    fn read_gnss(&mut self, fields: &Fields<'_>) -> Result<(), Fault> {
+        let velocity = |value: &Value<'_>| {
+            let rule = "a velocity is east, north and up, in millimetres a year";
+            let parts = value.list::<3>(|part| Ok(part.within(-500.0..=500.0, rule)? / 1000.0))?;
+            Ok(Velocity(Enu(parts.into())))
+        };
+        let epochs = |value: &Value<'_>| {
+            Ok(value.within(1.0..=36_000.0, "give how many epochs are meaned")? as usize)
+        };
+        fields.update(Key::Epoch, &mut self.epoch, optional(Value::epoch))?;
+        fields.update(Key::Velocity, &mut self.velocity, optional(velocity))?;
+        fields.update(Key::Epochs, &mut self.rover.epochs, epochs)?;
+        fields.update(Key::TolEn, &mut self.rover.in_plan, Value::length)?;
+        fields.update(Key::TolElev, &mut self.rover.in_height, Value::length)
+    }
+
     fn read_habits(&mut self, fields: &Fields<'_>) -> Result<(), Fault> {
         let directions = |value: &Value<'_>| Ok(value.choice()?.parse().unwrap_or_default());
         let is_point = |value: &Value<'_>| Ok(value.choice()? == "point");
@@ -224,6 +250,12 @@ impl BookSettings {
             Some(Key::Geoid)
         } else if self.datum.is_some() && other.datum.is_some() && !self.has_datum_of(other) {
             Some(Key::Datum)
+        } else if self
+            .epoch
+            .zip(other.epoch)
+            .is_some_and(|(own, other)| !own.is_like(other))
+        {
+            Some(Key::Epoch)
         } else {
             None
         }

@@ -82,6 +82,11 @@ impl Book {
         if let Record::Setup(setup) = self.record(entry) {
             return Some((Key::Hi, setup.hi?));
         }
+        if let Record::Fix(fix) = self.record(entry) {
+            let mut earlier = (1..entry.0).rev().take(50);
+            let carried = earlier.find_map(|number| Some(self.gnss_fix(EntryNo(number))?.hr));
+            return (carried != Some(fix.hr)).then_some((Key::Hr, fix.hr));
+        }
         if let Record::Pointing(pointing) = self.record(entry) {
             let hr = pointing.hr?;
             let mut earlier = (pointing.setup?.0..entry.0).rev();

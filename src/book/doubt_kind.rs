@@ -8,6 +8,7 @@ words! {
         Closure "closure"
         Check "check"
         Adjustment "adjustment"
+        Solution "solution"
         Unit "unit"
         Datum "datum"
         Scale "scale"
@@ -34,6 +35,7 @@ impl DoubtKind {
             Self::Closure => "Closures that fail",
             Self::Check => "Checks that miss",
             Self::Adjustment => "The adjustment",
+            Self::Solution => "GNSS solutions that are not fixed",
             Self::Unit => "Units and zones",
             Self::Datum => "Datums",
             Self::Scale => "Scale",

@@ -43,6 +43,12 @@ pub enum Fault {
     NoHr,
     #[error("a shot needs a setup before it; add a line such as `setup A hi=1.552`")]
     NoSetup,
+    #[error(
+        "a fix needs its antenna height; add hr=, and write hr=0 if the position is the mark's own"
+    )]
+    NoAntennaHeight,
+    #[error("{verb} takes at least {}", crate::units::count(*least, "point name"))]
+    TooFewNames { verb: Verb, least: usize },
     #[error("a rod reading needs a level before it; add the line `level`")]
     NoLevel,
     #[error(
@@ -105,7 +111,7 @@ impl Fault {
         match self {
             Self::Missing { key, .. } | Self::Value { key, .. } => Some(*key),
             Self::NoHi => Some(Key::Hi),
-            Self::NoHr => Some(Key::Hr),
+            Self::NoHr | Self::NoAntennaHeight => Some(Key::Hr),
             Self::NoRod => Some(Key::Rod),
             Self::NoWeight => Some(Key::Hd),
             _ => None,

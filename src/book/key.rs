@@ -127,6 +127,14 @@ keys! {
     LevelClass "level-class" "level class" Choice(LEVEL_CLASSES);
     LevelLimit "level-limit" "level limit" SIZE;
     LevelPer "level-per" "for each root of a" Choice(&["km", "mile"]);
+    // GNSS.
+    Quality "quality" "solution" Choice(&["fixed", "float", "dgps", "single"]);
+    Epochs "epochs" "epochs" NUMBER;
+    Centring "centring" "centring errors of" Choice(&["both", "rover"]);
+    Epoch "epoch" "epoch" NUMBER;
+    Velocity "velocity" "velocity e,n,u in mm a year" TEXT;
+    TolEn "tol-en" "rover's σ in plan within" SIZE;
+    TolElev "tol-elev" "rover's σ in height within" SIZE;
     // Stamps and amendments.
     Time "time" "time" TEXT;
     By "by" "by" TEXT;

@@ -12,6 +12,7 @@ mod doubt_kind;
 mod entry;
 mod error;
 mod fields;
+mod gnss;
 mod key;
 mod late;
 mod level;
@@ -36,6 +37,7 @@ pub use doubt_kind::DoubtKind;
 pub use entry::{Draft, Entry, EntryNo, LONGEST_LINE, MOST_ENTRIES, Token, parse_notes};
 pub use error::{BookError, Cause, Fault, Place};
 pub use fields::Fields;
+pub use gnss::{Antenna, GnssFix, OwnFrame, Quality, RoverLimits};
 pub use key::{AngleType, Key, LengthType, ValueType};
 pub use level::{LevelRun, LevelSetup, RodReading, Sighting};
 pub use level_limits::LevelLimits;
@@ -67,6 +69,8 @@ pub struct Book {
     open_setup: OpenSetup,
     late: Vec<late::LatePointing>,
     site_until: Option<EntryNo>,
+    /// The last live `place`.
+    placed_by: Option<EntryNo>,
     placement: Option<Placement>,
 }
 
@@ -198,9 +202,9 @@ impl Book {
         open.filter(|entry| self.setup(*entry).is_some())
     }
 
-    /// The last `origin`, which is the one that stands; but `grid` lines take its place.
+    /// The last `origin`, which is the one that stands; but `grid` lines or a `place` oust it.
     pub fn origin(&self) -> Option<Stated<Origin>> {
-        if self.site_until.is_some() {
+        if self.site_until.or(self.placed_by).is_some() {
             return None;
         }
         let entry = self.live(Verb::Origin).next_back()?;

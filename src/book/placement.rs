@@ -1,8 +1,8 @@
-//! A job on assumed coordinates that `grid` lines have put onto a grid.
+//! A job on assumed coordinates that `grid` lines have put onto a grid, or `place` on the globe.
 //!
-//! All that stands above the first `grid` line was written in the site's own terms: its
-//! coordinates, its elevations and its north. The reduction finds where the site lies, and the
-//! records are then read in that light. No entry changes.
+//! All that stands above the first `grid` line, or in a placed site, was written in the site's own
+//! terms: its coordinates, its elevations and its north. The reduction finds where the site lies,
+//! and the records are then read in that light. No entry changes.
 
 use super::{Book, EntryNo, PlanMeasure, Position, Record};
 use crate::datum::Plane;
@@ -28,6 +28,10 @@ pub struct Placement {
     pub turn: Angle,
     /// What is added to the site's elevations.
     pub lift: Length,
+    /// What fixes have shown of N, beyond any geoid: a site's elevations stay as they are.
+    pub separation: Option<Length>,
+    /// The elevation of those fixes, for a site that has none of its own.
+    pub level: Option<Length>,
 }
 
 impl Placement {
@@ -53,6 +57,27 @@ fn raise(position: &mut Position, by: Length) {
     }
 }
 
+fn lift_record(record: &mut Record, lift: Length) {
+    match record {
+        Record::Control(stated) | Record::Approx(stated) => raise(&mut stated.position, lift),
+        Record::Benchmark { elev, .. } => *elev = *elev + lift,
+        Record::Rod(rod) => rod.grade = rod.grade.map(|grade| grade + lift),
+        Record::Inert
+        | Record::Origin(_)
+        | Record::GridPoint(_)
+        | Record::Place(_)
+        | Record::Setup(_)
+        | Record::Link(_)
+        | Record::Plan(_)
+        | Record::Pointing(_)
+        | Record::Level(_)
+        | Record::Run(_)
+        | Record::Fix(_)
+        | Record::Same { .. }
+        | Record::Correlate { .. } => {}
+    }
+}
+
 impl Book {
     /// The first `grid` line.
     pub fn site_until(&self) -> Option<EntryNo> {
@@ -63,38 +88,60 @@ impl Book {
         self.placement.as_ref()
     }
 
-    /// Has the records above the first `grid` line follow a placement, in place of any earlier one.
+    /// Whether an entry's north is the site's, and so turns with it.
+    pub fn is_on_the_site(&self, entry: EntryNo) -> bool {
+        let later_grid = || Some(self.book_settings.crs.as_ref()?.entry);
+        self.placement.is_some()
+            && self
+                .site_until
+                .or_else(later_grid)
+                .is_none_or(|until| entry < until)
+    }
+
+    /// Has the site's records follow a placement, in place of any earlier one.
     pub fn place_site(&mut self, placement: Placement) {
-        let Some(until) = self.site_until else {
+        if self.site_until.or(self.placed_by).is_none() {
             return;
-        };
+        }
         let earlier = self.placement.replace(placement);
         let lift = placement.lift - earlier.map_or(Length::ZERO, |earlier| earlier.lift);
-        let [lat, lon] = placement.spot();
-        let site_north = Frame::at(lat, lon).turned(placement.turn).north();
-        for record in &mut self.records[..until.index()] {
-            match record {
-                Record::Control(stated) | Record::Approx(stated) => {
-                    raise(&mut stated.position, lift);
-                }
-                Record::Benchmark { elev, .. } => *elev = *elev + lift,
-                Record::Rod(rod) => rod.grade = rod.grade.map(|grade| grade + lift),
-                Record::Setup(setup) => setup.grid_north = true,
-                Record::Link(link) => link.north = Some(site_north),
-                Record::Plan(observation) => {
-                    if let PlanMeasure::Azimuth { grid_north, .. } = &mut observation.measure {
-                        *grid_north = true;
-                    }
-                }
-                Record::Inert
-                | Record::Origin(_)
-                | Record::GridPoint(_)
-                | Record::Pointing(_)
-                | Record::Level(_)
-                | Record::Run(_)
-                | Record::Same { .. }
-                | Record::Correlate { .. } => {}
+        for entry in self.numbers() {
+            self.turn_with_the_site(entry);
+            if self.is_on_the_site(entry) {
+                lift_record(&mut self.records[entry.index()], lift);
             }
+        }
+    }
+
+    pub(super) fn turn_with_the_site(&mut self, entry: EntryNo) {
+        let Some(placement) = self.placement.filter(|_| self.is_on_the_site(entry)) else {
+            return;
+        };
+        match &mut self.records[entry.index()] {
+            Record::Setup(setup) => setup.grid_north = true,
+            Record::Link(link) => {
+                let [lat, lon] = placement.spot();
+                link.north = Some(Frame::at(lat, lon).turned(placement.turn).north());
+            }
+            Record::Plan(observation) => {
+                if let PlanMeasure::Azimuth { grid_north, .. } = &mut observation.measure {
+                    *grid_north = true;
+                }
+            }
+            Record::Inert
+            | Record::Origin(_)
+            | Record::GridPoint(_)
+            | Record::Place(_)
+            | Record::Control(_)
+            | Record::Approx(_)
+            | Record::Benchmark { .. }
+            | Record::Pointing(_)
+            | Record::Level(_)
+            | Record::Rod(_)
+            | Record::Run(_)
+            | Record::Fix(_)
+            | Record::Same { .. }
+            | Record::Correlate { .. } => {}
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Stated positions, whole or in part, and their accuracies.
 
-use super::{Label, PointId};
+use super::{Label, OwnFrame, PointId};
 use crate::datum::Plane;
 use crate::gsdm::{CovEnu, CovXyz, Ecef, Frame, Geodetic};
 use crate::units::{Angle, Length};
@@ -133,5 +133,6 @@ pub struct Control {
     pub point: PointId,
     pub position: Position,
     pub accuracy: Option<Accuracy>,
+    pub frame: Option<Box<OwnFrame>>,
     pub label: Label,
 }

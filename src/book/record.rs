@@ -1,10 +1,10 @@
 //! What entries mean: typed quantities in metres and radians, with corrections applied.
 
 use super::{
-    Accuracy, Control, GridPoint, LevelRun, LevelSetup, Origin, PointId, Pointing, RodReading,
-    Setup,
+    Accuracy, Control, GnssFix, GridPoint, LevelRun, LevelSetup, Origin, PointId, Pointing,
+    Quality, RodReading, Setup,
 };
-use crate::gsdm::{DeltaXyz, Enu, Geodetic};
+use crate::gsdm::{CovEnu, DeltaXyz, Enu, Geodetic};
 use crate::units::{Angle, Length};
 use compact_str::CompactString;
 use nalgebra::Matrix3;
@@ -29,6 +29,9 @@ pub enum Record {
     Rod(RodReading),
     Run(Box<LevelRun>),
     Link(Box<Link>),
+    Fix(Box<GnssFix>),
+    /// The site points whose fixes put the site on the globe.
+    Place(Box<[PointId]>),
     Plan(Box<PlanObservation>),
     Same {
         alias: PointId,
@@ -150,6 +153,9 @@ pub struct Link {
     pub difference: Difference,
     pub accuracy: Option<Accuracy>,
     pub factor: Option<SigmaFactor>,
+    /// The errors of centring a vector's antennas, and of their heights.
+    pub setting_up: Option<CovEnu>,
+    pub quality: Option<Quality>,
     /// The north that local components count from, where that is a site's and not true north.
     pub north: Option<DeltaXyz>,
     pub label: Label,
@@ -164,7 +170,9 @@ impl Record {
             Self::Pointing(pointing) => pointing.label.as_deref()?,
             Self::Rod(rod) => rod.label.as_deref()?,
             Self::Run(run) => &run.label,
+            Self::Fix(fix) => &fix.label,
             Self::Inert
+            | Self::Place(_)
             | Self::Level(_)
             | Self::Origin(_)
             | Self::GridPoint(_)
@@ -181,6 +189,8 @@ impl Record {
         match self {
             Self::Inert | Self::Origin(_) | Self::Level(_) => smallvec![],
             Self::Rod(rod) => smallvec![rod.target],
+            Self::Fix(fix) => smallvec![fix.point],
+            Self::Place(points) => SmallVec::from_slice(points),
             Self::Run(run) => smallvec![run.from, run.to],
             Self::Control(control) | Self::Approx(control) => smallvec![control.point],
             Self::Benchmark { point, .. } => smallvec![*point],
@@ -198,8 +208,9 @@ impl Record {
     pub fn is_observation(&self) -> bool {
         match self {
             Self::Setup(_) | Self::Pointing(_) | Self::Link(_) | Self::Plan(_) => true,
-            Self::Level(_) | Self::Rod(_) | Self::Run(_) => true,
+            Self::Level(_) | Self::Rod(_) | Self::Run(_) | Self::Fix(_) => true,
             Self::Inert
+            | Self::Place(_)
             | Self::Origin(_)
             | Self::Control(_)
             | Self::Approx(_)

@@ -2,6 +2,7 @@
 
 use super::key::{AngleType, LengthType};
 use super::{Cause, EntryNo, Fault, Key, ValueType};
+use crate::datum::Epoch;
 use crate::units::{Angle, Axis, Length, UnitError, Units, number};
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
@@ -115,6 +116,14 @@ impl Value<'_> {
         let value = self.number()?;
         self.require(range.contains(&value), rule)?;
         Ok(value)
+    }
+
+    pub fn epoch(&self) -> Result<Epoch, Fault> {
+        self.within(
+            Epoch::PLAUSIBLE,
+            "an epoch is a decimal year, such as 2025.48",
+        )
+        .map(Epoch)
     }
 
     /// A number that cannot be negative.

@@ -19,6 +19,8 @@ words! {
         Ss "ss"
         Level "level" Rise "rise" Leg "leg"
         Gnss "gnss"
+        Fix "fix"
+        Place "place"
         Dist "dist"
         Azimuth "azimuth"
         Angle "angle"
@@ -73,11 +75,13 @@ impl Verb {
                 Standard, LimitRatio, LimitLength, LimitAngle,
                 TolHa, TolZa, TolSd, TolCollimation, TolIndex, Directions, LineStart,
                 SigRod, SigLevel, Collimation, Stadia, LevelClass, LevelLimit, LevelPer,
+                Epoch, Velocity, Epochs, TolEn, TolElev,
             ]),
             Self::Origin => row(0, Everywhere, &[Lat, Lon, N, E, Elev]),
             Self::Control | Self::Approx => row(1, Everywhere, &[
                 X, Y, Z, Lat, Lon, H, N, E, Elev,
-                SigEnu, SigXyz, CovEnu, CovXyz, SigEn, SigElev, Code, Desc,
+                SigEnu, SigXyz, CovEnu, CovXyz, SigEn, SigElev,
+                Datum, Epoch, Code, Desc,
             ]),
             Self::Grid => row(1, Everywhere, &[N, E, Elev]),
             Self::Benchmark => row(1, Everywhere, &[Elev, Code, Desc]),
@@ -99,8 +103,13 @@ impl Verb {
                 SigEnu, CovEnu, Code, Desc,
             ]),
             Self::Gnss => row(2, Onward, &[
-                Dx, Dy, Dz, SigEnu, SigXyz, CovEnu, CovXyz, Factor, Code, Desc,
+                Dx, Dy, Dz, SigEnu, SigXyz, CovEnu, CovXyz, Factor, Centring, Quality, Code, Desc,
             ]),
+            Self::Fix => row(1, Onward, &[
+                Hr, X, Y, Z, Lat, Lon, H, SigEnu, SigXyz, CovEnu, CovXyz, SigEn, SigElev,
+                SigTarget, SigHr, Quality, Epochs, Datum, Epoch, Miss, Fill, Code, Desc, Why,
+            ]),
+            Self::Place => row(0, Everywhere, &[]),
             Self::Dist => row(2, Onward, &[Hd, SigHd, Free, Code, Desc]),
             Self::Azimuth => row(2, Onward, &[Az, SigAz, North, Free, Code, Desc]),
             Self::Angle => row(3, Onward, &[Ha, SigHa, Free, Code, Desc]),
@@ -119,6 +128,14 @@ impl Verb {
     /// How many point names follow the verb.
     pub fn points(self) -> usize {
         self.grammar().points
+    }
+
+    /// The place among its words of the first that names a point. All that follow do too.
+    pub fn first_point(self) -> Option<usize> {
+        match self {
+            Self::Place => Some(0),
+            _ => (self.points() > 0).then_some(0),
+        }
     }
 
     /// The keys by which a correction replaces each of its point names, in order.

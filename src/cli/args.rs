@@ -2,6 +2,7 @@
 //! it.
 
 use crate::adjust::Method;
+use crate::datum::Epoch;
 use crate::export::{FORMATS, Paper};
 use crate::import::{Order, Supplied, Typed, format_names};
 use crate::report::{Listing, PointOrder};
@@ -24,6 +25,9 @@ pub struct Arguments {
     pub book: Option<PathBuf>,
     #[command(flatten)]
     pub look: LookArgs,
+    /// Follow a GNSS receiver's NMEA: /dev/ttyUSB0 or /dev/ttyUSB0@38400, tcp://HOST:PORT, or gpsd
+    #[arg(long, value_name = "SOURCE")]
+    pub gnss: Option<crate::receiver::Source>,
     #[command(subcommand)]
     pub command: Option<Command>,
 }
@@ -125,6 +129,33 @@ pub struct ReportArgs {
     pub src: SourceArgs,
 }
 
+fn epoch(text: &str) -> Result<Epoch, &'static str> {
+    let year = text
+        .parse()
+        .ok()
+        .filter(|year| Epoch::PLAUSIBLE.contains(year));
+    year.map(Epoch)
+        .ok_or("write a decimal year, such as 2025.48")
+}
+
+/// Another frame or epoch than the book's.
+#[derive(Args)]
+#[command(next_help_heading = "Options")]
+pub struct FrameArgs {
+    /// Give latitude, longitude and X/Y/Z in this frame, such as ITRF2020
+    #[arg(long, value_name = "FRAME")]
+    pub datum: Option<String>,
+    /// And at this epoch, a decimal year [default: the book's]
+    #[arg(long, value_name = "YEAR", value_parser = epoch)]
+    pub epoch: Option<Epoch>,
+}
+
+impl FrameArgs {
+    pub fn is_given(&self) -> bool {
+        self.datum.is_some() || self.epoch.is_some()
+    }
+}
+
 /// Which coordinates are used.
 #[derive(Args, Default)]
 #[command(next_help_heading = "Options")]
@@ -222,6 +253,8 @@ pub struct ExportArgs {
     pub points: Vec<String>,
     #[command(flatten)]
     pub viewing: ViewArgs,
+    #[command(flatten)]
+    pub frame: FrameArgs,
     #[command(flatten)]
     pub src: SourceArgs,
 }
@@ -325,6 +358,8 @@ pub enum Command {
         csv: bool,
         #[command(flatten)]
         viewing: ViewArgs,
+        #[command(flatten)]
+        frame: FrameArgs,
         #[command(flatten)]
         query: ReportArgs,
     },

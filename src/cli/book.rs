@@ -8,6 +8,7 @@ use super::reports::list_points;
 use super::source::{Loaded, read, warn};
 use crate::book::parse_notes;
 use crate::datum::GeoidShelf;
+use crate::receiver::Source;
 use crate::report::Listing;
 use crate::store::StoreError;
 use crate::tui::{App, Choice, Cover, Look, Session, SessionError, Terminal, play};
@@ -110,7 +111,7 @@ fn close(mut session: Session, is_for_raw_alone: bool) -> Outcome {
 }
 
 /// With no choice made yet, starts at the cover.
-pub fn run(choice: Option<Choice>, look: Option<Look>) -> Outcome {
+pub fn run(choice: Option<Choice>, look: Option<Look>, gnss: Option<Source>) -> Outcome {
     if !std::io::stdin().is_terminal() || !std::io::stdout().is_terminal() {
         let text = "the book needs a terminal (over SSH, use ssh -t); `fieldbook --help` lists \
                     the commands that do not";
@@ -130,6 +131,9 @@ pub fn run(choice: Option<Choice>, look: Option<Look>) -> Outcome {
         Some(file) => App::importing(opened.session, look, file),
         None => App::new(opened.session, look),
     };
+    if let Some(source) = gnss {
+        app.follow(source);
+    }
     let ran = terminal.run(&mut app);
     // The draft first: after a dropped link, writing to the terminal may never return.
     app.keep_draft();

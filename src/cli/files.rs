@@ -270,6 +270,10 @@ pub fn export(out: &mut dyn Write, args: &ExportArgs) -> Outcome {
     let src = &args.src;
     let format = Format::choose(args.format.as_deref(), &args.output)
         .map_err(|error| Failure::usage(&args.output, error))?;
+    if format.holds_observations() && args.frame.is_given() {
+        let why = "observations stay in the book's own frame; leave out --datum and --epoch";
+        return Err(Failure::usage(&args.output, why));
+    }
     // Notes need not reduce to be written out, so a book whose geoid has gone can still be rescued.
     if format.name == "notes" {
         let source = salvage(src)?;
@@ -290,7 +294,7 @@ pub fn export(out: &mut dyn Write, args: &ExportArgs) -> Outcome {
         }
         return deliver(out, args, |out| export::notes(&book, &comments, out));
     }
-    let loaded = Loaded::open(src, &args.viewing)?;
+    let loaded = Loaded::in_frame(src, &args.viewing, &args.frame)?;
     let export = Export {
         reporter: loaded.reporter(),
         paper: args.paper,

@@ -40,18 +40,23 @@ fn completions(out: &mut dyn Write, shell: clap_complete::Shell) -> Outcome {
 
 fn dispatch(arguments: Arguments, out: &mut dyn Write) -> Outcome {
     let Some(command) = arguments.command else {
-        return book::run(arguments.book.map(Choice::Book), arguments.look.look);
+        return book::run(
+            arguments.book.map(Choice::Book),
+            arguments.look.look,
+            arguments.gnss,
+        );
     };
     match command {
-        Command::Demo(looking) => book::run(Some(Choice::Demo), looking.look),
+        Command::Demo(looking) => book::run(Some(Choice::Demo), looking.look, None),
         Command::Import(args) => files::import(out, &args),
         Command::Export(args) => files::export(out, &args),
         Command::Points {
             show,
             csv,
             viewing,
+            frame,
             query,
-        } => reports::points(out, &query, &viewing, show, csv),
+        } => reports::points(out, &query, &viewing, &frame, show, csv),
         Command::Shots(query) => reports::shots(out, &query),
         Command::Levels(query) => reports::levels(out, &query),
         Command::Sets(query) => reports::sets(out, &query),

@@ -1,6 +1,6 @@
 //! The commands that read a source and report on it.
 
-use super::args::{AdjustArgs, CornerArgs, ReportArgs, StakeArgs, ViewArgs};
+use super::args::{AdjustArgs, CornerArgs, FrameArgs, ReportArgs, StakeArgs, ViewArgs};
 use super::failure::{About, Failure, Outcome, say};
 use super::home;
 use super::source::{Loaded, read, salvage, warn};
@@ -46,11 +46,12 @@ pub fn points(
     out: &mut dyn Write,
     query: &ReportArgs,
     viewing: &ViewArgs,
+    frame: &FrameArgs,
     show: Listing,
     csv: bool,
 ) -> Outcome {
     // The process is about to end, and freeing a large job would take a tenth of its time.
-    let loaded = ManuallyDrop::new(Loaded::open(&query.src, viewing)?);
+    let loaded = ManuallyDrop::new(Loaded::in_frame(&query.src, viewing, frame)?);
     if !csv {
         return list_points(out, query, &loaded, show);
     }

@@ -1,16 +1,16 @@
 //! Reading SRC, saying what there is to say of it, and choosing the coordinates to use.
 
-use super::args::{SourceArgs, ViewArgs};
+use super::args::{FrameArgs, SourceArgs, ViewArgs};
 use super::doubts::warn_of;
 use super::failure::{About, Failure, Outcome, say_about};
 use super::home;
 use super::reports::print_json;
 use crate::adjust::{Accepted, Adjustment, Holding, Options, adjust};
-use crate::book::Book;
+use crate::book::{Book, DoubtKind, EntryNo};
 use crate::datum::CrsSpec;
-use crate::doubt::Doubts;
+use crate::doubt::{Doubt, Doubts};
 use crate::import::{ReadOptions, Source};
-use crate::reduce::{Job, Warning};
+use crate::reduce::{Coordinates, Job, OtherFrame, Warning};
 use crate::report::{PointOrder, Reporter, doubts_json};
 use crate::units::{Directions, LengthUnit, Units, count};
 use std::io::Write;
@@ -160,6 +160,51 @@ impl Loaded {
         viewing: &ViewArgs,
         options: Option<Options>,
     ) -> Outcome<Self> {
+        let mut loaded = Self::as_booked(src, source, viewing, options)?;
+        loaded.choose_plane(src, viewing, None)?;
+        Ok(loaded)
+    }
+
+    /// With the points in another frame or at another epoch, if one is asked for.
+    pub fn in_frame(src: &SourceArgs, viewing: &ViewArgs, frame: &FrameArgs) -> Outcome<Self> {
+        let mut loaded = Self::as_booked(src, read(src)?, viewing, None)?;
+        let system = &loaded.job.survey.coordinates.system;
+        let other = frame
+            .is_given()
+            .then(|| system.way_to(frame.datum.as_deref(), frame.epoch));
+        let other = other.transpose().about(&src.path)?;
+        loaded.choose_plane(src, viewing, other.as_ref())?;
+        if let Some(other) = other {
+            if other.lacks_velocity {
+                let text = format!(
+                    "the points are not moved to the epoch {}, for the book lacks an epoch or a \
+                     velocity; set epoch= and velocity=",
+                    other.epoch
+                );
+                loaded
+                    .doubts
+                    .add(Doubt::new(DoubtKind::Datum, EntryNo(1), text));
+            }
+            loaded.coordinates_on_view().show_in(other);
+        }
+        warn_of(&src.path, &loaded.job.book, &loaded.doubts);
+        Ok(loaded)
+    }
+
+    fn coordinates_on_view(&mut self) -> &mut Coordinates {
+        match (&mut self.holding, &mut self.adjustment) {
+            (Some(holding), _) => &mut holding.job.survey.coordinates,
+            (None, Some(adjustment)) => &mut adjustment.coordinates,
+            (None, None) => &mut self.job.survey.coordinates,
+        }
+    }
+
+    fn as_booked(
+        src: &SourceArgs,
+        source: Source,
+        viewing: &ViewArgs,
+        options: Option<Options>,
+    ) -> Outcome<Self> {
         let path = &src.path;
         let job = reduce(path, source)?;
         let options =
@@ -173,7 +218,7 @@ impl Loaded {
             Some(holding) => Doubts::of_holding(&job, holding),
             None => Doubts::of(&job, adjustment.as_ref()),
         };
-        let mut loaded = Self {
+        Ok(Self {
             job,
             adjustment,
             holding,
@@ -181,29 +226,31 @@ impl Loaded {
             unit: src.unit,
             directions: src.directions,
             order: src.sort,
-        };
-        loaded.choose_plane(src, viewing)?;
-        Ok(loaded)
+        })
     }
 
     /// Puts northings and eastings on the grid, or from the point of beginning, that was asked for.
-    fn choose_plane(&mut self, src: &SourceArgs, viewing: &ViewArgs) -> Outcome {
+    fn choose_plane(
+        &mut self,
+        src: &SourceArgs,
+        viewing: &ViewArgs,
+        other: Option<&OtherFrame>,
+    ) -> Outcome {
         let path = &src.path;
         let mut beginning = None;
         if let Some(name) = &viewing.pob {
             let (_, fix) = self.reporter().view.find(name).about(path)?;
             beginning = Some((name, fix.xyz));
         }
-        let system = match (&mut self.holding, &mut self.adjustment) {
-            (Some(holding), _) => &mut holding.job.survey.coordinates.system,
-            (None, Some(adjustment)) => &mut adjustment.coordinates.system,
-            (None, None) => &mut self.job.survey.coordinates.system,
-        };
+        let system = &mut self.coordinates_on_view().system;
         if let Some(crs) = &src.supplying.crs
             && let Ok(crs) = CrsSpec::parse(crs, Units::default())
         {
             let caution = system.show_on(&crs).about(path)?;
-            warn(path, caution);
+            warn(
+                path,
+                caution.filter(|_| !other.is_some_and(|other| system.has_grid_of(other))),
+            );
         }
         if let Some((name, xyz)) = beginning {
             system.show_from(name, xyz);

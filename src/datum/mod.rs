@@ -1,13 +1,15 @@
-//! Map projections and geoid models. Both are views of the stored X/Y/Z.
+//! Map projections, geoid models and reference frames. Each is a view of the stored X/Y/Z.
 
 mod area_of_use;
 mod catalogue;
 mod crs;
+mod frames;
 mod geoid;
 mod grid;
 
 pub use catalogue::{Listed, search};
 pub use crs::CrsSpec;
+pub use frames::{Epoch, FrameChange, ReferenceFrame, Reframing, Velocity};
 pub use geoid::{Geoid, GeoidError, GeoidShelf, Interpolation, KeptGeoid, KeptNode, Lattice};
 pub use grid::{Grid, GridError, Plane};
 

@@ -131,6 +131,14 @@ fn of_closure(book: &Book, closure: &Closure) -> Doubt {
         .into_iter()
         .flatten()
         .join(" and ");
+    if closure.is_a_visit() {
+        let text = format!(
+            "the fix on {} misses it by {misses}; check the mark and both antenna heights, and \
+             observe it again",
+            book.name(closure.point)
+        );
+        return Doubt::new(DoubtKind::Closure, closure.entry, text);
+    }
     let text = format!(
         "the closure on {} from {} fails by {misses}; `adjust` may name the blunder",
         book.name(closure.point),

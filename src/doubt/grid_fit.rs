@@ -31,8 +31,15 @@ fn of_residual(
     } else {
         return None;
     };
+    let (target, causes) = match fit.is_to_fixes {
+        true => (
+            "fix",
+            "the mark, the antenna height and the site's coordinates",
+        ),
+        false => ("grid coordinates", "them, their unit and their grid"),
+    };
     let text = format!(
-        "{} misses its grid coordinates by {} in {part}; check them, their unit and their grid",
+        "{} misses its {target} by {} in {part}; check {causes}",
         book.name(residual.point),
         book.units().named(miss)
     );
@@ -45,7 +52,7 @@ fn of_elevation(book: &Book, coordinates: &Coordinates, fit: &GridFit) -> Option
     let mut fixes = coordinates.fixes().iter();
     let has_heights = fixes.any(|(_, fix)| fix.height.is_known());
     let is_stated = !has_heights && book.book_settings().project_elev.is_some();
-    if !coordinates.system.placed || fit.has_elevation() || is_stated {
+    if !coordinates.system.placed || fit.is_to_fixes || fit.has_elevation() || is_stated {
         return None;
     }
     let text = if has_heights {

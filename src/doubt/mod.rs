@@ -5,6 +5,7 @@
 
 mod booked;
 mod checks;
+mod gnss;
 mod grid_fit;
 mod levels;
 mod pending;
@@ -123,6 +124,7 @@ impl Doubts {
             all.extend(adjustment.warnings.iter().filter_map(of_warning));
         }
         all.extend(settings::doubts(job));
+        all.extend(gnss::doubts(job));
         all.extend(booked::doubts(job));
 
         all.sort_by(|a, b| {
@@ -134,6 +136,14 @@ impl Doubts {
                 .then(a.entry.cmp(&b.entry))
         });
         booked::with_waivers(book, all)
+    }
+
+    /// Adds one that comes of how the points are shown.
+    pub fn add(&mut self, doubt: Doubt) {
+        let place = self
+            .open
+            .partition_point(|own| own.kind.rank() <= doubt.kind.rank());
+        self.open.insert(place, doubt);
     }
 
     /// The open doubts, a slice for each kind.

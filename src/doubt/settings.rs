@@ -1,7 +1,7 @@
 //! Settings that do not go with one another, or with the job.
 
 use super::Doubt;
-use crate::book::{Book, DoubtKind, EntryNo, Key, Position, Record, Verb};
+use crate::book::{Book, DoubtKind, EntryNo, Key, Position, Verb};
 use crate::datum::Grid;
 use crate::reduce::Job;
 use crate::units::{Length, LengthUnit, fixed};
@@ -147,8 +147,7 @@ fn mixed_heights(job: &Job) -> Option<Doubt> {
         .iter()
         .filter_map(|control| control.in_height(book))
         .any(|height| height.elevation().is_none());
-    let is_vector =
-        |link: &EntryNo| matches!(book.record(*link), Record::Link(link) if link.is_global());
+    let is_vector = |link: &EntryNo| book.record(*link).is_global();
     let text = "this elevation is used as an ellipsoid height beside GNSS, which is wrong by the \
      geoid's height and \
                 slope; set geoid= or geoid-height=";

@@ -25,7 +25,7 @@ fn preamble(coordinates: &Coordinates) -> Vec<String> {
          second"
             .to_owned(),
     ];
-    if let Some(datum) = &coordinates.system.datum {
+    if let Some(datum) = coordinates.system.datum_on_view() {
         lines.push(format!("datum={datum}"));
     }
     lines

@@ -151,7 +151,12 @@ pub(super) fn bare(export: &Export<'_>, out: &mut dyn Write) -> Written {
     export.rows(points, out, |row, point| {
         export.push_lengths(row, point.north_east_elev());
     })?;
-    let [plane, _] = export.reporter.frame();
+    let plane = export
+        .reporter
+        .frame()
+        .into_iter()
+        .next()
+        .unwrap_or_default();
     let mut cautions = vec![format!("the list does not say what it holds: {plane}")];
     let doubts = export.reporter.doubts().open.len();
     if doubts > 0 {

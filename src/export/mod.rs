@@ -20,7 +20,7 @@ pub use lists::full as full_list;
 pub use pdf::Paper;
 
 use crate::book::{Book, DoubtKind};
-use crate::datum::same_datum;
+use crate::datum::{ReferenceFrame, same_datum};
 use crate::reduce::{CoordinateError, Line, Location, Point, QueryError, linework};
 use crate::report::Reporter;
 use crate::units::{count, printable};
@@ -171,6 +171,10 @@ fn extensions() -> String {
 }
 
 impl Format {
+    /// Whether it holds observations, which stay in the book's own frame.
+    pub fn holds_observations(&self) -> bool {
+        matches!(self.name, "notes" | "starnet" | "dynaml")
+    }
     /// The format with this name, or else the one that the file's extension or the format's own
     /// name as an extension tells.
     pub fn choose(name: Option<&str>, path: &Path) -> Result<&'static Self, ExportError> {
@@ -329,14 +333,16 @@ impl<'a> Export<'a> {
     fn as_wgs84(&self) -> Result<Vec<String>, CoordinateError> {
         self.require_placed()?;
         let system = &self.reporter.view.coordinates.system;
-        if let Some(datum) = &system.datum
-            && same_datum(datum, "WGS 84")
+        let is_global = |datum| ReferenceFrame::named(datum).is_some_and(ReferenceFrame::is_global);
+        if system
+            .datum_on_view()
+            .is_some_and(|datum| same_datum(datum, "WGS 84") || is_global(datum))
         {
             return Ok(Vec::new());
         }
         let caution = format!(
             "readers take this format as WGS 84, but the datum is {} and is not shifted; NAD 83, \
-             for one, is 1 to 2 m from it",
+             for one, is 1 to 2 m from it, and --datum ITRF2020 --epoch T transforms it",
             system.describe_datum()
         );
         Ok(vec![caution])

@@ -1,7 +1,7 @@
 //! The list of observations, sorted for the writers of other programs' networks.
 
 use super::Export;
-use crate::book::{Book, Parts, PlanObservation, PointId, Record, Stated};
+use crate::book::{Book, EntryNo, Parts, PlanObservation, PointId, Record, Stated};
 use crate::gsdm::{CovEnu, Ecef};
 use crate::observe::{
     ControlPoint, LevelOccupation, LinkObservation, Listed, ListedSetup, StatedHeight,
@@ -36,7 +36,7 @@ pub(super) struct NetworkPoint {
     /// Where it stands, or a starting value.
     pub xyz: Ecef,
     pub height: HeightDatum,
-    /// Its control under each of its names, what is errorless first.
+    /// Its fixes, and its control under each of its names; what is errorless first.
     pub control: Vec<StatedPosition>,
 }
 
@@ -109,6 +109,7 @@ impl<'a> Network<'a> {
                 Listed::Setup(setup) => network.setups.push(setup),
                 Listed::Plan(plan) => network.plans.push(plan),
                 Listed::Control(control) => network.add_control(control)?,
+                Listed::Fix(fix) => network.add_fix(fix.entry, fix.value.point),
                 Listed::Level(setup) => network.add_level(&job.book, setup),
                 Listed::Run(Stated { value: run, .. }) => network.rises.push(NetworkRise {
                     from: run.from,
@@ -121,6 +122,21 @@ impl<'a> Network<'a> {
             }
         }
         Ok(network)
+    }
+
+    fn add_fix(&mut self, entry: EntryNo, point: PointId) {
+        let job = self.export.reporter.job;
+        if let Some(mark) = job.survey.mark_of_fix(&job.book, entry) {
+            let frame = job.survey.coordinates.system.ellipsoid.frame(mark.xyz);
+            let observed = StatedPosition {
+                xyz: mark.xyz,
+                parts: Parts::BOTH,
+                cov: frame.cov_to_enu(mark.cov),
+            };
+            self.add(point, mark.xyz, HeightDatum::Control)
+                .control
+                .push(observed);
+        }
     }
 
     /// A rise from the backsight to each other rod.

@@ -10,6 +10,7 @@ mod decode;
 mod error;
 mod formats;
 mod merge;
+mod raw_gnss;
 mod raw_level;
 pub mod starnet_comments;
 mod transcript;
@@ -243,7 +244,7 @@ impl Source {
         let with =
             |wanted: fn(Verb) -> bool| entries.iter().filter(|entry| wanted(entry.verb())).count();
         account.setups = with(|verb| matches!(verb, Verb::Setup | Verb::Level));
-        account.shots = with(|verb| verb.is_pointing() || verb == Verb::Rise);
+        account.shots = with(|verb| verb.is_pointing() || matches!(verb, Verb::Rise | Verb::Fix));
         account.struck = with(|verb| verb == Verb::Strike);
         account.vectors = with(|verb| matches!(verb, Verb::Gnss | Verb::Leg));
         account.points = with(|verb| verb == Verb::Control);

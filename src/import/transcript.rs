@@ -1,8 +1,9 @@
 //! What a format's reader tells of a file, line by line. [`super::compose`] makes entries of it.
 
+use super::raw_gnss::RawFix;
 use super::raw_level::{RawLevel, RawRun};
 use super::{Account, ImportError, Need, Problem, Supplied};
-use crate::book::{Accuracy, DoubtKind, Draft, Key, Label, Position, Verb};
+use crate::book::{Accuracy, DoubtKind, Draft, Key, Label, Position, Quality, Verb};
 use crate::datum::Plane;
 use crate::gsdm::DeltaXyz;
 use crate::units::{Angle, AngleUnit, Length, LengthUnit, UnitError, Units, number};
@@ -119,6 +120,8 @@ pub(super) struct Given {
     pub is_declared: bool,
     /// Whether what stands as its elevation is an ellipsoid height.
     pub is_ellipsoidal: bool,
+    /// Whether it is a collector's own result from a GNSS position, and so only a check.
+    pub is_result: bool,
 }
 
 impl Given {
@@ -128,6 +131,7 @@ impl Given {
             position,
             is_declared: false,
             is_ellipsoidal: false,
+            is_result: false,
             accuracy: None,
             label: Label::default(),
             approximate: false,
@@ -188,6 +192,7 @@ pub(super) struct Vector {
     pub accuracy: Option<Accuracy>,
     /// What multiplies its horizontal and its vertical standard deviations.
     pub factor: Option<[f64; 2]>,
+    pub quality: Option<Quality>,
     pub label: Label,
     pub rejected: Option<&'static str>,
 }
@@ -200,6 +205,7 @@ impl Vector {
             difference,
             accuracy,
             factor: None,
+            quality: None,
             label: Label::default(),
             rejected: None,
         }
@@ -242,6 +248,7 @@ pub(super) enum Event {
     Point(Box<Given>),
     Vector(Box<Vector>),
     Plan(Box<RawPlan>),
+    Fix(Box<RawFix>),
     Level(RawLevel),
     Run(Box<RawRun>),
     /// An entry that needs no more thought.
@@ -261,6 +268,7 @@ impl Event {
                 | Self::Point(_)
                 | Self::Vector(_)
                 | Self::Plan(_)
+                | Self::Fix(_)
                 | Self::Run(_)
                 | Self::Level(RawLevel::Rod(_))
         )
@@ -555,6 +563,12 @@ impl<'a> Transcript<'a> {
             height => self.push(event(height)),
         }
         Ok(())
+    }
+
+    /// The antenna height that the user has supplied.
+    pub fn supplied_hr(&mut self) -> Read<Length> {
+        let typed = self.supplied.hr.as_ref().ok_or(Need::Hr)?;
+        Ok(Length::parse(&typed.0, self.length_unit()?).map_err(|_| Need::Hr)?)
     }
 
     /// Whether the user says that east comes first.

@@ -1,9 +1,12 @@
 //! Writing a raw file's values as entries, in its own units, each checked and marked with its
 //! source line.
 
+use super::raw_gnss::RawFix;
 use super::raw_level::{RawRod, RawRun};
 use super::transcript::{Given, PlanValue, RawPlan};
-use crate::book::{Accuracy, Book, Draft, Entry, Fault, Key, Label, Position, Verb};
+use crate::book::{
+    Accuracy, Antenna, Book, Draft, Entry, Fault, Key, Label, Position, Quality, Verb,
+};
 use crate::units::{Angle, AngleUnit, Length, Units, trimmed};
 
 /// The entries so far.
@@ -89,7 +92,7 @@ impl EntryWriter {
             Verb::Control
         })
         .word(&given.name);
-        let degrees = |angle: Angle| trimmed(angle.degrees(), 11) + "d";
+
         let height = |own: Option<Length>| {
             own.map_or(elev.unwrap_or_default().to_owned(), |own| self.length(own))
         };
@@ -113,6 +116,34 @@ impl EntryWriter {
         };
         Self::labelled(self.accuracy(draft, given.accuracy), &given.label)
             .maybe(Key::Supplied, elev.map_or("", |_| "elev"))
+    }
+
+    pub fn fix(&self, fix: &RawFix) -> Draft {
+        let draft = Draft::new(Verb::Fix)
+            .word(&fix.name)
+            .with(Key::Hr, self.length(fix.hr));
+        let draft = match fix.antenna {
+            Antenna::Geocentric(xyz) => {
+                self.lengths(draft, [Key::X, Key::Y, Key::Z], xyz.lengths())
+            }
+            Antenna::Geodetic(at) => draft
+                .with(Key::Lat, degrees(at.lat))
+                .with(Key::Lon, degrees(at.lon))
+                .with(Key::H, self.length(at.h)),
+        };
+        let mut draft = draft.maybe(Key::Quality, fix.quality.map_or("", Quality::name));
+        draft = match fix.accuracy {
+            Some(Accuracy::Local(cov)) if cov.0.upper_triangle() == cov.0.lower_triangle() => draft
+                .with(
+                    Key::SigEnu,
+                    cov.sigmas().map(|sigma| self.length(sigma)).join(","),
+                ),
+            other => self.accuracy(draft, other),
+        };
+        for (key, value) in &fix.more {
+            draft = draft.with(*key, value);
+        }
+        Self::labelled(draft, &fix.label)
     }
 
     pub fn plan(&self, plan: &RawPlan) -> Draft {
@@ -204,6 +235,10 @@ impl EntryWriter {
                 .with(Key::Why, why),
         );
     }
+}
+
+fn degrees(angle: Angle) -> String {
+    trimmed(angle.degrees(), 11) + "d"
 }
 
 /// Ten significant figures, without the zeros that say nothing.

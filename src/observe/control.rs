@@ -98,6 +98,10 @@ pub struct Controls {
     approx: FxHashMap<PointId, EntryNo>,
     pub replaced: Vec<Replaced>,
     pub benchmarks: Vec<Benchmark>,
+    pub first_fix: Option<EntryNo>,
+    /// The fixes that `place` uses up: each of its points' that stand above it, or else the first
+    /// below. Any others are checks.
+    pub placing_fixes: Vec<EntryNo>,
 }
 
 impl Controls {
@@ -117,7 +121,9 @@ impl Controls {
                     controls.benchmarks.retain(|earlier| earlier.point != point);
                     controls.benchmarks.push(Benchmark { entry, point, elev });
                 }
+                Record::Fix(ref fix) => controls.add_fix(book, entry, fix.point),
                 Record::Inert
+                | Record::Place(_)
                 | Record::Origin(_)
                 | Record::GridPoint(_)
                 | Record::Setup(_)
@@ -131,10 +137,11 @@ impl Controls {
                 | Record::Correlate { .. } => {}
             }
         }
-        let can_be_tied = controls
-            .points
-            .iter()
-            .any(|control| control.parts() == Parts::BOTH);
+        let can_be_tied = controls.first_fix.is_some()
+            || controls
+                .points
+                .iter()
+                .any(|control| control.parts() == Parts::BOTH);
         for benchmark in std::mem::take(&mut controls.benchmarks) {
             if can_be_tied && !untied.contains(&benchmark.point) {
                 controls.benchmarks.push(benchmark);
@@ -143,6 +150,25 @@ impl Controls {
             }
         }
         controls
+    }
+
+    /// Whether `place` would use a fix of a point at this entry.
+    pub fn would_place_by(&self, book: &Book, entry: EntryNo, point: PointId) -> bool {
+        let has_one = || {
+            self.placing_fixes
+                .iter()
+                .any(|own| book.record(*own).mentions(point))
+        };
+        book.placing().is_some_and(|place| {
+            place.value.contains(&point) && (entry < place.entry || !has_one())
+        })
+    }
+
+    fn add_fix(&mut self, book: &Book, entry: EntryNo, point: PointId) {
+        self.first_fix.get_or_insert(entry);
+        if self.would_place_by(book, entry, point) {
+            self.placing_fixes.push(entry);
+        }
     }
 
     /// Of two entries that state one part, the later in the book stands.

@@ -5,7 +5,7 @@ use super::{
     Aliases, CircleUse, ControlPoint, LevelOccupation, LinkObservation, Observations, Occupation,
     Sight,
 };
-use crate::book::{Book, LevelRun, PlanObservation, PointId, Record, Stated};
+use crate::book::{Book, GnssFix, LevelRun, PlanObservation, PointId, Record, Stated};
 
 use itertools::Itertools;
 
@@ -31,6 +31,7 @@ pub struct ListedSetup<'a> {
 pub enum Listed<'a> {
     Link(LinkObservation<'a>),
     Plan(Stated<&'a PlanObservation>),
+    Fix(Stated<&'a GnssFix>),
     Control(&'a ControlPoint),
     Setup(ListedSetup<'a>),
     Level(&'a LevelOccupation),
@@ -68,6 +69,7 @@ impl Observations {
             match record {
                 Record::Link(link) => Some(Listed::Link(LinkObservation { entry, link })),
                 Record::Plan(value) => Some(Listed::Plan(Stated { entry, value })),
+                Record::Fix(value) => Some(Listed::Fix(Stated { entry, value })),
                 _ => None,
             }
         });

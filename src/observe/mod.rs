@@ -39,7 +39,7 @@ pub struct Observations {
     pub aliases: Aliases,
     /// In book order, as are the lists below.
     pub occupations: Vec<Occupation>,
-    /// The entries that observe from mark to mark.
+    /// The entries that observe from mark to mark, and the GNSS fixes.
     pub links: Vec<EntryNo>,
     pub sames: Vec<EntryNo>,
     pub levels: Levels,
@@ -84,13 +84,15 @@ impl Observations {
                 }
                 Record::Rod(rod) if rod.level.is_some() => pointings.push(number),
                 Record::Run(_) => self.runs.push(number),
-                Record::Link(_) | Record::Plan(_) => self.links.push(number),
+                Record::Fix(_) if self.control.placing_fixes.contains(&number) => {}
+                Record::Link(_) | Record::Plan(_) | Record::Fix(_) => self.links.push(number),
                 Record::Same { .. } => self.sames.push(number),
                 Record::Pointing(_)
                 | Record::Rod(_)
                 | Record::Inert
                 | Record::Origin(_)
                 | Record::GridPoint(_)
+                | Record::Place(_)
                 | Record::Control(_)
                 | Record::Approx(_)
                 | Record::Benchmark { .. }

@@ -47,7 +47,7 @@ impl Survey {
                 self.coordinates.fix(alias)?.entry,
                 self.coordinates.rank(alias)?,
             ),
-            CheckSource::Link(_) | CheckSource::Plan { .. } => return None,
+            CheckSource::Link(_) | CheckSource::Gnss | CheckSource::Plan { .. } => return None,
         };
         let aliases = &self.observations.aliases;
         let occupations = self.occupations();

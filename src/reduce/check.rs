@@ -16,6 +16,7 @@ pub(super) enum CheckSource {
     Sight(SightId),
     /// A leg or vector from this point.
     Link(PointId),
+    Gnss,
     /// This point is the checked one under another name.
     Same(PointId),
     /// A `dist`, `azimuth` or `angle`. `mark` is the `azimuth` entry that stands in for an arm with
@@ -155,6 +156,14 @@ impl Survey {
                 let known =
                     has_height.then(|| self.coordinates.system.ellipsoid.height(target.xyz));
                 self.shot_from(self.stations[sight.setup].as_ref()?, &mean, known)
+            }
+            CheckSource::Gnss => {
+                let mark = self.mark_of_fix(book, check.entry)?;
+                Some(ObservedPosition {
+                    xyz: mark.xyz,
+                    terms: SmallVec::new(),
+                    noise: mark.cov,
+                })
             }
             CheckSource::Plan { .. } => Some(self.closing_leg(book, check)?.observed),
             CheckSource::Link(from) | CheckSource::Same(from) => {

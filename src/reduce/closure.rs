@@ -1,6 +1,6 @@
 //! Closures: loops, link traverses and GNSS loops.
 
-use super::check::{Check, CheckSource, Miss};
+use super::check::{Check, CheckSource, Miss, ObservedPosition};
 use super::survey::{SightId, Task};
 use super::{Fix, SightCheck, Survey};
 use crate::book::{Book, EntryNo, Parts, PointId};
@@ -45,6 +45,11 @@ impl Closure {
         self.outward.first() == self.back.last()
     }
 
+    /// Whether it is a GNSS fix of a point that stands, and so has no route.
+    pub fn is_a_visit(&self) -> bool {
+        matches!(self.source, CheckSource::Gnss)
+    }
+
     pub fn legs(&self) -> usize {
         self.outward.len() + self.back.len() - 1
     }
@@ -79,7 +84,7 @@ impl Closure {
     /// Length over horizontal misclosure; none for a perfect closure, or one in height alone.
     pub fn ratio(&self) -> Option<f64> {
         let ratio = self.length.metres() / self.misclosure.horizontal().metres();
-        (ratio < 1e12).then_some(ratio)
+        (ratio < 1e12 && !self.is_a_visit()).then_some(ratio)
     }
 
     /// The horizontal misclosure that chance stays within 95 times in 100.
@@ -115,6 +120,7 @@ impl Survey {
         let (from, alias) = match check.source {
             CheckSource::Sight(sight) => (self.occupations()[sight.setup].setup.station, None),
             CheckSource::Link(from) => (from, None),
+            CheckSource::Gnss => return self.visit(&check, &observed),
             CheckSource::Same(alias) => {
                 let from = self.coordinates.fix(alias)?.from();
                 (from.unwrap_or(alias), Some(alias))
@@ -161,6 +167,26 @@ impl Survey {
             closing_angle,
             source: check.source,
             reached,
+        })
+    }
+
+    fn visit(&self, check: &Check, observed: &ObservedPosition) -> Option<Closure> {
+        let (misclosure, cov) = self.misclosure(observed, check.point, check.parts)?;
+        Some(Closure {
+            entry: check.entry,
+            point: check.point,
+            from: check.point,
+            parts: check.parts,
+            misclosure,
+            cov,
+            length: Length::ZERO,
+            outward: vec![check.point],
+            back: vec![check.point],
+            alias: None,
+            angular: None,
+            closing_angle: None,
+            source: check.source,
+            reached: observed.xyz,
         })
     }
 
@@ -233,9 +259,10 @@ impl Survey {
     pub fn closure_at(&self, book: &Book, entry: EntryNo) -> Option<Closure> {
         let takes_part = |check: &&Check| match check.source {
             CheckSource::Sight(sight) => self.sight_at(sight).entries.contains(&entry),
-            CheckSource::Link(_) | CheckSource::Same(_) | CheckSource::Plan { .. } => {
-                check.entry == entry
-            }
+            CheckSource::Link(_)
+            | CheckSource::Same(_)
+            | CheckSource::Gnss
+            | CheckSource::Plan { .. } => check.entry == entry,
         };
         let closure = self.closure(book, self.checks.iter().rfind(takes_part)?)?;
         Some(self.whole_of(book, closure))
@@ -246,7 +273,9 @@ impl Survey {
         match check.source {
             CheckSource::Sight(_) if self.is_backsight(check) => None,
             CheckSource::Sight(sight) => Some(self.turn_of(Task::Sight(sight))),
-            CheckSource::Link(_) | CheckSource::Plan { .. } => Some(check.entry),
+            CheckSource::Link(_) | CheckSource::Gnss | CheckSource::Plan { .. } => {
+                Some(check.entry)
+            }
             CheckSource::Same(alias) => Some(self.coordinates.fix(alias)?.entry),
         }
     }

@@ -54,6 +54,8 @@ pub enum Provenance {
     Control,
     /// Measured from this point.
     Measured(PointId),
+    /// By a GNSS fix of its own.
+    Observed,
     /// Put there by an adjustment, or held for one.
     Adjusted,
 }
@@ -81,7 +83,7 @@ impl Fix {
     pub fn from(&self) -> Option<PointId> {
         match self.provenance {
             Provenance::Measured(from) => Some(from),
-            Provenance::Control | Provenance::Adjusted => None,
+            Provenance::Control | Provenance::Observed | Provenance::Adjusted => None,
         }
     }
 }

@@ -2,7 +2,7 @@
 //! survey.
 
 use crate::book::{Book, DoubtKind, EntryNo, Place};
-use crate::datum::{GeoidError, GridError};
+use crate::datum::{GeoidError, GridError, ReferenceFrame};
 
 /// Why a position cannot be had on the book's datum, grid or geoid.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -12,7 +12,8 @@ pub enum CoordinateError {
     #[error(transparent)]
     Geoid(#[from] GeoidError),
     #[error(
-        "{grid} is not on {ellipsoid}, and a datum is never shifted here; choose a system on the \
+        "{grid} is not on {ellipsoid}, and no datum on another ellipsoid is transformed; choose \
+         a system on the \
          book's datum"
     )]
     OtherEllipsoid {
@@ -29,6 +30,17 @@ pub enum CoordinateError {
          a grid"
     )]
     Unplaced(&'static str),
+    #[error(
+        "the book does not name its frame, so its points cannot be put into another; add `set \
+         datum=`"
+    )]
+    NoFrame,
+    #[error(
+        "a change of frame needs an epoch, and the book has none; give --epoch, such as 2025.48"
+    )]
+    NoEpoch,
+    #[error("{} is not a frame that can be transformed; those are {}", .0, ReferenceFrame::names().collect::<Vec<_>>().join(", "))]
+    UnknownFrame(String),
     #[error(
         "this correlation is impossible with the points' own covariances; both must be control \
          with an accuracy, and the order is rows of the first by columns of the second"

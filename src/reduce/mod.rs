@@ -38,7 +38,7 @@ mod want;
 pub use check::{ALARM, Miss, SightCheck};
 pub use closure::Closure;
 pub use control::{ANOTHER_PLACE, covariance_of_control};
-pub use coordinate_system::CoordinateSystem;
+pub use coordinate_system::{CoordinateSystem, FixedMark, OtherFrame, Unmatched};
 pub use coordinates::{Basis, Coordinates, Fix, HeightDatum, Provenance};
 pub use correlated::{MOST_CORRELATED, correlated_groups};
 pub use diagnose::{Diagnosis, diagnose};

@@ -53,14 +53,14 @@ impl Survey {
             return system.placement.map_or(North::Site, |_| North::Grid);
         }
         // What was typed before a job was put onto the grid has been turned with it.
-        let is_unturned = |entry| system.placement.is_none() || Some(entry) > book.site_until();
+        let is_unturned = |entry| !book.is_on_the_site(entry);
         let links = self.observations.links.iter().copied();
         let mut has_vector = false;
         let mut has_leg = false;
         let mut by_hand = false;
         for entry in links.filter(|entry| is_unturned(*entry)) {
             match book.record(entry) {
-                Record::Link(link) if link.is_global() => has_vector = true,
+                record if record.is_global() => has_vector = true,
                 Record::Link(_) => has_leg = true,
                 Record::Plan(plan) => {
                     by_hand |= matches!(plan.measure, PlanMeasure::Azimuth { .. })

@@ -1,5 +1,5 @@
-//! Fitting a job on assumed coordinates to the grid coordinates of some of its points: a shift and
-//! a turn in plan, and a shift in height. It never scales.
+//! Fitting a job on assumed coordinates to the grid coordinates or the GNSS fixes of some of its
+//! points: a shift and a turn in plan, and a shift in height. It never scales.
 //!
 //! Under a projection the fit is made at ground, in the site's own tangent plane, so the grid's
 //! scale and the job's elevation take no part in the residuals.
@@ -9,6 +9,7 @@ use super::{CoordinateError, Coordinates, ReduceError};
 use crate::book::{Anchor, Book, EntryNo, GridPoint, Placement, PointId, Record, Stated, Verb};
 use crate::datum::{Grid, Plane};
 use crate::gsdm::{Ecef, Ellipsoid, Enu, Geodetic, Pair, RigidFit};
+use crate::observe::Controls;
 use crate::units::{Angle, Length};
 use itertools::Itertools;
 use std::sync::Arc;
@@ -28,6 +29,8 @@ pub struct GridResidual {
 #[derive(Debug, Clone)]
 pub struct GridFit {
     pub placement: Placement,
+    /// Whether it is to fixes, and not to `grid` lines.
+    pub is_to_fixes: bool,
     /// The scale that would fit best.
     pub scale: f64,
     /// The greatest distance of a point that is used from the first.
@@ -35,9 +38,18 @@ pub struct GridFit {
     pub residuals: Vec<GridResidual>,
 }
 
-/// A grid point that the job has a position for.
+/// Where a point truly is.
+#[derive(Clone, Copy)]
+enum Target {
+    Grid(Plane),
+    Globe(Ecef),
+}
+
+/// A grid point or a fix that the job has a position for.
 struct Tie {
-    stated: Stated<GridPoint>,
+    entry: EntryNo,
+    point: PointId,
+    target: Target,
     is_used: bool,
     on_site: Enu,
     /// How far the stated elevation is above the job's.
@@ -87,13 +99,49 @@ fn ties(book: &Book, coordinates: &Coordinates, site: &Site) -> Vec<Tie> {
         let own = system.elevation_of(fix.xyz).ok();
         let both = stated.value.elev.zip(own.filter(|_| fix.height.is_known()));
         Some(Tie {
-            stated,
+            entry: stated.entry,
+            point: stated.value.point,
+            target: Target::Grid(stated.value.plane),
             is_used: Some(fix.entry) < book.site_until(),
             on_site: flat(site.plane_of(&system.ellipsoid, fix.xyz)),
             rise: both.map(|(stated, own)| stated - own),
         })
     };
     grid_points(book).into_iter().filter_map(tie).collect()
+}
+
+fn ties_to_fixes(
+    book: &Book,
+    coordinates: &Coordinates,
+    site: &Site,
+    fixes: &[EntryNo],
+) -> Vec<Tie> {
+    let system = &coordinates.system;
+    let tie = |entry: &EntryNo| {
+        let observed = book.gnss_fix(*entry)?;
+        let fix = coordinates.fix(observed.point)?;
+        let mark = system.mark_under(observed).xyz;
+        let both = system
+            .as_stated(mark)
+            .ok()
+            .zip(system.as_stated(fix.xyz).ok());
+        Some(Tie {
+            entry: *entry,
+            point: observed.point,
+            target: Target::Globe(mark),
+            is_used: true,
+            on_site: flat(site.plane_of(&system.ellipsoid, fix.xyz)),
+            rise: both
+                .filter(|_| fix.height.is_known())
+                .map(|(observed, own)| observed - own),
+        })
+    };
+    fixes.iter().filter_map(tie).collect()
+}
+
+fn mean(lengths: impl Iterator<Item = Length>) -> Option<Length> {
+    let all = lengths.collect_vec();
+    (!all.is_empty()).then(|| all.iter().copied().sum::<Length>() * (all.len() as f64).recip())
 }
 
 fn fit_to(ties: &[Tie], targets: &[Enu]) -> Option<RigidFit> {
@@ -106,8 +154,11 @@ fn fit_to(ties: &[Tie], targets: &[Enu]) -> Option<RigidFit> {
 }
 
 fn on_a_flat_grid(ties: &[Tie], site: &Site) -> Option<PlanFit> {
-    let targets = ties.iter().map(|tie| flat(tie.stated.value.plane));
-    let targets = targets.collect_vec();
+    let on_grid = |tie: &Tie| match tie.target {
+        Target::Grid(plane) => Some(flat(plane)),
+        Target::Globe(_) => None,
+    };
+    let targets: Vec<Enu> = ties.iter().map(on_grid).collect::<Option<_>>()?;
     let fit = fit_to(ties, &targets)?;
     Some(PlanFit {
         anchor: Anchor::Plane(plane_of(fit.apply(flat(site.beginning())))),
@@ -164,46 +215,87 @@ fn projection(book: &Book, coordinates: &Coordinates) -> Result<Option<Arc<Grid>
     }
 }
 
+/// A point on the plumb line of each tie. None if the grid has no projection.
+fn marks(
+    book: &Book,
+    coordinates: &Coordinates,
+    ties: &[Tie],
+) -> Result<Option<Vec<Ecef>>, ReduceError> {
+    let grid = projection(book, coordinates)?;
+    let mark = |tie: &Tie| match (tie.target, &grid) {
+        (Target::Globe(mark), _) => Ok(Some(mark)),
+        (Target::Grid(_), None) => Ok(None),
+        (Target::Grid(plane), Some(grid)) => match grid.unproject(plane) {
+            Ok(at) => Ok(Some(grid.ellipsoid.ecef(at))),
+            Err(cause) => Err(CoordinateError::from(cause).at(book, tie.entry)),
+        },
+    };
+    ties.iter().map(mark).collect()
+}
+
 impl GridFit {
-    /// None unless two of the book's grid points are on its site, and apart.
-    pub fn of(book: &Book, coordinates: &Coordinates) -> Result<Option<Self>, ReduceError> {
+    /// None unless two of the book's grid points or placing fixes are on its site, and apart.
+    pub fn of(
+        book: &Book,
+        coordinates: &Coordinates,
+        controls: &Controls,
+    ) -> Result<Option<Self>, ReduceError> {
         let system = &coordinates.system;
-        let site = system.site.as_ref().filter(|_| book.site_until().is_some());
+        let is_to_fixes = book.placing().is_some();
+        let site = system
+            .site
+            .as_ref()
+            .filter(|_| is_to_fixes || book.site_until().is_some());
         let Some((site, level)) = site.zip(system.site_level()) else {
             return Ok(None);
         };
-        let ties = ties(book, coordinates, site);
+        let ties = match is_to_fixes {
+            true => ties_to_fixes(book, coordinates, site, &controls.placing_fixes),
+            false => ties(book, coordinates, site),
+        };
         let used = || ties.iter().filter(|tie| tie.is_used);
-        let rises = used().filter_map(|tie| tie.rise).collect_vec();
-        let rise = rises.iter().copied().sum::<Length>() * (rises.len().max(1) as f64).recip();
-        let in_plan = match projection(book, coordinates)? {
+        let mean_rise = mean(used().filter_map(|tie| tie.rise));
+        let rise = mean_rise.unwrap_or_default();
+        let marks = marks(book, coordinates, &ties)?;
+        let ellipsoid =
+            projection(book, coordinates)?.map_or(system.ellipsoid, |grid| grid.ellipsoid);
+        let in_plan = match &marks {
             None => on_a_flat_grid(&ties, site),
-            Some(grid) => {
-                let mark = |tie: &Tie| match grid.unproject(tie.stated.value.plane) {
-                    Ok(at) => Ok(grid.ellipsoid.ecef(at)),
-                    Err(cause) => Err(CoordinateError::from(cause).at(book, tie.stated.entry)),
-                };
-                let marks: Vec<Ecef> = ties.iter().map(mark).try_collect()?;
-                on_the_globe(&ties, &marks, site, &grid.ellipsoid, level + rise)
-            }
+            Some(marks) => on_the_globe(&ties, marks, site, &ellipsoid, level + rise),
         };
         let Some((in_plan, first)) = in_plan.zip(used().next()) else {
             return Ok(None);
         };
         let residual = |(tie, target): (&Tie, &Enu)| GridResidual {
-            entry: tie.stated.entry,
-            point: tie.stated.value.point,
+            entry: tie.entry,
+            point: tie.point,
             is_used: tie.is_used,
             in_plan: Enu(in_plan.fit.apply(tie.on_site).0 - target.0),
             in_height: tie.rise.map(|own| rise - own),
         };
         let distances = used().map(|tie| (tie.on_site.0 - first.on_site.0).norm());
+        let mut placement = Placement {
+            anchor: in_plan.anchor,
+            turn: in_plan.fit.turn,
+            lift: Length::ZERO,
+            separation: None,
+            level: None,
+        };
+        if !is_to_fixes {
+            placement.lift = system.placement.map_or(Length::ZERO, |own| own.lift) + rise;
+        } else if mean_rise.is_some() {
+            placement.separation = Some(system.separation().unwrap_or_default() + rise);
+        } else {
+            placement.level = mean(
+                marks
+                    .iter()
+                    .flatten()
+                    .filter_map(|mark| system.as_stated(*mark).ok()),
+            );
+        }
         Ok(Some(Self {
-            placement: Placement {
-                anchor: in_plan.anchor,
-                turn: in_plan.fit.turn,
-                lift: system.placement.map_or(Length::ZERO, |own| own.lift) + rise,
-            },
+            placement,
+            is_to_fixes,
             scale: in_plan.fit.scale,
             reach: Length::from_metres(distances.fold(0.0, f64::max)),
             residuals: ties.iter().zip(&in_plan.targets).map(residual).collect(),
@@ -230,7 +322,10 @@ impl GridFit {
         };
         let turned: Angle = (own.turn - other.turn).nearest_zero();
         let swing = self.reach * turned.radians();
-        let lifted = own.lift - other.lift;
+        let height = |placement: Placement| {
+            placement.lift + placement.separation.or(placement.level).unwrap_or_default()
+        };
+        let lifted = height(own) - height(other);
         apart < NEAR && swing.metres().abs() < NEAR && lifted.metres().abs() < NEAR
     }
 

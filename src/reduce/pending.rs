@@ -15,6 +15,7 @@ pub struct Pending {
 
 const UNTIED: &str = "an origin or a crs, to tie site and global coordinates together";
 
+const UNPLACED: &str = "the site to be on the globe; `place` it by fixes on two of its points, or add an origin or a crs";
 const UNLEVELLED: &str = "an elevation for any point of its line; add a bench mark";
 const BY_ADJUSTMENT: &str = "`adjust` may fix it from the whole network";
 
@@ -89,6 +90,9 @@ impl Survey {
                 }
             }
             Task::Run(entry) => (book.run(entry)?.from, UNLEVELLED.to_owned()),
+            Task::Link(entry) if let Some(fix) = book.gnss_fix(entry) => {
+                (fix.point, UNPLACED.to_owned())
+            }
             Task::Link(entry) if matches!(book.record(entry), Record::Plan(_)) => {
                 self.plan_needs(book, entry)?
             }
@@ -164,6 +168,24 @@ impl Survey {
                 continue;
             };
             add(stated.entry, point, needs);
+        }
+        if let Some(place) = book.placing() {
+            let fixes = &self.observations.control.placing_fixes;
+            for &point in place.value {
+                let name = book.name(point);
+                let needs = if self.coordinates.system.site_level().is_none() {
+                    "a job on site coordinates; this one is on the globe already".to_owned()
+                } else if !fixes.iter().any(|own| book.record(*own).mentions(point)) {
+                    format!("a fix on {name}")
+                } else if self.coordinates.fix(point).is_none() {
+                    format!("site coordinates for {name}")
+                } else if book.placement().is_none() {
+                    "another of its points, well apart, with a fix and site coordinates".to_owned()
+                } else {
+                    continue;
+                };
+                add(place.entry, point, needs);
+            }
         }
         for entry in book.numbers() {
             if let Some(pointing) = book

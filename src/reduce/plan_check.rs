@@ -70,7 +70,10 @@ impl Survey {
             CheckSource::Plan { mark: Some(mark) } => {
                 Constraint::on_mark(book, self, check.entry, mark)
             }
-            CheckSource::Sight(_) | CheckSource::Link(_) | CheckSource::Same(_) => None,
+            CheckSource::Sight(_)
+            | CheckSource::Link(_)
+            | CheckSource::Same(_)
+            | CheckSource::Gnss => None,
         }
     }
 

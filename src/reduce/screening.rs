@@ -63,7 +63,7 @@ impl Survey {
                 ];
                 parts.into_iter().flatten().reduce(f64::max)
             }
-            CheckSource::Link(_) | CheckSource::Same(_) => {
+            CheckSource::Link(_) | CheckSource::Same(_) | CheckSource::Gnss => {
                 let observed = self.observed(book, check)?;
                 let least = observed.noise.0.diagonal().min();
                 Some(in_sigmas((observed.xyz - target.xyz).length(), least))
@@ -96,7 +96,10 @@ impl Survey {
             point: check.point,
             sight: match check.source {
                 CheckSource::Sight(id) => self.compare(book, id, check.point, check.parts),
-                CheckSource::Link(_) | CheckSource::Same(_) | CheckSource::Plan { .. } => None,
+                CheckSource::Link(_)
+                | CheckSource::Same(_)
+                | CheckSource::Gnss
+                | CheckSource::Plan { .. } => None,
             },
             closure: self.closure(book, check),
             plan: self.plan_check(book, check),

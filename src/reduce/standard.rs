@@ -64,10 +64,10 @@ impl Closure {
         Some(miss.dot(&cov.cholesky()?.solve(&miss)))
     }
 
-    /// The book's standard; but the others are of horizontal position, so a closure in height alone
-    /// is judged by chi-square.
+    /// The book's standard; but the others are of a traverse's horizontal position, so a closure in
+    /// height alone, or a second visit with a rover, is judged by chi-square.
     pub fn standard(&self, book: &Book) -> Standard {
-        if self.parts.plan {
+        if self.parts.plan && !self.is_a_visit() {
             book.book_settings().standard
         } else {
             Standard::ChiSquare

@@ -2,6 +2,7 @@ mod accuracy;
 mod blunders;
 mod coordinate_system;
 mod field_work;
+mod gnss;
 mod in_part;
 mod late;
 mod levels;

@@ -146,7 +146,7 @@ impl Survey {
         match closure.source {
             CheckSource::Sight(sight) => Some(sight),
             CheckSource::Same(alias) => self.sight_fixing(book, alias),
-            CheckSource::Link(_) | CheckSource::Plan { .. } => None,
+            CheckSource::Link(_) | CheckSource::Gnss | CheckSource::Plan { .. } => None,
         }
     }
 

@@ -16,6 +16,8 @@ pub enum Want {
     Reading(EntryNo),
     /// Something to tie site coordinates to the globe.
     Tie,
+    /// The same, for a GNSS fix.
+    Placing,
     /// A second point with grid coordinates.
     GridPoint,
 }
@@ -74,6 +76,9 @@ impl Survey {
                 (!self.coordinates.has_elevation(run.from)).then_some(Want::Elevation(run.from))
             }
             Record::Same { point, .. } if self.coordinates.has_elevation(*point) => None,
+            Record::Fix(_) | Record::Place(_) => {
+                (!self.coordinates.system.placed).then_some(Want::Placing)
+            }
             Record::Link(_) if self.is_untied(book, entry) => Some(tie),
             Record::Link(_) | Record::Plan(_) | Record::Same { .. } => {
                 let points = record.points();

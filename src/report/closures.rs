@@ -62,6 +62,13 @@ pub fn plan_check_text(check: &PlanCheck, units: Units) -> [String; 2] {
 }
 
 fn route(book: &Book, closure: &Closure) -> String {
+    if closure.is_a_visit() {
+        return format!(
+            "On {}, entry {}: a GNSS fix",
+            book.name(closure.point),
+            closure.entry
+        );
+    }
     let kind = if closure.is_loop() {
         "loop".to_owned()
     } else {
@@ -108,6 +115,11 @@ impl Reporter<'_> {
         report.say(format!("  {}", parts.join("   ")));
         let length = units.len(closure.length);
         report.say(match closure.in_plan() {
+            Some(horizontal) if closure.is_a_visit() => format!(
+                "  {} in plan; expected within {} at 95%",
+                units.len(horizontal),
+                units.len(closure.expected())
+            ),
             Some(horizontal) => format!(
                 "  {} in {length} at ground, {}; expected within {} at 95%",
                 units.len(horizontal),

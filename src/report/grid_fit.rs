@@ -24,7 +24,7 @@ impl Reporter<'_> {
             "clockwise"
         };
         let lift = fit.placement.lift;
-        let lifted = match (fit.has_elevation(), lift < Length::ZERO) {
+        let lifted = match (fit.has_elevation() && !fit.is_to_fixes, lift < Length::ZERO) {
             (false, _) => String::new(),
             (true, true) => format!(", lowered {}", self.units.named(lift.abs())),
             (true, false) => format!(", raised {}", self.units.named(lift)),
@@ -33,7 +33,14 @@ impl Reporter<'_> {
         format!(
             "shifted{lifted} and turned {} {way}, to fit {}",
             self.units.dir(turn.abs()),
-            count(used, "point")
+            count(
+                used,
+                if fit.is_to_fixes {
+                    "GNSS position"
+                } else {
+                    "point"
+                }
+            )
         )
     }
 
@@ -43,11 +50,12 @@ impl Reporter<'_> {
             return;
         };
         let units = self.units;
-        report.heading("Onto the grid, with no observation changed");
+        let target = if fit.is_to_fixes { "fixes" } else { "grid" };
+        report.heading(format!("Onto the {target}, with no observation changed"));
         report.say(format!("The job is {}.", self.grid_fit_summary(fit)));
         let ppm = fixed((fit.scale - 1.0) * 1e6, 0);
         report.say(format!(
-            "It is not scaled; {ppm} ppm would fit best. Residuals, the job less the grid:"
+            "It is not scaled; {ppm} ppm would fit best. Residuals, the job less the {target}:"
         ));
         let mut table = Table::new([">#", "Point", ">Δn", ">Δe", ">Δelev", ""]);
         for residual in &fit.residuals {
@@ -80,7 +88,8 @@ impl Reporter<'_> {
         };
         Some(json!({
             "rotation": self.turn_on_the_grid(fit),
-            "lift": fit.has_elevation().then_some(fit.placement.lift),
+            "lift": (fit.has_elevation() && !fit.is_to_fixes).then_some(fit.placement.lift),
+            "geoid_height": fit.placement.separation,
             "scale": fit.scale,
             "residuals": fit.residuals.iter().map(residual).collect::<Vec<_>>(),
         }))

@@ -94,7 +94,9 @@ fn with_points<'a>(reporter: &Reporter<'a>, mut rest: Value) -> Result<WithPoint
     let system = &reporter.view.coordinates.system;
     rest["frame"] = json!({
         "placed": system.placed,
-        "datum": system.datum,
+        "datum": system.datum_on_view(),
+        "epoch": system.epoch_on_view(),
+        "transformations": reporter.transformations(),
         "plane": system.describe_plane(),
         "heights": system.describe_heights(Units::default()),
         "coordinates": reporter.basis(),

@@ -4,6 +4,7 @@ mod adjustment;
 mod closures;
 mod compass;
 mod doubts;
+mod frames;
 mod grid_fit;
 mod history;
 pub mod json;
@@ -144,7 +145,7 @@ impl<'a> Reporter<'a> {
     }
 
     /// Which frame, foot and kind of height the figures are in.
-    pub fn frame(&self) -> [String; 2] {
+    pub fn frame(&self) -> Vec<String> {
         let system = &self.view.coordinates.system;
         let basis = self.basis();
         let doubt = match self.doubt() {
@@ -154,10 +155,12 @@ impl<'a> Reporter<'a> {
         let plane = system.describe_plane();
         let heights = system.describe_heights(self.units);
         let unit = self.units.length.long_name();
-        [
+        let mut lines = vec![
             format!("N, E: {plane}; in {unit}"),
             format!("Heights: {heights}. Coordinates: {basis}{doubt}"),
-        ]
+        ];
+        lines.extend(self.transformations());
+        lines
     }
 
     /// A length in the report's unit, or nothing.

@@ -89,10 +89,14 @@ fn page_name(book: &Book, page: &NotePage) -> String {
     if let Some(level) = page.level {
         return super::notes::level_title(book, level);
     }
-    let first = EntryNo::from_index(page.entries.start);
-    if book.entry(first).verb() != Verb::Setup {
-        return "Title and control".to_owned();
-    }
+    let Some(first) = page.setup else {
+        return if page.has_fixes {
+            "GNSS fixes"
+        } else {
+            "Title and control"
+        }
+        .to_owned();
+    };
     let struck = if book.is_live(first) { "" } else { " (struck)" };
     format!("{}{struck}", book.fields(first).point())
 }
@@ -107,7 +111,15 @@ impl Reporter<'_> {
         item(report, "Datum", coordinates.system.describe_datum());
         item(report, "North, east", coordinates.system.describe_plane());
         if let Some(fit) = &coordinates.grid_fit {
-            item(report, "Onto grid", self.grid_fit_summary(fit));
+            let name = if fit.is_to_fixes {
+                "Placed"
+            } else {
+                "Onto grid"
+            };
+            item(report, name, self.grid_fit_summary(fit));
+        }
+        for way in self.transformations() {
+            item(report, "Frames", way);
         }
         let directions = format!("from {}", self.north().describe());
         item(report, self.directions.name(), directions);
@@ -186,7 +198,10 @@ impl Reporter<'_> {
             };
             let entries = page.iter().filter(is_own);
             let shots: Vec<_> = entries
-                .filter(|entry| book.entry(*entry).verb().is_pointing() && book.is_live(*entry))
+                .filter(|entry| {
+                    (book.entry(*entry).verb().is_pointing() || book.gnss_fix(*entry).is_some())
+                        && book.is_live(*entry)
+                })
                 .collect();
             let mut ahead = shots
                 .iter()

@@ -6,7 +6,7 @@ use super::event::{Event, Input, Screen};
 use super::keys::Action;
 use super::launch;
 use super::look::{Look, Message};
-use super::open_book::{OpenBook, Progress};
+use super::open_book::{Occupying, OpenBook, Progress};
 use super::page::{Command, HalfTyped, Layer, News, Page};
 use super::pages::notes::Notes;
 use super::pages::{afterwards, import, line, rescue, storing};
@@ -15,6 +15,7 @@ use super::spread::{PagePlan, Spread};
 use super::stray::{Verdict, Watch};
 use crate::book::{Effect, Entry, EntryNo, Verb};
 use crate::import::Merged;
+use crate::receiver::Source;
 use crate::store::StoreError;
 use crate::units::count;
 use crossterm::event::KeyCode;
@@ -84,6 +85,25 @@ impl App {
         app.run(import::begin(&file.to_string_lossy()));
         app.refresh();
         app
+    }
+
+    /// Has it follow a receiver, once it runs.
+    pub fn follow(&mut self, source: Source) {
+        self.book.rover.follow(Some(source), None);
+        if self.pages.is_empty() {
+            self.message = Message::plain("R follows the rover");
+        }
+    }
+
+    /// Says whether the screen has changed.
+    fn mind_the_rover(&mut self) -> bool {
+        let has_ended = self.book.rover.has_ended_an_occupation();
+        if has_ended {
+            self.message = Message::default();
+            self.run(Command::Tell(News::Occupied));
+            self.book.rover.occupying = Occupying::No;
+        }
+        self.book.rover.take_frame() || has_ended
     }
 
     pub fn look(&self) -> Look {
@@ -238,7 +258,7 @@ impl App {
         if sets_up {
             self.book.pinned = None;
         }
-        let observes = sets_up || verbs().any(Verb::is_pointing);
+        let observes = sets_up || verbs().any(|verb| verb.is_pointing() || verb == Verb::Fix);
         if observes {
             self.pages.retain(|page| page.layer() != Layer::Whole);
         }
@@ -354,7 +374,11 @@ impl App {
         if let Some(action) = held {
             self.run(Command::Act(action));
         }
-        held.is_some() | self.tell_of_drawing() | self.mind_the_file() | self.count_doubts()
+        held.is_some()
+            | self.tell_of_drawing()
+            | self.mind_the_file()
+            | self.count_doubts()
+            | self.mind_the_rover()
     }
 
     /// Works out again everything that the view shows and no page holds.
@@ -375,6 +399,8 @@ impl App {
 
 impl Screen for App {
     fn connect(&mut self, queue: Sender<Event>) {
+        let source = self.book.rover.source.clone();
+        self.book.rover.follow(source, Some(&queue));
         self.book.adjusting.queue = Some(queue);
         // What is running would report to a queue that nobody reads.
         if self.book.adjusting.result().is_none() {
@@ -398,6 +424,12 @@ impl Screen for App {
             Event::Adjusted(adjusted) => {
                 if self.book.adjusting.finish(*adjusted) {
                     self.renew();
+                }
+            }
+            Event::Receiver(heard) => {
+                self.book.rover.hear(heard);
+                if !self.mind_the_rover() {
+                    return false;
                 }
             }
             Event::Input(_) | Event::Quiet(_) | Event::Closed => return false,

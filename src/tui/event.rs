@@ -36,6 +36,7 @@ pub enum Event {
     /// The screen is drawn, and no key has come for this long.
     Quiet(Duration),
     Adjusted(Box<Adjusted>),
+    Receiver(crate::receiver::Heard),
     /// The terminal has gone.
     Closed,
 }

@@ -14,6 +14,7 @@ pub enum Action {
     Offset,
     Sets,
     Stakeout,
+    Rover,
     Line,
     Mark,
     Undo,
@@ -96,6 +97,7 @@ const GROUPS: [Group; 5] = [
             bind('r', Action::Sets, "rounds in both faces"),
             bind('o', Action::Offset, "offset shot"),
             bind('k', Action::Stakeout, "stakeout"),
+            bind('R', Action::Rover, "rover: a live GNSS receiver"),
             bind('V', Action::Enter(Verb::Level), "levels, peg test"),
         ],
     },
@@ -104,6 +106,7 @@ const GROUPS: [Group; 5] = [
         bindings: &[
             bind('c', Action::Enter(Verb::Control), "control"),
             bind('g', Action::Enter(Verb::Gnss), "GNSS vector"),
+            bind('F', Action::Enter(Verb::Fix), "GNSS fix"),
             bind('l', Action::Enter(Verb::Leg), "leg"),
             bind('D', Action::Enter(Verb::Dist), "distance"),
             bind('Z', Action::Enter(Verb::Azimuth), "azimuth"),
@@ -148,6 +151,7 @@ const GROUPS: [Group; 5] = [
             bind('S', Action::Enter(Verb::Set), "instrument, geoid, datum"),
             bind('G', Action::FindCrs, "grid (coordinate system)"),
             bind('P', Action::Enter(Verb::Origin), "place by an origin"),
+            bind('W', Action::Enter(Verb::Place), "place by GNSS fixes"),
             bind('X', Action::Enter(Verb::Grid), "put the job onto the grid"),
             bind('N', Action::Directions, "bearings or azimuths"),
             bind('I', Action::Import, "import"),
@@ -181,7 +185,13 @@ impl Action {
     pub fn writes(self) -> bool {
         matches!(
             self,
-            Self::Enter(_) | Self::MoveUp | Self::Offset | Self::Sets | Self::Stakeout | Self::Line
+            Self::Enter(_)
+                | Self::MoveUp
+                | Self::Offset
+                | Self::Sets
+                | Self::Stakeout
+                | Self::Rover
+                | Self::Line
         )
     }
 
@@ -190,7 +200,11 @@ impl Action {
         let name = self.binding().map_or("", |binding| binding.name);
         let words = if self == Self::MoveUp { 2 } else { 1 };
         let short_name = name.split(' ').take(words).join(" ");
-        format!("{} {}", self.letter(), short_name.trim_end_matches(','))
+        format!(
+            "{} {}",
+            self.letter(),
+            short_name.trim_end_matches([',', ':'])
+        )
     }
 }
 

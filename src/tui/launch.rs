@@ -11,7 +11,7 @@ use super::pages::question::{Question, Reply};
 use super::pages::row::{self, Guide, Row};
 use super::pages::{
     compute, doubts, explain, export, grid, import, inverse, levels, line, mending, points,
-    reports, setup, sketch, waiting,
+    reports, rover, setup, sketch, waiting,
 };
 use crate::book::{Draft, EntryNo, Key, Sighting, Verb};
 use crate::report::{Jump, Report};
@@ -46,7 +46,11 @@ fn shot(action: Action, book: &mut OpenBook) -> Command {
     {
         return on_setup(own, action, book);
     }
-    let Some((own, last)) = book.page_setup().filter(|_| is_earlier).zip(last) else {
+    let Some((own, last)) = book
+        .page_setup()
+        .filter(|own| is_earlier && Some(*own) != last)
+        .zip(last)
+    else {
         return on_last_setup(action, book);
     };
     let station = |setup| book.book().fields(setup).point().to_owned();
@@ -85,6 +89,7 @@ fn enter(verb: Verb, book: &mut OpenBook) -> Command {
         }
         Verb::Control => entry::control("", book.job()),
         Verb::Grid => grid::onto("", book),
+        Verb::Place => grid::place(book),
         Verb::Job => settings::title(book.book()),
         Verb::Set => settings::instrument(book.book()),
         _ => match entry::for_verb(verb) {
@@ -150,6 +155,10 @@ pub fn act(action: Action, book: &mut OpenBook) -> Command {
             Command::CloseAll.then(setup::move_up(book))
         }
         Action::Offset => shot(action, book),
+        Action::Rover => rover::open(book),
+        Action::Stakeout if book.rover.source.is_some() && book.page_setup().is_none() => {
+            rover::stake(book)
+        }
         Action::Sets | Action::Stakeout => on_last_setup(action, book),
         Action::Line => line::open(""),
         Action::Mark => toggle_mark(book),

@@ -93,6 +93,8 @@ pub enum News {
     /// The file that exists may be replaced.
     Replace,
     Drawn,
+    /// The rover has its epochs, or has lost its position.
+    Occupied,
 }
 
 /// A half-typed form, as the book keeps it across a dropped link.

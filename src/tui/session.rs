@@ -2,12 +2,12 @@
 
 use crate::adjust::{Accepted, Adjustment, HoldError, Holding};
 use crate::book::{Entry, EntryNo, Key, Verb};
-use crate::datum::GeoidShelf;
+use crate::datum::{Epoch, GeoidShelf};
 use crate::import::{Merged, geoid_folders};
 use crate::reduce::{Job, JobError};
 use crate::report::{NotePage, Reporter, pages};
 use crate::store::{Backups, Batch, Displaced, Store, StoreError};
-use chrono::{DateTime, FixedOffset, SecondsFormat};
+use chrono::{DateTime, Datelike, FixedOffset, SecondsFormat};
 use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -198,6 +198,14 @@ impl Session {
             .map_or("", |(_, text)| text)
     }
 
+    /// Today, in decimal years.
+    pub fn epoch(&self) -> Epoch {
+        let today = self
+            .fixed_time
+            .unwrap_or_else(|| chrono::Local::now().fixed_offset());
+        Epoch(f64::from(today.year()) + (f64::from(today.ordinal()) - 0.5) / 365.25)
+    }
+
     fn now(&self) -> String {
         self.fixed_time
             .unwrap_or_else(|| chrono::Local::now().fixed_offset())
@@ -216,7 +224,14 @@ impl Session {
         let is_shot = |entry: &Entry| {
             entry.verb().is_pointing() && entry.get(Key::Setup).is_none() && !may_turn(entry)
         };
-        let only_shots = added.iter().all(is_shot);
+        let on_fixes = self.pages.last().is_some_and(|page| page.has_fixes);
+        let only_shots = added.iter().all(|entry| {
+            if on_fixes {
+                entry.verb() == Verb::Fix
+            } else {
+                is_shot(entry)
+            }
+        });
         if only_shots && let Some(page) = self.pages.last_mut() {
             page.entries.end = self.job.book.len();
         } else {

@@ -23,6 +23,8 @@ mod limits;
 #[path = "../support/pty.rs"]
 mod pty;
 #[cfg(unix)]
+mod rover;
+#[cfg(unix)]
 mod saved;
 #[cfg(unix)]
 mod ssh;

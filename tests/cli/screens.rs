@@ -31,6 +31,7 @@ fn the_pages_off_the_beaten_path() {
         ("rhythm", "lot.notes", "Description of 6: iron pin"),
         ("habits", "lot.notes", "Stake 10"),
         ("grid", "lot.notes", "with no observation changed"),
+        ("fixes", "site.notes", "Fix on NEW"),
         (
             "levels",
             "lot.notes --until 0",

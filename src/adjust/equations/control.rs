@@ -1,4 +1,4 @@
-//! The equations of control that has an accuracy, in east, north and up.
+//! The equations of GNSS fixes, and of control that has an accuracy, in east, north and up.
 
 use super::{Group, Subject, whitening};
 use crate::adjust::network::StatedPoint;
@@ -14,6 +14,10 @@ impl Unknowns<'_> {
     fn frame_of(&self, control: &StatedPoint) -> Frame {
         let xyz = control.plan.unwrap_or_else(|| self.position(control.point));
         self.network.system().ellipsoid.frame(xyz)
+    }
+
+    fn is_a_fix(&self, stated: &StatedPoint) -> bool {
+        self.network.job.book.gnss_fix(stated.entry).is_some()
     }
 
     /// Control points observed together, with their joint X/Y/Z covariance.
@@ -32,6 +36,11 @@ impl Unknowns<'_> {
         let mut misclosures = DVector::zeros(size);
         for (index, control) in controls.iter().enumerate() {
             let StatedPoint { entry, point, .. } = **control;
+            let kind = if self.is_a_fix(control) {
+                Kind::Fix
+            } else {
+                Kind::Control
+            };
             let frame = self.frame_of(control);
             let position = self.position(point);
             let misclosure = frame.to_enu(self.network.target(control, position) - position);
@@ -42,7 +51,7 @@ impl Unknowns<'_> {
                     entry,
                     from: point,
                     to: point,
-                    kind: Kind::Control(axis),
+                    kind: kind(axis),
                 });
                 to_local
                     .fixed_view_mut::<1, 3>(row, 3 * index)
@@ -73,8 +82,10 @@ impl Unknowns<'_> {
                 .iter()
                 .filter(|control| network.has_height_in_it(control.point))
         };
-        let mut uncorrelated: FxHashMap<_, _> =
-            weighted().map(|control| (control.point, control)).collect();
+        let mut uncorrelated: FxHashMap<_, _> = weighted()
+            .filter(|own| !self.is_a_fix(own))
+            .map(|control| (control.point, control))
+            .collect();
         for group in correlated_groups(&network.job.book, |point| network.own_covariance(point))? {
             // A point that is held or freed is no member.
             let mut members = Vec::new();
@@ -90,7 +101,9 @@ impl Unknowns<'_> {
                 groups.push(self.control(&members, &cov));
             }
         }
-        for control in weighted().filter(|control| uncorrelated.contains_key(&control.point)) {
+        for control in
+            weighted().filter(|own| self.is_a_fix(own) || uncorrelated.contains_key(&own.point))
+        {
             let cov = self.frame_of(control).cov_to_xyz(control.cov);
             groups.push(self.control(
                 &[control],

@@ -159,6 +159,30 @@ impl Network<'_> {
         }
     }
 
+    /// None while it is pending.
+    fn observed(&self, entry: EntryNo, point: PointId) -> Option<StatedPoint> {
+        let mark = self.job.survey.mark_of_fix(&self.job.book, entry)?;
+        let (at, frame) = self.system().ellipsoid.locate(mark.xyz);
+        Some(StatedPoint {
+            entry,
+            point,
+            plan: Some(mark.xyz),
+            height: Some(GivenHeight::Ellipsoidal(at.h)),
+            cov: frame.cov_to_enu(mark.cov),
+        })
+    }
+
+    /// A free network holds nothing, so there a fix is only a stated position.
+    pub(super) fn take_fix(&mut self, entry: EntryNo, point: PointId) {
+        if let Some(observed) = self.observed(entry, point).filter(|_| !self.is_free) {
+            let index = self.principal(point).index();
+            if !self.datums[index].is_known() {
+                self.datums[index] = HeightDatum::Control;
+            }
+            self.weighted.push(observed);
+        }
+    }
+
     pub fn approximate(&self, point: PointId) -> Result<Option<StatedPoint>, AdjustError> {
         let book = &self.job.book;
         let Some(approx) = self
@@ -196,7 +220,8 @@ impl Network<'_> {
             .observations
             .control
             .get(point)
-            .and_then(|control| self.stated(control));
+            .and_then(|control| self.stated(control))
+            .or_else(|| self.observed(self.job.survey.coordinates.fix(point)?.entry, point));
         Ok(match (control, self.approximate(point)?) {
             (Some(control), Some(approx)) => Some(StatedPoint {
                 plan: control.plan.or(approx.plan),

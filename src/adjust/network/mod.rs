@@ -74,7 +74,7 @@ pub(super) struct Network<'a> {
     pub roles: Vec<Role>,
     pub heights: Vec<HeightRole>,
     pub datums: Vec<HeightDatum>,
-    /// Control whose position, or a part of it, is an observation.
+    /// GNSS fixes, and control whose position, or a part of it, is an observation.
     pub weighted: Vec<StatedPoint>,
     /// Whether nothing is held, and then the points whose shifts give the datum.
     pub is_free: bool,
@@ -118,6 +118,7 @@ impl<'a> Network<'a> {
                 Listed::Link(link) => network.links.push(link),
                 Listed::Plan(plan) if !plan.value.has_weight => {}
                 Listed::Plan(plan) => network.plans.push(plan),
+                Listed::Fix(fix) => network.take_fix(fix.entry, fix.value.point),
                 Listed::Control(control) if network.is_free || freed.contains(&control.point) => {}
                 Listed::Control(control) => network.take_control(control),
                 Listed::Setup(setup) => network.setups.push(setup),

@@ -10,6 +10,7 @@ impl Network<'_> {
     pub fn warnings(&self, adjusted: &Coordinates) -> Vec<Warning> {
         let mut warnings = self.control_warnings.clone();
         warnings.extend(self.links_with_no_accuracy());
+        warnings.extend(self.fix_with_no_accuracy());
         warnings.extend(self.points_left_out(adjusted));
         warnings.extend(self.nominal_scale());
         warnings
@@ -26,6 +27,19 @@ impl Network<'_> {
             "{subject} with no accuracy, from this one on, weighted at 5 mm + 1 ppm in each \
              component; add sig-enu="
         );
+        Some(Warning::at(first.entry, text))
+    }
+
+    fn fix_with_no_accuracy(&self) -> Option<Warning> {
+        let is_bare = |entry| {
+            self.job
+                .book
+                .gnss_fix(entry)
+                .is_some_and(|fix| fix.accuracy.is_none())
+        };
+        let first = self.weighted.iter().find(|own| is_bare(own.entry))?;
+        let text =
+            "a fix with no accuracy is weighted by its centring and HR errors alone; add sig-enu=";
         Some(Warning::at(first.entry, text))
     }
 

@@ -2,7 +2,9 @@
 
 use super::accuracy::accuracy;
 use super::{components, label};
-use crate::book::{Accuracy, Difference, Fault, Fields, Key, Link, PointId, SigmaFactor, Value};
+use crate::book::{
+    Accuracy, Difference, Fault, Fields, Key, Link, PointId, Settings, SigmaFactor, Value,
+};
 use crate::gsdm::{CovEnu, DeltaXyz, Enu, Geodetic, Polar};
 use crate::units::{Angle, Length};
 use nalgebra::{Matrix3, Vector3};
@@ -12,7 +14,24 @@ const POLAR_SIGMAS: [Key; 3] = [Key::SigAz, Key::SigZa, Key::SigSd];
 const LOCAL: [Key; 3] = [Key::De, Key::Dn, Key::Du];
 const GEODETIC: [Key; 3] = [Key::Dlat, Key::Dlon, Key::Dh];
 
-pub(super) fn vector(fields: &Fields<'_>, from: PointId, to: PointId) -> Result<Link, Fault> {
+/// The errors of centring the two antennas, and of measuring their heights.
+fn setting_up(fields: &Fields<'_>, settings: &Settings) -> Result<Option<CovEnu>, Fault> {
+    let base = CovEnu::upright(settings.sig_centre, settings.sig_hi);
+    let rover = CovEnu::upright(settings.sig_target, settings.sig_hr);
+    Ok(fields
+        .maybe(Key::Centring, Value::choice)?
+        .map(|ends| match ends {
+            "rover" => rover,
+            _ => CovEnu(base.0 + rover.0),
+        }))
+}
+
+pub(super) fn vector(
+    fields: &Fields<'_>,
+    settings: &Settings,
+    from: PointId,
+    to: PointId,
+) -> Result<Link, Fault> {
     let accuracy = accuracy(fields)?;
     let difference = DeltaXyz(components(fields, [Key::Dx, Key::Dy, Key::Dz])?);
     Ok(Link {
@@ -21,6 +40,8 @@ pub(super) fn vector(fields: &Fields<'_>, from: PointId, to: PointId) -> Result<
         difference: Difference::Geocentric(difference),
         accuracy,
         factor: fields.maybe(Key::Factor, factor)?,
+        setting_up: setting_up(fields, settings)?,
+        quality: super::gnss::quality(fields)?,
         north: None,
         label: label(fields),
     })
@@ -72,6 +93,8 @@ pub(super) fn leg(fields: &Fields<'_>, from: PointId, to: PointId) -> Result<Lin
         difference,
         accuracy,
         factor: None,
+        setting_up: None,
+        quality: None,
         north: None,
         label: label(fields),
     })

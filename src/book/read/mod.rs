@@ -1,6 +1,7 @@
 //! From an entry's fields to its record, refusing whatever no instrument could have measured.
 
 mod accuracy;
+mod gnss;
 mod level;
 mod link;
 mod plan;
@@ -11,6 +12,7 @@ use super::{
     DoubtKind, EntryNo, Fault, Fields, Key, Label, Names, PointId, Record, Settings, Setup, Stated,
     Value, Verb,
 };
+use itertools::Itertools;
 use nalgebra::Matrix3;
 
 /// What a pointing is made with.
@@ -134,8 +136,13 @@ pub(super) fn record(
         }
         Verb::Gnss => {
             let [from, to] = points(fields, names)?;
-            Record::Link(Box::new(link::vector(fields, from, to)?))
+            Record::Link(Box::new(link::vector(fields, settings, from, to)?))
         }
+        Verb::Fix => {
+            let [point] = points(fields, names)?;
+            Record::Fix(Box::new(gnss::fix(fields, settings, point)?))
+        }
+        Verb::Place => Record::Place(listed_points(fields, names, 2)?),
         Verb::Dist => Record::Plan(plan::distance(fields, settings, points(fields, names)?)?),
         Verb::Azimuth => Record::Plan(plan::azimuth(fields, points(fields, names)?)?),
         Verb::Angle => Record::Plan(plan::angle(fields, settings, points(fields, names)?)?),
@@ -170,6 +177,26 @@ fn points<const N: usize>(fields: &Fields<'_>, names: &mut Names) -> Result<[Poi
         points[index] = names.intern(word)?;
     }
     Ok(points)
+}
+
+/// The names of a verb that takes a list, which must be at least so many different ones.
+fn listed_points(
+    fields: &Fields<'_>,
+    names: &mut Names,
+    least: usize,
+) -> Result<Box<[PointId]>, Fault> {
+    let verb = fields.verb;
+    let words = fields
+        .words
+        .get(verb.first_point().unwrap_or(0)..)
+        .unwrap_or_default();
+    if words.len() < least {
+        return Err(Fault::TooFewNames { verb, least });
+    }
+    if !words.iter().all_unique() {
+        return Err(Fault::SamePoint(verb));
+    }
+    words.iter().map(|word| names.intern(word)).collect()
 }
 
 fn doubt_kind(fields: &Fields<'_>) -> Result<(), Fault> {

@@ -24,9 +24,17 @@ pub(super) fn origin(fields: &Fields<'_>) -> Result<Origin, Fault> {
 
 pub(super) fn control(fields: &Fields<'_>, point: PointId) -> Result<Control, Fault> {
     let position = position(fields)?;
+    let is_global = !matches!(position, Position::Plane { .. } | Position::Elevation(_));
+    if let Some(value) = fields.get(Key::Datum).or(fields.get(Key::Epoch)) {
+        value.require(
+            is_global,
+            "only x= y= z= or lat= lon= can have a frame of their own",
+        )?;
+    }
     Ok(Control {
         point,
         position,
+        frame: super::gnss::own_frame(fields)?,
         accuracy: accuracy_of(fields, position.parts())?,
         label: label(fields),
     })
@@ -53,7 +61,7 @@ fn geocentric(fields: &Fields<'_>) -> Result<Position, Fault> {
     Ok(Position::Geocentric(xyz))
 }
 
-fn position(fields: &Fields<'_>) -> Result<Position, Fault> {
+pub(super) fn position(fields: &Fields<'_>) -> Result<Position, Fault> {
     let has_xyz = fields.has_any(&[Key::X, Key::Y, Key::Z]);
     let has_lat_lon = fields.has_any(&[Key::Lat, Key::Lon]);
     let has_plane = fields.has_any(&[Key::N, Key::E]);

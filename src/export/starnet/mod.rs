@@ -161,7 +161,8 @@ impl DataFile<'_> {
         }
         if point.control.len() > 1 {
             self.cautions.push(format!(
-                "{name} is control under several names, and only one is written"
+                "{name} has several fixes, or is control under several names, and only one is \
+                 written"
             ));
         }
         self.lines.push(line + &self.description(point.id));

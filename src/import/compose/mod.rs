@@ -8,13 +8,14 @@ mod outline;
 mod setups;
 
 use super::account::Claim;
+use super::raw_gnss::RawFix;
 use super::raw_level::RawLevel;
 use super::transcript::{
     Event, Given, Orientation, PlanValue, RawPlan, RawShot, Transcript, Vector,
 };
 use super::writer::EntryWriter;
 use super::{Account, ImportError, Need, Problem, Typed, axes};
-use crate::book::{DoubtKind, Draft, Entry, Key, MOST_ENTRIES, Position, Verb};
+use crate::book::{DoubtKind, Draft, Entry, Key, MOST_ENTRIES, Position, Quality, Verb};
 use crate::datum::same_datum;
 use crate::reduce::Job;
 use crate::units::{Angle, Length};
@@ -246,6 +247,7 @@ impl Composer<'_, '_> {
             && !given.is_declared
             && parts.plan
             && (derived
+                || given.is_result
                 || self.reached.contains(&given.name)
                 || self.in_book(&given.name) == Some(false))
         {
@@ -256,12 +258,38 @@ impl Composer<'_, '_> {
             };
             return self.file.account.claims.push(claim);
         }
+        if is_plane(&given.position) && self.has_nowhere_for_a_plane() {
+            return self
+                .file
+                .skip_unread("northing and easting, which need --crs beside GNSS fixes");
+        }
         let supplied = self.file.supplied.elev.as_ref().filter(|_| !parts.height);
         let draft = self
             .writer
             .control(given, supplied.map(|elev| elev.0.as_str()));
         if self.write(draft, None) && !given.approximate && parts.plan {
             self.control.insert(given.name.clone(), given.position);
+        }
+    }
+
+    /// Whether northings and eastings would only take a job of GNSS fixes off the globe.
+    fn has_nowhere_for_a_plane(&self) -> bool {
+        let has_grid = self.file.crs.is_some() || self.file.supplied.crs.is_some();
+        let system = self.book.map(|job| &job.survey.coordinates.system);
+        let book_has_one =
+            system.is_some_and(|own| own.grid.is_some() || own.site_level().is_some());
+        self.outline.has_fixes && !self.outline.has_shots && !has_grid && !book_has_one
+    }
+
+    fn fix(&mut self, fix: &RawFix) {
+        if !self.write(self.writer.fix(fix), fix.rejected) {
+            return;
+        }
+        if fix.accuracy.is_none() {
+            self.file.assume("a GNSS position states no accuracy, so its sigmas are only those of centring and HR; correct it with sig-enu=");
+        }
+        if !self.control.contains_key(&fix.name) {
+            self.reached.insert(fix.name.clone());
         }
     }
 
@@ -278,7 +306,8 @@ impl Composer<'_, '_> {
         let draft = self
             .writer
             .accuracy(draft, vector.accuracy)
-            .maybe(Key::Factor, factor);
+            .maybe(Key::Factor, factor)
+            .maybe(Key::Quality, vector.quality.map_or("", Quality::name));
         if self.write(EntryWriter::labelled(draft, &vector.label), vector.rejected)
             && !self.control.contains_key(&vector.to)
         {
@@ -325,6 +354,7 @@ impl Composer<'_, '_> {
             }
             Event::Point(given) => self.point(given),
             Event::Vector(vector) => self.vector(vector),
+            Event::Fix(fix) => self.fix(fix),
             Event::Plan(plan) => drop(self.write(self.writer.plan(plan), None)),
             Event::Level(RawLevel::Rod(rod)) => {
                 self.write(self.writer.rod(rod), rod.rejected);

@@ -12,6 +12,8 @@ pub(super) struct Outline {
     /// The names that it gives control in plan for.
     pub has_coordinates: FxHashSet<String>,
     pub has_approximations: bool,
+    pub has_fixes: bool,
+    pub has_shots: bool,
     /// The lines that it has `azimuth` entries for, from either end.
     bearings: FxHashSet<[String; 2]>,
 }
@@ -21,7 +23,13 @@ impl Outline {
         let mut outline = Self::default();
         let mut shot_at = FxHashSet::default();
         for (_, event) in events {
+            outline.has_shots |= matches!(event, Event::Shot(_));
             match event {
+                Event::Fix(fix) => {
+                    outline.has_fixes = true;
+                    shot_at.insert(fix.name.as_str());
+                }
+                Event::Point(given) if given.is_result => {}
                 Event::Station(name) | Event::Orient(Orientation::Backsight { name, .. }) => {
                     outline.in_use.insert(name.clone());
                 }

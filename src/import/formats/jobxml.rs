@@ -6,8 +6,9 @@ use super::super::transcript::{
 };
 use super::super::xml::{Xml, attribute, child, text, value};
 use super::super::{Need, Problem};
-use crate::book::{Accuracy, Key, Position, Verb};
+use crate::book::{Accuracy, Antenna, Key, Position, Quality, Verb};
 use crate::gsdm::{CovEnu, CovXyz, DeltaXyz, Ecef, Ellipsoid, Geodetic, symmetric};
+use crate::import::raw_gnss::{RawFix, quality_named};
 use crate::units::{Angle, AngleUnit, Length, LengthUnit, trimmed};
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
@@ -207,6 +208,7 @@ impl<'a, 'b> JobXmlReader<'a, 'b> {
         Ok(Vector {
             label: code(text(point, "Code")),
             rejected,
+            quality: quality(point),
             ..Vector::new(
                 base,
                 text(point, "Name"),
@@ -216,8 +218,9 @@ impl<'a, 'b> JobXmlReader<'a, 'b> {
         })
     }
 
-    fn global(&self, point: Node<'a, 'b>, out: &Transcript<'_>) -> Read<Option<Ecef>> {
-        let given = match (child(point, "WGS84"), child(point, "ECEF")) {
+    /// The antenna's position if the record has an antenna, and otherwise the mark's.
+    fn global(point: Node<'a, 'b>) -> Read<Option<Ecef>> {
+        Ok(Some(match (child(point, "WGS84"), child(point, "ECEF")) {
             (Some(at), _) => {
                 let [lat, lon, h] = three(at, ["Latitude", "Longitude", "Height"])?;
                 EARTH.ecef(Geodetic {
@@ -228,12 +231,32 @@ impl<'a, 'b> JobXmlReader<'a, 'b> {
             }
             (None, Some(at)) => Ecef(three(at, ["X", "Y", "Z"])?.into()),
             (None, None) => return Ok(None),
-        };
-        Ok(Some(if child(point, "AntennaID").is_some() {
-            EARTH.raised(given, -self.antenna_height(point, Need::Hr, out)?)
-        } else {
-            given
         }))
+    }
+
+    /// An observed position is a fix, and one that was keyed in is control.
+    fn position(&mut self, point: Node<'a, 'b>, xyz: Ecef, out: &mut Transcript<'_>) -> Read {
+        let name = text(point, "Name");
+        let label = code(text(point, "Code"));
+        let accuracy = Self::accuracy(point)?;
+        if child(point, "AntennaID").is_none() {
+            self.bases.insert(name, xyz);
+            out.point(Given {
+                accuracy,
+                ..Given::new(name, Position::Geocentric(xyz)).labelled(label)
+            });
+            return Ok(());
+        }
+        let hr = self.antenna_height(point, Need::Hr, out)?;
+        self.bases.insert(name, EARTH.raised(xyz, -hr));
+        let fix = RawFix::new(name, Antenna::Geocentric(xyz), hr);
+        out.push(Event::Fix(Box::new(RawFix {
+            accuracy,
+            label,
+            quality: quality(point),
+            ..fix
+        })));
+        Ok(())
     }
 
     fn grid(&self, point: Node<'a, 'b>, name: &str, out: &mut Transcript<'_>) -> Read {
@@ -296,12 +319,8 @@ impl<'a, 'b> JobXmlReader<'a, 'b> {
                 text: format!("position of {name}"),
                 why: why.to_owned(),
             });
-        } else if let Some(xyz) = self.global(point, out)? {
-            self.bases.insert(name, xyz);
-            out.point(Given {
-                accuracy: Self::accuracy(point)?,
-                ..Given::new(name, Position::Geocentric(xyz)).labelled(code(text(point, "Code")))
-            });
+        } else if let Some(xyz) = Self::global(point)? {
+            self.position(point, xyz, out)?;
         } else if child(point, "Grid").is_some() {
             return self.grid(point, "Grid", out);
         } else {
@@ -315,6 +334,13 @@ impl<'a, 'b> JobXmlReader<'a, 'b> {
             self.grid(point, "ComputedGrid", out)
         }
     }
+}
+
+/// A survey method also says "KeyedIn" and the like, which is no kind of solution.
+fn quality(point: Node<'_, '_>) -> Option<Quality> {
+    let method = text(point, "SurveyMethod");
+    let kinds = ["Fix", "Float", "Code", "Autonomous", "WAAS", "SBAS"];
+    quality_named(method).filter(|_| kinds.iter().any(|kind| method.contains(kind)))
 }
 
 /// Why a GNSS shot cannot be brought straight down from its antenna, if it cannot.
@@ -361,7 +387,7 @@ pub(super) fn read(source: &str, out: &mut Transcript<'_>) -> Read {
     let has_points = out
         .events
         .iter()
-        .any(|(_, event)| matches!(event, Event::Point(_)));
+        .any(|(_, event)| matches!(event, Event::Point(_) | Event::Fix(_)));
     if !has_points {
         let first_station = records()
             .map(|record| text(record, "StationName"))

@@ -1,6 +1,7 @@
 //! The raw formats: one file each, and the table that tells them apart by content.
 
 mod datasheet;
+mod emlid;
 mod fbk;
 mod gfile;
 mod gsdm;
@@ -11,12 +12,14 @@ mod jobxml;
 mod landxml;
 mod m5;
 mod nikon;
+mod nmea;
 mod opus;
 mod others;
 mod points;
 mod rtklib;
 mod rw5;
 mod rw5_gnss;
+mod rw5_notes;
 mod sdr;
 mod starnet;
 
@@ -83,7 +86,9 @@ const XML: [XmlFormat; 4] = [
 ];
 
 /// The least particular come last.
-const TEXT: [TextFormat; 14] = [
+const TEXT: [TextFormat; 16] = [
+    TextFormat::new("NMEA log", nmea::recognise, nmea::read),
+    TextFormat::new("Emlid list", emlid::recognise, emlid::read),
     TextFormat::new("GSDM list", gsdm::recognise, gsdm::read),
     TextFormat::new("OPUS report", opus::recognise, opus::read),
     TextFormat::new("NGS datasheet", datasheet::recognise, datasheet::read),

@@ -1,11 +1,12 @@
 //! RTKLIB solutions. A static run's rows are successive estimates of one point, so only the last is
-//! read, whichever way the filter ran; a kinematic run gives a point for each epoch.
+//! read, whichever way the filter ran; a kinematic run gives a fix for each epoch.
 
 use super::super::Problem;
 use super::super::transcript::{Event, Given, Read, Transcript, Vector, numerals};
 use super::{first_words, nth};
-use crate::book::{Accuracy, Label, Position};
+use crate::book::{Accuracy, Antenna, Label, Position};
 use crate::gsdm::{CovEnu, CovXyz, Ecef, Ellipsoid, Enu, Geodetic, symmetric};
+use crate::import::raw_gnss::{RawFix, quality_named};
 use crate::units::{Angle, Length, LengthUnit};
 
 const EARTH: Ellipsoid = Ellipsoid::WGS84;
@@ -72,6 +73,8 @@ struct SolutionFormat {
     baseline: bool,
     sexagesimal: bool,
     above_geoid: bool,
+    /// For a kinematic run, the antenna height that is still in its positions.
+    pole: Option<Length>,
     base: Option<Ecef>,
 }
 
@@ -107,7 +110,8 @@ impl SolutionFormat {
             Accuracy::Local(CovEnu(cov))
         });
         let kind = solution_kind(nth(words, quality));
-        if kind != "fixed" {
+        let is_a_fix = self.pole.is_some() && !self.baseline && !self.above_geoid;
+        if kind != "fixed" && !is_a_fix {
             out.assume(format!(
                 "a solution is {kind}, not fixed, and is likely worse than its sigmas say"
             ));
@@ -139,6 +143,20 @@ impl SolutionFormat {
                 Position::Geodetic(at)
             }
         };
+        let antenna = match position {
+            Position::Geocentric(xyz) => Some(Antenna::Geocentric(xyz)),
+            Position::Geodetic(at) => Some(Antenna::Geodetic(at)),
+            _ => None,
+        };
+        if let Some((antenna, pole)) = antenna.zip(self.pole) {
+            let quality = quality_named(kind);
+            return Ok(Event::Fix(Box::new(RawFix {
+                accuracy,
+                quality,
+                label,
+                ..RawFix::new(name, antenna, pole)
+            })));
+        }
         Ok(Event::Point(Box::new(Given {
             accuracy,
             label,
@@ -176,24 +194,28 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         ));
     }
     let above_geoid = header().any(|line| line.contains("/geodetic"));
+    out.set_units(Some(LengthUnit::Metre), None);
+    let is_static =
+        item("pos mode").to_lowercase().contains("static") && !item("pos mode").contains("start");
+    let is_on_the_mark = has_antenna_height(item("antenna1"));
+    let takes_a_pole = !is_on_the_mark && !is_static && !baseline && !above_geoid;
+    let supplied = out.supplied_hr().ok().filter(|_| takes_a_pole);
     let layout = SolutionFormat {
+        pole: (!is_static).then(|| supplied.unwrap_or_default()),
         geocentric,
         baseline,
         sexagesimal: heading.contains("(d'"),
         above_geoid,
         base: base.map(|base| EARTH.ecef(base)),
     };
-    out.set_units(Some(LengthUnit::Metre), None);
     if let Some(base) = base {
         out.point(Given::new("BASE", Position::Geodetic(base)));
     }
-    if !has_antenna_height(item("antenna1")) {
+    if !is_on_the_mark && supplied.is_none() {
         out.assume(
             "the run has no antenna height, so its positions are the antenna's and not the mark's",
         );
     }
-    let is_static =
-        item("pos mode").to_lowercase().contains("static") && !item("pos mode").contains("start");
     let rows = text
         .lines()
         .filter(|line| !line.starts_with('%') && !line.trim().is_empty())

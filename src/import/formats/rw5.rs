@@ -30,7 +30,7 @@ pub(super) struct Rw5Record<'a> {
 }
 
 impl<'a> Rw5Record<'a> {
-    fn of(line: &'a str) -> Self {
+    pub fn of(line: &'a str) -> Self {
         let (fields, description) = line.split_once(",--").unwrap_or((line, ""));
         // A TDS baseline goes on after its description.
         let end = description
@@ -310,7 +310,7 @@ fn record(line: &str, state: &mut Rw5State, out: &mut Transcript<'_>) -> Read {
     let remark = line.starts_with("--");
     let line = line.strip_prefix("--").unwrap_or(line);
     let record = Rw5Record::of(line);
-    let is_read = !remark || is_among(record.kind, "MO GS");
+    let is_read = !remark || is_among(record.kind, "MO GS GPS");
     if is_read && !is_among(record.kind, SHOTS) {
         record.check_tags(out)?;
     }
@@ -320,8 +320,10 @@ fn record(line: &str, state: &mut Rw5State, out: &mut Transcript<'_>) -> Read {
             out.job_name(record.get("NM"));
             out.remark(&format!("{} {}", record.get("DT"), record.get("TM")));
         }
-        "GS" => out.coordinates(record.get("PN"), record.coordinates(), record.label.clone())?,
-        "G1" | "GPS" if remark => out.skip_unread("GNSS record that is commented out"),
+        "GS" => state.gnss.take_result(&record, out)?,
+        "GPS" if remark => state.gnss.take_commented(&record, out)?,
+        "G1" if remark => out.skip_unread("GNSS record that is commented out"),
+        _ if remark && state.gnss.take_note(line, out)? => {}
         kind if remark
             && (kind.len() == 2 || WORKINGS.iter().any(|start| line.starts_with(start))) =>
         {
@@ -361,7 +363,10 @@ fn record(line: &str, state: &mut Rw5State, out: &mut Transcript<'_>) -> Read {
 }
 
 pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
-    let mut state = Rw5State::default();
+    let mut state = Rw5State {
+        gnss: Gnss::for_file(text, out),
+        ..Rw5State::default()
+    };
     out.packed_by_default();
     out.each_line(text, |out, line| record(line, &mut state, out))?;
     if !state.repetition.is_empty() {

@@ -73,6 +73,7 @@ fn samples() -> Vec<Sample> {
         ("vector", base),
         ("control", ""),
         ("level", ""),
+        ("gnss", ""),
     ];
     let of_folder = |(folder, book): (&'static str, &'static str)| {
         fixtures(folder)

@@ -1,6 +1,6 @@
 //! A leg or a GNSS vector: the difference of two marks' X/Y/Z, so its partials are ±1.
 
-use crate::book::{Difference, EntryNo, Link};
+use crate::book::{Difference, EntryNo, Link, Record};
 use crate::gsdm::{CovXyz, DeltaXyz, Ecef, Ellipsoid, Frame, Geodetic};
 use crate::units::Length;
 use nalgebra::Matrix3;
@@ -40,6 +40,13 @@ impl Link {
     }
 }
 
+impl Record {
+    /// Whether it is an observation that means anything only in a book that is on the globe.
+    pub fn is_global(&self) -> bool {
+        matches!(self, Self::Link(link) if link.is_global()) || matches!(self, Self::Fix(_))
+    }
+}
+
 impl LinkObservation<'_> {
     pub fn has_accuracy(&self) -> bool {
         let any_frame = Frame(Matrix3::identity());
@@ -49,9 +56,9 @@ impl LinkObservation<'_> {
     /// With the covariance that weights it: its own, or else 5 mm + 1 ppm in each component.
     pub fn weighted_span(&self, ellipsoid: &Ellipsoid, start: Ecef) -> Span {
         let mut span = span(ellipsoid, self.link, start);
-        if span.cov.is_zero() {
+        if !self.has_accuracy() {
             let sigma = Length::from_metres(0.005) + span.difference.length() * 1e-6;
-            span.cov = CovXyz(Matrix3::identity() * sigma.squared());
+            span.cov.0 += Matrix3::identity() * sigma.squared();
         }
         span
     }
@@ -76,9 +83,13 @@ pub fn span(ellipsoid: &Ellipsoid, link: &Link, start: Ecef) -> Span {
             ellipsoid.ecef(to) - start
         }
     };
+    let setting_up = link
+        .setting_up
+        .map(|own| frame.cov_to_xyz(own))
+        .unwrap_or_default();
     Span {
         difference,
-        cov: link.covariance(&frame),
+        cov: CovXyz(link.covariance(&frame).0 + setting_up.0),
     }
 }
 

@@ -1,18 +1,24 @@
 //! What a book stands on: its ellipsoid, its grid or site plane, and its geoid.
 
+mod frames;
 mod words;
+
+pub use frames::{FixedMark, OtherFrame, Unmatched};
 
 use super::beginning::Beginning;
 use super::site::Site;
 use super::survey::Premises;
 use super::{CoordinateError, ReduceError, Warning};
 use crate::book::{
-    Anchor, Book, DoubtKind, EntryNo, Placement, PointId, Position, Settings, Stated,
+    Anchor, Book, DoubtKind, EntryNo, OwnFrame, Placement, PointId, Position, Settings, Stated,
 };
-use crate::datum::{CrsSpec, Geoid, GeoidShelf, Grid, Interpolation, Plane, same_datum};
+use crate::datum::{
+    CrsSpec, Epoch, Geoid, GeoidShelf, Grid, Interpolation, Plane, Velocity, same_datum,
+};
 use crate::gsdm::{Ecef, Ellipsoid, Frame, Geodetic, Polar};
 use crate::observe::{Controls, Occupation};
 use crate::units::{Angle, Length, LengthUnit};
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// Turns stated positions into X/Y/Z, and X/Y/Z into northing, easting and elevation.
@@ -20,6 +26,11 @@ use std::sync::Arc;
 pub struct CoordinateSystem {
     pub ellipsoid: Ellipsoid,
     pub datum: Option<String>,
+    pub epoch: Option<Epoch>,
+    velocity: Option<Velocity>,
+    /// The stated positions that name a frame or an epoch of their own.
+    own_frames: FxHashMap<EntryNo, OwnFrame>,
+    pub shown_in: Option<OtherFrame>,
     pub grid: Option<Arc<Grid>>,
     pub geoid: Option<Arc<Geoid>>,
     /// False for site coordinates with no origin. They sit at a nominal spot on the equator, where
@@ -51,6 +62,15 @@ pub struct CoordinateSystem {
     sig_geoid_ppm: f64,
 }
 
+fn own_frames(book: &Book) -> FxHashMap<EntryNo, OwnFrame> {
+    let stated = book
+        .records()
+        .filter(|(_, record)| !record.is_observation());
+    stated
+        .filter_map(|(entry, record)| Some((entry, record.own_frame()?.clone())))
+        .collect()
+}
+
 impl CoordinateSystem {
     pub(super) fn of(
         book: &Book,
@@ -62,15 +82,20 @@ impl CoordinateSystem {
     ) -> Result<Self, ReduceError> {
         let settings = book.book_settings();
         let origin = book.origin().map(|origin| origin.entry);
+        let grid_entry = settings.crs.as_ref().map(|crs| crs.entry);
+        // Control that follows a grid is on it, and needs no placing.
+        let placing = book.placing().map(|place| place.entry);
+        let placing = placing.filter(|place| grid_entry.is_none_or(|grid| *place < grid));
         let first = beginning.position.map(|first| first.value.position);
         let on_plane = matches!(first, Some(Position::Plane { .. }));
         let first_grid_point = book.site_until().filter(|_| on_plane);
         let placement = book.placement().copied();
         // A job on assumed coordinates is not on its grid until it has been fitted to it.
-        let has_grid = first_grid_point.is_none() || placement.is_some();
-        let crs = settings.crs.as_ref().filter(|_| has_grid);
-        let crs = crs.map(|crs| crs.entry);
-        let after_origin = crs.filter(|crs| origin.is_some_and(|origin| origin < *crs));
+        let has_grid =
+            first_grid_point.or(placing.filter(|_| on_plane)).is_none() || placement.is_some();
+        let crs = grid_entry.filter(|_| has_grid);
+        let after_origin = crs.filter(|crs| origin.or(placing).is_some_and(|origin| origin < *crs));
+        let is_anchored = placement.is_some_and(|own| matches!(own.anchor, Anchor::Globe { .. }));
         let first_height = controls
             .all()
             .iter()
@@ -78,9 +103,13 @@ impl CoordinateSystem {
         let mut system = Self {
             ellipsoid: settings.ellipsoid.unwrap_or(Ellipsoid::GRS80),
             datum: settings.datum.clone(),
+            epoch: settings.epoch,
+            velocity: settings.velocity,
+            own_frames: own_frames(book),
+            shown_in: None,
             grid: None,
             geoid: None,
-            placed: origin.is_some() || crs.is_some() || !on_plane,
+            placed: origin.is_some() || crs.is_some() || is_anchored || !on_plane,
             site: None,
             placement,
             flat_grid: None,
@@ -109,6 +138,9 @@ impl CoordinateSystem {
     /// Takes from another system what says only how positions are shown, and moves none.
     pub(super) fn show_like(&mut self, other: &Self) {
         self.datum.clone_from(&other.datum);
+        self.epoch = other.epoch;
+        self.velocity = other.velocity;
+        self.own_frames.clone_from(&other.own_frames);
         self.grid.clone_from(&other.grid);
         self.site_until = other.site_until;
         self.takes_plane = other.takes_plane;
@@ -215,6 +247,7 @@ impl CoordinateSystem {
         let elev = stated
             .or(found)
             .or(approximate)
+            .or(self.placement.and_then(|own| own.level))
             .unwrap_or(self.nominal_elev);
         let xyz = self.at_stated(foot, elev).map_err(refuse)?;
         let about = |plane| Site::of_book(&self.ellipsoid, book.name(first.point), xyz, plane);
@@ -305,14 +338,25 @@ impl CoordinateSystem {
 
     /// N before bench marks shift it.
     pub(super) fn model_height(&self, at: Geodetic) -> Result<Length, CoordinateError> {
-        match &self.geoid {
-            Some(geoid) => Ok(geoid.at(at, self.interpolation)?.height),
-            None => Ok(self.constant.unwrap_or_default()),
-        }
+        let model = match &self.geoid {
+            Some(geoid) => geoid.at(at, self.interpolation)?.height,
+            None => self.constant.unwrap_or_default(),
+        };
+        Ok(model + self.separation().unwrap_or_default())
+    }
+
+    /// What the fixes that placed the site add to N.
+    pub fn separation(&self) -> Option<Length> {
+        self.placement?.separation
     }
 
     /// H = h − N.
-    pub fn elevation(&self, at: Geodetic) -> Result<Length, CoordinateError> {
+    pub fn elevation(&self, mut at: Geodetic) -> Result<Length, CoordinateError> {
+        if self.shown_in.is_some() && (self.by_elevation || !self.heights_are_ellipsoidal()) {
+            at = self
+                .in_own_frame(self.ellipsoid.ecef(at))
+                .map_or(at, |(_, own)| own);
+        }
         Ok(at.h - self.model_height(at)? - self.shift.unwrap_or_default())
     }
 
@@ -390,6 +434,7 @@ impl CoordinateSystem {
         number: EntryNo,
         position: Position,
     ) -> Result<Option<Ecef>, CoordinateError> {
+        let adopted = |xyz| self.adopted(xyz, self.own_frames.get(&number));
         let plumb_line = match position {
             Position::Plane { plane, .. } => match (self.grid_of(number), self.site_of(number)) {
                 (Some(grid), _) => {
@@ -401,9 +446,9 @@ impl CoordinateSystem {
             },
             Position::Elevation(_) => return Ok(None),
             _ if !self.placed => return Ok(None),
-            Position::Geocentric(xyz) => return Ok(Some(xyz)),
-            Position::Geodetic(at) => return Ok(Some(self.ellipsoid.ecef(at))),
-            Position::Geographic { lat, lon, .. } => self.foot(lat, lon),
+            Position::Geocentric(xyz) => return Ok(Some(adopted(xyz))),
+            Position::Geodetic(at) => return Ok(Some(adopted(self.ellipsoid.ecef(at)))),
+            Position::Geographic { lat, lon, .. } => adopted(self.foot(lat, lon)),
         };
         self.at_stated(
             plumb_line,
@@ -428,6 +473,14 @@ impl CoordinateSystem {
 
     /// Northing and easting, on the grid or else the site plane. `at` is the same point as `xyz`.
     pub fn plane(&self, xyz: Ecef, at: Geodetic) -> Result<Plane, CoordinateError> {
+        let goes_back = self
+            .shown_in
+            .as_ref()
+            .is_some_and(|other| !self.has_grid_of(other));
+        let (xyz, at) = goes_back
+            .then(|| self.in_own_frame(xyz))
+            .flatten()
+            .unwrap_or((xyz, at));
         match (&self.grid, self.flat_grid.as_ref().or(self.site.as_ref())) {
             (Some(grid), _) => Ok(grid.project(at)?),
             (None, Some(site)) => Ok(site.plane_of(&self.ellipsoid, xyz)),

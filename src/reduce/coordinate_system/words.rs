@@ -28,7 +28,10 @@ impl CoordinateSystem {
 
     /// Whether elevations are only heights above the ellipsoid.
     pub fn heights_are_ellipsoidal(&self) -> bool {
-        self.placed && self.geoid.is_none() && self.constant.is_none() && self.shift.is_none()
+        self.placed
+            && self.geoid.is_none()
+            && self.constant.is_none()
+            && self.shift.or(self.separation()).is_none()
     }
 
     /// Whether elevations that were given on the control are standing in for ellipsoid heights.
@@ -38,6 +41,9 @@ impl CoordinateSystem {
 
     /// The elevations on view, in words.
     pub fn describe_heights(&self, units: Units) -> String {
+        if self.separation().is_some() {
+            return "elevations as given on the site, which is placed by fixes".to_owned();
+        }
         let model = match (&self.geoid, self.constant) {
             (Some(geoid), _) => {
                 format!(
@@ -73,9 +79,13 @@ impl CoordinateSystem {
 
     /// The datum, in words.
     pub fn describe_datum(&self) -> String {
-        match &self.datum {
+        let epoch = self
+            .epoch_on_view()
+            .map(|epoch| format!(" at {epoch}"))
+            .unwrap_or_default();
+        match self.datum_on_view() {
             _ if !self.placed => "none (unplaced)".to_owned(),
-            Some(datum) => format!("{datum}, on {}", self.ellipsoid.name),
+            Some(datum) => format!("{datum}{epoch}, on {}", self.ellipsoid.name),
             None => format!(
                 "that of the control (not named), on {}",
                 self.ellipsoid.name

@@ -35,7 +35,10 @@ impl Survey {
             .all()
             .iter()
             .filter_map(|control| control.in_height(book));
-        let mut kinds = heights.map(|height| height.elevation().is_some());
+        let of_fixes = controls.first_fix.map(|_| false);
+        let mut kinds = heights
+            .map(|height| height.elevation().is_some())
+            .chain(of_fixes);
         !controls.benchmarks.is_empty() && !kinds.all_equal()
     }
 
@@ -117,7 +120,7 @@ impl Survey {
         coordinates.system.shift_by(shift);
         coordinates.add_stated_heights(book, &self.observations.control);
         coordinates.list_heights_alone(&self.observations.control, 0);
-        coordinates.grid_fit = GridFit::of(book, coordinates)?;
+        coordinates.grid_fit = GridFit::of(book, coordinates, &self.observations.control)?;
         Ok(())
     }
 

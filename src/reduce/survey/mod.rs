@@ -6,6 +6,7 @@
 //! that it falls in.
 
 mod benchmarks;
+mod gnss;
 mod heights;
 mod last_resort;
 mod levels;
@@ -134,6 +135,10 @@ impl Survey {
             Some(settled) => control::add_to_settled(book, &plan, &system, settled)?,
             None => control::place(book, &plan, system, &mut warnings)?,
         };
+        if let Some(fix) = controls.first_fix.and_then(|entry| book.gnss_fix(entry)) {
+            let mark = coordinates.system.mark_under(fix);
+            coordinates.system.begin_at(book.name(fix.point), mark.xyz);
+        }
         coordinates.reserve(book.names().len());
         for &Held {
             point,

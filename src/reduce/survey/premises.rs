@@ -90,6 +90,15 @@ impl Survey {
         let mut fits = self.coordinates.grid_fit.iter();
         let lies_elsewhere = fits.any(|fit| !fit.is_met_by(book.placement().copied()));
         let has_moved = self.settled.is_none() && (begins_elsewhere || lies_elsewhere);
-        has_moved || self.heights.is_disturbed() || self.untied_benchmarks().next().is_some()
+        let changes_the_groundwork = |entry| {
+            let fix = book.gnss_fix(entry);
+            fix.is_some_and(|fix| {
+                controls.first_fix.is_none() || controls.would_place_by(book, entry, fix.point)
+            })
+        };
+        has_moved
+            || book.numbers().skip(kept).any(changes_the_groundwork)
+            || self.heights.is_disturbed()
+            || self.untied_benchmarks().next().is_some()
     }
 }

@@ -21,7 +21,7 @@ pub struct SightId {
 pub enum Task {
     Setup(usize),
     Sight(SightId),
-    /// What runs from mark to mark, or a `same`.
+    /// What runs from mark to mark, a fix, or a `same`.
     Link(EntryNo),
     /// A level's setup, by its place among them.
     Level(usize),
@@ -111,7 +111,8 @@ impl Survey {
             .coordinates
             .list_heights_alone(controls, from.heights_found);
         let elevations_moved = self.fit_to_benchmarks(book)?;
-        self.coordinates.grid_fit = GridFit::of(book, &self.coordinates)?;
+        self.coordinates.grid_fit =
+            GridFit::of(book, &self.coordinates, &self.observations.control)?;
         // Points in height alone are listed after the others, so they keep their places only
         // while those do.
         let fixes = untouched.min(self.untouched_since(from));

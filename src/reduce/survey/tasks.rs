@@ -294,9 +294,9 @@ impl Survey {
         Ok(true)
     }
 
-    /// Whether an entry is a link that waits for the book to be placed on the globe.
+    /// Whether an entry is a link or a fix that waits for the book to be placed on the globe.
     pub fn is_untied(&self, book: &Book, entry: EntryNo) -> bool {
-        let is_global = matches!(book.record(entry), Record::Link(link) if link.is_global());
+        let is_global = book.record(entry).is_global();
         is_global && !self.coordinates.system.placed
     }
 
@@ -322,6 +322,7 @@ impl Survey {
         let record = book.record(entry);
         let link = match record {
             Record::Plan(observation) => return Ok(self.check_in_plan(entry, observation)),
+            Record::Fix(fix) => return self.take_fix(entry, fix),
             Record::Link(link) => Some(link),
             // A `same` is a link of no length.
             _ => None,

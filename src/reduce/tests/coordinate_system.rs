@@ -118,5 +118,11 @@ fn another_datum_is_warned_of_and_another_ellipsoid_refused() {
         parse_notes("set ellipsoid=GRS80 crs=EPSG:27700").unwrap(),
         GeoidShelf::default(),
     );
-    assert!(refused.err().unwrap().to_string().contains("never shifted"));
+    assert!(
+        refused
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("is transformed")
+    );
 }

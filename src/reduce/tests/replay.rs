@@ -68,6 +68,21 @@ fn any_line_with_levels(dice: &mut Dice, entries: usize) -> String {
     }
 }
 
+/// The same for GNSS fixes.
+fn any_line_with_fixes(dice: &mut Dice, entries: usize) -> String {
+    let [a, b] = [(); 2].map(|()| ["A", "B", "C", "D", "E", "F", "G"][dice.below(7)]);
+    let [x, y] = [(); 2].map(|()| dice.below(300));
+    let fix = format!("fix {a} lat=42.00{x}d lon=-121.00{y}d h=90 hr=2 sig-enu=0.01,0.01,0.02");
+    match dice.below(20) {
+        0..=4 => fix,
+        5 => fix + " datum=ITRF2020 epoch=2025",
+        6 => "set datum=NAD83(2011) epoch=2010".to_owned(),
+        7 => format!("place {a} {b}"),
+        8 | 9 => format!("control {a} n={x} e={y} elev=100"),
+        _ => any_line(dice, entries),
+    }
+}
+
 fn everything(job: &Job) -> String {
     let reporter = Reporter::of(job, None);
     format!(
@@ -97,9 +112,9 @@ fn replayed(job: &Job) -> Job {
 #[test]
 fn appending_and_taking_back_equal_a_full_replay() {
     let mut fixed = 0;
-    for seed in 0..100 {
+    for seed in 0..150 {
         let mut dice = Dice(seed);
-        let lines = [any_line, any_line_with_levels][seed as usize / 50];
+        let lines = [any_line, any_line_with_levels, any_line_with_fixes][seed as usize / 50];
         let mut job = Job::new(Vec::new(), GeoidShelf::default()).unwrap();
         for step in 0..40 {
             let mut next = || Entry::parse(&lines(&mut dice, step)).unwrap().unwrap();

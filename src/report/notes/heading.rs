@@ -53,6 +53,9 @@ impl PageHeading {
         if let Some(level) = page.level {
             return alone(super::level_title(book, level));
         }
+        if page.has_fixes {
+            return alone("GNSS fixes, at the antenna".to_owned());
+        }
         let Some(setup) = page.setup else {
             return alone("Title and control".to_owned());
         };

@@ -62,6 +62,8 @@ fn kind_mark(verb: Verb) -> &'static str {
         | Verb::Rise
         | Verb::Leg
         | Verb::Gnss
+        | Verb::Fix
+        | Verb::Place
         | Verb::Dist
         | Verb::Azimuth
         | Verb::Angle

@@ -15,6 +15,7 @@ pub struct NotePage {
     /// neither, and holds whatever comes before them.
     pub setup: Option<EntryNo>,
     pub level: Option<EntryNo>,
+    pub has_fixes: bool,
 }
 
 impl NotePage {
@@ -56,7 +57,7 @@ impl NotePage {
     }
 }
 
-/// A page for each setup, and for each stretch of one level line.
+/// A page for each setup, and for each stretch of one level line or of GNSS fixes.
 pub fn pages(job: &Job) -> Vec<NotePage> {
     let book = &job.book;
     let levels = &job.survey.observations.levels;
@@ -79,14 +80,23 @@ pub fn pages(job: &Job) -> Vec<NotePage> {
             .next_if(|own| own.entry == entry)
             .map(|own| own.line);
         let begins_setup = is_setup(&entry) && (book.is_live(entry) || has_orphans(&entry));
-        if begins_setup || (line.is_some() && line != open_line) {
-            open_line = line;
+        let mut setup = begins_setup.then_some(entry);
+        let mut level = line.filter(|line| Some(*line) != open_line).map(|_| entry);
+        if open.has_fixes && !book.is_late(entry) {
+            // The instrument has stood meanwhile, and its page goes on.
+            setup = setup.or_else(|| book.pointing(entry)?.setup);
+            level = level.or_else(|| book.rod(entry)?.level);
+        }
+        let has_fixes = !open.has_fixes && book.gnss_fix(entry).is_some();
+        if has_fixes || setup.or(level).is_some() {
+            open_line = level.and_then(|level| Some(levels.setup(level)?.line));
             open.entries.end = entry.index();
             let next = NotePage {
                 entries: entry.index()..entry.index(),
                 added: Vec::new(),
-                setup: begins_setup.then_some(entry),
-                level: line.map(|_| entry),
+                setup,
+                level,
+                has_fixes,
             };
             pages.push(std::mem::replace(&mut open, next));
         }

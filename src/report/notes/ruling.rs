@@ -19,6 +19,8 @@ pub enum Ruling {
     Geodetic,
     Geocentric,
     Vectors,
+    Fixes,
+    GeocentricFixes,
 }
 
 /// A column between the margin and the description.
@@ -82,6 +84,20 @@ const GEOCENTRIC: &[NoteColumn] = &[
     figures("Y", 13, Key::Y),
     figures("Z", 13, Key::Z),
 ];
+const FIXES: &[NoteColumn] = &[
+    POINT,
+    figures("HR", 5, Key::Hr),
+    LATITUDE,
+    LONGITUDE,
+    figures("Ellips. h", 9, Key::H),
+];
+const GEOCENTRIC_FIXES: &[NoteColumn] = &[
+    POINT,
+    figures("HR", 5, Key::Hr),
+    GEOCENTRIC[1],
+    GEOCENTRIC[2],
+    GEOCENTRIC[3],
+];
 const VECTORS: &[NoteColumn] = &[
     names("From"),
     names("To"),
@@ -115,6 +131,8 @@ impl Ruling {
             Self::Geodetic => GEODETIC,
             Self::Geocentric => GEOCENTRIC,
             Self::Vectors => VECTORS,
+            Self::Fixes => FIXES,
+            Self::GeocentricFixes => GEOCENTRIC_FIXES,
         }
     }
 
@@ -124,6 +142,8 @@ impl Ruling {
         Some(match fields.verb {
             verb if verb.is_pointing() && !has(Key::Rod) && !has(Key::Wires) => Self::Pointings,
             Verb::Gnss => Self::Vectors,
+            Verb::Fix if has(Key::X) => Self::GeocentricFixes,
+            Verb::Fix => Self::Fixes,
             Verb::Control if has(Key::X) => Self::Geocentric,
             Verb::Control if has(Key::H) => Self::Geodetic,
             Verb::Control if has(Key::Lat) => Self::Geographic,
@@ -185,10 +205,14 @@ impl Ruling {
         });
         let cells = cells.collect();
         let late = fields.get(Key::Setup).map_or("", |_| "added later");
+        // A solution that is not fixed is what must be seen first.
+        let solution = fields.text(Key::Quality).to_uppercase();
+        let warning = if solution == "FIXED" { "" } else { &solution };
+        shown.extend(Some(Key::Quality).filter(|_| !warning.is_empty()));
         let details = notation.details(fields, &shown);
         Some(Ruled {
             cells,
-            description: joined(&[&description(fields), &details, late], "; "),
+            description: joined(&[warning, &description(fields), &details, late], "; "),
         })
     }
 }

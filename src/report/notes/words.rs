@@ -29,6 +29,11 @@ fn subject(fields: &Fields<'_>, notation: Notation) -> String {
         Verb::Rise => format!("Levelled from {first} to {second}"),
         Verb::Leg => format!("Leg from {first} to {second}"),
         Verb::Gnss => format!("GNSS vector from {first} to {second}"),
+        Verb::Fix => format!("GNSS fix on {first}"),
+        Verb::Place => format!(
+            "The site is placed by the fixes on {}",
+            fields.words.join(", ")
+        ),
         Verb::Dist => format!("Distance from {first} to {second}"),
         Verb::Azimuth => {
             let noun = capitalized(notation.directions.noun());

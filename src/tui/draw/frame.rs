@@ -83,7 +83,13 @@ pub fn heading(canvas: &mut Canvas<'_>, area: Rect, book: &OpenBook, open_doubts
             )
         }
     };
+    let (ink, rover) = match (&book.rover.source, book.rover.position()) {
+        (None, _) => (ink, ""),
+        (Some(_), Ok(position)) => (ink, position.quality.name()),
+        (Some(_), Err(_)) => (Ink::Alert, "NO GNSS"),
+    };
     let facts = dotted(&[
+        rover,
         &doubts,
         units.length.name(),
         &units.angle.name().to_uppercase(),

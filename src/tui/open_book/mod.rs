@@ -1,8 +1,10 @@
 //! What every page shares: the book, where it lies open, and which coordinates are on view.
 
 mod adjusting;
+mod rover;
 
 pub use adjusting::{Adjusting, Progress};
+pub use rover::{Occupying, Rover};
 
 use super::look::Look;
 use super::panes::{Panes, Subject};
@@ -55,6 +57,7 @@ pub struct OpenBook {
     pub unsaved: bool,
     pub showing: Showing,
     pub adjusting: Adjusting,
+    pub rover: Rover,
     pub order: PointOrder,
     /// The two points that the inverse pane has been told to keep, until the next setup.
     pub pinned: Option<InverseEnds>,
@@ -77,6 +80,7 @@ impl OpenBook {
             unsaved: false,
             showing: Showing::Own,
             adjusting: Adjusting::default(),
+            rover: Rover::default(),
             order: PointOrder::Book,
             pinned: None,
             staked: Vec::new(),

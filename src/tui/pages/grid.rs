@@ -3,13 +3,14 @@
 use super::dialog::{Dialog, Submitted};
 use super::list::{Answer, Content};
 use super::storing::confirm;
-use crate::book::{DoubtKind, Draft, Entry, Key, Verb};
+use crate::book::{DoubtKind, Draft, Entry, Key, PointId, Verb};
 use crate::datum;
 use crate::reduce::{CoordinateError, JobError};
 use crate::report::crs_list;
 use crate::tui::form::{Field, Form};
 use crate::tui::open_book::OpenBook;
 use crate::tui::page::Command;
+use itertools::Itertools;
 
 fn setting(crs: &str) -> Entry {
     Draft::new(Verb::Set).with(Key::Crs, crs).entry()
@@ -122,6 +123,49 @@ fn point_fields(place: usize) -> [Field<Id>; 4] {
         value("Grid east", Key::E).required(),
         value("Elevation", Key::Elev).hint("empty keeps the job's own elevations"),
     ]
+}
+
+struct PlaceByFixes;
+
+impl Dialog for PlaceByFixes {
+    type Id = ();
+
+    fn submit(&mut self, form: &mut Form<()>, book: &mut OpenBook) -> Submitted {
+        let mut draft = Draft::new(Verb::Place);
+        for name in form.names((), book) {
+            book.job().view().find(&name)?;
+            draft = draft.word(&name);
+        }
+        Ok(confirm(vec![draft.entry()], book))
+    }
+}
+
+/// It offers every site point that has a fix.
+pub fn place(book: &OpenBook) -> Command {
+    let job = book.job();
+    let coordinates = &job.survey.coordinates;
+    let is_of_the_site = |point: &PointId| {
+        coordinates
+            .fix(*point)
+            .is_some_and(|own| job.book.gnss_fix(own.entry).is_none())
+    };
+    let fixed = job
+        .book
+        .numbers()
+        .filter_map(|entry| Some(job.book.gnss_fix(entry)?.point));
+    let names = fixed
+        .unique()
+        .filter(is_of_the_site)
+        .map(|point| job.book.name(point))
+        .join(" ");
+    let points = Field::new((), "Points")
+        .required()
+        .offering(names)
+        .hint("two or more site points that have fixes, far apart");
+    Command::open(PlaceByFixes.with(Form::new(
+        "Place the site on the globe by its fixes",
+        [points],
+    )))
 }
 
 /// The form takes two points at first, and after that one more at a time.

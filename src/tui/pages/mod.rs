@@ -21,6 +21,7 @@ pub mod entry;
 pub mod row;
 
 pub mod levels;
+pub mod rover;
 pub mod setup;
 
 pub mod adjustment;

@@ -51,6 +51,9 @@ fn likely_actions(book: &OpenBook) -> &'static [Action] {
     use Action::{Enter, Help, Import, MoveUp, Points, Quit, Sets};
     let survey = &book.job().survey;
     match book.job().open_occupation() {
+        _ if book.rover.source.is_some() && book.page_setup().is_none() => {
+            &[Action::Rover, Action::Stakeout, Points, Help, Quit]
+        }
         None if book.book().open_level().is_some() => &[
             Enter(Verb::Level),
             Enter(Verb::Bs),
@@ -122,6 +125,14 @@ impl Page for Notes {
             }
             (KeyCode::Enter, Some(cursor)) if book.book().entry(cursor).verb().points() > 0 => {
                 return PointHistory(book.book().fields(cursor).point().to_owned()).open();
+            }
+            (KeyCode::Enter, None) if page == last_page && book.page().has_fixes => {
+                let is_live = book.rover.source.is_some();
+                return Command::Act(if is_live {
+                    Action::Rover
+                } else {
+                    Action::Enter(Verb::Fix)
+                });
             }
             (KeyCode::Enter, None) if page == last_page && book.book().open_level().is_some() => {
                 return super::levels::resume(None, book);

@@ -176,6 +176,15 @@ pub fn offer(want: Want, book: &OpenBook) -> Command {
             "place it by one latitude and longitude",
             acting(Verb::Origin),
         )),
+        Want::Placing => Offer::new(
+            "The site is not on the globe yet",
+            "Its fixes wait until two or more of its own points have one.",
+        )
+        .with(Reply::new(
+            Tab,
+            "place the site by those that have",
+            acting(Verb::Place),
+        )),
         Want::GridPoint => Offer::new(
             "The job is not on the grid yet",
             "That takes the grid coordinates of two of its points.",

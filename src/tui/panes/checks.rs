@@ -47,6 +47,14 @@ fn verdict_line(job: &Job, closure: &Closure, units: Units) -> Inked {
 pub(super) fn closure(job: &Job, closure: &Closure, units: Units) -> Pane {
     let mut pane = Pane::new(format!("Closure on {}", job.book.name(closure.point)));
     pane.say(components(closure.misses(), units));
+    if closure.is_a_visit() {
+        pane.say(format!(
+            "{} in plan, by a fix",
+            units.len(closure.misclosure.horizontal())
+        ));
+        pane.lines.push(verdict_line(job, closure, units));
+        return pane;
+    }
     let length = fixed(closure.length.in_unit(units.length), 1);
     pane.say(match closure.in_plan() {
         Some(miss) => format!("{} in {length}  {}", units.len(miss), ratio_text(closure)),

@@ -2,6 +2,7 @@
 //! book.
 
 mod checks;
+mod gnss;
 mod inverse;
 mod levels;
 mod pane;
@@ -42,6 +43,8 @@ fn line_of(book: &Book, entry: EntryNo) -> Option<ObservedLine> {
         Record::Same { alias, point } => line(*point, *alias),
         Record::Run(run) => line(run.from, run.to),
         Record::Inert
+        | Record::Fix(_)
+        | Record::Place(_)
         | Record::Level(_)
         | Record::Rod(_)
         | Record::Origin(_)
@@ -65,15 +68,19 @@ pub struct Subject {
 
 impl Subject {
     pub fn of_page(book: &Book, page: &NotePage, cursor: Option<EntryNo>) -> Self {
-        let observes =
-            |entry: &EntryNo| line_of(book, *entry).is_some() || book.rod(*entry).is_some();
+        let observes = |entry: &EntryNo| {
+            line_of(book, *entry).is_some()
+                || matches!(book.record(*entry), Record::Rod(_) | Record::Fix(_))
+        };
         let is_own = |entry: &EntryNo| {
             book.late(*entry)
                 .is_none_or(|late| Some(late.setup) == page.setup)
         };
         let chosen = cursor.filter(observes).filter(is_own);
         Self {
-            first: EntryNo::from_index(page.entries.start),
+            first: page
+                .setup
+                .unwrap_or(EntryNo::from_index(page.entries.start)),
             last: EntryNo(page.entries.end as u32),
             entry: chosen.or_else(|| page.iter().filter(is_own).rfind(observes)),
             is_chosen: chosen.is_some(),
@@ -171,7 +178,10 @@ impl Panes {
     /// was made.
     pub fn about(reporter: &Reporter<'_>, subject: &Subject) -> Self {
         let of_rod = |entry| levels::panes(reporter.job_checking(entry), entry, reporter.units);
-        if let Some(panes) = subject.entry.and_then(of_rod) {
+        if let Some(panes) = subject
+            .entry
+            .and_then(|entry| of_rod(entry).or_else(|| gnss::panes(reporter, entry)))
+        {
             return panes;
         }
         let book = reporter.view.book;

@@ -2,6 +2,7 @@
 
 use crate::report::{Report, Tone};
 use crate::tui::look::{Ink, Inked};
+use crate::units::{Length, Units};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Pane {
@@ -39,6 +40,19 @@ impl Pane {
 
     pub fn push(&mut self, ink: Ink, line: impl Into<String>) {
         self.lines.push(ink.on(line));
+    }
+
+    /// "LEFT  0.120", with the first word for plus and the second for minus.
+    pub fn say_way(&mut self, value: Length, [plus, minus]: [&str; 2], units: Units) {
+        let word = if value >= Length::ZERO { plus } else { minus };
+        self.say(format!("{word:<6}{:>10}", units.len(value.abs())));
+    }
+
+    pub fn say_fill(&mut self, fill: Option<Length>, units: Units) {
+        match fill {
+            Some(fill) => self.say_way(fill, ["FILL", "CUT"], units),
+            None => self.push(Ink::Hint, "No cut or fill: a height is not known"),
+        }
     }
 
     pub fn say(&mut self, line: impl Into<String>) {

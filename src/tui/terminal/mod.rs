@@ -102,6 +102,7 @@ impl Terminal {
         screen.connect(self.queue.clone());
         screen.update(Event::Resize(size.width, size.height));
         let mut last_key = Instant::now();
+        let mut last_turn = last_key;
         let mut changed = true;
         while !screen.is_done() && !self.stopped.load(Ordering::Relaxed) {
             if std::mem::take(&mut changed) {
@@ -111,10 +112,13 @@ impl Terminal {
                 self.inner.draw(|frame| screen.view(frame))?;
             }
             let wait = if screen.is_busy() { BUSY } else { QUIET };
-            let first = self.events.recv_timeout(wait).ok();
+            // A receiver's events must not keep the keys from being quiet.
+            let left = wait.checked_sub(last_turn.elapsed());
+            let first = left.and_then(|left| self.events.recv_timeout(left).ok());
             let mut next = first.or_else(|| Some(Event::Quiet(last_key.elapsed())));
             // Keys that arrived together get one frame.
             while let Some(event) = next {
+                let is_own_turn = !matches!(event, Event::Receiver(_));
                 match &event {
                     Event::Closed => self.stopped.store(true, Ordering::Relaxed),
                     Event::Input(Input::Control('l')) => {
@@ -122,9 +126,15 @@ impl Terminal {
                         self.inner.resize(whole)?;
                     }
                     Event::Input(_) => last_key = Instant::now(),
-                    Event::Resize(..) | Event::Quiet(_) | Event::Adjusted(_) => {}
+                    Event::Resize(..)
+                    | Event::Quiet(_)
+                    | Event::Adjusted(_)
+                    | Event::Receiver(_) => {}
                 }
                 changed |= screen.update(event);
+                if is_own_turn {
+                    last_turn = Instant::now();
+                }
                 // Those after the last key of this screen are left for the next.
                 next = if screen.is_done() {
                     None

@@ -39,7 +39,7 @@ fn any_word_after_an_enter_too_many_is_the_description() {
         "IP",
         "LINE",
         "yew",
-        "W",
+        "Ä",
     ] {
         let mut app = app(SET_UP);
         keys(&mut app, &format!("{FORESIGHT}{word}<Enter>"));

@@ -28,6 +28,30 @@ fn vector() -> Form<Slot> {
     )
 }
 
+fn fix() -> Form<Slot> {
+    Form::new(
+        "GNSS fix: the position of the antenna",
+        [
+            Field::point("Point"),
+            value("HR", Key::Hr).hint(
+                "from the mark to the antenna's phase centre; 0 if the position is the mark's",
+            ),
+            value("Latitude", Key::Lat),
+            value("Longitude", Key::Lon),
+            value("Ellipsoid h", Key::H).hint("never an elevation"),
+            accuracy("3 sigmas (e, n, u), or 6 covariances").required(),
+            Field::choice("Solution", Key::Quality),
+            description(),
+            Field::key("Frame", Key::Datum)
+                .hint("only if it is not the book's, such as ITRF2020")
+                .aside(),
+            Field::key("Epoch", Key::Epoch)
+                .hint("a decimal year")
+                .aside(),
+        ],
+    )
+}
+
 fn leg() -> Form<Slot> {
     between(
         "Leg, mark to mark",
@@ -100,6 +124,7 @@ fn origin() -> Form<Slot> {
 pub fn for_verb(verb: Verb) -> Option<Form<Slot>> {
     Some(match verb {
         Verb::Gnss => vector(),
+        Verb::Fix => fix(),
         Verb::Leg => leg(),
         Verb::Dist => distance(),
         Verb::Azimuth => azimuth(),
@@ -124,6 +149,7 @@ pub fn for_verb(verb: Verb) -> Option<Form<Slot>> {
         | Verb::Control
         | Verb::Approx
         | Verb::Grid
+        | Verb::Place
         | Verb::Setup
         | Verb::Level
         | Verb::Bs

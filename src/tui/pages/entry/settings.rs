@@ -181,6 +181,35 @@ pub fn instrument(book: &Book) -> Command {
         .offering(book_settings.project_elev.map(metres).unwrap_or_default()),
         setting("Datum", Key::Datum, "such as NAD83(2011)")
             .offering(book_settings.datum.clone().unwrap_or_default()),
+        setting(
+            "Epoch",
+            Key::Epoch,
+            "of the book's positions, a decimal year",
+        )
+        .offering(
+            book_settings
+                .epoch
+                .map(|own| own.to_string())
+                .unwrap_or_default(),
+        )
+        .aside(),
+        setting(
+            "Velocity",
+            Key::Velocity,
+            "east,north,up in mm a year, within the book's frame",
+        )
+        .offering(
+            book_settings
+                .velocity
+                .map(|own| {
+                    own.0
+                        .lengths()
+                        .map(|part| trimmed(part.metres() * 1000.0, 3))
+                        .join(",")
+                })
+                .unwrap_or_default(),
+        )
+        .aside(),
         setting("σ rod", Key::SigRod, "of one reading of a level").aside(),
         setting("σ 1 km of levels", Key::SigLevel, "weights a levelled rise").aside(),
         setting(

@@ -3,7 +3,7 @@
 use crate::book::{Entry, EntryNo, Key};
 use crate::reduce::{Job, Stake, StakeTarget, Steer};
 use crate::report::{Report, Reporter};
-use crate::tui::look::Ink;
+
 use crate::tui::panes::Pane;
 use crate::units::{Angle, Length, Units};
 
@@ -139,21 +139,15 @@ impl Staking {
         let mut aiming = Pane::new(format!("Stake {}", self.target.name(units)));
         aiming.say(format!("Turn to   {:>13}", units.dir(aim.circle)));
         aiming.say(format!("Distance  {:>13} ground", units.len(aim.hd)));
-        let way = |value: Length, plus: &str, minus: &str| {
-            let word = if value >= Length::ZERO { plus } else { minus };
-            format!("{word:<6}{:>10}", units.len(value.abs()))
-        };
+
         let mut steering = Pane::new("Move the rod, seen from here");
         let Some(steer) = steer else {
             steering.say("Shoot the rod");
             return Some(vec![aiming, steering]);
         };
-        steering.say(way(steer.go, "GO", "COME"));
-        steering.say(way(steer.right, "RIGHT", "LEFT"));
-        match steer.fill {
-            Some(fill) => steering.say(way(fill, "FILL", "CUT")),
-            None => steering.push(Ink::Hint, "No cut or fill: a height is not known"),
-        }
+        steering.say_way(steer.go, ["GO", "COME"], units);
+        steering.say_way(steer.right, ["RIGHT", "LEFT"], units);
+        steering.say_fill(steer.fill, units);
         Some(vec![aiming, steering])
     }
 }

@@ -11,3 +11,5 @@ pub mod stakeout;
 
 pub use guide::Guide;
 pub use line::Row;
+pub use next_stake::next_target;
+pub use offered::STAKE;

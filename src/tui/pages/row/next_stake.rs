@@ -8,7 +8,7 @@ use crate::units::{Length, natural_order};
 /// The point whose name follows, passing over the station, stakes, and what has been staked.
 fn next_point(book: &OpenBook, last: &str) -> Option<String> {
     let view = book.job().view();
-    let station = book.job().open_occupation()?.setup.station;
+    let station = book.job().open_occupation().map(|own| own.setup.station);
     let is_staked = |name: &str| {
         book.staked
             .iter()
@@ -16,7 +16,7 @@ fn next_point(book: &OpenBook, last: &str) -> Option<String> {
     };
     let points = view.coordinates.fixes().iter().map(|(point, _)| *point);
     let names = points
-        .filter(|point| *point != station && view.code(*point) != STAKE)
+        .filter(|point| Some(*point) != station && view.code(*point) != STAKE)
         .map(|point| view.name(point));
     let later = names.filter(|name| natural_order(name, last).is_gt() && !is_staked(name));
     later.min_by(|a, b| natural_order(a, b)).map(str::to_owned)

@@ -57,9 +57,10 @@ fn target(form: &Form<Id>, units: Units) -> Result<StakeTarget, Refusal> {
     })
 }
 
-struct Stakeout {
-    setup: EntryNo,
-}
+/// Opens the line on which a target is staked.
+type Begin = Box<dyn Fn(StakeTarget, &OpenBook) -> Submitted>;
+
+struct Stakeout(Begin);
 
 impl Dialog for Stakeout {
     type Id = Id;
@@ -69,12 +70,12 @@ impl Dialog for Stakeout {
     }
 
     fn submit(&mut self, form: &mut Form<Id>, book: &mut OpenBook) -> Submitted {
-        let row = Row::staking(self.setup, target(form, book.units())?, book.job())?;
+        let row = (self.0)(target(form, book.units())?, book)?;
         let is_stale = book.session.accepted.is_some() && book.session.holding.is_err();
         let warning = "The adjustment is STALE, so this stakes from unadjusted coordinates. \
                        j adjusts again.";
         Ok(Command::Close
-            .then(row.open(book))
+            .then(row)
             .then(is_stale.then(|| Command::alert(warning))))
     }
 }
@@ -93,6 +94,14 @@ pub fn open(setup: EntryNo, book: &OpenBook) -> Command {
         let backsight = Row::new(setup, Verb::Bs, Guide::Free).open(book);
         return Command::open(offer.with(Reply::new(KeyCode::Enter, "shoot it now", backsight)));
     }
+    ask(
+        book,
+        Box::new(move |target, book| Ok(Row::staking(setup, target, book.job())?.open(book))),
+    )
+}
+
+/// Asks what is to be staked.
+pub fn ask(book: &OpenBook, begin: Begin) -> Command {
     let next = next_target(book).filter(|next| next.line.is_none());
     let fields = [
         Field::new(Id::Point, "Point")
@@ -105,5 +114,5 @@ pub fn open(setup: EntryNo, book: &OpenBook) -> Command {
             .taking(Key::OffRight)
             .hint("to the right of the line; minus is left"),
     ];
-    Command::open(Stakeout { setup }.with(Form::new("Stakeout", fields)))
+    Command::open(Stakeout(begin).with(Form::new("Stakeout", fields)))
 }

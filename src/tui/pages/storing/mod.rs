@@ -76,10 +76,21 @@ fn consequences(book: &OpenBook, entries: &[Entry], after: &Job) -> Report {
             text.say(format!("After it, {new}"));
         }
     }
-    if entries.iter().any(|entry| entry.verb() == Verb::Grid) {
+    if entries
+        .iter()
+        .any(|entry| matches!(entry.verb(), Verb::Grid | Verb::Place))
+    {
         then.grid_fit(&mut text);
         let doubts = then.doubts();
-        let is_new = |entry: EntryNo| entry.index() >= job.book.len();
+        let is_placing = |entry| {
+            after
+                .survey
+                .observations
+                .control
+                .placing_fixes
+                .contains(&entry)
+        };
+        let is_new = |entry: EntryNo| entry.index() >= job.book.len() || is_placing(entry);
         for doubt in doubts.open.iter().filter(|doubt| is_new(doubt.entry)) {
             text.linked(format!("DOUBT: {}", doubt.text), Tone::Alert, None);
         }
