@@ -17,6 +17,8 @@ mod datum;
 
 mod book;
 
+mod boundary;
+
 mod receiver;
 
 mod observe;

@@ -141,6 +141,7 @@ impl Unknowns<'_> {
                 Record::Plan(plan) => !plan.has_weight,
                 Record::Run(run) => !run.has_weight,
                 Record::Fix(_) => self.network.is_free,
+                Record::Boundary(_) => record.computes(),
                 _ => false,
             };
             is_weightless
@@ -226,6 +227,12 @@ impl Unknowns<'_> {
                 continue;
             };
             let role = network.role(point);
+            // One shot to a computed point only checks it, and it is worked out again.
+            let provenance = match provenance {
+                _ if role == Role::Sideshot && network.is_computed(point) => continue,
+                Provenance::Computed => Provenance::Adjusted,
+                other => other,
+            };
             if !role.is_placed() && role != Role::Sideshot {
                 self.add_height(&mut coordinates, point, entry, end);
             } else if coordinates.fix(point).is_none() {

@@ -66,6 +66,7 @@ pub(super) fn first_change(book: &Book, accepted: EntryNo) -> Option<EntryNo> {
         | Record::Link(_)
         | Record::Fix(_)
         | Record::Plan(_)
+        | Record::Boundary(_)
         | Record::Same { .. } => false,
         Record::Inert if book.entry(later).verb() == Verb::Set => {
             let fields = book.fields(later);

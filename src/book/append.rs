@@ -172,6 +172,9 @@ impl Book {
         self.settings.truncate(kept);
         self.late
             .retain(|late| late.entry.index() < bookmark.entries);
+        let is_kept = |entry: &EntryNo| entry.index() < bookmark.entries;
+        self.boundary_entries
+            .truncate(self.boundary_entries.partition_point(is_kept));
         self.open_setup = bookmark.open_setup;
         self.book_settings = bookmark.book_settings;
     }
@@ -199,6 +202,13 @@ impl Book {
                 live: Some(number),
                 ..OpenSetup::default()
             };
+        }
+        if let Some(boundary) = record.boundary() {
+            self.check_place(boundary)
+                .map_err(|fault| self.refusal(number, fault))?;
+        }
+        if record.boundary().is_some() || self.entry(number).verb().is_of_a_deed() {
+            self.boundary_entries.push(number);
         }
         self.records.push(record);
         self.turn_with_the_site(number);

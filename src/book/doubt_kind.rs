@@ -8,7 +8,7 @@ words! {
         Closure "closure"
         Check "check"
         Adjustment "adjustment"
-        Solution "solution"
+        Solution "solution" Deed "deed" Weak "weak"
         Unit "unit"
         Datum "datum"
         Scale "scale"
@@ -36,6 +36,8 @@ impl DoubtKind {
             Self::Check => "Checks that miss",
             Self::Adjustment => "The adjustment",
             Self::Solution => "GNSS solutions that are not fixed",
+            Self::Deed => "Deeds and parcels",
+            Self::Weak => "Computed points that are weakly fixed",
             Self::Unit => "Units and zones",
             Self::Datum => "Datums",
             Self::Scale => "Scale",

@@ -63,6 +63,14 @@ pub enum Fault {
          the grid"
     )]
     NotYetNamed(String),
+    #[error("a call needs a deed before it; add a line such as `deed \"Lot 4\" D1`")]
+    NoDeed,
+    #[error("a deed's first curve has no call to be tangent to; add its chord's az=, or radial=")]
+    NoTangent,
+    #[error("{0} is no corner of a deed above this line; write the corner, and then the point")]
+    NoCorner(String),
+    #[error(transparent)]
+    Curve(crate::gsdm::CurveError),
     #[error("{verb} needs {key}=")]
     Missing { verb: Verb, key: Key },
     #[error("{key}={text}: {cause}")]

@@ -163,8 +163,13 @@ impl<'a> Fields<'a> {
         self.get(key).map_or("", |value| &value.text)
     }
 
-    /// The last point name: the point that the entry is about.
+    /// The point that the entry is about. It is the last name, but for the point of a `calc`.
     pub fn point(&self) -> &str {
-        self.words.last().map_or("", |word| word)
+        let name = if self.verb == Verb::Calc {
+            self.words.first()
+        } else {
+            self.words.last()
+        };
+        name.map_or("", |word| word)
     }
 }

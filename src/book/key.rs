@@ -135,6 +135,20 @@ keys! {
     Velocity "velocity" "velocity e,n,u in mm a year" TEXT;
     TolEn "tol-en" "rover's σ in plan within" SIZE;
     TolElev "tol-elev" "rover's σ in height within" SIZE;
+    // Boundaries.
+    Station "station" "station" LENGTH;
+    Offset "offset" "offset right" LENGTH;
+    Side "side" "to the" Choice(&["right", "left"]);
+    Pick "pick" "crossing" Choice(&["near", "far"]);
+    Turn "turn" "turning" Choice(&["right", "left"]);
+    Radius "radius" "radius" DISTANCE;
+    Arc "arc" "arc" DISTANCE;
+    Delta "delta" "central angle" CIRCLE;
+    Radial "radial" "radial to the centre" AZIMUTH;
+    Part "part" "part of the" Choice(&["boundary", "tie"]);
+    Words "words" "in the deed's words" TEXT;
+    Area "area" "stated area" TEXT;
+
     // Stamps and amendments.
     Time "time" "time" TEXT;
     By "by" "by" TEXT;

@@ -7,6 +7,7 @@ mod words;
 mod amend;
 mod append;
 mod book_settings;
+mod boundary;
 mod caution;
 mod doubt_kind;
 mod entry;
@@ -32,6 +33,10 @@ mod verb;
 pub use amend::{each_in, range_text, targets, transplanted, waived};
 pub use append::Bookmark;
 pub use book_settings::{BOOK_SETTINGS, BookSetting, BookSettings, Stated};
+pub use boundary::{
+    BoundaryRecord, Calc, Call, Construction, CurvedSide, DeedStart, Found, Heading, Parcel, Shape,
+    Writing,
+};
 pub use doubt_kind::DoubtKind;
 
 pub use entry::{Draft, Entry, EntryNo, LONGEST_LINE, MOST_ENTRIES, Token, parse_notes};
@@ -68,6 +73,7 @@ pub struct Book {
     book_settings: BookSettings,
     open_setup: OpenSetup,
     late: Vec<late::LatePointing>,
+    boundary_entries: Vec<EntryNo>,
     site_until: Option<EntryNo>,
     /// The last live `place`.
     placed_by: Option<EntryNo>,

@@ -96,6 +96,11 @@ impl Names {
         self.names.len()
     }
 
+    /// The number that the next new name would get.
+    pub fn unused(&self) -> PointId {
+        PointId(self.names.len() as u32)
+    }
+
     pub fn find(&self, name: &str) -> Option<PointId> {
         self.ids.get(name).copied()
     }

@@ -62,6 +62,11 @@ fn lift_record(record: &mut Record, lift: Length) {
         Record::Control(stated) | Record::Approx(stated) => raise(&mut stated.position, lift),
         Record::Benchmark { elev, .. } => *elev = *elev + lift,
         Record::Rod(rod) => rod.grade = rod.grade.map(|grade| grade + lift),
+        Record::Boundary(record) => {
+            if let super::BoundaryRecord::Calc(calc) = &mut **record {
+                calc.elev = calc.elev.map(|elev| elev + lift);
+            }
+        }
         Record::Inert
         | Record::Origin(_)
         | Record::GridPoint(_)
@@ -134,6 +139,7 @@ impl Book {
             | Record::Place(_)
             | Record::Control(_)
             | Record::Approx(_)
+            | Record::Boundary(_)
             | Record::Benchmark { .. }
             | Record::Pointing(_)
             | Record::Level(_)

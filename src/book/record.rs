@@ -33,6 +33,7 @@ pub enum Record {
     /// The site points whose fixes put the site on the globe.
     Place(Box<[PointId]>),
     Plan(Box<PlanObservation>),
+    Boundary(Box<super::BoundaryRecord>),
     Same {
         alias: PointId,
         point: PointId,
@@ -43,6 +44,12 @@ pub enum Record {
         b: PointId,
         cross: Box<Matrix3<f64>>,
     },
+}
+
+impl From<super::BoundaryRecord> for Record {
+    fn from(record: super::BoundaryRecord) -> Self {
+        Self::Boundary(Box::new(record))
+    }
 }
 
 /// A field code and a description.
@@ -171,6 +178,7 @@ impl Record {
             Self::Rod(rod) => rod.label.as_deref()?,
             Self::Run(run) => &run.label,
             Self::Fix(fix) => &fix.label,
+            Self::Boundary(record) => record.label()?,
             Self::Inert
             | Self::Place(_)
             | Self::Level(_)
@@ -190,6 +198,7 @@ impl Record {
             Self::Inert | Self::Origin(_) | Self::Level(_) => smallvec![],
             Self::Rod(rod) => smallvec![rod.target],
             Self::Fix(fix) => smallvec![fix.point],
+            Self::Boundary(record) => record.points(),
             Self::Place(points) => SmallVec::from_slice(points),
             Self::Run(run) => smallvec![run.from, run.to],
             Self::Control(control) | Self::Approx(control) => smallvec![control.point],
@@ -210,6 +219,7 @@ impl Record {
             Self::Setup(_) | Self::Pointing(_) | Self::Link(_) | Self::Plan(_) => true,
             Self::Level(_) | Self::Rod(_) | Self::Run(_) | Self::Fix(_) => true,
             Self::Inert
+            | Self::Boundary(_)
             | Self::Place(_)
             | Self::Origin(_)
             | Self::Control(_)

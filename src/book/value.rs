@@ -68,10 +68,10 @@ impl Value<'_> {
             ValueType::Angle(kind) if other_angle && kind != AngleType::Seconds => {
                 let is_geographic = matches!(kind, AngleType::Latitude | AngleType::Longitude);
                 let decimals = if is_geographic { 6 } else { 3 };
-                match kind.parse(&self.text, self.units) {
+                each_part(&|part| match kind.parse(part, self.units) {
                     Ok(angle) => angle.dashed(decimals),
-                    Err(_) => self.text.to_string(),
-                }
+                    Err(_) => part.to_owned(),
+                })
             }
             _ => self.text.to_string(),
         }

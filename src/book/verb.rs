@@ -24,6 +24,7 @@ words! {
         Dist "dist"
         Azimuth "azimuth"
         Angle "angle"
+        Calc "calc" Deed "deed" Call "call" Found "found" Parcel "parcel" Arc "arc"
         Same "same"
         Correlate "correlate"
         Accept "accept"
@@ -113,6 +114,14 @@ impl Verb {
             Self::Dist => row(2, Onward, &[Hd, SigHd, Free, Code, Desc]),
             Self::Azimuth => row(2, Onward, &[Az, SigAz, North, Free, Code, Desc]),
             Self::Angle => row(3, Onward, &[Ha, SigHa, Free, Code, Desc]),
+            Self::Calc => row(0, Onward, &[Az, Hd, Station, Offset, Side, Pick, Elev, Code, Desc]),
+            Self::Deed => row(0, Everywhere, &[Area, Words, Code, Desc]),
+            Self::Call => row(1, Everywhere, &[
+                Az, Hd, Turn, Radius, Arc, Delta, Radial, Part, Words, Code, Desc,
+            ]),
+            Self::Found => row(2, Everywhere, &[]),
+            Self::Parcel => row(0, Nothing, &[]),
+            Self::Arc => row(2, Nothing, &[Radius, Turn]),
             Self::Same => row(2, Onward, &[Why]),
             Self::Correlate => row(2, Everywhere, &[CovXyz]),
             Self::Accept => row(0, Nothing, &[
@@ -133,7 +142,8 @@ impl Verb {
     /// The place among its words of the first that names a point. All that follow do too.
     pub fn first_point(self) -> Option<usize> {
         match self {
-            Self::Place => Some(0),
+            Self::Place | Self::Calc => Some(0),
+            Self::Deed | Self::Parcel => Some(1),
             _ => (self.points() > 0).then_some(0),
         }
     }
@@ -158,6 +168,10 @@ impl Verb {
 
     pub fn is_pointing(self) -> bool {
         matches!(self, Self::Bs | Self::Fs | Self::Ss)
+    }
+
+    pub fn is_of_a_deed(self) -> bool {
+        matches!(self, Self::Deed | Self::Call)
     }
 
     pub fn takes(self, key: Key) -> bool {

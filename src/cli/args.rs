@@ -197,8 +197,71 @@ pub struct CornerArgs {
     #[command(flatten)]
     pub viewing: ViewArgs,
     /// The points, in order; 1-5 is a run
+    #[arg(required_unless_present = "parcel")]
+    pub points: Vec<String>,
+    /// The corners of this parcel, in place of points
+    #[arg(long, value_name = "NAME", conflicts_with = "points")]
+    pub parcel: Option<String>,
+}
+
+#[derive(Args)]
+#[command(after_help = "Example:\n  fieldbook offset job.fieldbook 101 102 201-205")]
+pub struct OffsetArgs {
+    #[command(flatten)]
+    pub query: ReportArgs,
+    #[command(flatten)]
+    pub viewing: ViewArgs,
+    /// The start of the line, a point that it runs toward, and the points to measure from it
     #[arg(required = true)]
     pub points: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  fieldbook describe job.fieldbook \"Lot 9\" -o lot-9.txt --accepted"
+)]
+pub struct DescribeArgs {
+    /// The file to write, or - for standard output
+    #[arg(short, long, default_value = "-", value_hint = ValueHint::FilePath)]
+    pub output: PathBuf,
+    /// Replace the file if it exists
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub src: SourceArgs,
+    #[command(flatten)]
+    pub viewing: ViewArgs,
+    /// The parcel's name
+    pub parcel: String,
+}
+
+#[derive(Args)]
+#[command(after_help = "Example:\n  fieldbook curve --radius 1800 --delta 43-25-46 --length ft")]
+pub struct CurveArgs {
+    /// The radius
+    #[arg(long)]
+    pub radius: Option<String>,
+    /// The central angle
+    #[arg(long)]
+    pub delta: Option<String>,
+    /// The length along the curve
+    #[arg(long)]
+    pub arc: Option<String>,
+    /// The long chord; with a radius, it gives the shorter arc
+    #[arg(long)]
+    pub chord: Option<String>,
+    /// From either end to where the tangents meet
+    #[arg(long)]
+    pub tangent: Option<String>,
+    /// Length unit: m, ft or usft
+    #[arg(long, alias = "unit", value_name = "UNIT", default_value = "m")]
+    pub length: LengthUnit,
+    /// Angle unit: dms, deg or gon
+    #[arg(long, value_name = "UNIT", default_value = "dms")]
+    pub angle: AngleUnit,
+    /// JSON, in metres and decimal degrees
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]
@@ -416,6 +479,20 @@ pub enum Command {
     /// The ALTA/NSPS relative positional precision of adjacent corners
     #[command(after_help = "Example:\n  fieldbook alta job.fieldbook 101 102 103 104 --adjusted")]
     Alta(CornerArgs),
+    /// Each deed's calls, closure, area and suspects, and how it lies on its monuments
+    #[command(after_help = "Example:\n  fieldbook deed description.txt --length usft")]
+    Deed {
+        #[command(flatten)]
+        query: ReportArgs,
+        #[command(flatten)]
+        viewing: ViewArgs,
+    },
+    /// Write a parcel's metes and bounds
+    Describe(DescribeArgs),
+    /// Solve a circular curve from any two of its parts
+    Curve(CurveArgs),
+    /// The station and offset of points from a line
+    Offset(OffsetArgs),
     /// The circle reading and distance to a point from the last setup
     Stake(StakeArgs),
     /// Adjust by least squares or the compass rule, and name suspect observations

@@ -246,28 +246,27 @@ pub fn import(out: &mut dyn Write, args: &ImportArgs) -> Outcome {
 
 /// Sends an export to its file, or to standard output. `write` writes the content, and returns its
 /// warnings.
-fn deliver(
+pub fn deliver(
     out: &mut dyn Write,
-    args: &ExportArgs,
+    to: &Destination<'_>,
     write: impl Fn(&mut dyn Write) -> Result<Vec<String>, ExportError>,
 ) -> Outcome {
-    let path = &args.output;
-    let written = if path == Path::new("-") {
+    let written = if to.path == Path::new("-") {
         write(out)
     } else {
-        let destination = Destination {
-            path,
-            replace: args.force,
-            source: Some(&args.src.path),
-        };
-        save(&destination, write)
+        save(to, write)
     };
-    warn(path, written.about(path)?);
+    warn(to.path, written.about(to.path)?);
     Ok(())
 }
 
 pub fn export(out: &mut dyn Write, args: &ExportArgs) -> Outcome {
     let src = &args.src;
+    let to = Destination {
+        path: &args.output,
+        replace: args.force,
+        source: Some(&src.path),
+    };
     let format = Format::choose(args.format.as_deref(), &args.output)
         .map_err(|error| Failure::usage(&args.output, error))?;
     if format.holds_observations() && args.frame.is_given() {
@@ -292,7 +291,7 @@ pub fn export(out: &mut dyn Write, args: &ExportArgs) -> Outcome {
             );
             book = job.book;
         }
-        return deliver(out, args, |out| export::notes(&book, &comments, out));
+        return deliver(out, &to, |out| export::notes(&book, &comments, out));
     }
     let loaded = Loaded::in_frame(src, &args.viewing, &args.frame)?;
     let export = Export {
@@ -300,7 +299,7 @@ pub fn export(out: &mut dyn Write, args: &ExportArgs) -> Outcome {
         paper: args.paper,
         only: &loaded.names(&args.points),
     };
-    deliver(out, args, |out| (format.write)(&export, out))
+    deliver(out, &to, |out| (format.write)(&export, out))
 }
 
 pub fn check(out: &mut dyn Write, book: &Path, json: bool) -> Outcome {

@@ -2,6 +2,7 @@
 
 mod args;
 mod book;
+mod boundary;
 mod doubts;
 mod failure;
 mod files;
@@ -71,6 +72,10 @@ fn dispatch(arguments: Arguments, out: &mut dyn Write) -> Outcome {
         Command::Area(corners) => reports::area(out, &corners),
         Command::Volume { base, corners } => reports::volume(out, &corners, &base),
         Command::Alta(corners) => reports::alta(out, &corners),
+        Command::Deed { query, viewing } => boundary::deed(out, &query, &viewing),
+        Command::Describe(args) => boundary::describe(out, &args),
+        Command::Curve(args) => boundary::curve(out, &args),
+        Command::Offset(args) => boundary::offset(out, &args),
         Command::Stake(args) => reports::stake(out, &args),
         Command::Adjust(args) => reports::adjust(out, &args),
         Command::History { query, point } => reports::history_of(out, &query, point.as_deref()),

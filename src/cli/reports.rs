@@ -1,6 +1,7 @@
 //! The commands that read a source and report on it.
 
 use super::args::{AdjustArgs, CornerArgs, FrameArgs, ReportArgs, StakeArgs, ViewArgs};
+use super::boundary::parcel_named;
 use super::failure::{About, Failure, Outcome, say};
 use super::home;
 use super::source::{Loaded, read, salvage, warn};
@@ -10,7 +11,7 @@ use crate::datum;
 use crate::export::{Export, Paper, full_list};
 use crate::gsdm::Geodetic;
 use crate::import::{ReadOptions, Source, Supplied, Typed};
-use crate::reduce::{CoordinateError, Job, QueryError, StakeTarget, Stationing};
+use crate::reduce::{CoordinateError, Job, Parcels, QueryError, StakeTarget, Stationing};
 use crate::report::{Listing, Report, Reporter, crs_list, history, json};
 use crate::units::Length;
 use serde::Serialize;
@@ -24,7 +25,7 @@ pub fn print_json(out: &mut dyn Write, value: &impl Serialize) -> Outcome {
     Ok(writeln!(out)?)
 }
 
-fn print_report(out: &mut dyn Write, report: &Report) -> Outcome {
+pub fn print_report(out: &mut dyn Write, report: &Report) -> Outcome {
     Ok(write!(out, "{report}")?)
 }
 
@@ -161,10 +162,28 @@ pub fn closure(out: &mut dyn Write, query: &ReportArgs, same: &[String]) -> Outc
     print_report(out, &reporter.closures())
 }
 
+/// The points that are named, or the corners of the parcel that is.
+fn corners_of(loaded: &Loaded, args: &CornerArgs) -> Outcome<Vec<String>> {
+    let Some(name) = &args.parcel else {
+        return Ok(loaded.names(&args.points));
+    };
+    let parcel = Parcels::of(&loaded.job.book)
+        .named(name)
+        .about(&args.query.src.path)?;
+    Ok(parcel.corners.iter().map(ToString::to_string).collect())
+}
+
 pub fn area(out: &mut dyn Write, args: &CornerArgs) -> Outcome {
     let src = &args.query.src;
     let loaded = Loaded::open(src, &args.viewing)?;
     let reporter = loaded.reporter();
+    if let Some(name) = &args.parcel {
+        let parcel = parcel_named(&reporter, name).about(&src.path)?;
+        if args.query.json {
+            return loaded.print_json(out, &parcel.area);
+        }
+        return print_report(out, &reporter.parcel(&parcel));
+    }
     let corners = loaded.names(&args.points);
     let area = reporter.view.area(&corners).about(&src.path)?;
     if args.query.json {
@@ -188,7 +207,7 @@ pub fn volume(out: &mut dyn Write, args: &CornerArgs, base: &Typed) -> Outcome {
     let base = typed_length(&reporter, Some(base));
     let volume = reporter
         .view
-        .volume(&loaded.names(&args.points), base)
+        .volume(&corners_of(&loaded, args)?, base)
         .about(&src.path)?;
     if args.query.json {
         return loaded.print_json(out, &volume);
@@ -202,7 +221,7 @@ pub fn alta(out: &mut dyn Write, args: &CornerArgs) -> Outcome {
     let reporter = loaded.reporter();
     let sides = reporter
         .view
-        .precisions(&loaded.job.survey, &loaded.names(&args.points));
+        .precisions(&loaded.job.survey, &corners_of(&loaded, args)?);
     let sides = sides.about(&src.path)?;
     if args.query.json {
         return loaded.print_json(out, &json::alta(&reporter, &sides));

@@ -4,6 +4,7 @@
 //! and what an import assumed, or the surveyor has accepted, is itself an entry.
 
 mod booked;
+mod boundary;
 mod checks;
 mod gnss;
 mod grid_fit;
@@ -16,7 +17,7 @@ pub use pending::pending;
 
 use crate::adjust::{Adjustment, Holding};
 use crate::book::{DoubtKind, EntryNo};
-use crate::reduce::{Job, Warning};
+use crate::reduce::{Job, View, Warning};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Doubt {
@@ -90,6 +91,13 @@ impl Doubts {
         let mut found = checks::doubts(job, adjustment, None);
         found.extend(pending::doubts(job, adjustment));
         found.extend(grid_fit::doubts(&job.book, coordinates));
+        found.extend(boundary::doubts(
+            &job.survey,
+            View {
+                book: &job.book,
+                coordinates,
+            },
+        ));
         Self::with_the_rest(job, adjustment, found)
     }
 
@@ -99,6 +107,7 @@ impl Doubts {
         let mut found = checks::doubts(job, adjustment, Some(holding.until));
         found.extend(checks::doubts(&holding.job, None, None));
         found.extend(pending::doubts(&holding.job, None));
+        found.extend(boundary::doubts(&holding.job.survey, holding.job.view()));
         found.extend(grid_fit::doubts(&job.book, &holding.job.survey.coordinates));
         Self::with_the_rest(job, adjustment, found)
     }

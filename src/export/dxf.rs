@@ -2,6 +2,7 @@
 //! labels on layers of their own.
 
 use super::{Drawn, Export, Written, have_heights};
+use crate::gsdm::Side;
 use crate::report::{Plot, Reporter, Spot, Stroke, round_down};
 use crate::units::{LengthUnit, count, fixed, printable};
 use encoding_rs::WINDOWS_1252;
@@ -184,6 +185,44 @@ impl Dxf<'_> {
         self.groups(&[(0, &"SEQEND"), (8, &layer)])
     }
 
+    /// A figure in plan. A curved side is a true arc: the bulge of the vertex that it starts from.
+    fn figure(&mut self, layer: &str, sides: &[Side]) -> Result<()> {
+        let start = sides.first().map(|first| first.from);
+        let end = sides
+            .last()
+            .map(|last| last.to)
+            .filter(|end| Some(*end) != start);
+        self.entity(
+            "POLYLINE",
+            layer,
+            Place {
+                z: Some(0.0),
+                ..Place::default()
+            },
+        )?;
+        self.groups(&[(66, &1), (70, &end.map_or(CLOSED, |_| 0))])?;
+        for (at, bend) in sides
+            .iter()
+            .map(|side| (side.from, side.bend))
+            .chain(end.map(|end| (end, None)))
+        {
+            let at = at / self.unit.metres();
+            self.entity(
+                "VERTEX",
+                layer,
+                Place {
+                    x: at.x,
+                    y: at.y,
+                    z: None,
+                },
+            )?;
+            if let Some(bend) = bend {
+                self.groups(&[(42, &fixed(-(bend.deflection().radians() / 2.0).tan(), 10))])?;
+            }
+        }
+        self.groups(&[(0, &"SEQEND"), (8, &layer)])
+    }
+
     /// A line of the traverse, in plan.
     fn leg(&mut self, ends: [Spot; 2]) -> Result<()> {
         let [[x, y], [to_x, to_y]] = ends.map(|end| end.map(|metres| metres / self.unit.metres()));
@@ -266,7 +305,20 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         .filter_map(|(_, ends)| ends[..].try_into().ok())
         .collect();
     let of_legs = legs.first().map(|_| TRAVERSE.to_owned());
-    let layers = of_points.chain(of_lines).chain(of_legs);
+    let figures = export
+        .boundaries()
+        .into_iter()
+        .map(|(stroke, name, sides)| {
+            let kind = if stroke == Stroke::Deed {
+                "DEED"
+            } else {
+                "PARCEL"
+            };
+            (layer_of(&format!("{kind}-{name}"), false), sides)
+        });
+    let figures: Vec<_> = figures.collect();
+    let of_figures = figures.iter().map(|(layer, _)| layer.clone());
+    let layers = of_points.chain(of_lines).chain(of_legs).chain(of_figures);
     let layers = layers.chain(LABELS.map(layer)).collect();
     let text_metres = plot.scale_for([300.0; 2]).max(0.05);
     let mut dxf = Dxf {
@@ -286,6 +338,9 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
             line.closed,
             vertices,
         )?;
+    }
+    for (layer, sides) in &figures {
+        dxf.figure(layer, sides)?;
     }
     for ends in legs {
         dxf.leg(ends)?;

@@ -1,8 +1,10 @@
-//! LandXML 1.2: points, and linework as plan features.
+//! LandXML 1.2: points, linework as plan features, and parcels.
 
 use super::xml::{DECLARATION, comment, escaped};
 use super::{Drawn, Export, ExportError, Written, vertices};
+use crate::gsdm::{Hand, Side, Spot, clockwise_area};
 use crate::reduce::CoordinateSystem;
+use crate::report::Stroke;
 use crate::units::{LengthUnit, Units, fixed};
 use itertools::Itertools;
 use std::io::{self, Write};
@@ -104,6 +106,50 @@ fn write_lines(export: &Export<'_>, out: &mut dyn Write) -> Result<(), ExportErr
     Ok(())
 }
 
+fn side_element(side: &Side, unit: LengthUnit) -> String {
+    let figure = |metres: f64| fixed(metres / unit.metres(), 4);
+    let position = |spot: Spot| format!("{} {}", figure(spot.y), figure(spot.x));
+    let start = format!("<Start>{}</Start>", position(side.from));
+    let end = format!("<End>{}</End>", position(side.to));
+    let Some((bend, centre)) = side.bend.zip(side.centre()) else {
+        return format!("<Line>{start}{end}</Line>");
+    };
+    let rot = if bend.turn == Hand::Right {
+        "cw"
+    } else {
+        "ccw"
+    };
+    let radius = figure((side.from - centre).norm());
+    let centre = position(centre);
+    format!(
+        r#"<Curve rot="{rot}" crvType="arc" radius="{radius}">{start}<Center>{centre}</Center>{end}</Curve>"#
+    )
+}
+
+/// The area is that of the coordinates, as a reader would work it out.
+fn write_parcels(export: &Export<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let unit = export.reporter.units.length;
+    let mut parcels = export.boundaries();
+    parcels.retain(|(stroke, ..)| *stroke == Stroke::Parcel);
+    if parcels.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "<Parcels>")?;
+    for (_, name, sides) in parcels {
+        let area = fixed(clockwise_area(&sides).abs() / unit.metres().powi(2), 2);
+        writeln!(
+            out,
+            r#"  <Parcel name="{}" area="{area}"><CoordGeom>"#,
+            escaped(&name)
+        )?;
+        for side in &sides {
+            writeln!(out, "    {}", side_element(side, unit))?;
+        }
+        writeln!(out, "  </CoordGeom></Parcel>")?;
+    }
+    writeln!(out, "</Parcels>")
+}
+
 pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let now = chrono::Local::now();
     let date = now.format("%F");
@@ -130,6 +176,7 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
     write_project(export, out)?;
     write_points(export, out)?;
     write_lines(export, out)?;
+    write_parcels(export, out)?;
     writeln!(out, "</LandXML>")?;
     Ok(Vec::from_iter(export.left_out_of_plan()))
 }

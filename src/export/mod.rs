@@ -1,5 +1,6 @@
 //! Handing a job in: one file a format, and the table that lists them.
 
+mod description;
 mod dxf;
 mod dynaml;
 mod file;
@@ -10,19 +11,22 @@ mod landxml;
 mod lists;
 mod network;
 mod pdf;
+mod plat;
 mod sheet;
 mod starnet;
 mod svg;
 mod xml;
 
+pub use description::describe;
 pub use file::{Destination, save};
 pub use lists::full as full_list;
 pub use pdf::Paper;
 
 use crate::book::{Book, DoubtKind};
 use crate::datum::{ReferenceFrame, same_datum};
+use crate::gsdm::Side;
 use crate::reduce::{CoordinateError, Line, Location, Point, QueryError, linework};
-use crate::report::Reporter;
+use crate::report::{Reporter, Stroke};
 use crate::units::{count, printable};
 use itertools::Itertools;
 use std::io::Write;
@@ -54,6 +58,8 @@ pub enum ExportError {
          and not {found}; name the ones you need with --points"
     )]
     TooManyPoints { most: usize, found: usize },
+    #[error("the book has no parcel that can be drawn; `parcel NAME P...` names one")]
+    NoParcel,
     #[error("the built-in font cannot be embedded")]
     Font,
 }
@@ -78,7 +84,7 @@ pub struct Format {
     pub write: fn(&Export<'_>, &mut dyn Write) -> Written,
 }
 
-pub static FORMATS: [Format; 15] = [
+pub static FORMATS: [Format; 16] = [
     Format {
         name: "notes",
         extension: "notes",
@@ -159,6 +165,11 @@ pub static FORMATS: [Format; 15] = [
         name: "dynaml",
         extension: "dna.xml",
         write: dynaml::write,
+    },
+    Format {
+        name: "description",
+        extension: "legal",
+        write: description::write,
     },
 ];
 
@@ -283,6 +294,15 @@ impl<'a> Export<'a> {
             lines.push((line, points));
         }
         Ok(lines)
+    }
+
+    /// The parcels and the deeds that are laid. There are none when only some points are written.
+    fn boundaries(&self) -> Vec<(Stroke, String, Vec<Side>)> {
+        if self.only.is_empty() {
+            self.reporter.boundaries()
+        } else {
+            Vec::new()
+        }
     }
 
     /// The job's name, which frame, foot and kind of height the file holds, and the doubts.

@@ -3,15 +3,15 @@
 
 use super::Export;
 use crate::report::{Plot, Spot, Stroke, fold, round_down};
-use crate::units::{LengthUnit, grouped, printable, trimmed};
+use crate::units::{Angle, LengthUnit, grouped, printable, trimmed};
 use rustc_hash::FxHashSet;
 
 /// The width of a character of the fixed-pitch font, for each point of its size.
 pub(super) const PITCH: f64 = 0.602;
 const METRES_IN_A_POINT: f64 = 0.0254 / 72.0;
 const LABEL_SIZE: f64 = 6.0;
-const NOTE_SIZE: f64 = 7.0;
-const NOTE_LEADING: f64 = 9.0;
+pub(super) const NOTE_SIZE: f64 = 7.0;
+pub(super) const NOTE_LEADING: f64 = 9.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Pen {
@@ -26,10 +26,12 @@ impl Pen {
         Self { rgb, width }
     }
 
-    fn of(stroke: Stroke) -> Self {
+    pub fn of(stroke: Stroke) -> Self {
         match stroke {
             Stroke::Traverse => Self::new([40, 80, 170], 0.5),
             Stroke::Linework => Self::new([0, 0, 0], 1.0),
+            Stroke::Parcel => Self::new([0, 0, 0], 1.4),
+            Stroke::Deed => Self::new([30, 130, 60], 0.7),
             Stroke::Ellipse => Self::new([190, 40, 30], 0.4),
         }
     }
@@ -53,7 +55,7 @@ impl Area {
         self.top - self.bottom
     }
 
-    fn outline(self) -> [Spot; 5] {
+    pub fn outline(self) -> [Spot; 5] {
         let Self {
             left,
             bottom,
@@ -79,6 +81,8 @@ pub(super) struct Lettering {
     /// Where the baseline starts.
     pub at: Spot,
     pub size: f64,
+    /// Of the baseline, anticlockwise from the level.
+    pub slope: Angle,
     pub text: String,
 }
 
@@ -89,17 +93,17 @@ pub(super) struct Sheet {
 }
 
 /// How a plan is centred in its frame.
-struct PlanScale {
+pub(super) struct PlanScale {
     /// The N of 1:N.
     ratio: f64,
-    metres_per_point: f64,
+    pub metres_per_point: f64,
     ground_centre: Spot,
     frame: Area,
 }
 
 impl PlanScale {
     /// The largest round scale that leaves room for labels inside `frame`.
-    fn fitting(plot: &Plot, frame: Area) -> Self {
+    pub fn fitting(plot: &Plot, frame: Area) -> Self {
         let room = [frame.width() - 110.0, frame.height() - 70.0];
         let needed = plot.scale_for(room) / METRES_IN_A_POINT;
         let power = 10_f64.powf(needed.log10().floor());
@@ -116,7 +120,7 @@ impl PlanScale {
         }
     }
 
-    fn on_paper(&self, [east, north]: Spot) -> Spot {
+    pub fn on_paper(&self, [east, north]: Spot) -> Spot {
         let [centre_east, centre_north] = self.ground_centre;
         let middle_x = (self.frame.left + self.frame.right) / 2.0;
         let middle_y = (self.frame.bottom + self.frame.top) / 2.0;
@@ -152,10 +156,12 @@ impl LabelSpace {
     }
 }
 
-fn legend(enlargement: Option<f64>) -> String {
-    let symbols = "△ control  □ station  + point; blue: traverse";
+fn legend(plot: &Plot, enlargement: Option<f64>) -> String {
+    let has_deed = plot.lines.iter().any(|(stroke, _)| *stroke == Stroke::Deed);
+    let deed = if has_deed { "; green: deed" } else { "" };
+    let symbols = format!("△ control  □ station  + point; blue: traverse{deed}");
     let Some(by) = enlargement else {
-        return symbols.to_owned();
+        return symbols;
     };
     let times = if by < 1.0 {
         trimmed(by, 3)
@@ -173,7 +179,12 @@ impl Sheet {
 
     pub fn text(&mut self, at: Spot, size: f64, text: &str) {
         let text = printable(text).into_owned();
-        self.letterings.push(Lettering { at, size, text });
+        self.letterings.push(Lettering {
+            at,
+            size,
+            slope: Angle::ZERO,
+            text,
+        });
     }
 
     fn triangle(&mut self, [x, y]: Spot) {
@@ -198,7 +209,7 @@ impl Sheet {
         self.line(Pen::INK, [[x, y - 1.3], [x, y + 1.3]]);
     }
 
-    fn north_arrow(&mut self, tip: Spot, kind: &str) {
+    pub fn north_arrow(&mut self, tip: Spot, kind: &str) {
         let [x, y] = tip;
         let tail = [x, y - 36.0];
         let left_barb = [x - 4.0, y - 11.0];
@@ -208,7 +219,7 @@ impl Sheet {
         self.text(caption_at, NOTE_SIZE, &format!("{kind} N"));
     }
 
-    fn scale_bar(&mut self, [x, y]: Spot, scale: &PlanScale, unit: LengthUnit) {
+    pub fn scale_bar(&mut self, [x, y]: Spot, scale: &PlanScale, unit: LengthUnit) {
         let length = round_down(130.0 * scale.metres_per_point / unit.metres());
         let end = x + length * unit.metres() / scale.metres_per_point;
         self.line(Pen::INK, [[x, y + 5.0], [x, y], [end, y], [end, y + 5.0]]);
@@ -288,7 +299,7 @@ impl Sheet {
 
         let bar_y = frame.bottom - 16.0;
         sheet.scale_bar([area.left, bar_y], &scale, reporter.units.length);
-        notes.insert(0, legend(enlargement));
+        notes.insert(0, legend(&plot, enlargement));
         for (line, text) in (1_u8..).zip(&notes) {
             let y = bar_y - 4.0 - NOTE_LEADING * f64::from(line);
             sheet.text([area.left, y], NOTE_SIZE, text);

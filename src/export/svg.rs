@@ -43,7 +43,7 @@ pub(super) fn write(export: &Export<'_>, out: &mut dyn Write) -> Written {
         out,
         "</g>\n<g font-family=\"DejaVu Sans Mono, monospace\" xml:space=\"preserve\">"
     )?;
-    for Lettering { at, size, text } in &sheet.letterings {
+    for Lettering { at, size, text, .. } in &sheet.letterings {
         let [x, y] = at;
         writeln!(
             out,

@@ -46,12 +46,12 @@ pub fn azimuth_of(line: Spot) -> Angle {
     Angle::from_radians(line.x.atan2(line.y))
 }
 
-fn toward(azimuth: Angle) -> Spot {
+pub fn toward(azimuth: Angle) -> Spot {
     let (sin, cos) = azimuth.sin_cos();
     Spot::new(sin, cos)
 }
 
-fn right_of(line: Spot) -> Spot {
+pub fn right_of(line: Spot) -> Spot {
     Spot::new(line.y, -line.x)
 }
 

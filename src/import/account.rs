@@ -62,6 +62,7 @@ pub struct Account {
     pub shots: usize,
     pub vectors: usize,
     pub points: usize,
+    pub calls: usize,
     pub struck: usize,
     pub skipped: Vec<Skipped>,
     /// Each with its line, or 0 if it is about the whole file.
@@ -290,14 +291,22 @@ impl Account {
 
     /// What was read, in one line.
     pub fn tally(&self) -> String {
-        let read = [
+        let mut read = vec![
             count(self.setups, "setup"),
             count(self.shots, "shot"),
             count(self.vectors, "vector"),
             count(self.points, "control point"),
-        ]
-        .join(", ");
-        format!("{}: {read}, {} struck", self.format, self.struck)
+        ];
+        if self.calls > 0 {
+            read.retain(|own| !own.starts_with("0 "));
+            read.push(count(self.calls, "call"));
+        }
+        format!(
+            "{}: {}, {} struck",
+            self.format,
+            read.join(", "),
+            self.struck
+        )
     }
 
     /// What was skipped, a line for each kind.

@@ -20,7 +20,7 @@ mod xml;
 
 pub use account::Account;
 pub use error::{ImportError, Need, Order, Problem, Supplied, Typed};
-pub use formats::names as format_names;
+pub use formats::{is_description, names as format_names};
 pub use merge::{Joining, Merged, merge};
 
 use crate::book::{Book, Draft, Entry, Key, Position, Verb, parse_notes};
@@ -163,13 +163,14 @@ impl Source {
             ),
             Some(ref format) => {
                 let mut file = transcript::Transcript::new(options.supplied);
-                if !format.is_xml {
+                file.book = options.joining.map(|job| &job.book);
+                if format.is_by_lines() {
                     decode::check_lines(&decoded.text)?;
                 }
                 for other in workbook.iter().flat_map(|sheet| &sheet.others) {
                     file.leave_unread(format!("only the first sheet is read, and not {other:?}"));
                 }
-                let last = (!format.is_xml && !decoded.is_ended)
+                let last = (format.is_by_lines() && !decoded.is_ended)
                     .then(|| cut::LastLine::of(&decoded.text, format.kind_width()));
                 let text = last.as_ref().map_or(&*decoded.text, |last| last.before);
                 (format.read)(text, &mut file).map_err(|problem| file.refusal(problem))?;
@@ -214,7 +215,7 @@ impl Source {
         let starts = source.entries.iter().any(|entry| {
             matches!(
                 entry.verb(),
-                Verb::Approx | Verb::Dist | Verb::Azimuth | Verb::Angle
+                Verb::Approx | Verb::Dist | Verb::Azimuth | Verb::Angle | Verb::Call
             )
         });
         if source.entries.is_empty()
@@ -248,6 +249,7 @@ impl Source {
         account.struck = with(|verb| verb == Verb::Strike);
         account.vectors = with(|verb| matches!(verb, Verb::Gnss | Verb::Leg));
         account.points = with(|verb| verb == Verb::Control);
+        account.calls = with(|verb| verb == Verb::Call);
         let of_entries = |_| digest_of(entries.iter().map(Entry::brief));
         let digests = Vec::from_iter(options.joining.map(of_entries));
         // A supplied grid says what plane control is on, where nothing else does.

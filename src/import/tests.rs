@@ -4,6 +4,7 @@
 //! have HI only in a comment, so each of the usual faults of importers moves a point.
 
 mod damage;
+mod deeds;
 mod dialects;
 mod gnss;
 mod levels;
@@ -592,7 +593,7 @@ fn fuzz_every_reader() {
         order: "ne".parse().ok(),
         ..Supplied::default()
     };
-    let mut samples: Vec<_> = ["station", "vector", "control", "level", "gnss", ""]
+    let mut samples: Vec<_> = ["station", "vector", "control", "level", "gnss", "deed", ""]
         .iter()
         .flat_map(|folder| fixtures(folder))
         .filter(|(name, _)| !name.ends_with("keys") && !name.ends_with("fieldbook"))
@@ -618,7 +619,8 @@ fn fuzz_every_reader() {
                 .flatten();
             let reporter = Reporter::of(&job, adjustment.as_ref());
             let text = format!(
-                "{}{}{}{}",
+                "{}{}{}{}{}",
+                reporter.deeds().ok()?,
                 reporter.points(Listing::Plane, "").ok()?,
                 reporter.closures(),
                 reporter.sets(),

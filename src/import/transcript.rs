@@ -278,6 +278,8 @@ impl Event {
 /// A file being read.
 pub(super) struct Transcript<'a> {
     pub supplied: &'a Supplied,
+    /// The book that it is to join.
+    pub book: Option<&'a crate::book::Book>,
     pub account: Account,
     pub events: Vec<(u32, Event)>,
     pub line: u32,
@@ -365,6 +367,7 @@ impl<'a> Transcript<'a> {
     pub fn new(supplied: &'a Supplied) -> Self {
         Self {
             supplied,
+            book: None,
             account: Account::default(),
             events: Vec::new(),
             line: 1,

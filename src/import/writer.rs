@@ -17,7 +17,7 @@ pub(super) struct EntryWriter {
     /// The units that the entries so far have set, and what of them the user supplied.
     written: Option<Units>,
     supplied: String,
-    /// Holds the settings and the setup in force, to try each entry against.
+    /// Holds the settings, the setup and the deed in force, to try each entry against.
     trial: Book,
 }
 
@@ -217,7 +217,10 @@ impl EntryWriter {
         }
         let entry = self.push(line, draft);
         let mark = self.trial.bookmark();
-        let stays = matches!(entry.verb(), Verb::Set | Verb::Setup | Verb::Level);
+        let stays = matches!(
+            entry.verb(),
+            Verb::Set | Verb::Setup | Verb::Level | Verb::Deed | Verb::Call
+        );
         let tried = Entry::parse(entry.text())
             .and_then(|_| self.trial.push(entry).map_err(|error| error.fault));
         if tried.is_err() || !stays {

@@ -133,6 +133,7 @@ impl Controls {
                 | Record::Run(_)
                 | Record::Link(_)
                 | Record::Plan(_)
+                | Record::Boundary(_)
                 | Record::Same { .. }
                 | Record::Correlate { .. } => {}
             }

@@ -39,7 +39,7 @@ pub struct Observations {
     pub aliases: Aliases,
     /// In book order, as are the lists below.
     pub occupations: Vec<Occupation>,
-    /// The entries that observe from mark to mark, and the GNSS fixes.
+    /// The entries that observe from mark to mark, the GNSS fixes, and those that compute points.
     pub links: Vec<EntryNo>,
     pub sames: Vec<EntryNo>,
     pub levels: Levels,
@@ -86,12 +86,14 @@ impl Observations {
                 Record::Run(_) => self.runs.push(number),
                 Record::Fix(_) if self.control.placing_fixes.contains(&number) => {}
                 Record::Link(_) | Record::Plan(_) | Record::Fix(_) => self.links.push(number),
+                record @ Record::Boundary(_) if record.computes() => self.links.push(number),
                 Record::Same { .. } => self.sames.push(number),
                 Record::Pointing(_)
                 | Record::Rod(_)
                 | Record::Inert
                 | Record::Origin(_)
                 | Record::GridPoint(_)
+                | Record::Boundary(_)
                 | Record::Place(_)
                 | Record::Control(_)
                 | Record::Approx(_)

@@ -56,6 +56,8 @@ pub enum Provenance {
     Measured(PointId),
     /// By a GNSS fix of its own.
     Observed,
+    /// Worked out from other points.
+    Computed,
     /// Put there by an adjustment, or held for one.
     Adjusted,
 }
@@ -83,7 +85,10 @@ impl Fix {
     pub fn from(&self) -> Option<PointId> {
         match self.provenance {
             Provenance::Measured(from) => Some(from),
-            Provenance::Control | Provenance::Observed | Provenance::Adjusted => None,
+            Provenance::Control
+            | Provenance::Observed
+            | Provenance::Computed
+            | Provenance::Adjusted => None,
         }
     }
 }
@@ -226,8 +231,15 @@ impl Coordinates {
         }
     }
 
-    /// Has every point stand by itself, so that no route runs back through it.
+    /// Has every point stand by itself, so that no route runs back through it. Computed points are
+    /// dropped, to be worked out again.
     pub(super) fn settle(&mut self) {
+        let mut standing = self.fixes.clone();
+        standing.retain(|(_, fix)| fix.provenance != Provenance::Computed);
+        self.truncate(0);
+        for (id, fix) in standing {
+            self.place(id, fix);
+        }
         for (_, fix) in &mut self.fixes {
             if !fix.is_control() {
                 fix.provenance = Provenance::Adjusted;

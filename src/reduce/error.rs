@@ -11,6 +11,8 @@ pub enum CoordinateError {
     Grid(#[from] GridError),
     #[error(transparent)]
     Geoid(#[from] GeoidError),
+    #[error(transparent)]
+    Construction(#[from] crate::boundary::NoCrossing),
     #[error(
         "{grid} is not on {ellipsoid}, and no datum on another ellipsoid is transformed; choose \
          a system on the \
@@ -122,6 +124,10 @@ pub enum QueryError {
     NoHeight(String),
     #[error("{0}: {1}")]
     Coordinate(String, CoordinateError),
+    #[error("there is no parcel named {0:?}; a line such as `parcel \"Lot 9\" 1 2 3 4` names one")]
+    NoSuchParcel(String),
+    #[error("the arc from {0} to {1} cannot be drawn: {2}")]
+    Arc(String, String, crate::gsdm::CurveError),
     #[error("the two points are plumb, and make no line")]
     Plumb,
     #[error("name at least {0} different points")]

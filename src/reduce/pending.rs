@@ -93,6 +93,13 @@ impl Survey {
             Task::Link(entry) if let Some(fix) = book.gnss_fix(entry) => {
                 (fix.point, UNPLACED.to_owned())
             }
+            Task::Link(entry) if book.record(entry).computes() => {
+                let parent = book.name(self.parent_lacking(book, entry)?);
+                (
+                    *book.record(entry).points().first()?,
+                    format!("a position for {parent}"),
+                )
+            }
             Task::Link(entry) if matches!(book.record(entry), Record::Plan(_)) => {
                 self.plan_needs(book, entry)?
             }
@@ -154,6 +161,11 @@ impl Survey {
                 _ => UNTIED,
             };
             add(stated.entry, point, needs.to_owned());
+        }
+        for stray in &self.deeds.strays {
+            for point in book.record(stray.entry).points().into_iter().take(1) {
+                add(stray.entry, point, stray.value.to_owned());
+            }
         }
         for stated in grid_points(book) {
             let point = stated.value.point;

@@ -1,5 +1,6 @@
 mod accuracy;
 mod blunders;
+mod boundary;
 mod coordinate_system;
 mod field_work;
 mod gnss;

@@ -90,6 +90,7 @@ impl Survey {
                     control.position.parts().plan && self.lacks_position(control.point);
                 is_pending.then_some(tie)
             }
+            Record::Boundary(_) => self.parent_lacking(book, entry).map(Want::Position),
             Record::GridPoint(_) => is_unfitted.then_some(Want::GridPoint),
             Record::Inert
             | Record::Origin(_)

@@ -2,7 +2,7 @@
 
 use super::{Jump, Listing, Report, Reporter, Table, Tone};
 use crate::book::{Book, EntryNo, Key, PointId, targets};
-use crate::reduce::{Fix, QueryError};
+use crate::reduce::{Fix, Provenance, QueryError};
 use crate::units::count;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -12,7 +12,7 @@ fn names_point(book: &Book, number: EntryNo, name: &str) -> bool {
     let entry = book.entry(number);
     // Searching the text is quicker than splitting it into words, but misses what is escaped.
     let unescaped = name.split(['"', '\\']).next().unwrap_or_default();
-    if entry.verb().points() > 0
+    if entry.verb().first_point().is_some()
         && entry.text().contains(unescaped)
         && entry.words().any(|word| word == name)
     {
@@ -101,6 +101,15 @@ impl Reporter<'_> {
     fn hangs_on(&self, fix: &Fix, points: &FxHashSet<PointId>) -> bool {
         if fix.from().is_some_and(|from| points.contains(&from)) {
             return true;
+        }
+        if fix.provenance == Provenance::Computed {
+            let deed = self.job.survey.deeds.holding(fix.entry);
+            let found = deed
+                .iter()
+                .flat_map(|deed| &deed.found)
+                .map(|own| own.value.monument);
+            let mut parents = found.chain(self.job.book.record(fix.entry).points());
+            return parents.any(|parent| points.contains(&parent));
         }
         let pointing = self.job.book.pointing(fix.entry);
         let setup = pointing.and_then(|pointing| pointing.setup);

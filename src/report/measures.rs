@@ -23,16 +23,14 @@ struct LargerUnit {
 impl Dimension {
     fn larger_unit(self, unit: LengthUnit) -> Option<LargerUnit> {
         match (self, unit) {
-            (Self::Area, LengthUnit::Metre) => Some(LargerUnit {
-                name: "hectares",
-                size: 1e4,
-                decimals: 4,
-            }),
-            (Self::Area, _) => Some(LargerUnit {
-                name: "acres",
-                size: 43_560.0,
-                decimals: 4,
-            }),
+            (Self::Area, _) => {
+                let (square_metres, name) = unit.land_unit();
+                Some(LargerUnit {
+                    name,
+                    size: square_metres / unit.metres().powi(2),
+                    decimals: 4,
+                })
+            }
             (Self::Volume, LengthUnit::Metre) => None,
             (Self::Volume, _) => Some(LargerUnit {
                 name: "cubic yards",
@@ -258,11 +256,15 @@ impl Reporter<'_> {
         text
     }
 
-    pub fn area(&self, corners: &[String], area: &Area) -> Result<Report, QueryError> {
-        let mut report = self.framed("Area");
+    pub(super) fn say_area(&self, area: &Area, report: &mut Report) {
         let size = self.measure(area.area, area.sigma_area, Dimension::Area);
         report.say(format!("Area       {size}"));
         report.say(format!("Perimeter  {}", self.units.named(area.perimeter)));
+    }
+
+    pub fn area(&self, corners: &[String], area: &Area) -> Result<Report, QueryError> {
+        let mut report = self.framed("Area");
+        self.say_area(area, &mut report);
         report.say(format!(
             "Both are at ground, in the tangent plane of {}.",
             corners.first().map_or("", String::as_str)

@@ -1,6 +1,7 @@
 //! Tables, plots and JSON, for both front ends and the printed book.
 
 mod adjustment;
+mod boundary;
 mod closures;
 mod compass;
 mod doubts;
@@ -19,6 +20,7 @@ mod table;
 mod title;
 
 pub use adjustment::components;
+pub use boundary::{Courses, closure_lines, curve_json, curve_report};
 pub use closures::{plan_check_text, ratio_of, ratio_text, sight_check_text};
 pub use doubts::{doubt_lines, doubts_json, waived_json};
 pub use history::history;

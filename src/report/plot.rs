@@ -2,8 +2,9 @@
 //! and the PDF draw it.
 
 use super::Reporter;
-use crate::book::{PointId, Record};
-use crate::gsdm::Ellipse;
+use crate::book::{PointId, Record, Stated};
+use crate::boundary::Deed;
+use crate::gsdm::{self, Ellipse, Side};
 use crate::reduce::{Coordinates, Fix, linework};
 use crate::units::Angle;
 use rustc_hash::FxHashSet;
@@ -27,6 +28,9 @@ pub struct PlottedPoint {
 pub enum Stroke {
     Traverse,
     Linework,
+    Parcel,
+    /// A deed's record lines.
+    Deed,
     Ellipse,
 }
 
@@ -173,14 +177,68 @@ impl Plot {
         legs.retain(|leg| wanted.contains(&leg.to));
         plot.add_traverse(coordinates, legs);
         plot.add_linework(reporter, own);
+        if own.len() == coordinates.len() {
+            for (stroke, _, sides) in reporter.boundaries() {
+                plot.add_figure(stroke, &sides);
+            }
+        }
         plot
     }
 
-    fn add_mark(&mut self, mark: PlottedPoint) {
-        for (axis, at) in mark.at.into_iter().enumerate() {
+    /// Of some sides and their corners alone.
+    pub fn of_figure(
+        stroke: Stroke,
+        sides: &[Side],
+        corners: impl Iterator<Item = (PointId, gsdm::Spot)>,
+    ) -> Self {
+        if sides.is_empty() {
+            return Self::default();
+        }
+        let mut plot = Self {
+            low: [f64::MAX; 2],
+            high: [f64::MIN; 2],
+            ..Self::default()
+        };
+        plot.add_figure(stroke, sides);
+        for (id, at) in corners {
+            plot.add_mark(PlottedPoint {
+                id,
+                at: at.into(),
+                ellipse: Ellipse::default(),
+                control: false,
+                station: false,
+            });
+        }
+        plot
+    }
+
+    /// A deed in its own bearings.
+    pub fn of_deed(deed: &Deed) -> Self {
+        let sides: Vec<Side> = deed.sides.iter().flatten().copied().collect();
+        let corners = deed
+            .corners()
+            .into_iter()
+            .map(|(corner, spot)| (corner.value, spot));
+        Self::of_figure(Stroke::Parcel, &sides, corners)
+    }
+
+    fn reach(&mut self, spot: Spot) {
+        for (axis, at) in spot.into_iter().enumerate() {
             self.low[axis] = self.low[axis].min(at);
             self.high[axis] = self.high[axis].max(at);
         }
+    }
+
+    fn add_figure(&mut self, stroke: Stroke, sides: &[Side]) {
+        let spots: Vec<Spot> = gsdm::outline(sides).into_iter().map(Into::into).collect();
+        for spot in &spots {
+            self.reach(*spot);
+        }
+        self.lines.push((stroke, spots));
+    }
+
+    fn add_mark(&mut self, mark: PlottedPoint) {
+        self.reach(mark.at);
         self.marks.push(mark);
     }
 
@@ -237,6 +295,56 @@ impl Plot {
             .map(|mark| mark.ellipse.major_95().metres())
             .fold(0.0, f64::max);
         (largest > 0.0).then(|| round_down(reach / largest))
+    }
+}
+
+impl Reporter<'_> {
+    /// The sides of a deed that is laid, between its corners as they stand.
+    fn laid_sides(&self, deed: &Deed) -> Vec<Side> {
+        let coordinates = self.view.coordinates;
+        let corners = deed.corners();
+        let spot = |corner: Stated<PointId>| {
+            let is_own = |(own, _): &&(Stated<PointId>, _)| {
+                own.value == corner.value
+                    && coordinates
+                        .fix(own.value)
+                        .is_some_and(|fix| fix.entry == own.entry)
+            };
+            corners.iter().find(is_own)?;
+            Some(gsdm::Spot::from(
+                *spots_of(coordinates, &[corner.value])?.first()?,
+            ))
+        };
+        let side = |place: usize| {
+            let [from, to] = [place, place + 1].map(|own| spot(deed.corner_before(own)));
+            Some(Side {
+                from: from?,
+                to: to?,
+                bend: deed.sides[place]?.bend,
+            })
+        };
+        (deed.ties..deed.calls.len()).map_while(side).collect()
+    }
+
+    /// Each deed that is laid and each parcel, with its name, between eastings and northings.
+    pub fn boundaries(&self) -> Vec<(Stroke, String, Vec<Side>)> {
+        let found = self
+            .job
+            .survey
+            .deeds
+            .all
+            .iter()
+            .filter(|deed| !deed.found.is_empty());
+        let deeds =
+            found.map(|deed| (Stroke::Deed, deed.start.name.clone(), self.laid_sides(deed)));
+        let parcels = self
+            .parcels()
+            .into_iter()
+            .map(|own| (Stroke::Parcel, own.name, own.on_plan));
+        deeds
+            .filter(|(_, _, sides)| !sides.is_empty())
+            .chain(parcels)
+            .collect()
     }
 }
 

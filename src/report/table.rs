@@ -231,6 +231,13 @@ impl Report {
         });
     }
 
+    /// Someone else's words, set in from the margin. Nothing, if there are none.
+    pub fn quote(&mut self, words: &str) {
+        if !words.is_empty() {
+            self.say(format!("  > {words}"));
+        }
+    }
+
     /// A warning, which leads to its entry.
     pub fn warning(&mut self, warning: &Warning) {
         let text = match warning.entry {
@@ -284,7 +291,12 @@ impl Report {
                 rows.push(row.clone());
                 continue;
             }
-            for text in fold(&row.text, width, "  ") {
+            let indent = if row.text.starts_with("  > ") {
+                "  > "
+            } else {
+                "  "
+            };
+            for text in fold(&row.text, width, indent) {
                 let link = row.link.clone();
                 rows.push(Row { text, link, ..*row });
             }

@@ -89,6 +89,9 @@ fn page_name(book: &Book, page: &NotePage) -> String {
     if let Some(level) = page.level {
         return super::notes::level_title(book, level);
     }
+    if let Some(deed) = page.deed {
+        return super::notes::deed_title(book, deed);
+    }
     let Some(first) = page.setup else {
         return if page.has_fixes {
             "GNSS fixes"

@@ -14,7 +14,7 @@ use super::session::{Session, SessionError};
 use super::spread::{PagePlan, Spread};
 use super::stray::{Verdict, Watch};
 use crate::book::{Effect, Entry, EntryNo, Verb};
-use crate::import::Merged;
+use crate::import::{Merged, is_description};
 use crate::receiver::Source;
 use crate::store::StoreError;
 use crate::units::count;
@@ -155,6 +155,9 @@ impl App {
             (Command::Pass, Input::Key(key)) => {
                 Action::of(*key).map_or(Command::Stay, Command::Act)
             }
+            (Command::Pass, Input::Paste(text)) if is_description(text) => {
+                import::pasted(text, &self.book)
+            }
             (Command::Pass, Input::Paste(text)) => line::paste(text, &self.book),
             (Command::Pass, Input::Control('c')) => Command::Quit,
             (command, _) => command,
@@ -258,7 +261,8 @@ impl App {
         if sets_up {
             self.book.pinned = None;
         }
-        let observes = sets_up || verbs().any(|verb| verb.is_pointing() || verb == Verb::Fix);
+        let is_ruled = |verb: Verb| verb.is_pointing() || verb.is_of_a_deed() || verb == Verb::Fix;
+        let observes = sets_up || verbs().any(is_ruled);
         if observes {
             self.pages.retain(|page| page.layer() != Layer::Whole);
         }

@@ -22,6 +22,8 @@ pub enum Action {
     Doubts,
     Inverse,
     Compute,
+    Curve,
+    Boundaries,
     Adjust,
     Points,
     Closures,
@@ -85,7 +87,7 @@ struct Group {
 /// How many groups stand in the help's left-hand column.
 const GROUPS_ON_LEFT: usize = 3;
 
-const GROUPS: [Group; 5] = [
+const GROUPS: [Group; 6] = [
     Group {
         title: "Observe",
         bindings: &[
@@ -136,11 +138,23 @@ const GROUPS: [Group; 5] = [
             bind('p', Action::Points, "points").or_f(8),
             bind('z', Action::Closures, "closures").or_f(9),
             bind('j', Action::Adjust, "adjustment"),
-            bind('a', Action::Compute, "area, volume, ALTA"),
+            bind('a', Action::Compute, "area, volume, ALTA, offsets"),
             bind('M', Action::Sketch, "sketch (map)"),
             bind('h', Action::History, "history"),
             bind('C', Action::Contents, "contents"),
             bind('/', Action::Search, "search"),
+        ],
+    },
+    Group {
+        title: "Boundaries",
+        bindings: &[
+            bind('K', Action::Enter(Verb::Calc), "compute a point"),
+            bind('U', Action::Curve, "curve solver"),
+            bind('Y', Action::Enter(Verb::Deed), "deed: type its calls"),
+            bind('J', Action::Enter(Verb::Found), "found corner"),
+            bind('O', Action::Enter(Verb::Parcel), "parcel"),
+            bind('(', Action::Enter(Verb::Arc), "arc on a parcel's side"),
+            bind('Q', Action::Boundaries, "deeds and descriptions"),
         ],
     },
     Group {
@@ -261,7 +275,7 @@ pub fn help() -> Report {
     report.say(
         "86.09502 is packed 86°09'50.2\", as are 86-09-50.2 and 86 09 50.2. 86.164d is decimal \
          degrees and 95.738g is gon. N34-11-07E is a bearing, and so is 1*34.1107: quadrants 1 to \
-         4 are NE, SE, SW and NW. 1,55 is 1.55. 1.55 m, 5.1 ft and 5.1 usft overrule the book's \
+         4 are NE, SE, SW and NW. 1,55 is 1.55. 1.55 m, 5.1 ft, 5.1 usft, 2 ch, 50 lk and 4 rd overrule the book's \
          unit. Among point names, 1-5 is a run.",
     );
     report.say(

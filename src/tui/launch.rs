@@ -10,8 +10,8 @@ use super::pages::list::{Answer, Content};
 use super::pages::question::{Question, Reply};
 use super::pages::row::{self, Guide, Row};
 use super::pages::{
-    compute, doubts, explain, export, grid, import, inverse, levels, line, mending, points,
-    reports, rover, setup, sketch, waiting,
+    boundary, compute, doubts, explain, export, grid, import, inverse, levels, line, mending,
+    points, reports, rover, setup, sketch, waiting,
 };
 use crate::book::{Draft, EntryNo, Key, Sighting, Verb};
 use crate::report::{Jump, Report};
@@ -90,6 +90,10 @@ fn enter(verb: Verb, book: &mut OpenBook) -> Command {
         Verb::Control => entry::control("", book.job()),
         Verb::Grid => grid::onto("", book),
         Verb::Place => grid::place(book),
+        Verb::Calc => boundary::calc(book),
+        Verb::Deed => boundary::deed(book),
+        Verb::Found => boundary::found(book),
+        Verb::Parcel => boundary::parcel(),
         Verb::Job => settings::title(book.book()),
         Verb::Set => settings::instrument(book.book()),
         _ => match entry::for_verb(verb) {
@@ -167,6 +171,8 @@ pub fn act(action: Action, book: &mut OpenBook) -> Command {
         Action::Doubts => doubts::Doubts.open(),
         Action::Inverse => inverse::open(book),
         Action::Compute => compute::open(),
+        Action::Curve => boundary::curve(),
+        Action::Boundaries => boundary::Boundaries.open(),
         Action::Adjust => AdjustmentPage.open(),
         Action::Points => points::Points::default().open(),
         Action::Closures => reports::Closures.open(),

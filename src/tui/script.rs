@@ -2,7 +2,8 @@
 //!
 //! Each character is a key, and line ends are not. `<Enter>`, `<Esc>`, `<Up>`, `<F3>` and so on
 //! name the others, `<lt>` is a `<`, and `<screen>` prints the page as it stands. A line that
-//! starts with `#` is a comment.
+//! starts with `#` is a comment. The lines between a line `<paste>` and a line `</paste>` are
+//! pasted.
 
 use super::event::{Event, Input, Screen};
 use crossterm::event::KeyCode;
@@ -58,9 +59,10 @@ fn named(name: &str) -> Option<KeyCode> {
     })
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(PartialEq)]
 enum Step {
     Press(KeyCode),
+    Paste(String),
     PrintScreen,
 }
 
@@ -70,7 +72,16 @@ fn typing(text: &str) -> impl Iterator<Item = Step> {
 
 fn parse(script: &str) -> Result<Vec<Step>, ScriptError> {
     let mut steps = Vec::new();
-    for (index, line) in script.trim_start_matches('\u{feff}').lines().enumerate() {
+    let mut lines = script.trim_start_matches('\u{feff}').lines().enumerate();
+    while let Some((index, line)) = lines.next() {
+        if line == "<paste>" {
+            let pasted = lines
+                .by_ref()
+                .map(|(_, line)| line)
+                .take_while(|line| *line != "</paste>");
+            steps.push(Step::Paste(pasted.collect::<Vec<_>>().join("\n")));
+            continue;
+        }
         if line.starts_with('#') {
             continue;
         }
@@ -133,13 +144,14 @@ pub fn play(
     wait(screen);
     for step in steps {
         let begun = Instant::now();
-        screen.update(match step {
-            Step::Press(key) => Event::Input(Input::Key(key)),
+        screen.update(match &step {
+            Step::Press(key) => Event::Input(Input::Key(*key)),
+            Step::Paste(text) => Event::Input(Input::Paste(text.clone())),
             Step::PrintScreen => Event::Quiet(A_LOOK),
         });
         let Ok(_) = terminal.draw(|frame| screen.view(frame));
         match step {
-            Step::Press(_) => played.latencies.push(begun.elapsed()),
+            Step::Press(_) | Step::Paste(_) => played.latencies.push(begun.elapsed()),
             Step::PrintScreen => played.screens.push(screen_text(terminal.backend())),
         }
         wait(screen);

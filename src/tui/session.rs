@@ -232,7 +232,7 @@ impl Session {
                 is_shot(entry)
             }
         });
-        if only_shots && let Some(page) = self.pages.last_mut() {
+        if only_shots && let Some(page) = self.pages.last_mut().filter(|page| page.deed.is_none()) {
             page.entries.end = self.job.book.len();
         } else {
             self.index();

@@ -49,6 +49,18 @@ impl PagePlan {
         if book.size.width < WIDE || plan.as_ref().is_some_and(|plan| plan.page == page) {
             return;
         }
+        if let Some(deed) = book
+            .page()
+            .deed
+            .and_then(|own| book.job().survey.deeds.holding(own))
+            .filter(|own| own.found.is_empty())
+        {
+            *plan = Some(Self {
+                plot: Plot::of_deed(deed),
+                page,
+            });
+            return;
+        }
         let reporter = book.reporter();
         let occupation = book
             .page_setup()

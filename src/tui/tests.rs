@@ -396,9 +396,10 @@ fn the_ascii_look_is_ascii_and_a_small_terminal_gets_a_message() {
 fn fuzz_the_pages_with_random_keys() {
     use KeyCode::*;
     // No slash and no E, so that nothing is written outside the book.
-    let letters: Vec<char> = "sbfdmrokcglB=n:exvuwipzjaMhCtTSGPLXNtl#*?yyy+-.0011223345678 9é世"
-        .chars()
-        .collect();
+    let letters: Vec<char> =
+        "sbfdmrokcglB=n:exvuwipzjaMhCtTSGPLXNKYJOQU(FWVHtl#*?yyy+-.0011223345678 9é世"
+            .chars()
+            .collect();
     let others = [
         Enter,
         Enter,

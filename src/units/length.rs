@@ -42,6 +42,14 @@ impl LengthUnit {
         }
     }
 
+    /// The foot that chains and acres are made of, where lengths are in this unit.
+    pub fn foot(self) -> Self {
+        match self {
+            Self::Metre | Self::Foot => Self::Foot,
+            Self::UsFoot => Self::UsFoot,
+        }
+    }
+
     /// So many of this unit.
     pub fn of(self, value: f64) -> Length {
         Length(value * self.metres())
@@ -56,6 +64,15 @@ impl FromStr for LengthUnit {
         all.find(|unit| text.eq_ignore_ascii_case(unit.name()))
             .ok_or(UnitError::UnknownUnit("m, ft or usft"))
     }
+}
+
+/// The feet in a chain, a link or a rod, by its suffix.
+pub fn feet_in(suffix: &str) -> Option<f64> {
+    let units = [("ch", 66.0), ("lk", 0.66), ("rd", 16.5)];
+    let (_, feet) = units
+        .iter()
+        .find(|(name, _)| suffix.eq_ignore_ascii_case(name))?;
+    Some(*feet)
 }
 
 /// A length, height or coordinate, held in metres.
@@ -98,6 +115,7 @@ impl Length {
         let value = number(digits)?;
         Ok(match &text[digits.len()..] {
             "" => unit.of(value),
+            suffix if let Some(feet) = feet_in(suffix) => unit.foot().of(value * feet),
             suffix => suffix.parse::<LengthUnit>()?.of(value),
         })
     }

@@ -1,13 +1,15 @@
 //! Angles and lengths, and how they are read and printed.
 
 mod angle;
+mod area;
 mod length;
 mod number;
 mod text;
 
 pub use angle::{Angle, AngleUnit, Axis, Directions};
-pub use length::{Length, LengthUnit};
-pub use number::{fixed, grouped, number, push_fixed, trimmed};
+pub use area::StatedArea;
+pub use length::{Length, LengthUnit, feet_in};
+pub use number::{fixed, grouped, last_place, number, push_fixed, trimmed};
 pub use text::{capitalized, count, natural_order, printable};
 
 /// The units that bare numbers are in.

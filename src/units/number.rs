@@ -16,6 +16,12 @@ pub fn number(text: &str) -> Result<f64, UnitError> {
     }
 }
 
+/// What one in the last place of a written number comes to.
+pub fn last_place(digits: &str) -> f64 {
+    let decimals = digits.split_once('.').map_or(0, |(_, after)| after.len());
+    0.1_f64.powi(decimals.min(12) as i32)
+}
+
 /// Appends `value` with so many decimals, and never as `-0.000`. Several times quicker than
 /// `format!`.
 pub fn push_fixed(out: &mut String, value: f64, decimals: usize) {

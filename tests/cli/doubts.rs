@@ -2,10 +2,12 @@
 
 use crate::Sandbox;
 
-/// The demo, with the third setup's backsight two metres long.
+/// The demo with a parcel in `sound.notes`, and with the third setup's backsight two metres long in
+/// the book.
 fn doubtful() -> Sandbox {
     let sandbox = Sandbox::new();
-    let notes = String::from_utf8(sandbox.read("demo.notes")).unwrap();
+    let notes = String::from_utf8(sandbox.read("demo.notes")).unwrap() + "parcel Lot T1 T2 T3\n";
+    sandbox.write("sound.notes", &notes);
     let notes = notes
         .replace("sd=185.394", "sd=187.394")
         .replace("sd=185.390", "sd=187.390");
@@ -31,8 +33,10 @@ fn every_command_that_gives_figures_warns_and_lists_the_doubt() {
         let operands = match command {
             // These give no figure from a job, or are tested below.
             "demo" | "crs" | "completions" | "man" | "help" | "history" | "check" => continue,
-            "import" | "export" | "doubts" => continue,
+            "import" | "export" | "doubts" | "curve" => continue,
             "inverse" => "T1 T3",
+            "describe" => "Lot",
+            "offset" => "T1 T2 T3",
             "area" | "alta" => "T1 T2 T3",
             "volume" => "T1 T2 T3 --base 1300",
             "stake" => "T2",
@@ -40,10 +44,14 @@ fn every_command_that_gives_figures_warns_and_lists_the_doubt() {
         };
         let words = format!("{command} job.fieldbook {operands}");
         sandbox.refuses(&words, 0, "DOUBT (backsight)");
+        // A description is prose, and is tested with the exports.
+        if command == "describe" {
+            continue;
+        }
         let doubts = &sandbox.json(&words)["doubts"];
         assert_eq!(doubts[0]["kind"], "backsight", "{words}");
         assert_eq!(doubts[0]["entry"], 22, "{words}");
-        let sound = sandbox.json(&words.replace("job.fieldbook", "demo.notes"));
+        let sound = sandbox.json(&words.replace("job.fieldbook", "sound.notes"));
         assert_eq!(sound["doubts"], serde_json::json!([]), "{words}");
     }
     sandbox.refuses("import other.fieldbook bad.notes", 0, "DOUBT (backsight)");

@@ -1,6 +1,7 @@
 //! The built program, used as its users use it. Tests marked `ignore` need other programs;
 //! `.ci/run` installs them and runs those too.
 
+mod boundary;
 mod commands;
 mod doubts;
 mod habits;

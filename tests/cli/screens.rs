@@ -32,6 +32,8 @@ fn the_pages_off_the_beaten_path() {
         ("habits", "lot.notes", "Stake 10"),
         ("grid", "lot.notes", "with no observation changed"),
         ("fixes", "site.notes", "Fix on NEW"),
+        ("calls", "lot.notes --until 0", "wrong quadrant"),
+        ("deed", "lot.notes --until 0", "Beginning at corner D1"),
         (
             "levels",
             "lot.notes --until 0",

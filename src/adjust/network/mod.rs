@@ -1,5 +1,6 @@
 //! The shape of a network: which parts of which points are held, and which observations take part.
 
+mod computed;
 mod control;
 mod datum;
 mod heights;
@@ -130,6 +131,7 @@ impl<'a> Network<'a> {
         for point in network.levelled_pairs().flatten().collect::<Vec<_>>() {
             network.levelled[point.index()] = true;
         }
+        network.hold_exact_computed()?;
         network.assign_roles();
         if let Some(names) = &options.inner {
             network.take_datum_points(names, &freed)?;

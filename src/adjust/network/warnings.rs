@@ -12,6 +12,7 @@ impl Network<'_> {
         warnings.extend(self.links_with_no_accuracy());
         warnings.extend(self.fix_with_no_accuracy());
         warnings.extend(self.points_left_out(adjusted));
+        warnings.extend(self.computed_and_moved(adjusted));
         warnings.extend(self.nominal_scale());
         warnings
     }

@@ -1,6 +1,7 @@
 //! From an entry's fields to its record, refusing whatever no instrument could have measured.
 
 mod accuracy;
+mod boundary;
 mod gnss;
 mod level;
 mod link;
@@ -8,12 +9,15 @@ mod plan;
 mod pointing;
 mod position;
 
+pub(super) use boundary::call;
+
 use super::{
-    DoubtKind, EntryNo, Fault, Fields, Key, Label, Names, PointId, Record, Settings, Setup, Stated,
-    Value, Verb,
+    BoundaryRecord, DoubtKind, EntryNo, Fault, Fields, Key, Label, Names, PointId, Record,
+    Settings, Setup, Stated, Value, Verb,
 };
 use itertools::Itertools;
 use nalgebra::Matrix3;
+use std::borrow::Cow;
 
 /// What a pointing is made with.
 #[derive(Clone, Copy)]
@@ -146,6 +150,15 @@ pub(super) fn record(
         Verb::Dist => Record::Plan(plan::distance(fields, settings, points(fields, names)?)?),
         Verb::Azimuth => Record::Plan(plan::azimuth(fields, points(fields, names)?)?),
         Verb::Angle => Record::Plan(plan::angle(fields, settings, points(fields, names)?)?),
+        Verb::Calc => boundary::calc(fields, names)?.into(),
+        Verb::Deed => boundary::deed(fields, names)?.into(),
+        Verb::Call => {
+            let [corner] = points(fields, names)?;
+            BoundaryRecord::Call(call(fields, corner)?).into()
+        }
+        Verb::Found => boundary::found(fields, names)?.into(),
+        Verb::Parcel => boundary::parcel(fields)?.into(),
+        Verb::Arc => boundary::arc(fields)?.into(),
         Verb::Same => {
             let [alias, point] = points(fields, names)?;
             Record::Same { alias, point }
@@ -180,11 +193,7 @@ fn points<const N: usize>(fields: &Fields<'_>, names: &mut Names) -> Result<[Poi
 }
 
 /// The names of a verb that takes a list, which must be at least so many different ones.
-fn listed_points(
-    fields: &Fields<'_>,
-    names: &mut Names,
-    least: usize,
-) -> Result<Box<[PointId]>, Fault> {
+fn listed_words<'a>(fields: &'a Fields<'a>, least: usize) -> Result<&'a [Cow<'a, str>], Fault> {
     let verb = fields.verb;
     let words = fields
         .words
@@ -193,9 +202,19 @@ fn listed_points(
     if words.len() < least {
         return Err(Fault::TooFewNames { verb, least });
     }
+
     if !words.iter().all_unique() {
         return Err(Fault::SamePoint(verb));
     }
+    Ok(words)
+}
+
+fn listed_points(
+    fields: &Fields<'_>,
+    names: &mut Names,
+    least: usize,
+) -> Result<Box<[PointId]>, Fault> {
+    let words = listed_words(fields, least)?;
     words.iter().map(|word| names.intern(word)).collect()
 }
 

@@ -78,10 +78,11 @@ fn content(sheet: &Sheet, codes: &mut Codes) -> Vec<u8> {
             continue;
         }
         let [x, y] = lettering.at;
+        let (sin, cos) = lettering.slope.sin_cos();
         content
             .begin_text()
             .set_font(FONT_RESOURCE, lettering.size as f32)
-            .next_line(x as f32, y as f32)
+            .set_text_matrix([cos, sin, -sin, cos, x, y].map(|own| own as f32))
             .show(Str(&encode(&lettering.text, codes)))
             .end_text();
     }

@@ -55,7 +55,11 @@ struct Body {
 
 /// The reports that follow the plot.
 fn reports(reporter: &Reporter<'_>) -> Result<Vec<Report>, ExportError> {
-    let mut reports = vec![reporter.closures()];
+    let mut reports = Vec::new();
+    if !reporter.job.survey.deeds.all.is_empty() {
+        reports.push(reporter.deeds()?);
+    }
+    reports.push(reporter.closures());
     if let Some(adjustment) = reporter.adjustment {
         reports.push(reporter.adjustment(adjustment, false));
     }
@@ -94,6 +98,19 @@ fn body(export: &Export<'_>) -> Result<Body, ExportError> {
     sections.push(begin(&mut sheets, "Plot"));
     sheets.overlay(Sheet::plot(export, sheets.area()));
 
+    for parcel in reporter.parcels() {
+        sections.push(begin(&mut sheets, &format!("Plat of {}", parcel.name)));
+        sheets.overlay(super::plat::plat(export, &parcel, sheets.area()));
+        let mut report = reporter.parcel(&parcel);
+        let description = reporter.description_of(&parcel);
+        report.heading(description.title);
+        report.rows.extend(description.rows);
+        let first_sheet = sheets.report(&report);
+        sections.push(Section {
+            title: report.title,
+            first_sheet,
+        });
+    }
     for report in reports(reporter)? {
         let first_sheet = sheets.report(&report);
         sections.push(Section {

@@ -1,6 +1,7 @@
 //! The raw formats: one file each, and the table that tells them apart by content.
 
 mod datasheet;
+mod deed;
 mod emlid;
 mod fbk;
 mod gfile;
@@ -38,6 +39,10 @@ pub(super) struct Format {
 }
 
 impl Format {
+    /// Whether each line is a record, so that the last may have been cut short.
+    pub fn is_by_lines(&self) -> bool {
+        !self.is_xml && self.name != DESCRIPTION
+    }
     /// How many characters at the start of a line say what kind of record it is.
     pub fn kind_width(&self) -> usize {
         if self.name == POINT_LIST { 0 } else { 2 }
@@ -45,6 +50,12 @@ impl Format {
 }
 
 const POINT_LIST: &str = "point list";
+const DESCRIPTION: &str = "deed description";
+
+/// Whether some text is a description by metes and bounds.
+pub fn is_description(text: &str) -> bool {
+    recognise(text).is_some_and(|format| format.name == DESCRIPTION)
+}
 
 struct XmlFormat {
     name: &'static str,
@@ -86,7 +97,7 @@ const XML: [XmlFormat; 4] = [
 ];
 
 /// The least particular come last.
-const TEXT: [TextFormat; 16] = [
+const TEXT: [TextFormat; 17] = [
     TextFormat::new("NMEA log", nmea::recognise, nmea::read),
     TextFormat::new("Emlid list", emlid::recognise, emlid::read),
     TextFormat::new("GSDM list", gsdm::recognise, gsdm::read),
@@ -99,6 +110,7 @@ const TEXT: [TextFormat; 16] = [
     TextFormat::new("Nikon RAW", nikon::recognise, nikon::read),
     TextFormat::new("RTKLIB solution", rtklib::recognise, rtklib::read),
     TextFormat::new("NGS G-file", gfile::recognise, gfile::read),
+    TextFormat::new(DESCRIPTION, deed::recognise, deed::read),
     TextFormat::new("Topcon GTS-7", gts7::recognise, gts7::read),
     TextFormat::new("Autodesk FBK", fbk::recognise, fbk::read),
     TextFormat::new("STAR*NET data", starnet::recognise, starnet::read),

@@ -1,8 +1,10 @@
 //! What a book stands on: its ellipsoid, its grid or site plane, and its geoid.
 
+mod drawing;
 mod frames;
 mod words;
 
+pub use drawing::DrawingPlane;
 pub use frames::{FixedMark, OtherFrame, Unmatched};
 
 use super::beginning::Beginning;

@@ -13,6 +13,11 @@ impl CoordinateSystem {
         }
     }
 
+    /// The name of the point that site coordinates are taken about.
+    pub fn point_of_beginning(&self) -> &str {
+        self.site.as_ref().map_or("", |site| &site.name)
+    }
+
     /// The northings and eastings on view, in words.
     pub fn describe_plane(&self) -> String {
         match (&self.grid, &self.site) {

@@ -175,6 +175,7 @@ impl Survey {
             }
         }
         warnings.extend(self.doubt_of_nominal_height(book));
+        warnings.extend(self.deeds_not_turned());
         warnings.sort_by_key(|warning| warning.entry);
         warnings
     }

@@ -16,7 +16,7 @@ use smallvec::{SmallVec, smallvec};
 use std::collections::BTreeSet;
 
 /// Lines that cross at a smaller sine than this, about 14°, fix a point badly.
-const WEAK: f64 = 0.25;
+pub(super) const WEAK: f64 = 0.25;
 
 /// What might be fixed. A setup is known by the place of its task.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -53,6 +53,7 @@ impl Survey {
                 self.occupations()[id.setup].setup.station,
                 self.sight_at(id).target
             ],
+            Task::Link(entry) if book.record(entry).computes() => smallvec![],
             Task::Link(entry) => book.record(entry).points(),
             // Levels fix nothing in plan.
             Task::Level(_) | Task::Run(_) => smallvec![],

@@ -6,6 +6,7 @@
 //! that it falls in.
 
 mod benchmarks;
+mod computed;
 mod gnss;
 mod heights;
 mod last_resort;
@@ -25,6 +26,7 @@ use super::{
     Station, Warning,
 };
 use crate::book::{Book, EntryNo, PointId};
+use crate::boundary::Deeds;
 use crate::datum::GeoidShelf;
 use crate::gsdm::{CovXyz, Ecef};
 use crate::observe::{Controls, Observations, Occupation, Sight};
@@ -70,6 +72,7 @@ pub struct Start {
 pub struct Survey {
     pub coordinates: Coordinates,
     pub observations: Observations,
+    pub deeds: Arc<Deeds>,
     pub(super) settled: Option<Arc<Settled>>,
     /// One for each occupation; none while that is pending.
     pub(super) stations: Vec<Option<Station>>,
@@ -186,6 +189,7 @@ impl Survey {
             heights: HeightLog::of(&coordinates),
             coordinates,
             observations: Observations::new(controls),
+            deeds: Arc::new(Deeds::of(book)),
             settled: None,
             stations: Vec::new(),
             checks: Vec::new(),

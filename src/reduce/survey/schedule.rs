@@ -21,7 +21,7 @@ pub struct SightId {
 pub enum Task {
     Setup(usize),
     Sight(SightId),
-    /// What runs from mark to mark, a fix, or a `same`.
+    /// What runs from mark to mark, a fix, a `same`, or what computes points.
     Link(EntryNo),
     /// A level's setup, by its place among them.
     Level(usize),
@@ -342,7 +342,7 @@ impl Survey {
         match task {
             Task::Setup(_) | Task::Level(_) | Task::Run(_) => false,
             Task::Sight(sight) => self.sight_at(sight).entries.iter().all(is_in_them),
-            Task::Link(entry) => is_in_them(&entry),
+            Task::Link(entry) => !book.record(entry).computes() && is_in_them(&entry),
         }
     }
 

@@ -323,6 +323,7 @@ impl Survey {
         let link = match record {
             Record::Plan(observation) => return Ok(self.check_in_plan(entry, observation)),
             Record::Fix(fix) => return self.take_fix(entry, fix),
+            Record::Boundary(record) => return self.compute(book, entry, record),
             Record::Link(link) => Some(link),
             // A `same` is a link of no length.
             _ => None,

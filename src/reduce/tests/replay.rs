@@ -83,6 +83,23 @@ fn any_line_with_fixes(dice: &mut Dice, entries: usize) -> String {
     }
 }
 
+/// The same for boundary work.
+fn any_line_with_boundaries(dice: &mut Dice, entries: usize) -> String {
+    let [a, b, c] = [(); 3].map(|()| ["A", "B", "C", "D", "E", "F", "G"][dice.below(7)]);
+    let [x, y] = [(); 2].map(|()| 1 + dice.below(300));
+    match dice.below(20) {
+        0 | 1 => format!("calc {a} {b} az={x} hd={y}"),
+        2 => format!("calc {a} {b} {c} station={x} offset={y} elev=5"),
+        3 => format!("calc {a} {b} {c} hd={x},{y} side=left"),
+        4 => format!("deed Lot {a}"),
+        5 | 6 => format!("call {a} az={x} hd={y}"),
+        7 | 8 => format!("found {a} {b}"),
+        9 => format!("parcel Lot {a} {b} {c}"),
+        10 => format!("control {a} n={x} e={y} elev=100"),
+        _ => any_line(dice, entries),
+    }
+}
+
 fn everything(job: &Job) -> String {
     let reporter = Reporter::of(job, None);
     format!(
@@ -112,9 +129,14 @@ fn replayed(job: &Job) -> Job {
 #[test]
 fn appending_and_taking_back_equal_a_full_replay() {
     let mut fixed = 0;
-    for seed in 0..150 {
+    for seed in 0..160 {
         let mut dice = Dice(seed);
-        let lines = [any_line, any_line_with_levels, any_line_with_fixes][seed as usize / 50];
+        let lines = [
+            any_line,
+            any_line_with_levels,
+            any_line_with_fixes,
+            any_line_with_boundaries,
+        ][seed as usize / 40];
         let mut job = Job::new(Vec::new(), GeoidShelf::default()).unwrap();
         for step in 0..40 {
             let mut next = || Entry::parse(&lines(&mut dice, step)).unwrap().unwrap();

@@ -53,6 +53,9 @@ impl PageHeading {
         if let Some(level) = page.level {
             return alone(super::level_title(book, level));
         }
+        if let Some(deed) = page.deed {
+            return alone(super::deed_title(book, deed));
+        }
         if page.has_fixes {
             return alone("GNSS fixes, at the antenna".to_owned());
         }

@@ -13,7 +13,7 @@ pub use levels::{LevelColumn, LevelFigures, level_title};
 pub use pages::{NotePage, pages};
 pub use ruling::{NoteColumn, Ruling};
 pub use values::{Notation, description};
-pub use words::{entry_in_words, in_words};
+pub use words::{deed_title, entry_in_words, in_words};
 
 use super::Reporter;
 use crate::book::{Book, EntryNo, Fields, Key, Verb};
@@ -67,6 +67,12 @@ fn kind_mark(verb: Verb) -> &'static str {
         | Verb::Dist
         | Verb::Azimuth
         | Verb::Angle
+        | Verb::Calc
+        | Verb::Deed
+        | Verb::Call
+        | Verb::Found
+        | Verb::Parcel
+        | Verb::Arc
         | Verb::Same
         | Verb::Correlate
         | Verb::Accept
@@ -92,7 +98,10 @@ pub struct NoteWriter<'a> {
 impl<'a> NoteWriter<'a> {
     pub fn new(reporter: Reporter<'a>, page: &'a NotePage) -> Self {
         let book = &reporter.job.book;
-        let notation = reporter.notation();
+        let mut notation = reporter.notation();
+        if page.deed.is_some() {
+            notation.directions = crate::units::Directions::Bearings;
+        }
         Self {
             book,
             page,

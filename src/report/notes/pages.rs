@@ -16,6 +16,8 @@ pub struct NotePage {
     pub setup: Option<EntryNo>,
     pub level: Option<EntryNo>,
     pub has_fixes: bool,
+    /// The deed whose calls it holds.
+    pub deed: Option<EntryNo>,
 }
 
 impl NotePage {
@@ -57,7 +59,7 @@ impl NotePage {
     }
 }
 
-/// A page for each setup, and for each stretch of one level line or of GNSS fixes.
+/// A page for each setup and each deed, and for each stretch of one level line or of GNSS fixes.
 pub fn pages(job: &Job) -> Vec<NotePage> {
     let book = &job.book;
     let levels = &job.survey.observations.levels;
@@ -82,13 +84,21 @@ pub fn pages(job: &Job) -> Vec<NotePage> {
         let begins_setup = is_setup(&entry) && (book.is_live(entry) || has_orphans(&entry));
         let mut setup = begins_setup.then_some(entry);
         let mut level = line.filter(|line| Some(*line) != open_line).map(|_| entry);
-        if open.has_fixes && !book.is_late(entry) {
+        if (open.has_fixes || open.deed.is_some()) && !book.is_late(entry) {
             // The instrument has stood meanwhile, and its page goes on.
             setup = setup.or_else(|| book.pointing(entry)?.setup);
             level = level.or_else(|| book.rod(entry)?.level);
         }
         let has_fixes = !open.has_fixes && book.gnss_fix(entry).is_some();
-        if has_fixes || setup.or(level).is_some() {
+        let deed = book
+            .record(entry)
+            .boundary()
+            .and_then(|_| job.survey.deeds.holding(entry));
+        let is_of_a_deed = book.entry(entry).verb().is_of_a_deed();
+        let deed = deed
+            .map(|own| own.entry)
+            .filter(|own| is_of_a_deed && Some(*own) != open.deed);
+        if has_fixes || setup.or(level).or(deed).is_some() {
             open_line = level.and_then(|level| Some(levels.setup(level)?.line));
             open.entries.end = entry.index();
             let next = NotePage {
@@ -97,6 +107,7 @@ pub fn pages(job: &Job) -> Vec<NotePage> {
                 setup,
                 level,
                 has_fixes,
+                deed,
             };
             pages.push(std::mem::replace(&mut open, next));
         }

@@ -21,6 +21,7 @@ pub enum Ruling {
     Vectors,
     Fixes,
     GeocentricFixes,
+    Calls,
 }
 
 /// A column between the margin and the description.
@@ -98,6 +99,13 @@ const GEOCENTRIC_FIXES: &[NoteColumn] = &[
     GEOCENTRIC[2],
     GEOCENTRIC[3],
 ];
+const CALLS: &[NoteColumn] = &[
+    names("Corner"),
+    figures("Bearing", 12, Key::Az),
+    figures("Distance", 9, Key::Hd),
+    figures("Radius", 10, Key::Radius),
+    figures("Arc", 9, Key::Arc),
+];
 const VECTORS: &[NoteColumn] = &[
     names("From"),
     names("To"),
@@ -132,6 +140,7 @@ impl Ruling {
             Self::Geocentric => GEOCENTRIC,
             Self::Vectors => VECTORS,
             Self::Fixes => FIXES,
+            Self::Calls => CALLS,
             Self::GeocentricFixes => GEOCENTRIC_FIXES,
         }
     }
@@ -142,6 +151,7 @@ impl Ruling {
         Some(match fields.verb {
             verb if verb.is_pointing() && !has(Key::Rod) && !has(Key::Wires) => Self::Pointings,
             Verb::Gnss => Self::Vectors,
+            Verb::Call => Self::Calls,
             Verb::Fix if has(Key::X) => Self::GeocentricFixes,
             Verb::Fix => Self::Fixes,
             Verb::Control if has(Key::X) => Self::Geocentric,
@@ -159,6 +169,9 @@ impl Ruling {
         }
         if page.level.is_some() {
             return Self::Levels;
+        }
+        if page.deed.is_some() {
+            return Self::Calls;
         }
         let step = page.len().div_ceil(SAMPLED).max(1);
         let sample = (0..page.len()).step_by(step);
@@ -179,18 +192,42 @@ impl Ruling {
             return None;
         }
         let mut names = fields.words.iter();
-        let mut shown = vec![Key::Code, Key::Desc, Key::Round, Key::Setup];
+        let mut shown = vec![
+            Key::Code,
+            Key::Desc,
+            Key::Round,
+            Key::Setup,
+            Key::Words,
+            Key::Turn,
+        ];
         let mut cell = |column: &NoteColumn| {
             // A level distance or a rise stands in the column of the reading whose place it takes.
             let key = match column.key? {
                 Key::Za if fields.get(Key::Vd).is_some() => Key::Vd,
                 Key::Sd if fields.get(Key::Hd).is_some() => Key::Hd,
+                Key::Arc if fields.get(Key::Arc).is_none() && fields.get(Key::Delta).is_some() => {
+                    Key::Delta
+                }
+                Key::Az if fields.get(Key::Az).is_none() && fields.get(Key::Radial).is_some() => {
+                    Key::Radial
+                }
                 key => key,
             };
             shown.push(key);
             Some(match key {
                 Key::Vd => format!("VD {}", notation.cell(fields, key)),
-                Key::Hd => format!("HD {}", notation.cell(fields, key)),
+                Key::Hd if self != Self::Calls => format!("HD {}", notation.cell(fields, key)),
+                Key::Radial => format!("rad {}", notation.cell(fields, key)),
+                Key::Radius => {
+                    let turn: String = fields
+                        .text(Key::Turn)
+                        .to_uppercase()
+                        .chars()
+                        .take(1)
+                        .collect();
+                    joined(&[&notation.cell(fields, key), &turn], " ")
+                }
+                Key::Az if !fields.has_any(&[Key::Az, Key::Turn]) => "NOT READ".to_owned(),
                 Key::Za => zenith_cell(fields, notation),
                 _ => notation.cell(fields, key),
             })

@@ -1,7 +1,7 @@
 //! One booked value, as a page shows it.
 
 use crate::book::{AngleType, Book, Fields, Key, Label, Value, ValueType};
-use crate::units::{Angle, AngleUnit, Axis, Directions, Length, Units, fixed};
+use crate::units::{Angle, AngleUnit, Axis, Directions, Length, Units, feet_in, fixed};
 use itertools::Itertools;
 
 /// How figures are written on a page.
@@ -63,6 +63,22 @@ impl Notation {
 
     pub fn value(self, value: &Value<'_>) -> String {
         let shown = match value.key.value_type() {
+            // Chains, links and rods stay as the deed has them.
+            ValueType::Length(_)
+                if feet_in(value.text.trim_start_matches(|c: char| !c.is_alphabetic()))
+                    .is_some() =>
+            {
+                None
+            }
+            ValueType::Length(_) | ValueType::Angle(_) if value.text.contains(',') => {
+                let part = |text: &str| {
+                    self.value(&Value {
+                        text: text.to_owned().into(),
+                        ..*value
+                    })
+                };
+                Some(value.text.split(',').map(part).join(" and "))
+            }
             ValueType::Length(_) => self.length(&value.text, value.units),
             ValueType::Sigmas | ValueType::Lengths => {
                 let parts = value.text.split(',');
@@ -98,6 +114,7 @@ impl Notation {
             (Key::Angle, _) => "angles in",
             (Key::Reset, _) => return "the defaults".to_owned(),
             (Key::Circle, "azimuth") => return "circle reads azimuths".to_owned(),
+            (Key::Part, _) => return text,
             (Key::North, _) => return "from grid north".to_owned(),
             (Key::Fill, _) if let Some(cut) = text.strip_prefix('-') => {
                 return format!("cut {cut}");

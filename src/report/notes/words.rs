@@ -40,6 +40,18 @@ fn subject(fields: &Fields<'_>, notation: Notation) -> String {
             format!("{noun} from {first} to {second}")
         }
         Verb::Angle => format!("Angle at {first}, clockwise from {second} to {third}"),
+        Verb::Calc => format!(
+            "{first} is computed from {}",
+            fields.words.get(1..).unwrap_or_default().join(", ")
+        ),
+        Verb::Deed => format!("Deed {first}, from its corner {second}"),
+        Verb::Call => format!("Call to {first}"),
+        Verb::Found => format!("Corner {first} is found, as {second}"),
+        Verb::Parcel => format!(
+            "Parcel {first}: {}",
+            fields.words.get(1..).unwrap_or_default().join(", ")
+        ),
+        Verb::Arc => format!("The side from {first} to {second} is curved"),
         Verb::Same => format!("{first} is {second}, under another name"),
         Verb::Correlate => format!("The errors of {first} and {second} are correlated"),
         Verb::Accept => "Adjustment accepted".to_owned(),
@@ -75,7 +87,7 @@ pub fn in_words(fields: &Fields<'_>, notation: Notation) -> String {
         Verb::Angle => Some(Key::Ha),
         _ => None,
     };
-    let mut shown = vec![Key::Code, Key::Desc, Key::Why];
+    let mut shown = vec![Key::Code, Key::Desc, Key::Why, Key::Words];
     shown.extend(own);
     let own = own
         .map(|key| notation.cell(fields, key))
@@ -95,6 +107,13 @@ pub fn in_words(fields: &Fields<'_>, notation: Notation) -> String {
         "" => text,
         why => format!("{text} ({why})"),
     }
+}
+
+pub fn deed_title(book: &Book, deed: EntryNo) -> String {
+    format!(
+        "Deed {}",
+        book.fields(deed).words.first().map_or("", |name| name)
+    )
 }
 
 impl Book {

@@ -79,7 +79,8 @@ fn draw_lines(canvas: &mut Canvas<'_>, projection: &Projection, lines: &[&(Strok
     let colour = |stroke| {
         let ink = match stroke {
             Stroke::Traverse => Ink::Rule,
-            Stroke::Linework => Ink::Text,
+            Stroke::Linework | Stroke::Parcel => Ink::Text,
+            Stroke::Deed => Ink::Hint,
             Stroke::Ellipse => Ink::Good,
         };
         look.style(ink).fg.unwrap_or(Color::Reset)

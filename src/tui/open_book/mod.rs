@@ -242,6 +242,12 @@ impl OpenBook {
             return Some(self.with_pinned(panes.ok()?));
         }
         let after = self.session.after(entries).ok()?;
+        if entries
+            .iter()
+            .all(|entry| entry.verb() == crate::book::Verb::Found)
+        {
+            return Some(Panes::while_typing(&Reporter::of(&after, None)));
+        }
         let subject = Subject::of_page(&after.book, self.page(), None);
         Some(Panes::about(&Reporter::of(&after, None), &subject).moving(self.job(), &after))
     }

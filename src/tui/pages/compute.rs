@@ -1,9 +1,10 @@
-//! Areas, volumes and ALTA/NSPS precisions.
+//! Areas, volumes, ALTA/NSPS precisions, and stations and offsets.
 
 use super::dialog::{Dialog, Submitted};
 use super::list::Answer;
 use super::list::Content;
 use crate::book::Key;
+use crate::reduce::Parcels;
 use crate::tui::form::{Choice, Field, Form};
 use crate::tui::open_book::OpenBook;
 use crate::tui::page::Command;
@@ -20,6 +21,7 @@ enum Figure {
     Area,
     Volume,
     Precision,
+    Offsets,
 }
 
 impl Choice for Figure {
@@ -27,6 +29,10 @@ impl Choice for Figure {
         (Self::Area, "area"),
         (Self::Volume, "volume"),
         (Self::Precision, "precision (ALTA/NSPS)"),
+        (
+            Self::Offsets,
+            "station and offset, from the line of the first two",
+        ),
     ];
 }
 
@@ -38,8 +44,17 @@ impl Dialog for Compute {
     fn submit(&mut self, form: &mut Form<Id>, book: &mut OpenBook) -> Submitted {
         let reporter = book.reporter();
         let view = reporter.view;
-        let points = form.names(Id::Points, book);
+        let parcels = Parcels::of(view.book);
+        let parcel = parcels.named(form.text(Id::Points).trim_matches('"')).ok();
+        let points = match parcel {
+            Some(parcel) => parcel.corners.iter().map(ToString::to_string).collect(),
+            None => form.names(Id::Points, book),
+        };
         let report = match form.chosen(Id::Figure) {
+            Figure::Area if let Some(parcel) = parcel => {
+                reporter.parcel(&parcels.figure(parcel, view)?)
+            }
+            Figure::Offsets => reporter.offsets(&points)?,
             Figure::Area => reporter.area(&points, &view.area(&points)?)?,
             Figure::Volume => {
                 let base = form.length(Id::Base, book.units())?;
@@ -57,7 +72,7 @@ pub fn open() -> Command {
         Field::new(Id::Figure, "Compute").choosing(Figure::Area),
         Field::new(Id::Points, "Points")
             .required()
-            .hint("in order, with blanks between; 101-105 is a run"),
+            .hint("in order, with blanks between; 101-105 is a run; or a parcel's name"),
         Field::new(Id::Base, "Base elevation")
             .taking(Key::Elev)
             .hint("for a volume"),

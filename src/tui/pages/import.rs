@@ -71,6 +71,18 @@ fn preview(merged: &Merged, book: &OpenBook) -> Report {
     {
         text.say(line);
     }
+    for deed in merged
+        .job
+        .survey
+        .deeds
+        .all
+        .iter()
+        .filter(|deed| deed.entry.index() >= before)
+    {
+        if let Err(error) = reporter.deed(deed, &mut text) {
+            text.linked(error.to_string(), Tone::Alert, None);
+        }
+    }
     let fixes = merged.job.survey.coordinates.fixes().iter();
     let new = fixes.filter(|(_, fix)| fix.entry.index() >= before);
     let new: Vec<_> = new
@@ -78,7 +90,9 @@ fn preview(merged: &Merged, book: &OpenBook) -> Report {
         .take(POINTS_PREVIEWED)
         .collect();
     text.gap();
-    if let Ok(table) = reporter.point_table(Listing::Plane, |point| new.contains(&point)) {
+    if let Ok(table) = reporter.point_table(Listing::Plane, |point| new.contains(&point))
+        && (account.calls == 0 || !table.is_empty())
+    {
         text.table(table);
     }
     text
@@ -139,6 +153,34 @@ fn import(form: &mut Form<Id>, book: &OpenBook) -> Submitted {
             Ok(Command::Close.then(Command::alert(text)))
         }
         Err(error) => Err(format!("{}: {error}", form.text(Id::File)).into()),
+    }
+}
+
+/// The preview of a description that has been pasted.
+pub fn pasted(text: &str, book: &OpenBook) -> Command {
+    let job = &book.session.job;
+    let options = ReadOptions {
+        supplied: &Supplied::default(),
+        geoids: None,
+        salvage: false,
+        joining: Some(job),
+    };
+    let source = Source::from_bytes("pasted text", text.into(), job.shelf.clone(), options);
+    match source
+        .and_then(|source| merge(job, source, Some(&book.session.store), &Joining::default()))
+    {
+        Ok(merged) => {
+            let text = preview(&merged, book);
+            Command::open(Question::yes(
+                text,
+                "take it",
+                Command::StoreImport(Box::new(merged)),
+            ))
+        }
+        Err(ImportError::Again { first, last, .. }) => Command::alert(format!(
+            "The book holds that description already, as entries {first} to {last}"
+        )),
+        Err(error) => Command::alert(format!("Pasted description: {error}")),
     }
 }
 

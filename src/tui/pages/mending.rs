@@ -67,11 +67,14 @@ fn fields_of_entry(book: &Book, number: EntryNo) -> Vec<Field<Slot>> {
         let [vertical, distance] = [or_usual(Key::Vd, Key::Za), or_usual(Key::Hd, Key::Sd)];
         keys.extend([Key::Hr, Key::Ha, vertical, distance, Key::Code]);
     }
+    if entry.verb == Verb::Call {
+        keys.extend([Key::Az, Key::Hd]);
+    }
     for &key in entry.verb.keys() {
         // The code stands for the whole description.
         let is_shown = match key {
             Key::Code => entry.verb != Verb::Setup || !description(&entry).is_empty(),
-            Key::Desc | Key::Setup => false,
+            Key::Desc | Key::Setup | Key::Words => false,
             _ => entry.get(key).is_some(),
         };
         if is_shown && !keys.contains(&key) {
@@ -83,7 +86,11 @@ fn fields_of_entry(book: &Book, number: EntryNo) -> Vec<Field<Slot>> {
             return Field::description().offering(description(&entry));
         }
         let text = entry.get(key).map(|value| value.text_under(book.units()));
-        keyed(key)
+        // The two bearings or distances of a `calc` are typed as notes have them.
+        let is_pair = entry.verb == Verb::Calc && entry.text(key).contains(',');
+        let mut field = keyed(key);
+        field.key = field.key.filter(|_| !is_pair);
+        field
             .hint(key.value_type().hint())
             .offering(text.unwrap_or_default())
     };
@@ -128,7 +135,13 @@ impl Mending {
         }
         let changed = form.fields.iter().filter(|field| field.is_changed());
         let keys = changed
-            .filter_map(|field| field.key)
+            .filter_map(|field| {
+                if let Slot::Key(key) = field.id {
+                    Some(key)
+                } else {
+                    None
+                }
+            })
             .filter(|key| *key != Key::Why);
         let value = |key| (key, form.noted(Slot::Key(key), book.units()));
         let mut changes: Changes = keys.map(value).collect();
@@ -205,7 +218,10 @@ pub fn open(verb: Verb, range: RangeInclusive<EntryNo>, book: &Book) -> Command 
         format!("{action} {}: {subject}", range_text(&range)),
         fields,
     );
-    form.go_where(|field| matches!(field.key, Some(Key::Hr | Key::Hi | Key::Rod | Key::Wires)));
+    form.go_where(|field| {
+        matches!(field.key, Some(Key::Hr | Key::Hi | Key::Rod | Key::Wires))
+            || (field.key == Some(Key::Az) && book.entry(first).verb() == Verb::Call)
+    });
     Command::open(Mending { verb, range }.with(form))
 }
 

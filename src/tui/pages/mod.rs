@@ -25,6 +25,7 @@ pub mod rover;
 pub mod setup;
 
 pub mod adjustment;
+pub mod boundary;
 pub mod compute;
 pub mod export;
 pub mod grid;

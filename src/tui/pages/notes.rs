@@ -51,6 +51,14 @@ fn likely_actions(book: &OpenBook) -> &'static [Action] {
     use Action::{Enter, Help, Import, MoveUp, Points, Quit, Sets};
     let survey = &book.job().survey;
     match book.job().open_occupation() {
+        _ if book.page().deed.is_some() => &[
+            Action::Boundaries,
+            Enter(Verb::Found),
+            Enter(Verb::Deed),
+            Enter(Verb::Parcel),
+            Enter(Verb::Setup),
+            Help,
+        ],
         _ if book.rover.source.is_some() && book.page_setup().is_none() => {
             &[Action::Rover, Action::Stakeout, Points, Help, Quit]
         }
@@ -126,6 +134,9 @@ impl Page for Notes {
             (KeyCode::Enter, Some(cursor)) if book.book().entry(cursor).verb().points() > 0 => {
                 return PointHistory(book.book().fields(cursor).point().to_owned()).open();
             }
+            (KeyCode::Enter, None) if page == last_page && book.page().deed.is_some() => {
+                return Command::Act(Action::Enter(Verb::Deed));
+            }
             (KeyCode::Enter, None) if page == last_page && book.page().has_fixes => {
                 let is_live = book.rover.source.is_some();
                 return Command::Act(if is_live {
@@ -164,11 +175,15 @@ impl Page for Notes {
         format!("↑↓ choose  e correct  x strike  v {range}  Enter point  Esc")
     }
 
-    /// The chosen line's description, of which its column may show only the start.
+    /// The chosen line's description, of which its column may show only the start; or the words
+    /// that a call came from.
     fn hint(&self, book: &OpenBook) -> String {
         let chosen = book.place.cursor.map(|cursor| book.book().fields(cursor));
         chosen
-            .map(|fields| crate::report::description(&fields))
+            .map(|fields| match fields.get(crate::book::Key::Words) {
+                Some(words) => words.text.to_string(),
+                None => crate::report::description(&fields),
+            })
             .unwrap_or_default()
     }
 }

@@ -1,12 +1,14 @@
 //! The two live panes. They are worked out after every key, with the line being typed tried on the
 //! book.
 
+mod boundary;
 mod checks;
 mod gnss;
 mod inverse;
 mod levels;
 mod pane;
 
+pub use boundary::{computed, deed_closure};
 pub use pane::Pane;
 
 use super::look::Inked;
@@ -43,6 +45,7 @@ fn line_of(book: &Book, entry: EntryNo) -> Option<ObservedLine> {
         Record::Same { alias, point } => line(*point, *alias),
         Record::Run(run) => line(run.from, run.to),
         Record::Inert
+        | Record::Boundary(_)
         | Record::Fix(_)
         | Record::Place(_)
         | Record::Level(_)
@@ -70,7 +73,10 @@ impl Subject {
     pub fn of_page(book: &Book, page: &NotePage, cursor: Option<EntryNo>) -> Self {
         let observes = |entry: &EntryNo| {
             line_of(book, *entry).is_some()
-                || matches!(book.record(*entry), Record::Rod(_) | Record::Fix(_))
+                || matches!(
+                    book.record(*entry),
+                    Record::Rod(_) | Record::Fix(_) | Record::Boundary(_)
+                )
         };
         let is_own = |entry: &EntryNo| {
             book.late(*entry)
@@ -178,10 +184,11 @@ impl Panes {
     /// was made.
     pub fn about(reporter: &Reporter<'_>, subject: &Subject) -> Self {
         let of_rod = |entry| levels::panes(reporter.job_checking(entry), entry, reporter.units);
-        if let Some(panes) = subject
-            .entry
-            .and_then(|entry| of_rod(entry).or_else(|| gnss::panes(reporter, entry)))
-        {
+        if let Some(panes) = subject.entry.and_then(|entry| {
+            of_rod(entry)
+                .or_else(|| gnss::panes(reporter, entry))
+                .or_else(|| boundary::panes(reporter, entry))
+        }) {
             return panes;
         }
         let book = reporter.view.book;

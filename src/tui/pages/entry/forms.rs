@@ -143,6 +143,15 @@ pub fn for_verb(verb: Verb) -> Option<Form<Slot>> {
                 [Field::point("Shot as"), established],
             )
         }
+        Verb::Arc => Form::new(
+            "Curve a parcel's side, by its shorter arc",
+            [
+                Field::point("From"),
+                Field::point("To"),
+                value("Radius", Key::Radius),
+                Field::choice("Turning", Key::Turn),
+            ],
+        ),
         Verb::Remark => Form::new("Remark", [Field::new(Slot::Word, "Remark").required()]),
         Verb::Job
         | Verb::Set
@@ -150,6 +159,11 @@ pub fn for_verb(verb: Verb) -> Option<Form<Slot>> {
         | Verb::Approx
         | Verb::Grid
         | Verb::Place
+        | Verb::Calc
+        | Verb::Deed
+        | Verb::Call
+        | Verb::Found
+        | Verb::Parcel
         | Verb::Setup
         | Verb::Level
         | Verb::Bs
