@@ -9,6 +9,8 @@
 #![forbid(unsafe_code)]
 #![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod threads;
+
 mod units;
 
 mod gsdm;

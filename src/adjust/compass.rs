@@ -85,7 +85,7 @@ fn close(job: &Job, closure: &Closure) -> Option<ClosedTraverse> {
     for (index, leg) in legs.iter().enumerate() {
         let correction = DeltaXyz(gap.0 * -(leg.line.horizontal().metres() / length.metres()));
         let mut before = coordinates.fix(leg.to)?.xyz;
-        if index + 1 == closure.outward.len() {
+        if index == closure.route.outward {
             before = before + ellipsoid.frame(before).to_ecef(closure.misclosure);
         }
         let reached = at + leg.difference + correction;
@@ -130,7 +130,7 @@ fn longest(job: &Job) -> Option<Closure> {
         .filter(|closure| closure.parts.plan && !closure.is_a_visit())
         .filter(|closure| closure.legs() > 1 && closure.length > SHORTEST)
         .max_by_key(|closure| {
-            let starts_fixed = closure.outward.first().is_some_and(is_fixed);
+            let starts_fixed = is_fixed(&closure.route.start);
             (starts_fixed, closure.angular.is_some(), closure.legs())
         })
 }

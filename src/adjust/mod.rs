@@ -19,6 +19,7 @@ mod staleness;
 mod start;
 mod statistics;
 mod suspects;
+mod takahashi;
 mod unknowns;
 
 pub use accepted::Accepted;

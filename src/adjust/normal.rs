@@ -33,22 +33,44 @@ fn pairs(group: &Group) -> impl Iterator<Item = (usize, usize)> {
     })
 }
 
+/// The groups that each column is in, as a start for each column and the groups' places.
+fn groups_by_column(size: usize, groups: &[Group]) -> (Vec<usize>, Vec<u32>) {
+    let mut starts = vec![0; size + 1];
+    for column in groups.iter().flat_map(|group| &group.columns) {
+        starts[*column as usize] += 1;
+    }
+    for column in 0..size {
+        starts[column + 1] += starts[column];
+    }
+    // Each column is filled from its end, which so becomes its start.
+    let mut places = vec![0; starts[size]];
+    for (place, group) in (0..).zip(groups) {
+        for column in &group.columns {
+            starts[*column as usize] -= 1;
+            places[starts[*column as usize]] = place;
+        }
+    }
+    (starts, places)
+}
+
 impl Normal {
     pub fn new(size: usize, groups: &[Group]) -> Result<Self, AdjustError> {
-        let mut columns: Vec<Vec<u32>> = (0..size as u32).map(|diagonal| vec![diagonal]).collect();
-        for group in groups {
-            for (i, j) in pairs(group).filter(|(i, j)| i != j) {
-                columns[group.columns[j] as usize].push(group.columns[i]);
-            }
-        }
+        let (firsts, places) = groups_by_column(size, groups);
         let mut starts = vec![0];
         let mut rows = Vec::new();
-        for mut column in columns {
-            column.sort_unstable();
-            column.dedup();
-            rows.extend(column);
+        let mut above = Vec::new();
+        for (column, own) in (0..).zip(firsts.windows(2)) {
+            for place in &places[own[0]..own[1]] {
+                let shared = groups[*place as usize].columns.iter();
+                above.extend(shared.filter(|row| **row < column));
+            }
+            above.sort_unstable();
+            above.dedup();
+            rows.append(&mut above);
+            rows.push(column);
             starts.push(u32::try_from(rows.len()).map_err(|_| AdjustError::TooLarge)?);
         }
+        drop((firsts, places));
         let begun = Instant::now();
         // Selected inversion works on supernodes.
         let params = CholeskySymbolicParams {

@@ -3,6 +3,7 @@
 
 use super::AdjustError;
 use super::cofactors::Cofactors;
+use super::equations::GROUPS_IN_A_PIECE;
 use super::inner::InnerDatum;
 use super::joint::{Adjusted, Dependence};
 use super::network::Role;
@@ -11,6 +12,7 @@ use crate::book::{EntryNo, PerReading, PointId, Record};
 use crate::gsdm::{CovXyz, Ecef, Joint, NodeId, Propagation};
 use crate::observe::ResolvedPointing;
 use crate::reduce::{Basis, Coordinates, Fix, Height, HeightDatum, Provenance, Station};
+use crate::threads;
 use nalgebra::DMatrix;
 use std::sync::Arc;
 
@@ -195,8 +197,13 @@ impl Unknowns<'_> {
                 .fixed_view::<4, 4>(0, 0)
                 .into()
         };
-        let members: Vec<NodeId> = (0..adjusted.members.len())
-            .map(|member| errors.member(member, own(member)))
+        let numbers: Vec<usize> = (0..adjusted.members.len()).collect();
+        let blocks = threads::map_pieces(&numbers, GROUPS_IN_A_PIECE, |numbers| {
+            numbers.iter().copied().map(own).collect()
+        });
+        let members = blocks.into_iter().enumerate();
+        let members: Vec<NodeId> = members
+            .map(|(number, own)| errors.member(number, own))
             .collect();
         let ends = self.ends(&mut errors, &members, scale)?;
 

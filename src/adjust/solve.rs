@@ -13,6 +13,9 @@ const MOST_ITERATIONS: usize = 40;
 /// The iteration has converged when no point moves farther than this, in metres.
 const SETTLED: f64 = 1e-5;
 
+/// A step of less than this, in metres, turns no point's frame enough to change a vector's weight.
+const SHORT: f64 = 1.0;
+
 /// The equations at the solution, with their residuals as misclosures.
 pub(super) struct Solution {
     pub groups: Vec<Group>,
@@ -39,6 +42,17 @@ pub(super) fn from_any_start<'a>(
         }
     }
     Err(first_failure.unwrap_or(AdjustError::Empty))
+}
+
+/// Takes what a step of the unknowns does to the equations off their misclosures.
+fn take_off(groups: &mut [Group], step: &[f64]) {
+    for group in groups {
+        for (column, partials) in group.columns.iter().zip(group.design.column_iter()) {
+            group
+                .misclosures
+                .axpy(-step[*column as usize], &partials, 1.0);
+        }
+    }
 }
 
 impl Unknowns<'_> {
@@ -122,16 +136,19 @@ impl Unknowns<'_> {
                 .max_by(|a, b| a.1.total_cmp(&b.1))
                 .map(|(point, _)| point);
             self.take(&step);
-            if step.iter().all(|step| step.abs() < SETTLED) {
-                for group in &mut groups {
-                    group.misclosures -= group.effect(&step);
-                }
+            let is_within = |most: f64| step.iter().all(|step| step.abs() < most);
+            if is_within(SETTLED) {
+                take_off(&mut groups, &step);
                 return Ok(Solution {
                     groups,
                     normal,
                     iterations: iteration,
                     datum,
                 });
+            }
+            if is_within(SHORT) && self.network.is_of_vectors() {
+                take_off(&mut groups, &step);
+                continue;
             }
             groups.clear();
             let Ok(next) = self.all_equations(&datum) else {

@@ -3,8 +3,9 @@
 
 use super::Kind;
 use super::cofactors::Cofactors;
-use super::equations::{Group, Subject};
+use super::equations::{GROUPS_IN_A_PIECE, Group, Subject};
 use crate::book::{EntryNo, PointId};
+use crate::threads;
 use nalgebra::DMatrix;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
@@ -108,18 +109,25 @@ impl Statistics {
             unknowns,
             dof: observations.saturating_sub(unknowns),
             iterations,
-            residuals: Vec::with_capacity(observations),
             ..Self::default()
         };
-        for group in groups.iter().filter(|group| !group.rows.is_empty()) {
-            for (residual, whitened) in residuals(group, cofactors).zip(&group.misclosures) {
+        let of_piece = |places: std::ops::Range<usize>| {
+            let observing = groups[places].iter().filter(|group| !group.rows.is_empty());
+            let with_whitened = |group| residuals(group, cofactors).zip(&group.misclosures);
+            observing.flat_map(with_whitened).collect::<Vec<_>>()
+        };
+        statistics.residuals.reserve_exact(observations);
+        let take = |piece: Vec<(Residual, &f64)>| {
+            for (residual, whitened) in piece {
                 let family = statistics.family_mut(residual.kind.family());
                 family.count += 1;
                 family.redundancy += residual.redundancy;
                 family.squares += whitened * whitened;
                 statistics.residuals.push(residual);
             }
-        }
+            Ok::<_, std::convert::Infallible>(())
+        };
+        let Ok(()) = threads::in_pieces(groups.len(), GROUPS_IN_A_PIECE, of_piece, take);
         for family in &mut statistics.families {
             let is_checked = family.redundancy > 0.01;
             family.variance_factor = is_checked.then(|| family.squares / family.redundancy);

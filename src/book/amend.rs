@@ -3,7 +3,7 @@
 use super::{Entry, EntryNo, Fault, Fields, Key, MOST_ENTRIES, Token, Verb};
 use crate::units::Units;
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::RangeInclusive;
 
 /// The entries that a `correct` or `strike` names.
@@ -108,6 +108,8 @@ pub(super) struct Amendments {
     struck: FxHashMap<EntryNo, EntryNo>,
     /// Oldest first.
     corrected: FxHashMap<EntryNo, Vec<Correction>>,
+    /// The live corrections that change nothing.
+    idle: FxHashSet<EntryNo>,
     /// The units in force on each correction's own line.
     pub units: FxHashMap<EntryNo, Units>,
 }
@@ -127,7 +129,21 @@ impl Amendments {
         for corrections in found.corrected.values_mut() {
             corrections.reverse();
         }
+        found.strike_off_the_working(entries);
         Ok(found)
+    }
+
+    /// Leaves among the idle corrections only those that change none of their entries.
+    fn strike_off_the_working(&mut self, entries: &[Entry]) {
+        let mut idle = std::mem::take(&mut self.idle);
+        for (target, corrections) in &self.corrected {
+            if corrections.iter().any(|own| idle.contains(&own.entry)) {
+                for working in self.apply(entries, *target, Units::default()).by {
+                    idle.remove(&working);
+                }
+            }
+        }
+        self.idle = idle;
     }
 
     /// `covered` counts the entries in all the ranges so far.
@@ -139,6 +155,9 @@ impl Amendments {
         *covered += range.end().index() - range.start().index() + 1;
         if *covered > MOST_ENTRIES {
             return Err(Fault::TooMuchAmended(MOST_ENTRIES));
+        }
+        if amendment.verb() == Verb::Correct {
+            self.idle.insert(entry);
         }
         let alone = range.start() == range.end();
         for target in each_in(&range) {
@@ -156,6 +175,10 @@ impl Amendments {
 
     pub fn struck_by(&self, entry: EntryNo) -> Option<EntryNo> {
         self.struck.get(&entry).copied()
+    }
+
+    pub fn is_idle(&self, correction: EntryNo) -> bool {
+        self.idle.contains(&correction)
     }
 
     pub fn covers(&self, entry: EntryNo) -> bool {

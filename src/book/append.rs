@@ -7,6 +7,7 @@ use super::{
     Names, Record, Stated, Value, Verb, each_in, read, settings, targets,
 };
 use crate::units::Units;
+use std::sync::Arc;
 
 /// The setup, of a total station or a level, that the next pointing belongs to.
 #[derive(Debug, Clone, Copy, Default)]
@@ -22,6 +23,11 @@ pub(super) struct OpenSetup {
 impl OpenSetup {
     pub fn entry(self) -> Option<EntryNo> {
         self.live.filter(|_| !self.left)
+    }
+
+    /// Whether this is the setup, with no other struck since.
+    pub fn is_plainly(self, setup: EntryNo) -> bool {
+        self.entry() == Some(setup) && self.orphaned_until.is_none()
     }
 
     /// The setup of the pointing at `number`. None where that setup is struck.
@@ -47,10 +53,23 @@ impl Book {
     /// Reads entries in order. A struck line need only be well formed; a corrected one must be
     /// right as corrected.
     pub fn new(entries: Vec<Entry>) -> Result<Self, BookError> {
+        let mut book = Self::unread(entries)?;
+        book.read_all()?;
+        Ok(book)
+    }
+
+    /// A book that knows what is amended, and has no record yet.
+    pub(super) fn unread(entries: Vec<Entry>) -> Result<Self, BookError> {
+        let names_a_new_point = |entry: &&Entry| {
+            matches!(
+                entry.verb(),
+                Verb::Fs | Verb::Ss | Verb::Control | Verb::Fix
+            )
+        };
         let mut book = Self {
             records: Vec::with_capacity(entries.len()),
-            names: Names::with_capacity(entries.len()),
-            entries,
+            names: Names::with_capacity(entries.iter().filter(names_a_new_point).count()),
+            entries: Arc::new(entries),
             ..Self::default()
         };
         book.amendments =
@@ -60,9 +79,6 @@ impl Book {
         book.site_until = first_grid_point;
         let last_place = book.live(Verb::Place).next_back();
         book.placed_by = last_place;
-        for number in book.numbers() {
-            book.read(number)?;
-        }
         Ok(book)
     }
 
@@ -119,8 +135,10 @@ impl Book {
         for entry in more {
             covered.extend(self.readings_corrected_by(entry)?);
         }
+        covered.sort_unstable();
+        covered.dedup();
         let mut book = self.clone();
-        book.entries.extend_from_slice(more);
+        Arc::make_mut(&mut book.entries).extend_from_slice(more);
         let added = book.numbers().skip(self.len());
         book.amendments = Amendments::of(&book.entries).ok()?;
         book.amendments.units = self.amendments.units.clone();
@@ -139,7 +157,7 @@ impl Book {
             book.records[number.index()] = record;
         }
         for number in book.numbers().skip(self.len()) {
-            book.read(number).ok()?;
+            book.read(number, None).ok()?;
         }
         Some(book)
     }
@@ -157,13 +175,13 @@ impl Book {
     /// [`Self::with`]. If it is refused, go back to a bookmark.
     pub fn push(&mut self, entry: Entry) -> Result<(), BookError> {
         debug_assert!(!entry.verb().is_amendment());
-        self.entries.push(entry);
-        self.read(EntryNo::from_index(self.records.len()))
+        Arc::make_mut(&mut self.entries).push(entry);
+        self.read(EntryNo::from_index(self.records.len()), None)
     }
 
     /// Takes back what was pushed since `bookmark`.
     pub fn rewind(&mut self, bookmark: Bookmark) {
-        self.entries.truncate(bookmark.entries);
+        Arc::make_mut(&mut self.entries).truncate(bookmark.entries);
         self.records.truncate(bookmark.entries);
         self.names.truncate(bookmark.names);
         let kept = self
@@ -186,14 +204,19 @@ impl Book {
         }
     }
 
-    fn read(&mut self, number: EntryNo) -> Result<(), BookError> {
+    /// Reads the next entry. `ahead` is its record, if that is known already.
+    pub(super) fn read(&mut self, number: EntryNo, ahead: Option<Record>) -> Result<(), BookError> {
+        if number.index() >= MOST_ENTRIES && self.is_live(number) {
+            return Err(self.refusal(number, Fault::TooMany(MOST_ENTRIES)));
+        }
         // An entry that was built, not parsed, must still read back.
         if self.entry(number).text().len() > LONGEST_LINE {
             return Err(self.refusal(number, Fault::TooLong(LONGEST_LINE)));
         }
-        let record = match self.struck_by(number) {
-            Some(strike) => self.read_struck(number, strike),
-            None => self
+        let record = match (ahead, self.struck_by(number)) {
+            (Some(record), _) => record,
+            (None, Some(strike)) => self.read_struck(number, strike),
+            (None, None) => self
                 .read_live(number)
                 .map_err(|fault| self.refusal(self.author(number, &fault), fault))?,
         };
@@ -239,9 +262,6 @@ impl Book {
     }
 
     fn read_live(&mut self, number: EntryNo) -> Result<Record, Fault> {
-        if number.index() >= MOST_ENTRIES {
-            return Err(Fault::TooMany(MOST_ENTRIES));
-        }
         let mut settings = *self.settings();
         let mut fields = self
             .amendments
@@ -261,8 +281,8 @@ impl Book {
                 Err(_) if read::reads_a_rod(&fields) => return Err(Fault::NoLevel),
                 taken => taken?,
             };
-        } else if fields.verb == Verb::Correct {
-            self.check_correction(number)?;
+        } else if fields.verb == Verb::Correct && self.amendments.is_idle(number) {
+            return Err(Fault::NothingToCorrect);
         } else if fields.verb == Verb::Set {
             apply_own_units(&mut fields, settings.units)?;
             let value = settings.after(&fields)?;
@@ -276,27 +296,9 @@ impl Book {
     }
 
     fn instrument(&self, setup: Option<EntryNo>) -> Instrument {
-        match setup.map(|entry| (entry, self.record(entry))) {
-            Some((entry, Record::Setup(value))) => Instrument::Station(Stated {
-                entry,
-                value: *value,
-            }),
-            Some((entry, Record::Level(level))) => Instrument::Level {
-                entry,
-                is_peg_test: level.is_peg_test,
-            },
-            _ => Instrument::Struck,
-        }
-    }
-
-    /// Refuses a correction that changes nothing.
-    fn check_correction(&self, number: EntryNo) -> Result<(), Fault> {
-        let range = targets(self.entry(number)).ok_or(Fault::BadTarget(Verb::Correct))?;
-        if each_in(&range).any(|target| self.corrections(target).contains(&number)) {
-            Ok(())
-        } else {
-            Err(Fault::NothingToCorrect)
-        }
+        setup.map_or(Instrument::Struck, |entry| {
+            Instrument::of(entry, self.record(entry))
+        })
     }
 }
 

@@ -170,7 +170,7 @@ impl Entry {
             .filter(|_| first.key.is_none())
             .ok_or_else(unknown)?;
         let mut text = line;
-        if line.bytes().any(|byte| byte == b'"' || byte == b'#') {
+        if line.contains('"') || line.contains('#') {
             while lexer.next().transpose()?.is_some() {}
             text = &line[..line.len() - lexer.rest.len()];
         }
@@ -314,7 +314,9 @@ impl Draft {
 
 /// Reads a notes file whose lines end in line feeds.
 pub fn parse_notes(text: &str) -> Result<Vec<Entry>, BookError> {
-    let mut entries = Vec::new();
+    /// Few entries are shorter, in bytes. Room that is not used costs nothing.
+    const SHORT_LINE: usize = 16;
+    let mut entries = Vec::with_capacity((text.len() / SHORT_LINE).min(MOST_ENTRIES));
     for (line, text) in (1..).zip(text.lines()) {
         let refuse = |fault| BookError {
             place: Place::Line(line),

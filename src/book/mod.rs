@@ -4,6 +4,7 @@
 #[macro_use]
 mod words;
 
+mod ahead;
 mod amend;
 mod append;
 mod book_settings;
@@ -59,12 +60,12 @@ pub use verb::{Effect, Verb};
 use crate::units::Units;
 use amend::Amendments;
 use append::OpenSetup;
-use std::sync::LazyLock;
+use std::sync::Arc;
 
 /// Entries, each checked and read.
 #[derive(Debug, Clone, Default)]
 pub struct Book {
-    entries: Vec<Entry>,
+    entries: Arc<Vec<Entry>>,
     records: Vec<Record>,
     amendments: Amendments,
     names: Names,
@@ -84,8 +85,8 @@ impl Book {
     /// Has every entry known by its number from now on, and not by its line in the file that it
     /// came from.
     pub fn forget_lines(&mut self) {
-        let entries = std::mem::take(&mut self.entries);
-        self.entries = entries.into_iter().map(|entry| entry.at_line(0)).collect();
+        let entries = Arc::unwrap_or_clone(std::mem::take(&mut self.entries));
+        self.entries = Arc::new(entries.into_iter().map(|entry| entry.at_line(0)).collect());
     }
 
     pub fn len(&self) -> usize {
@@ -181,11 +182,7 @@ impl Book {
     }
 
     pub fn settings_at(&self, number: EntryNo) -> &Settings {
-        static DEFAULT: LazyLock<Settings> = LazyLock::new(Settings::default);
-        let count = self.settings.partition_point(|set| set.entry <= number);
-        self.settings[..count]
-            .last()
-            .map_or(&DEFAULT, |set| &set.value)
+        settings::in_force(&self.settings, number)
     }
 
     /// The settings that the next entry would be read under.

@@ -1,8 +1,9 @@
 //! The settings that hold from their line on.
 
-use super::{Draft, Entry, Fault, Fields, Key, Value, Verb};
+use super::{Draft, Entry, EntryNo, Fault, Fields, Key, Stated, Value, Verb};
 use crate::units::{Angle, Length, UnitError, Units, trimmed};
 use std::str::FromStr;
+use std::sync::LazyLock;
 
 /// Units, corrections and the standard deviations of the error model.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -221,4 +222,11 @@ impl Settings {
         }
         draft.entry()
     }
+}
+
+/// The settings at an entry, given those after each `set` line.
+pub(super) fn in_force(all: &[Stated<Settings>], entry: EntryNo) -> &Settings {
+    static DEFAULT: LazyLock<Settings> = LazyLock::new(Settings::default);
+    let count = all.partition_point(|set| set.entry <= entry);
+    all[..count].last().map_or(&DEFAULT, |set| &set.value)
 }

@@ -5,9 +5,12 @@ use crate::book::{
     Book, BoundaryRecord, Call, DeedStart, EntryNo, Found, PointId, Shape, Stated, Verb,
 };
 use crate::gsdm::{Side, Spot};
+use rustc_hash::FxHashMap;
 
 /// A stated area may be out by this share of itself, besides its rounding.
 const MORE_OR_LESS: f64 = 0.001;
+
+const STRUCK_DEED: &str = "its deed, which is struck";
 
 #[derive(Debug, Clone)]
 pub struct Deed {
@@ -27,6 +30,9 @@ pub struct Deeds {
     pub all: Vec<Deed>,
     /// The entries that belong to no deed, each with what it lacks.
     pub strays: Vec<Stated<&'static str>>,
+    /// The place in `all` of the last deed that has each corner, and of each entry's deed.
+    by_corner: FxHashMap<PointId, usize>,
+    by_entry: FxHashMap<EntryNo, usize>,
 }
 
 impl Deed {
@@ -136,10 +142,6 @@ impl Deed {
         let sides = run(shapes, before.map(|side| side.leaving()));
         Some(sides.last()??.to)
     }
-
-    fn has_corner(&self, corner: PointId) -> bool {
-        self.start.corner == corner || self.calls.iter().any(|call| call.value.corner == corner)
-    }
 }
 
 impl Deeds {
@@ -153,15 +155,8 @@ impl Deeds {
                     deeds.begin(entry, start);
                     Ok(())
                 }
-                Some(BoundaryRecord::Call(call)) => {
-                    match deeds.all.last_mut().filter(|_| is_open) {
-                        Some(deed) => deed.add(Stated {
-                            entry,
-                            value: call.clone(),
-                        }),
-                        None => Err("its deed, which is struck"),
-                    }
-                }
+                Some(BoundaryRecord::Call(call)) if is_open => deeds.take_call(entry, call),
+                Some(BoundaryRecord::Call(_)) => Err(STRUCK_DEED),
                 Some(BoundaryRecord::Found(found)) => deeds.take_found(entry, *found),
                 Some(
                     BoundaryRecord::Calc(_) | BoundaryRecord::Parcel(_) | BoundaryRecord::Arc(_),
@@ -187,17 +182,35 @@ impl Deeds {
             ties: 0,
             found: Vec::new(),
         });
+        self.note_corner(entry, start.corner);
+    }
+
+    /// Notes that an entry gives the last deed a corner.
+    fn note_corner(&mut self, entry: EntryNo, corner: PointId) {
+        self.by_corner.insert(corner, self.all.len() - 1);
+        self.by_entry.insert(entry, self.all.len() - 1);
+    }
+
+    fn take_call(&mut self, entry: EntryNo, call: &Call) -> Result<(), &'static str> {
+        let value = call.clone();
+        self.all
+            .last_mut()
+            .ok_or(STRUCK_DEED)?
+            .add(Stated { entry, value })?;
+        self.note_corner(entry, call.corner);
+        Ok(())
     }
 
     /// It goes to the last deed that has the corner, in place of any earlier find of that corner.
     fn take_found(&mut self, entry: EntryNo, found: Found) -> Result<(), &'static str> {
-        let deed = self
-            .all
-            .iter_mut()
-            .rfind(|deed| deed.has_corner(found.corner));
-        let deed = deed.ok_or("its corner, which is struck")?;
-        deed.found
-            .retain(|earlier| earlier.value.corner != found.corner);
+        let place = self.by_corner.get(&found.corner);
+        let place = *place.ok_or("its corner, which is struck")?;
+        let deed = &mut self.all[place];
+        let is_replaced = |earlier: &mut Stated<Found>| earlier.value.corner == found.corner;
+        for earlier in deed.found.extract_if(.., is_replaced) {
+            self.by_entry.remove(&earlier.entry);
+        }
+        self.by_entry.insert(entry, place);
         deed.found.push(Stated {
             entry,
             value: found,
@@ -207,14 +220,6 @@ impl Deeds {
 
     /// The deed that an entry is a part of.
     pub fn holding(&self, entry: EntryNo) -> Option<&Deed> {
-        let above = &self.all[..self.all.partition_point(|deed| deed.entry <= entry)];
-        above.iter().rfind(|deed| {
-            deed.entry == entry
-                || deed.found.iter().any(|own| own.entry == entry)
-                || deed
-                    .calls
-                    .binary_search_by_key(&entry, |own| own.entry)
-                    .is_ok()
-        })
+        self.all.get(*self.by_entry.get(&entry)?)
     }
 }

@@ -6,6 +6,8 @@ use crate::book::{Book, DoubtKind, Draft, Entry, EntryNo, Key, Verb, each_in, ta
 use crate::reduce::Job;
 use crate::units::trimmed;
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use std::borrow::Cow;
 
 /// An accepted miss is in doubt again once it has grown by more than this factor.
 const GROWTH: f64 = 1.25;
@@ -28,18 +30,14 @@ impl Doubt {
     }
 }
 
-/// Each live correction, with the source line of each entry that it mends.
-fn mended_lines(book: &Book) -> Vec<(EntryNo, String)> {
-    let mut lines = Vec::new();
+/// The source line of each entry that is mended, with the last live correction that mends it.
+fn mended_lines(book: &Book) -> FxHashMap<Cow<'_, str>, EntryNo> {
+    let mut lines = FxHashMap::default();
     for correction in book.live(Verb::Correct) {
-        let mended = targets(book.entry(correction))
-            .into_iter()
-            .flat_map(|range| each_in(&range));
-        lines.extend(
-            mended.filter_map(|entry| {
-                Some((correction, book.entry(entry).get(Key::Src)?.into_owned()))
-            }),
-        );
+        let range = targets(book.entry(correction));
+        let mended = range.iter().flat_map(each_in);
+        let sources = mended.filter_map(|entry| book.entry(entry).get(Key::Src));
+        lines.extend(sources.map(|line| (line, correction)));
     }
     lines
 }
@@ -58,8 +56,8 @@ pub(super) fn doubts(job: &Job) -> Vec<Doubt> {
         let kind = DoubtKind::parse(fields.text(Key::Kind))?;
         let is_on_grid = kind == DoubtKind::Scale && book.book_settings().crs.is_some();
         let is_mended = mended
-            .iter()
-            .any(|(by, line)| *by > entry && line == fields.text(Key::Src));
+            .get(fields.text(Key::Src))
+            .is_some_and(|by| *by > entry);
         (!is_on_grid && !is_mended).then(|| Doubt::new(kind, entry, fields.words.iter().join(" ")))
     };
     stored.filter_map(standing).collect()

@@ -7,7 +7,9 @@
 use super::Doubt;
 use crate::adjust::Adjustment;
 use crate::book::{Book, DoubtKind, EntryNo, PerReading, Record, Standard, Verb};
-use crate::reduce::{ALARM, ANOTHER_PLACE, Closure, Job, PlanCheck, SightCheck, Suspect, diagnose};
+use crate::reduce::{
+    ALARM, ANOTHER_PLACE, Closure, Diagnoser, Job, PlanCheck, SightCheck, Suspect,
+};
 use crate::units::{Length, Units, fixed};
 use itertools::Itertools;
 use statrs::distribution::{ChiSquared, ContinuousCDF, Normal};
@@ -86,7 +88,7 @@ fn sight_misses(check: &SightCheck, units: Units) -> String {
     lengths.chain(angle).join(" and ")
 }
 
-fn of_sight(job: &Job, check: &SightCheck, with_causes: bool) -> Doubt {
+fn of_sight(job: &Job, check: &SightCheck, diagnoser: Option<&mut Diagnoser<'_>>) -> Doubt {
     let book = &job.book;
     let (kind, word) = if check.backsight {
         (DoubtKind::Backsight, "backsight")
@@ -98,8 +100,8 @@ fn of_sight(job: &Job, check: &SightCheck, with_causes: bool) -> Doubt {
         "the {word} on {target} from {station} misses by {}",
         sight_misses(check, book.units())
     );
-    if with_causes {
-        let causes = diagnose(book, &job.survey, check);
+    if let Some(diagnoser) = diagnoser {
+        let causes = diagnoser.causes(check);
         text += &format!(
             ": {}",
             causes
@@ -187,7 +189,12 @@ fn of_plan(book: &Book, check: &PlanCheck) -> Doubt {
     Doubt::new(DoubtKind::Check, check.entry, text).sized(size)
 }
 
-fn of_suspect(job: &Job, suspect: &Suspect, limits: &Limits, with_causes: bool) -> Option<Doubt> {
+fn of_suspect(
+    job: &Job,
+    suspect: &Suspect,
+    limits: &Limits,
+    diagnoser: Option<&mut Diagnoser<'_>>,
+) -> Option<Doubt> {
     let sight = suspect
         .sight
         .filter(|check| check.in_sigmas() > limits.sigmas);
@@ -202,7 +209,7 @@ fn of_suspect(job: &Job, suspect: &Suspect, limits: &Limits, with_causes: bool) 
         return Some(name.sized(size));
     }
     if let Some(sight) = sight.filter(|_| is_short || failed.is_none()) {
-        return Some(of_sight(job, &sight, with_causes));
+        return Some(of_sight(job, &sight, diagnoser));
     }
     if let Some((closure, size)) = failed {
         return Some(of_closure(&job.book, closure).sized(size));
@@ -240,17 +247,11 @@ pub(super) fn doubts(
     let suspects = job.survey.suspects(book, |entry| {
         (has_standard || !is_tested(entry)) && until.is_none_or(|until| entry < until)
     });
-    if suspects.is_empty() {
-        return doubts;
-    }
-    let limits = Limits::for_checks(job.survey.check_count());
-    for suspect in &suspects {
-        doubts.extend(of_suspect(
-            job,
-            suspect,
-            &limits,
-            doubts.len() < MOST_DIAGNOSED,
-        ));
+    let limits = std::cell::LazyCell::new(|| Limits::for_checks(job.survey.check_count()));
+    let mut diagnoser = Diagnoser::new(book, &job.survey);
+    for suspect in suspects {
+        let diagnoser = (doubts.len() < MOST_DIAGNOSED).then_some(&mut diagnoser);
+        doubts.extend(of_suspect(job, &suspect, &limits, diagnoser));
     }
     doubts
 }

@@ -1,11 +1,14 @@
 //! Point lists as CSV. Comment lines at the top, which CAD programs pass over, say what the figures
 //! are.
 
-use super::{Export, Written};
+use super::{Export, ExportError, Written};
 use crate::book::Key;
 use crate::reduce::{Point, QueryError};
+use crate::threads;
 use crate::units::{Length, count, printable, push_fixed};
 use std::io::Write;
+
+const ROWS_AT_A_TIME: usize = 1000;
 
 /// What a spreadsheet takes for the start of a formula.
 const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
@@ -97,31 +100,45 @@ impl Export<'_> {
         preamble: Vec<String>,
         header: &str,
         out: &mut dyn Write,
-        figures: impl Fn(&mut String, &Point),
+        figures: impl Fn(&mut String, &Point) + Sync,
     ) -> Written {
         comments(preamble, out)?;
         writeln!(out, "point,{header},description")?;
-        self.rows(self.points(), out, figures)
+        let view = self.reporter.view;
+        if !self.only.is_empty() {
+            out.write_all(self.rows(self.points(), &figures)?.as_bytes())?;
+            return Ok(Vec::new());
+        }
+        let listed = self.reporter.listed();
+        let rows = |places: std::ops::Range<usize>| {
+            let points = listed[places]
+                .iter()
+                .map(|(place, _)| view.point_at(*place));
+            self.rows(points, &figures)
+        };
+        let write = |rows: Result<String, QueryError>| -> Result<(), ExportError> {
+            Ok(out.write_all(rows?.as_bytes())?)
+        };
+        threads::in_pieces(listed.len(), ROWS_AT_A_TIME, rows, write)?;
+        Ok(Vec::new())
     }
 
     fn rows(
         &self,
         points: impl Iterator<Item = Result<Point, QueryError>>,
-        out: &mut dyn Write,
         figures: impl Fn(&mut String, &Point),
-    ) -> Written {
-        let mut row = String::new();
+    ) -> Result<String, QueryError> {
+        const USUAL_ROW: usize = 256;
+        let mut rows = String::with_capacity(ROWS_AT_A_TIME * USUAL_ROW);
         for point in points {
             let point = point?;
-            row.clear();
-            push_text(&mut row, self.reporter.view.name(point.id));
-            figures(&mut row, &point);
-            row.push(',');
-            push_text(&mut row, &self.reporter.description(point.id));
-            row.push('\n');
-            out.write_all(row.as_bytes())?;
+            push_text(&mut rows, self.reporter.view.name(point.id));
+            figures(&mut rows, &point);
+            rows.push(',');
+            push_text(&mut rows, &self.reporter.description(point.id));
+            rows.push('\n');
         }
-        Ok(Vec::new())
+        Ok(rows)
     }
 
     fn push_lengths<const N: usize>(&self, row: &mut String, lengths: [Option<Length>; N]) {
@@ -148,9 +165,10 @@ pub(super) fn pnezd(export: &Export<'_>, out: &mut dyn Write) -> Written {
 /// to say what its figures are, so the cautions do.
 pub(super) fn bare(export: &Export<'_>, out: &mut dyn Write) -> Written {
     let points = export.drawn().map(|drawn| Ok(drawn?.point));
-    export.rows(points, out, |row, point| {
+    let rows = export.rows(points, |row, point| {
         export.push_lengths(row, point.north_east_elev());
     })?;
+    out.write_all(rows.as_bytes())?;
     let plane = export
         .reporter
         .frame()

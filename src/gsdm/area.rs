@@ -1,5 +1,6 @@
 //! The area of a plane boundary, by the shoelace formula.
 
+use super::crossing::{coinciding, crossing};
 use nalgebra::Vector2;
 
 /// Why corners make no parcel. The numbers count the corners from 0; a side is known by its first
@@ -19,15 +20,6 @@ pub struct PlaneArea {
     pub gradient: Vec<Vector2<f64>>,
 }
 
-/// Whether two sides cross or touch.
-fn meet([a, b]: [Vector2<f64>; 2], [c, d]: [Vector2<f64>; 2]) -> bool {
-    let straddles = |p: Vector2<f64>, q: Vector2<f64>, r: Vector2<f64>, s: Vector2<f64>| {
-        (q - p).perp(&(r - p)) * (q - p).perp(&(s - p)) <= 0.0
-    };
-    let overlap = a.inf(&b) <= c.sup(&d) && c.inf(&d) <= a.sup(&b);
-    overlap && straddles(a, b, c, d) && straddles(c, d, a, b)
-}
-
 /// The area inside `corners` (east, north, in metres), taken in order either way round.
 pub fn plane_area(corners: &[Vector2<f64>]) -> Result<PlaneArea, AreaError> {
     let n = corners.len();
@@ -35,15 +27,11 @@ pub fn plane_area(corners: &[Vector2<f64>]) -> Result<PlaneArea, AreaError> {
         return Err(AreaError::TooFew);
     }
     let side = |i: usize| [corners[i], corners[(i + 1) % n]];
-    for i in 0..n {
-        if let Some(j) = (i + 1..n).find(|&j| (corners[i] - corners[j]).norm() < 1e-6) {
-            return Err(AreaError::Coincide(i, j));
-        }
+    if let Some([first, second]) = coinciding(corners) {
+        return Err(AreaError::Coincide(first, second));
     }
-    for i in 0..n {
-        if let Some(j) = (i + 2..n).find(|&j| (j + 1) % n != i && meet(side(i), side(j))) {
-            return Err(AreaError::Crossing(i, j));
-        }
+    if let Some([first, second]) = crossing(corners) {
+        return Err(AreaError::Crossing(first, second));
     }
     let signed = (0..n).map(side).map(|[a, b]| a.perp(&b)).sum::<f64>() / 2.0;
     let gradient = (0..n).map(|i| corners[(i + 1) % n] - corners[(i + n - 1) % n]);

@@ -3,6 +3,7 @@
 
 mod area;
 mod covariance;
+mod crossing;
 mod curve;
 mod ellipsoid;
 mod frame;

@@ -1,5 +1,6 @@
 //! The volume under a Delaunay surface, as a sum of prisms.
 
+use super::crossing::coinciding;
 use nalgebra::Vector3;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
@@ -22,16 +23,15 @@ pub struct NetVolume {
 /// The volume between height zero and the surface through `points` (east, north, height, in
 /// metres).
 pub fn net_volume(points: &[Vector3<f64>]) -> Result<NetVolume, VolumeError> {
-    let mut surface = DelaunayTriangulation::<Point2<f64>>::new();
-    for (index, point) in points.iter().enumerate() {
-        let plan = spade::mitigate_underflow(Point2::new(point.x, point.y));
-        let vertex = surface
-            .insert(plan)
-            .map_err(|_| VolumeError::NoSurface)?
-            .index();
-        if vertex != index {
-            return Err(VolumeError::Coincide(vertex, index));
-        }
+    let in_plan = |point: &Vector3<f64>| spade::mitigate_underflow(Point2::new(point.x, point.y));
+    let surface = DelaunayTriangulation::<Point2<f64>>::bulk_load_stable(
+        points.iter().map(in_plan).collect(),
+    );
+    let surface = surface.map_err(|_| VolumeError::NoSurface)?;
+    if surface.num_vertices() < points.len() {
+        let spots: Vec<_> = points.iter().map(Vector3::xy).collect();
+        let [first, second] = coinciding(&spots).ok_or(VolumeError::NoSurface)?;
+        return Err(VolumeError::Coincide(first, second));
     }
     let mut found = NetVolume {
         volume: 0.0,

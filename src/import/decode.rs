@@ -51,10 +51,7 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 /// The framing characters of a serial download, and the end-of-file mark of DOS, are dropped.
 fn with_line_feeds(text: String) -> String {
     const FRAMING: [char; 3] = ['\u{2}', '\u{3}', '\u{1a}'];
-    if !text
-        .bytes()
-        .any(|byte| matches!(byte, b'\r' | 2 | 3 | 0x1a))
-    {
+    if !text.contains('\r') && !FRAMING.iter().any(|own| text.contains(*own)) {
         return text;
     }
     let mut plain = String::with_capacity(text.len());

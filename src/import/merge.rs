@@ -8,7 +8,7 @@ use crate::book::{
 use crate::reduce::{ANOTHER_PLACE, Job, Moved};
 use crate::store::{ImportRecord, Store};
 use crate::units::{Length, Units, count};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How a file is to join a book.
 #[derive(Debug, Clone, Default)]
@@ -90,12 +90,15 @@ fn clashes(job: &Job, source: &Source, own: &Book) -> Result<Vec<String>, Import
     shared.dedup();
     // A name that the file uses as a station or backsight before fixing it is the book's point,
     // which it closes on.
-    shared.retain(|point| {
-        !matches!(
-            own.records().find(|(_, record)| record.mentions(*point)),
-            Some((_, Record::Setup(_)))
-        )
-    });
+    let mut is_first_a_station = FxHashMap::default();
+    for (_, record) in own.records() {
+        for point in record.points() {
+            is_first_a_station
+                .entry(point)
+                .or_insert(matches!(record, Record::Setup(_)));
+        }
+    }
+    shared.retain(|point| is_first_a_station.get(point) != Some(&true));
     if shared.is_empty() {
         return Ok(Vec::new());
     }

@@ -3,7 +3,7 @@
 use crate::book::{Book, Control, EntryNo, Parts, PointId, Position, Record, Stated};
 use crate::gsdm::Frame;
 use crate::units::Length;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A `control` entry that a later one for the same point has replaced, whole or in part.
 #[derive(Debug, Clone, Copy)]
@@ -97,7 +97,10 @@ pub struct Controls {
     places: FxHashMap<PointId, usize>,
     approx: FxHashMap<PointId, EntryNo>,
     pub replaced: Vec<Replaced>,
+    /// In book order.
     pub benchmarks: Vec<Benchmark>,
+    /// The `benchmark` entry that stands for each point.
+    benchmark_entries: FxHashMap<PointId, EntryNo>,
     pub first_fix: Option<EntryNo>,
     /// The fixes that `place` uses up: each of its points' that stand above it, or else the first
     /// below. Any others are checks.
@@ -118,7 +121,7 @@ impl Controls {
                     controls.approx.insert(approx.point, entry);
                 }
                 Record::Benchmark { point, elev } => {
-                    controls.benchmarks.retain(|earlier| earlier.point != point);
+                    controls.benchmark_entries.insert(point, entry);
                     controls.benchmarks.push(Benchmark { entry, point, elev });
                 }
                 Record::Fix(ref fix) => controls.add_fix(book, entry, fix.point),
@@ -143,7 +146,11 @@ impl Controls {
                 .points
                 .iter()
                 .any(|control| control.parts() == Parts::BOTH);
+        let untied: FxHashSet<&PointId> = untied.iter().collect();
         for benchmark in std::mem::take(&mut controls.benchmarks) {
+            if controls.benchmark_entries.get(&benchmark.point) != Some(&benchmark.entry) {
+                continue;
+            }
             if can_be_tied && !untied.contains(&benchmark.point) {
                 controls.benchmarks.push(benchmark);
             } else {
@@ -223,6 +230,13 @@ impl Controls {
     /// In order of first mention.
     pub fn all(&self) -> &[ControlPoint] {
         &self.points
+    }
+
+    /// A point's bench mark, if that shifts the geoid.
+    pub fn benchmark(&self, point: PointId) -> Option<&Benchmark> {
+        let entry = self.benchmark_entries.get(&point)?;
+        let place = self.benchmarks.binary_search_by_key(entry, |own| own.entry);
+        self.benchmarks.get(place.ok()?)
     }
 
     pub fn benchmark_points(&self) -> impl Iterator<Item = PointId> {

@@ -47,6 +47,9 @@ struct Means {
 /// The pointing that says the most: with a height and a distance, or else a height, or else a
 /// distance. Of equals, the first.
 fn model(pointings: &[ResolvedPointing<'_>]) -> Option<Readings> {
+    if let [only] = pointings {
+        return Some(only.readings);
+    }
     let all = pointings.iter().map(|pointing| pointing.readings);
     let mut model = all.clone().min_by_key(|readings| {
         (
@@ -179,18 +182,17 @@ impl Occupation {
         sight: &Sight,
         skipped: impl Fn(&Pointing) -> PerReading<bool>,
     ) -> Option<SightMean> {
-        let resolved = sight
-            .entries
-            .iter()
-            .map(|entry| ResolvedPointing::alone(book, *entry));
-        let pointings: SmallVec<[_; 2]> = resolved.collect::<Option<_>>()?;
+        let mut pointings: SmallVec<[_; 2]> = SmallVec::new();
+        for entry in &sight.entries {
+            pointings.push(ResolvedPointing::alone(book, *entry)?);
+        }
         let model = model(&pointings)?;
         let mut means = Means {
             model,
             reach: pointings
                 .iter()
                 .find_map(|pointing| pointing.readings.level())
-                .or(model.level()),
+                .or_else(|| model.level()),
             verticals: WeightedMean::default(),
             distances: WeightedMean::default(),
         };

@@ -29,7 +29,7 @@ pub use occupation::{Occupation, Sight};
 pub use orientation::{CircleUse, Orientation, azimuth_marks};
 pub use readings::{Observation, Readings, ResolvedPointing};
 
-use crate::book::{Book, EntryNo, Record};
+use crate::book::{Book, EntryNo, Record, Verb};
 use itertools::Itertools;
 
 /// A book's observations. The values stay in the book; this holds how they hang together.
@@ -68,6 +68,10 @@ impl Observations {
 
         self.runs.truncate(self.runs.partition_point(is_kept));
         self.levels.truncate(from);
+        let verbs = book.entries()[from..].iter().map(|entry| entry.verb());
+        self.levels
+            .setups
+            .reserve(verbs.filter(|verb| *verb == Verb::Level).count());
         let late = book.late_pointings().iter();
         let mut late = late.map(|late| (late.setup, late.entry)).into_group_map();
         let mut open = None;

@@ -6,7 +6,7 @@ use super::{Azimuth, Orientation, ResolvedPointing};
 use crate::book::{Book, Circle, EntryNo, PointId, Pointing, Settings, Setup, Verb};
 use crate::gsdm::CovEnu;
 use crate::units::Length;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 /// Every pointing from one setup to one target.
@@ -57,8 +57,7 @@ impl Occupation {
         let backsights = pointings
             .iter()
             .filter_map(|number| book.pointing(*number).filter(|pointing| pointing.backsight));
-        let backsights: SmallVec<[PointId; 4]> =
-            backsights.map(|pointing| pointing.target).collect();
+        let backsights: FxHashSet<PointId> = backsights.map(|pointing| pointing.target).collect();
         let mut last_place = 0;
         for &number in pointings {
             let pointing = book.pointing(number)?;

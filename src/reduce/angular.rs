@@ -4,6 +4,7 @@
 //! from where that point stands, so that the position misclosure does not leak into the angle.
 
 use super::check::{Check, CheckSource, Miss, ObservedPosition};
+use super::routes::RouteIndex;
 use super::survey::Task;
 use super::{Fix, Station, Survey};
 use crate::book::{Book, PointId};
@@ -11,6 +12,9 @@ use crate::gsdm::{Ecef, Polar};
 use crate::observe::{Occupation, SightMean};
 use crate::units::Angle;
 use nalgebra::Vector3;
+
+/// A closing angle is looked for among so many of the later setups on the closing point.
+const MOST_RETURNS: usize = 50;
 
 /// The line whose azimuth is known.
 #[derive(Debug, Clone, Copy)]
@@ -40,6 +44,7 @@ impl Survey {
         book: &Book,
         check: &Check,
         from: PointId,
+        index: &RouteIndex<'_>,
     ) -> Option<ClosingAngle> {
         let (after, points_before) = match check.source {
             CheckSource::Sight(sight) => (self.turn_of(Task::Sight(sight)), check.points_before),
@@ -49,18 +54,16 @@ impl Survey {
             ),
             CheckSource::Link(_) | CheckSource::Gnss | CheckSource::Plan { .. } => return None,
         };
-        let aliases = &self.observations.aliases;
         let occupations = self.occupations();
-        let later = occupations.partition_point(|occupation| occupation.entry < after);
-        (later..occupations.len()).find_map(|setup| {
+        let setups = index.setups_on(check.point);
+        let earlier = setups.partition_point(|(_, setup)| occupations[*setup].entry < after);
+        let mut later = setups[earlier..].iter().take(MOST_RETURNS);
+        later.find_map(|&(_, setup)| {
             let occupation = &occupations[setup];
-            if !aliases.are_one(occupation.setup.station, check.point) {
-                return None;
-            }
             let back = occupation.place_of(from)?;
             let (ahead, known) = self
                 .known_point(occupation, from, points_before)
-                .or_else(|| self.azimuth_mark(book, setup))?;
+                .or_else(|| self.azimuth_mark(book, setup, index))?;
             Some(ClosingAngle {
                 setup,
                 back,
@@ -94,23 +97,26 @@ impl Survey {
 
     /// The sight of a mark with no position, whose azimuth this setup states, or an earlier one on
     /// the same point did.
-    fn azimuth_mark(&self, book: &Book, setup: usize) -> Option<(usize, KnownLine)> {
-        let occupations = &self.occupations()[..=setup];
+    fn azimuth_mark(
+        &self,
+        book: &Book,
+        setup: usize,
+        index: &RouteIndex<'_>,
+    ) -> Option<(usize, KnownLine)> {
+        let occupations = self.occupations();
         let station = occupations[setup].setup.station;
         let mark = self.coordinates.fix(station)?.xyz;
         let stated_by = |occupation: &Occupation, target: PointId| {
-            let same_mark = self
-                .observations
-                .aliases
-                .are_one(occupation.setup.station, station);
-            let place = same_mark.then(|| occupation.place_of(target))??;
+            let place = occupation.place_of(target)?;
             let azimuth = occupation.stated_azimuth(book, place)?.value;
             Some(azimuth + self.coordinates.system.north(occupation, mark))
         };
         let sights = occupations[setup].sights.iter().enumerate();
         let mut marks = sights.filter(|(_, sight)| self.coordinates.fix(sight.target).is_none());
         marks.find_map(|(place, sight)| {
-            let mut statements = occupations.iter().rev();
+            let setups = index.setups_on(station);
+            let so_far = &setups[..setups.partition_point(|(_, own)| *own <= setup)];
+            let mut statements = so_far.iter().rev().map(|(_, own)| &occupations[*own]);
             let azimuth = statements.find_map(|occupation| stated_by(occupation, sight.target))?;
             Some((place, KnownLine::Stated(azimuth)))
         })

@@ -109,6 +109,7 @@ impl Miss<Angle> {
 /// How a sight to a known point agrees with it.
 #[derive(Debug, Clone, Copy)]
 pub struct SightCheck {
+    pub sight: SightId,
     pub entry: EntryNo,
     pub setup: EntryNo,
     pub station: PointId,
@@ -255,6 +256,13 @@ impl Survey {
         ))
     }
 
+    /// Whether a sight is all that orients its setup, so that its direction cannot miss.
+    pub(super) fn orients_alone(&self, id: SightId) -> bool {
+        let station = self.stations[id.setup].as_ref();
+        self.occupations()[id.setup].orientation.backsights == [id.place]
+            && station.is_some_and(|station| station.resection.is_none())
+    }
+
     /// Compares a sight with any known point, as if that were its target.
     pub(super) fn compare(
         &self,
@@ -280,9 +288,8 @@ impl Survey {
         let (_, cov) =
             self.misclosure(&self.shot_from(station, &ideal, None)?, target, Parts::BOTH)?;
 
-        let orients_alone =
-            occupation.orientation.backsights == [id.place] && station.resection.is_none();
-        let checks_angle = parts.plan && !orients_alone && reach.metres() > NEAREST_BACKSIGHT;
+        let checks_angle =
+            parts.plan && !self.orients_alone(id) && reach.metres() > NEAREST_BACKSIGHT;
         let angle = readings
             .ha
             .zip(ideal.readings.ha)
@@ -304,6 +311,7 @@ impl Survey {
                 sigma: cov.sigma_up(),
             });
         Some(SightCheck {
+            sight: id,
             entry: sight.first(),
             setup: occupation.entry,
             station: occupation.setup.station,

@@ -1,13 +1,14 @@
 //! Closures: loops, link traverses and GNSS loops.
 
 use super::check::{Check, CheckSource, Miss, ObservedPosition};
+use super::routes::{Route, RouteIndex};
 use super::survey::{SightId, Task};
 use super::{Fix, SightCheck, Survey};
 use crate::book::{Book, EntryNo, Parts, PointId};
 use crate::gsdm::{CovEnu, Ecef, Enu};
 use crate::units::{Angle, Length};
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 
 /// How a route closes on a point that already stands.
@@ -25,11 +26,7 @@ pub struct Closure {
     pub cov: CovEnu,
     /// The sum of the legs' ground distances.
     pub length: Length,
-    /// The points observed on the way, from the start to the last before the closing leg.
-    pub outward: Vec<PointId>,
-    /// The points by which the established point was reached, from itself back to the start or to
-    /// its own control.
-    pub back: Vec<PointId>,
+    pub route: Route,
     /// The name that the closing point was shot under, where a `same` entry made the closure.
     pub alias: Option<PointId>,
     /// The azimuth carried through the observed angles, less the known one.
@@ -42,7 +39,7 @@ pub struct Closure {
 
 impl Closure {
     pub fn is_loop(&self) -> bool {
-        self.outward.first() == self.back.last()
+        self.route.start == self.route.end
     }
 
     /// Whether it is a GNSS fix of a point that stands, and so has no route.
@@ -51,7 +48,7 @@ impl Closure {
     }
 
     pub fn legs(&self) -> usize {
-        self.outward.len() + self.back.len() - 1
+        self.route.outward + 1 + self.route.back
     }
 
     /// The sight to the known line of its closing angle.
@@ -111,7 +108,12 @@ impl Survey {
         Some(*check)
     }
 
-    pub(super) fn closure(&self, book: &Book, check: &Check) -> Option<Closure> {
+    pub(super) fn closure(
+        &self,
+        book: &Book,
+        check: &Check,
+        index: &mut RouteIndex<'_>,
+    ) -> Option<Closure> {
         if self.is_backsight(check) || check.parts == Parts::default() {
             return None;
         }
@@ -132,24 +134,22 @@ impl Survey {
             }
         };
         let (misclosure, cov) = self.misclosure(&observed, check.point, check.parts)?;
-        let [mut outward, back] = if check.parts.plan {
-            self.coordinates.routes(from, check.point)
+        let route = if check.parts.plan {
+            index.in_plan(from, check.point)?
         } else {
-            [self.route_of_height(from), vec![check.point]]
+            index.in_height(from, check.point)?
         };
-        outward.reverse();
         let end = Fix {
             xyz: observed.xyz,
             ..*self.coordinates.fix(check.point)?
         };
-        let reached = self
-            .coordinates
-            .fix(from)?
-            .far_end(&self.coordinates.system.ellipsoid, &end);
+        let ellipsoid = &self.coordinates.system.ellipsoid;
+        let last = self.coordinates.fix(from)?;
+        let reached = last.far_end(ellipsoid, &end);
         let closing_angle = check
             .parts
             .plan
-            .then(|| self.closing_angle(book, &check, from))
+            .then(|| self.closing_angle(book, &check, from, index))
             .flatten();
         let angular = closing_angle.and_then(|angle| self.angular_miss(book, angle, &observed));
         Some(Closure {
@@ -159,9 +159,8 @@ impl Survey {
             parts: check.parts,
             misclosure,
             cov,
-            length: self.route_length(&outward, &back, reached)?,
-            outward,
-            back,
+            length: route.length + ellipsoid.line(last.xyz, reached).horizontal(),
+            route,
             alias,
             angular,
             closing_angle,
@@ -180,8 +179,7 @@ impl Survey {
             misclosure,
             cov,
             length: Length::ZERO,
-            outward: vec![check.point],
-            back: vec![check.point],
+            route: Route::at(check.point),
             alias: None,
             angular: None,
             closing_angle: None,
@@ -190,39 +188,53 @@ impl Survey {
         })
     }
 
-    /// A point and those that it was reached from, back to the nearest that is control of any kind.
-    fn route_of_height(&self, point: PointId) -> Vec<PointId> {
-        let ancestry = self.coordinates.ancestry(point);
-        ancestry
-            .take_while_inclusive(|point| self.observations.control.get(*point).is_none())
-            .collect()
+    /// The points from a closure's start to the last before its closing leg; and from the
+    /// established point back to its end.
+    pub(super) fn points_on(&self, closure: &Closure) -> [Vec<PointId>; 2] {
+        let back_from = |point, legs| {
+            self.coordinates
+                .ancestry(point)
+                .take(legs + 1)
+                .collect_vec()
+        };
+        let mut outward = back_from(closure.from, closure.route.outward);
+        outward.reverse();
+        [outward, back_from(closure.point, closure.route.back)]
     }
 
-    /// Each leg counts as it was measured: outward from the start, on both branches.
-    fn route_length(&self, outward: &[PointId], back: &[PointId], reached: Ecef) -> Option<Length> {
-        let at = |point: &PointId| self.coordinates.fix(*point);
-        let ellipsoid = self.coordinates.system.ellipsoid;
-        let outward_legs = outward.iter().zip(&outward[1..]);
-        let back_legs = back[1..].iter().zip(back);
-        let mut length = Length::ZERO;
-        for (from, to) in outward_legs.chain(back_legs) {
-            length = length + at(from)?.line_to(&ellipsoid, at(to)?).horizontal();
+    /// Every point that is on the route of any of some closures.
+    pub(super) fn points_on_any(
+        &self,
+        closures: impl Iterator<Item = Closure>,
+    ) -> FxHashSet<PointId> {
+        // By point, the most legs that any route runs back from it.
+        let mut legs_back = FxHashMap::default();
+        let reach = |legs_back: &mut FxHashMap<PointId, usize>, point, legs: usize| {
+            let most = legs_back.entry(point).or_insert(legs);
+            *most = legs.max(*most);
+        };
+        for closure in closures {
+            reach(&mut legs_back, closure.from, closure.route.outward);
+            reach(&mut legs_back, closure.point, closure.route.back);
+            reach(&mut legs_back, closure.alias.unwrap_or(closure.point), 0);
         }
-        Some(
-            length
-                + ellipsoid
-                    .line(at(outward.last()?)?.xyz, reached)
-                    .horizontal(),
-        )
+        for (point, fix) in self.coordinates.fixes().iter().rev() {
+            let rest = legs_back.get(point).and_then(|legs| legs.checked_sub(1));
+            if let Some((from, rest)) = fix.from().zip(rest) {
+                reach(&mut legs_back, from, rest);
+            }
+        }
+        legs_back.into_keys().collect()
     }
 
     /// Every closure, in the order in which it was made. The sight that turns a traverse's closing
     /// angle is part of that closure, and makes no second one.
     pub fn closures(&self, book: &Book) -> impl DoubleEndedIterator<Item = Closure> + use<> {
+        let mut index = RouteIndex::of(self);
         let all = self
             .checks
             .iter()
-            .filter_map(|check| self.closure(book, check));
+            .filter_map(|check| self.closure(book, check, &mut index));
         let mut all = all.collect_vec();
         let traverses = all.iter().filter(|closure| closure.legs() > 2);
         let closing: FxHashSet<SightId> = traverses.filter_map(Closure::closing_sight).collect();
@@ -240,8 +252,13 @@ impl Survey {
         self.compare(book, sight, self.sight_at(sight).target, Parts::BOTH)
     }
 
+    /// How the sight that makes a closure of one line, or one there and back, agrees with its point.
+    pub fn sight_check(&self, book: &Book, closure: &Closure) -> Option<SightCheck> {
+        self.compare(book, closure.lone_sight()?, closure.point, closure.parts)
+    }
+
     /// The closure itself; or, if it is only the closing angle of a traverse, that traverse's.
-    fn whole_of(&self, book: &Book, closure: Closure) -> Closure {
+    fn whole_of(&self, book: &Book, closure: Closure, index: &mut RouteIndex<'_>) -> Closure {
         let Some(sight) = closure.lone_sight() else {
             return closure;
         };
@@ -250,7 +267,7 @@ impl Survey {
         let on_station = |check: &&Check| aliases.are_one(check.point, station);
         let candidates = self.checks.iter().rev().filter(on_station);
         candidates
-            .filter_map(|check| self.closure(book, check))
+            .filter_map(|check| self.closure(book, check, index))
             .find(|whole| whole.legs() > 2 && whole.closing_sight() == Some(sight))
             .unwrap_or(closure)
     }
@@ -264,8 +281,9 @@ impl Survey {
             | CheckSource::Gnss
             | CheckSource::Plan { .. } => check.entry == entry,
         };
-        let closure = self.closure(book, self.checks.iter().rfind(takes_part)?)?;
-        Some(self.whole_of(book, closure))
+        let mut index = RouteIndex::of(self);
+        let closure = self.closure(book, self.checks.iter().rfind(takes_part)?, &mut index)?;
+        Some(self.whole_of(book, closure, &mut index))
     }
 
     /// The entry at which a closure counts as made. For a `same`, that is where its point was shot.
@@ -293,7 +311,8 @@ impl Survey {
         // compete.
         let among_them = latest_first.partition_point(|(made, _)| *made >= from);
         let competing = latest_first.iter().take(among_them.clamp(1, 7) + 1);
-        let closures = competing.filter_map(|(_, check)| self.closure(book, check));
+        let mut index = RouteIndex::of(self);
+        let closures = competing.filter_map(|(_, check)| self.closure(book, check, &mut index));
         closures.max_by_key(|closure| (closure.angular.is_some(), closure.legs()))
     }
 }

@@ -251,22 +251,4 @@ impl Coordinates {
     pub fn ancestry(&self, id: PointId) -> impl Iterator<Item = PointId> {
         std::iter::successors(Some(id), |id| self.fix(*id)?.from())
     }
-
-    /// The points from `a` and from `b` back to where their routes meet, or else to their two
-    /// control points.
-    pub fn routes(&self, a: PointId, b: PointId) -> [Vec<PointId>; 2] {
-        let mut routes = [vec![a], vec![b]];
-        let mut ends = [a, b];
-        while ends[0] != ends[1] {
-            // The end that was fixed later steps back, unless it can go no farther.
-            let later = usize::from(self.rank(ends[1]) > self.rank(ends[0]));
-            let step_back = |side: usize| Some((side, self.fix(ends[side])?.from()?));
-            let Some((side, from)) = step_back(later).or_else(|| step_back(1 - later)) else {
-                break;
-            };
-            ends[side] = from;
-            routes[side].push(from);
-        }
-        routes
-    }
 }

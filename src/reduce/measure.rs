@@ -6,7 +6,6 @@ use crate::book::{Book, Label, Parts, PointId};
 use crate::gsdm::{self, AreaError, CovXyz, Enu, Inverse, VolumeError};
 use crate::units::{Angle, Length};
 use nalgebra::Vector3;
-use rustc_hash::FxHashSet;
 
 /// East, north and elevation, or a gradient by them.
 type Triple = Vector3<f64>;
@@ -342,18 +341,9 @@ impl<'a> View<'a> {
         }
         // A check along a single leg, there and back, repeats the same angle and so proves little.
         let closures = survey.closures(self.book).filter(|closure| {
-            !closure.is_loop() || closure.legs() > 2 || closure.from == closure.outward[0]
+            !closure.is_loop() || closure.legs() > 2 || closure.from == closure.route.start
         });
-        let closed: FxHashSet<PointId> = closures
-            .flat_map(|closure| {
-                [
-                    closure.outward,
-                    closure.back,
-                    closure.alias.into_iter().collect(),
-                ]
-                .concat()
-            })
-            .collect();
+        let closed = survey.points_on_any(closures);
         let side = |(from, to): (&String, &String)| {
             let course = self.course(from, to)?;
             let control = survey

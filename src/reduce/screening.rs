@@ -4,9 +4,12 @@
 //! own readings, so one that misses by little more than that has passed, and needs no sweep.
 
 use super::check::{Check, CheckSource};
+use super::routes::RouteIndex;
 use super::{Closure, PlanCheck, SightCheck, Survey};
 use crate::book::{Book, EntryNo, PointId};
+use crate::threads;
 use crate::units::Length;
+use itertools::Itertools;
 
 /// A miss of fewer of its own sigmas than this is no miss.
 const PLAINLY_SOUND: f64 = 3.0;
@@ -82,8 +85,12 @@ impl Survey {
         self.checks.len() + self.level_checks.len()
     }
 
-    /// The checks that may have missed, among those whose entries are `wanted`.
-    pub fn suspects(&self, book: &Book, wanted: impl Fn(EntryNo) -> bool) -> Vec<Suspect> {
+    /// The checks that may have missed, among those whose entries are `wanted`. The worst is first.
+    pub fn suspects(
+        &self,
+        book: &Book,
+        wanted: impl Fn(EntryNo) -> bool,
+    ) -> impl Iterator<Item = Suspect> {
         let checks = self.checks.iter().filter(|check| wanted(check.entry));
         let scored = checks.filter_map(|check| Some((self.surprise(book, check)?, check)));
         let mut scored: Vec<_> = scored
@@ -91,7 +98,7 @@ impl Survey {
             .collect();
         scored.sort_by(|(a, _), (b, _)| b.total_cmp(a));
         scored.truncate(MOST_WORKED_OUT);
-        let worked_out = |(_, check): (f64, &Check)| Suspect {
+        let worked_out = |check: &Check, index: &mut RouteIndex<'_>| Suspect {
             entry: check.entry,
             point: check.point,
             sight: match check.source {
@@ -101,9 +108,18 @@ impl Survey {
                 | CheckSource::Gnss
                 | CheckSource::Plan { .. } => None,
             },
-            closure: self.closure(book, check),
+            closure: self.closure(book, check, index),
             plan: self.plan_check(book, check),
         };
-        scored.into_iter().map(worked_out).collect()
+        // Neighbours in the book share most of the work.
+        let ranked = scored.into_iter().map(|(_, check)| check).enumerate();
+        let in_book_order = ranked.sorted_by_key(|(_, check)| check.entry).collect_vec();
+        let mut suspects = threads::map_pieces(&in_book_order, MOST_WORKED_OUT / 4, |piece| {
+            let mut index = RouteIndex::of(self);
+            let suspect = |&(rank, check): &_| (rank, Box::new(worked_out(check, &mut index)));
+            piece.iter().map(suspect).collect()
+        });
+        suspects.sort_unstable_by_key(|(rank, _)| *rank);
+        suspects.into_iter().map(|(_, suspect)| *suspect)
     }
 }

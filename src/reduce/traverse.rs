@@ -13,6 +13,7 @@ use crate::book::{Book, PointId, Record};
 use crate::gsdm::{DeltaXyz, Ecef, Enu};
 use crate::observe::CircleUse;
 use crate::units::Angle;
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// An angle that shares in the angular closure.
@@ -112,12 +113,39 @@ impl Survey {
         )
     }
 
-    /// A sight and those that its azimuth is carried through, the earliest first.
-    fn chain(&self, book: &Book, last: Option<SightId>) -> Vec<SightId> {
+    /// A sight and those that its azimuth is carried through, the latest first.
+    fn chain(&self, book: &Book, last: Option<SightId>) -> impl Iterator<Item = SightId> {
         let earlier = std::iter::successors(last, |sight| self.carried_from(book, *sight));
-        let mut chain: Vec<SightId> = earlier.take(self.occupations().len()).collect();
-        chain.reverse();
-        chain
+        earlier.take(self.occupations().len())
+    }
+
+    /// The chains of two sights, without what both hang on.
+    fn chains_apart(&self, book: &Book, ends: [Option<SightId>; 2]) -> [Vec<SightId>; 2] {
+        let mut chains = [Vec::new(), Vec::new()];
+        let mut places = FxHashMap::default();
+        let of_side = |side: usize| self.chain(book, ends[side]).map(move |sight| (side, sight));
+        for (side, sight) in of_side(0).interleave(of_side(1)) {
+            if let Some(&place) = places.get(&(1 - side, sight)) {
+                chains[1 - side].truncate(place);
+                break;
+            }
+            places.insert((side, sight), chains[side].len());
+            chains[side].push(sight);
+        }
+        chains
+    }
+
+    /// The chain of a sight, from the stations of a route alone.
+    fn chain_along(&self, book: &Book, last: Option<SightId>, route: &[PointId]) -> Vec<SightId> {
+        let station = |sight: &SightId| self.occupations()[sight.setup].setup.station;
+        let start = route
+            .first()
+            .and_then(|start| self.coordinates.rank(*start));
+        let route: FxHashSet<&PointId> = route.iter().collect();
+        self.chain(book, last)
+            .take_while(|sight| self.coordinates.rank(station(sight)) >= start)
+            .filter(|sight| route.contains(&station(sight)))
+            .collect()
     }
 
     /// A sight's mean circle reading, on the circle as it stood for the setup `since`.
@@ -151,30 +179,22 @@ impl Survey {
     }
 
     /// None where the closure has no closing angle.
-    fn balance(&self, book: &Book, closure: &Closure) -> Option<Balance> {
+    fn balance(&self, book: &Book, closure: &Closure, outward: &[PointId]) -> Option<Balance> {
         let closing = closure.closing_angle?;
         let miss = closure.angular?.value;
 
         // 1. The sights that carry the azimuth to the closing leg, and to the known line.
-        let mut carrying = self.chain(book, self.closing_sight(book, closure));
+        let closing_sight = self.closing_sight(book, closure);
         let known_sight = match closing.known {
             KnownLine::To(point) => self.sight_between(book, closure.point, point),
             KnownLine::Stated(_) => None,
         };
-        let mut opposing = self.chain(book, known_sight);
 
         // 2. What both hang on cancels. With no second chain, the traverse begins at its start.
-        let shared = carrying
-            .iter()
-            .zip(&opposing)
-            .take_while(|(a, b)| a == b)
-            .count();
-        carrying.drain(..shared);
-        opposing.drain(..shared);
-        if known_sight.is_none() {
-            let route: FxHashSet<&PointId> = closure.outward.iter().collect();
-            carrying.retain(|sight| route.contains(&self.occupations()[sight.setup].setup.station));
-        }
+        let [carrying, opposing] = match known_sight {
+            Some(_) => self.chains_apart(book, [closing_sight, known_sight]),
+            None => [self.chain_along(book, closing_sight, outward), Vec::new()],
+        };
 
         // 3. Each angle takes an equal share, and turns every line after it.
         let all = carrying.iter().chain(&opposing);
@@ -186,7 +206,7 @@ impl Survey {
         let mut balance = Balance::default();
         for (chain, correction) in [(opposing, -share), (carrying, share)] {
             let mut turn = Angle::ZERO;
-            for sight in chain {
+            for sight in chain.into_iter().rev() {
                 if let Some(backsight) = self.turned_from(sight) {
                     balance
                         .angles
@@ -207,9 +227,10 @@ impl Survey {
     /// A closure's route, with its angles balanced if it has a closing angle.
     pub fn traverse(&self, book: &Book, closure: &Closure) -> Option<Traverse> {
         let ellipsoid = self.coordinates.system.ellipsoid;
-        let balance = self.balance(book, closure).unwrap_or_default();
+        let [outward, back] = self.points_on(closure);
+        let balance = self.balance(book, closure, &outward).unwrap_or_default();
         // A route that does not close in height is run on the level of its start.
-        let level = self.coordinates.fix(*closure.outward.first()?)?.xyz;
+        let level = self.coordinates.fix(closure.route.start)?.xyz;
         let on_route = |xyz| {
             if closure.parts.height {
                 xyz
@@ -231,7 +252,7 @@ impl Survey {
             })
         };
         let mut legs = Vec::new();
-        for (&from, &to) in closure.outward.iter().zip(&closure.outward[1..]) {
+        for (from, to) in outward.into_iter().tuple_windows() {
             legs.push(leg(from, to, at(to)?, self.sight_fixing(book, to))?);
         }
         let closing_sight = self.closing_sight(book, closure);
@@ -241,14 +262,14 @@ impl Survey {
             on_route(closure.reached),
             closing_sight,
         )?);
-        for (&from, &to) in closure.back.iter().zip(&closure.back[1..]) {
+        for (from, to) in back.into_iter().tuple_windows() {
             legs.push(leg(from, to, at(to)?, self.sight_fixing(book, from))?);
         }
-        let start = at(*closure.outward.first()?)?;
+        let start = at(closure.route.start)?;
         let reached = legs
             .iter()
             .fold(start, |reached, leg| reached + leg.difference);
-        let gap = on_route(reached) - at(*closure.back.last()?)?;
+        let gap = on_route(reached) - at(closure.route.end)?;
         let misclosure = ellipsoid.frame(at(closure.point)?).to_enu(gap);
         Some(Traverse {
             start,

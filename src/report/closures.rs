@@ -2,7 +2,7 @@
 
 use super::{Jump, Report, Reporter, Table, Tone};
 use crate::book::{Book, EntryNo, Standard};
-use crate::reduce::{Closure, Miss, PlanCheck, SightCheck, diagnose};
+use crate::reduce::{Closure, Diagnoser, Miss, PlanCheck, SightCheck};
 use crate::units::{Angle, Length, Units, count, fixed, grouped};
 use itertools::Itertools;
 
@@ -72,7 +72,7 @@ fn route(book: &Book, closure: &Closure) -> String {
     let kind = if closure.is_loop() {
         "loop".to_owned()
     } else {
-        format!("link from {}", book.name(closure.outward[0]))
+        format!("link from {}", book.name(closure.route.start))
     };
     let alias = match closure.alias {
         Some(alias) => format!(" as {}", book.name(alias)),
@@ -91,7 +91,7 @@ fn route(book: &Book, closure: &Closure) -> String {
 type Wanted<'a> = &'a dyn Fn(EntryNo) -> bool;
 
 impl Reporter<'_> {
-    fn closure(&self, closure: &Closure, report: &mut Report) {
+    fn closure(&self, closure: &Closure, diagnoser: &mut Diagnoser<'_>, report: &mut Report) {
         let book = &self.job.book;
         let units = self.units;
         let verdict = closure.verdict(self.job);
@@ -178,27 +178,17 @@ impl Reporter<'_> {
             tone,
             None,
         );
-        if closure.legs() <= 2 {
-            let setup = book
-                .pointing(closure.entry)
-                .and_then(|pointing| pointing.setup);
-            let checks = setup
-                .filter(|_| verdict.passes == Some(false))
-                .map(|setup| self.job.survey.checks_from(book, setup));
-            for check in checks
-                .iter()
-                .flatten()
-                .filter(|check| check.entry == closure.entry)
-            {
-                self.causes(check, report);
-            }
+        if verdict.passes == Some(false)
+            && let Some(check) = self.job.survey.sight_check(book, closure)
+        {
+            self.causes(&check, diagnoser, report);
         }
     }
 
     /// What would explain a check, if it misses.
-    fn causes(&self, check: &SightCheck, report: &mut Report) {
+    fn causes(&self, check: &SightCheck, diagnoser: &mut Diagnoser<'_>, report: &mut Report) {
         let book = &self.job.book;
-        let diagnoses = diagnose(book, &self.job.survey, check);
+        let diagnoses = diagnoser.causes(check);
         if !diagnoses.is_empty() {
             let mut causes = diagnoses.iter().map(|diagnosis| diagnosis.describe(book));
             let text = format!("Entry {}: {}", check.entry, causes.join("; or "));
@@ -250,7 +240,12 @@ impl Reporter<'_> {
         table
     }
 
-    fn backsight_checks(&self, wanted: Wanted<'_>, report: &mut Report) {
+    fn backsight_checks(
+        &self,
+        wanted: Wanted<'_>,
+        diagnoser: &mut Diagnoser<'_>,
+        report: &mut Report,
+    ) {
         let book = &self.job.book;
         let survey = &self.job.survey;
         let mut checks = survey.backsights(book);
@@ -263,7 +258,7 @@ impl Reporter<'_> {
         report.table(self.backsight_table(&checks));
         report.gap();
         for check in &checks {
-            self.causes(check, report);
+            self.causes(check, diagnoser, report);
         }
     }
 
@@ -329,10 +324,11 @@ impl Reporter<'_> {
             report.gap();
             report.say(none);
         }
+        let mut diagnoser = Diagnoser::new(&self.job.book, &self.job.survey);
         for closure in closures {
-            self.closure(&closure, report);
+            self.closure(&closure, &mut diagnoser, report);
         }
-        self.backsight_checks(wanted, report);
+        self.backsight_checks(wanted, &mut diagnoser, report);
         self.plan_checks(wanted, report);
         self.resections(wanted, report);
     }

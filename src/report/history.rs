@@ -6,6 +6,7 @@ use crate::reduce::{Fix, Provenance, QueryError};
 use crate::units::count;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 
 /// Whether a point's name is one of an entry's words, or its record mentions the point.
 fn names_point(book: &Book, number: EntryNo, name: &str) -> bool {
@@ -24,25 +25,19 @@ fn names_point(book: &Book, number: EntryNo, name: &str) -> bool {
 
 /// The entries that name a point, with their setups and whatever amends them.
 fn entries_of(book: &Book, name: &str) -> Vec<EntryNo> {
-    let mut entries: Vec<EntryNo> = Vec::new();
+    let mut entries = BTreeSet::new();
     for number in book.numbers() {
         let amends = match targets(book.entry(number)) {
-            Some(range) => entries.iter().any(|earlier| range.contains(earlier)),
+            Some(range) => entries.range(range).next().is_some(),
             None => false,
         };
         if !amends && !names_point(book, number, name) {
             continue;
         }
-        if let Some(pointing) = book.pointing(number)
-            && let Some(setup) = pointing.setup
-            && !entries.contains(&setup)
-        {
-            entries.push(setup);
-        }
-        entries.push(number);
+        entries.extend(book.pointing(number).and_then(|pointing| pointing.setup));
+        entries.insert(number);
     }
-    entries.sort_unstable();
-    entries
+    entries.into_iter().collect()
 }
 
 /// The entries in the history of one point, or of the whole book.

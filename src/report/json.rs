@@ -8,8 +8,8 @@ use crate::book::{Book, Key};
 
 use crate::gsdm::Ellipse;
 use crate::reduce::{
-    Closure, Course, HeightDifference, PlanCheck, Point, Precision, QueryError, SightCheck,
-    diagnose, summarize_sets,
+    Closure, Course, Diagnoser, HeightDifference, PlanCheck, Point, Precision, QueryError,
+    SightCheck, summarize_sets,
 };
 use crate::units::{Angle, Length, Units};
 use serde::Serialize;
@@ -208,8 +208,10 @@ pub fn closures(reporter: &Reporter<'_>) -> Value {
             "closing_sight": closing_sight,
         })
     };
+    let mut diagnoser = Diagnoser::new(book, survey);
     let backsight = |check: &SightCheck| {
-        let causes: Vec<_> = diagnose(book, survey, check)
+        let causes: Vec<_> = diagnoser
+            .causes(check)
             .iter()
             .map(|diagnosis| diagnosis.describe(book))
             .collect();

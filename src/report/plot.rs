@@ -302,15 +302,14 @@ impl Reporter<'_> {
     /// The sides of a deed that is laid, between its corners as they stand.
     fn laid_sides(&self, deed: &Deed) -> Vec<Side> {
         let coordinates = self.view.coordinates;
-        let corners = deed.corners();
+        let is_laid = |own: &Stated<PointId>| {
+            let fix = coordinates.fix(own.value);
+            fix.is_some_and(|fix| fix.entry == own.entry)
+        };
+        let corners = deed.corners().into_iter().map(|(corner, _)| corner);
+        let laid: FxHashSet<PointId> = corners.filter(is_laid).map(|own| own.value).collect();
         let spot = |corner: Stated<PointId>| {
-            let is_own = |(own, _): &&(Stated<PointId>, _)| {
-                own.value == corner.value
-                    && coordinates
-                        .fix(own.value)
-                        .is_some_and(|fix| fix.entry == own.entry)
-            };
-            corners.iter().find(is_own)?;
+            laid.get(&corner.value)?;
             Some(gsdm::Spot::from(
                 *spots_of(coordinates, &[corner.value])?.first()?,
             ))

@@ -9,7 +9,11 @@ use sha2::{Digest, Sha256};
 /// An entry's hash, which takes in the hash of the one before.
 pub(super) fn link(previous: &[u8], number: EntryNo, stored: &[u8], text: &[u8]) -> [u8; 32] {
     let mut hash = Sha256::new_with_prefix(previous);
-    for part in [number.to_string().as_bytes(), stored, text] {
+    for part in [
+        itoa::Buffer::new().format(number.0).as_bytes(),
+        stored,
+        text,
+    ] {
         hash.update(part);
         hash.update("\n");
     }

@@ -2,7 +2,7 @@
 //! ask.
 
 use super::draw::frame;
-use super::event::{Event, Input, Screen};
+use super::event::{Event, Input, Picture, Screen};
 use super::keys::Action;
 use super::launch;
 use super::look::{Look, Message};
@@ -442,7 +442,7 @@ impl Screen for App {
         true
     }
 
-    fn view(&self, frame: &mut ratatui::Frame<'_>) {
+    fn view(&self, size: Size) -> Picture {
         let has_body = |page: &&dyn Page| !matches!(page.layer(), Layer::Panes | Layer::Prompt);
         let mut pages: Vec<&dyn Page> = vec![&self.notes];
         pages.extend(self.pages.iter().map(|page| &**page));
@@ -453,9 +453,9 @@ impl Screen for App {
             message: &self.message,
             open_doubts: self.open_doubts,
         };
-        frame::within(frame, self.book.look, |canvas, area| {
+        frame::within(size, self.book.look, |canvas, area| {
             spread.draw(canvas, area)
-        });
+        })
     }
 
     fn is_busy(&self) -> bool {

@@ -1,12 +1,12 @@
 //! The cover: recent books, a new one, any file, or the demo.
 
 use super::draw::{Canvas, dialog, frame};
-use super::event::{Event, Input, Screen};
+use super::event::{Event, Input, Picture, Screen};
 use super::form::{Field, Form, FormEvent, Kind, path_of};
 use super::look::{Ink, Look, Message};
 use crate::report::Notation;
 use crossterm::event::KeyCode;
-use ratatui::layout::Rect;
+use ratatui::layout::{Rect, Size};
 use std::path::PathBuf;
 
 const WIDTH: u16 = 72;
@@ -173,8 +173,8 @@ impl Screen for Cover {
         true
     }
 
-    fn view(&self, frame: &mut ratatui::Frame<'_>) {
-        frame::within(frame, self.look, |canvas, area| self.draw(canvas, area));
+    fn view(&self, size: Size) -> Picture {
+        frame::within(size, self.look, |canvas, area| self.draw(canvas, area))
     }
 
     fn is_done(&self) -> bool {

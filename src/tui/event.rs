@@ -2,6 +2,8 @@
 
 use crate::adjust::Adjustment;
 use crossterm::event::KeyCode;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Size};
 use std::sync::mpsc::Sender;
 use std::time::Duration;
 
@@ -41,6 +43,13 @@ pub enum Event {
     Closed,
 }
 
+/// What is to be seen.
+pub struct Picture {
+    pub cells: Buffer,
+    /// None to hide it.
+    pub cursor: Option<Position>,
+}
+
 /// Something that the terminal, or a key script, can show and drive.
 pub trait Screen {
     /// Gives it the queue that its background work is to report to.
@@ -49,7 +58,7 @@ pub trait Screen {
     /// Says whether the screen may have changed.
     fn update(&mut self, event: Event) -> bool;
 
-    fn view(&self, frame: &mut ratatui::Frame<'_>);
+    fn view(&self, size: Size) -> Picture;
 
     /// Whether work is waiting for the keys to be quiet, or running in the background.
     fn is_busy(&self) -> bool {

@@ -7,8 +7,7 @@
 
 use super::event::{Event, Input, Screen};
 use crossterm::event::KeyCode;
-use ratatui::backend::TestBackend;
-use ratatui::buffer::Cell;
+use ratatui::buffer::{Buffer, Cell};
 use std::time::{Duration, Instant};
 use unicode_width::UnicodeWidthStr;
 
@@ -114,8 +113,7 @@ fn line_text(cells: &[Cell]) -> String {
     text.trim_end().to_owned() + "\n"
 }
 
-fn screen_text(backend: &TestBackend) -> String {
-    let buffer = backend.buffer();
+fn screen_text(buffer: &Buffer) -> String {
     let width = usize::from(buffer.area.width).max(1);
     buffer.content.chunks(width).map(line_text).collect()
 }
@@ -131,7 +129,6 @@ pub fn play(
         steps.push(Step::PrintScreen);
     }
     let mut played = Played::default();
-    let Ok(mut terminal) = ratatui::Terminal::new(TestBackend::new(width, height));
     let (queue, finished) = std::sync::mpsc::channel();
     screen.connect(queue);
     screen.update(Event::Resize(width, height));
@@ -149,10 +146,10 @@ pub fn play(
             Step::Paste(text) => Event::Input(Input::Paste(text.clone())),
             Step::PrintScreen => Event::Quiet(A_LOOK),
         });
-        let Ok(_) = terminal.draw(|frame| screen.view(frame));
+        let picture = screen.view((width, height).into());
         match step {
             Step::Press(_) | Step::Paste(_) => played.latencies.push(begun.elapsed()),
-            Step::PrintScreen => played.screens.push(screen_text(terminal.backend())),
+            Step::PrintScreen => played.screens.push(screen_text(&picture.cells)),
         }
         wait(screen);
     }

@@ -15,8 +15,8 @@ impl Unknowns<'_> {
         let frame = ellipsoid.frame(start);
         let span = observation.weighted_span(&ellipsoid, start);
         let cov = frame.cov_to_enu(span.cov).0;
-        let whitening = whitening(&DMatrix::from_column_slice(3, 3, cov.as_slice()));
-        let scaled = whitening.fixed_view::<3, 3>(0, 0) * frame.0.transpose();
+        let whitening = whitening(&cov);
+        let scaled = whitening * frame.0.transpose();
         let misclosure = span.difference - (self.position(link.to) - start);
         let partials = self.line_partials(link.from, link.to);
         let kind = match link.difference {
@@ -36,7 +36,7 @@ impl Unknowns<'_> {
                 scaled.row(row).transpose().dot(&partials[column].motion)
             }),
             misclosures: DVector::from_column_slice((scaled * misclosure.0).as_slice()),
-            whitening,
+            whitening: DMatrix::from_column_slice(3, 3, whitening.as_slice()),
         }
     }
 }

@@ -12,14 +12,19 @@ use super::unknowns::{Column, Partial, Unknowns};
 use super::{AdjustError, Kind};
 use crate::book::{EntryNo, PointId};
 use crate::observe::Linearized;
+use crate::threads;
 use crate::units::Angle;
-use nalgebra::{Cholesky, DMatrix, DVector, Dyn, Vector3};
+use nalgebra::allocator::Allocator;
+use nalgebra::{Cholesky, DMatrix, DVector, DefaultAllocator, Dim, OMatrix, Vector3};
 use smallvec::SmallVec;
 
 /// The variance that stands in for zero, (0.01 mm)²: an errorless observation cannot have a weight.
 const LEAST_VARIANCE: f64 = 1e-10;
 
 const LEAST_ANGLE: Angle = Angle::from_seconds(0.001);
+
+/// How many groups a core works on at a time.
+pub(super) const GROUPS_IN_A_PIECE: usize = 500;
 
 /// What a row of equations observes.
 #[derive(Debug, Clone, Copy)]
@@ -109,19 +114,17 @@ impl Group {
         self.columns.push(column);
         self
     }
-
-    /// What a change of the unknowns does to each row.
-    pub fn effect(&self, change: &[f64]) -> DVector<f64> {
-        let own = self.columns.iter().map(|column| change[*column as usize]);
-        &self.design * DVector::from_iterator(self.columns.len(), own)
-    }
 }
 
 /// The inverse Cholesky factor of a covariance. One that is singular, or indefinite by rounding, is
 /// first made a little rounder.
-fn whitening(cov: &DMatrix<f64>) -> DMatrix<f64> {
-    let identity = DMatrix::identity(cov.nrows(), cov.nrows());
-    let is_sound = |factor: &Cholesky<f64, Dyn>| {
+fn whitening<D: Dim>(cov: &OMatrix<f64, D, D>) -> OMatrix<f64, D, D>
+where
+    DefaultAllocator: Allocator<D, D> + Allocator<D>,
+{
+    let (size, _) = cov.shape_generic();
+    let identity = OMatrix::identity_generic(size, size);
+    let is_sound = |factor: &Cholesky<f64, D>| {
         factor.l_dirty().diagonal().min().powi(2) >= LEAST_VARIANCE / 2.0
     };
     let slacks = [
@@ -139,12 +142,9 @@ fn whitening(cov: &DMatrix<f64>) -> DMatrix<f64> {
 impl Unknowns<'_> {
     /// Every observation of the network, at the current values.
     pub fn equations(&self) -> Result<Vec<Group>, AdjustError> {
-        let mut groups: Vec<Group> = self
-            .network
-            .links
-            .iter()
-            .map(|link| self.link(link))
-            .collect();
+        let mut groups = threads::map_pieces(&self.network.links, GROUPS_IN_A_PIECE, |links| {
+            links.iter().map(|link| self.link(link)).collect()
+        });
         groups.extend(
             self.network
                 .plans

@@ -11,7 +11,7 @@ pub(super) use control::StatedPoint;
 pub(super) use datum::Island;
 
 use super::{AdjustError, Defect, Lack, Options};
-use crate::book::{LevelRun, PlanObservation, PointId, Stated};
+use crate::book::{Difference, LevelRun, PlanObservation, PointId, Stated};
 use crate::gsdm::Ecef;
 use crate::observe::{LevelOccupation, LinkObservation, Listed, ListedSetup, Sight};
 use crate::reduce::{CoordinateSystem, HeightDatum, Job, Warning};
@@ -224,6 +224,15 @@ impl<'a> Network<'a> {
         self.setups.is_empty()
             && self.plans.is_empty()
             && self.with_role(Role::is_placed).all(is_whole)
+    }
+
+    /// Whether it has only GNSS vectors between whole points, and is held.
+    pub fn is_of_vectors(&self) -> bool {
+        let is_vector =
+            |own: &LinkObservation<'_>| matches!(own.link.difference, Difference::Geocentric(_));
+        let has_others =
+            !self.weighted.is_empty() || !self.levels.is_empty() || !self.runs.is_empty();
+        !has_others && !self.is_free && self.is_linear() && self.links.iter().all(is_vector)
     }
 
     /// Refuses the network if any point lacks something.

@@ -138,12 +138,19 @@ impl Starter<'_> {
             levelling.spread([at(point, GivenHeight::Elevation(system.nominal_elev))]);
         }
         for point in points() {
-            let position = &mut positions[point.index()];
             let height = levelling.heights[point.index()].unwrap_or_default();
-            // What is fixed keeps its coordinates to the last digit.
-            if (ellipsoid.height(*position) - height).abs().metres() > 1e-7 {
-                *position = ellipsoid.at_height(*position, height);
-            }
+            positions[point.index()] = self.slid(positions[point.index()], height);
+        }
+    }
+
+    /// A position at an ellipsoid height. One that is there already keeps its last digit.
+    pub(super) fn slid(&self, position: Ecef, height: Length) -> Ecef {
+        let ellipsoid = self.network.system().ellipsoid;
+        let is_there = (ellipsoid.height(position) - height).abs().metres() <= 1e-7;
+        if is_there {
+            position
+        } else {
+            ellipsoid.at_height(position, height)
         }
     }
 }

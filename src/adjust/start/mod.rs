@@ -173,8 +173,37 @@ impl<'a> Starter<'a> {
         }
     }
 
+    /// Vectors and legs converge from anywhere, so if the reduction has reached every point,
+    /// nothing is gained by laying them out.
+    fn as_reduced(&self) -> Option<StartingPositions> {
+        let network = self.network;
+        let ellipsoid = network.system().ellipsoid;
+        if !network.is_linear() || network.is_free {
+            return None;
+        }
+        let mut positions = vec![Ecef::default(); self.reduced.len()];
+        for point in network.with_role(Role::takes_part) {
+            let position = self.reduced[point.index()]?;
+            if let HeightRole::Fixed(height) = network.height(point) {
+                let given = ellipsoid.height(network.at_given(position, height));
+                positions[point.index()] = self.slid(position, given);
+            } else {
+                positions[point.index()] = position;
+            }
+        }
+        self.add_levelled(&mut positions);
+        let guessed = Vec::new();
+        Some(StartingPositions { positions, guessed })
+    }
+
     /// The starts that are worth trying, the best first. Each is worked out when it is asked for.
     pub fn starts(self) -> impl Iterator<Item = StartingPositions> {
+        let as_reduced = self.as_reduced();
+        let laid_out = std::iter::once(self).flat_map(Self::laid_out);
+        as_reduced.into_iter().chain(laid_out)
+    }
+
+    fn laid_out(self) -> impl Iterator<Item = StartingPositions> {
         let network = self.network;
         let figure = Figure::of(network, self.plane.origin);
         let is_complete = |positions: &[Option<Ecef>]| {

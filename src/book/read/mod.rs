@@ -31,6 +31,20 @@ pub(super) enum Instrument {
     Struck,
 }
 
+impl Instrument {
+    /// The one that an entry sets up.
+    pub fn of(entry: EntryNo, record: &Record) -> Self {
+        match *record {
+            Record::Setup(value) => Self::Station(Stated { entry, value }),
+            Record::Level(ref level) => Self::Level {
+                entry,
+                is_peg_test: level.is_peg_test,
+            },
+            _ => Self::Struck,
+        }
+    }
+}
+
 /// Whether a pointing has any key of a rod reading.
 pub(super) fn reads_a_rod(fields: &Fields<'_>) -> bool {
     fields.has_any(&level::ROD_KEYS)

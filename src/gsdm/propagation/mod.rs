@@ -7,6 +7,8 @@
 //! once it is down to one node, or to a pair whose joint covariance is kept, so a setup costs the
 //! same however long the traverse behind it.
 
+mod crossings;
+mod leaps;
 mod reference;
 mod sweep;
 
@@ -15,7 +17,7 @@ pub use reference::Reference;
 use super::{CovXyz, symmetric};
 use nalgebra::{DMatrix, Matrix3, Matrix3x4, Matrix4, RowVector4, SMatrix, Vector3, Vector4};
 use rustc_hash::FxHashMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// A node of a [`Propagation`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -131,6 +133,22 @@ impl Node {
     }
 }
 
+/// What has been worked out from the nodes, and can be again. A copy starts empty.
+#[derive(Default)]
+struct Memo<T>(Mutex<T>);
+
+impl<T> Memo<T> {
+    fn open(&self) -> MutexGuard<'_, T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl<T: Default> Clone for Memo<T> {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
 /// The errors of a survey.
 #[derive(Clone, Default)]
 pub struct Propagation {
@@ -138,6 +156,10 @@ pub struct Propagation {
     pairs: FxHashMap<NodePair, Box<PairCovariance>>,
     kept: Vec<KeptPair>,
     joint: Option<Arc<dyn Joint>>,
+    /// How many nodes there are up to its last member.
+    members: u32,
+    leaps: Memo<leaps::Leaps>,
+    crossings: Memo<crossings::Crossings>,
 }
 
 impl Propagation {
@@ -161,6 +183,8 @@ impl Propagation {
     /// Forgets every node after the first `len`.
     pub fn truncate(&mut self, len: usize) {
         self.nodes.truncate(len);
+        self.leaps.open().truncate(len);
+        self.crossings.open().truncate(len);
         while let Some(kept) = self.kept.pop_if(|kept| kept.nodes >= len) {
             self.pairs.remove(&kept.pair);
         }
@@ -186,6 +210,7 @@ impl Propagation {
 
     /// Member `number` of the joint distribution, whose own block is `own`.
     pub fn member(&mut self, number: usize, own: Matrix4<f64>) -> NodeId {
+        self.members = self.len() as u32 + 1;
         self.push(Node::Member {
             number,
             own: Box::new(own),
@@ -289,26 +314,4 @@ impl Propagation {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn shared_errors_cancel_in_a_difference() {
-        let ball = |variance: f64| Matrix3::identity() * variance;
-        let same = widen(Matrix3::identity());
-        let mut errors = Propagation::default();
-        let base = errors.independent(CovXyz(ball(100.0)));
-        let a = errors.derived(&[(base, same)], widen(ball(1.0)));
-        let b = errors.derived(&[(base, same)], widen(ball(4.0)));
-        let middle = errors.derived(&[(a, same * 0.5), (b, same * 0.5)], Matrix4::zeros());
-        assert_eq!(errors.difference(a, b).0, ball(5.0));
-        assert_eq!(errors.cross(a, b), ball(100.0));
-        assert_eq!(errors.covariance(middle).0, ball(101.25));
-        assert_eq!(errors.difference(a, middle).0, ball(1.25));
-
-        let reference = errors.reference(&[a.times(Vector3::z())]);
-        assert_eq!(reference.variance, 101.0);
-        let with_a = [base, b, middle].map(|node| reference.covariance(node).z);
-        assert_eq!(with_a, [100.0, 100.0, 100.5]);
-    }
-}
+mod tests;

@@ -14,8 +14,8 @@ pub struct Zenith {
     read: Angle,
     /// The coefficient k.
     refraction: f64,
-    /// The distance that was measured with it.
-    slope: Option<Length>,
+    /// The level part of the distance that was measured with it.
+    level: Option<Length>,
 }
 
 fn bend(refraction: f64, level: Length) -> Angle {
@@ -27,7 +27,7 @@ impl Zenith {
         Self {
             read,
             refraction,
-            slope,
+            level: slope.map(|slope| slope * read.radians().sin()),
         }
     }
 
@@ -53,7 +53,7 @@ impl Zenith {
 
     /// The level distance, where a distance was measured with it.
     pub fn level(self) -> Option<Length> {
-        Some(self.slope? * self.read.radians().sin())
+        self.level
     }
 
     /// The zenith of the straight line. `level` serves where no distance was measured with it.

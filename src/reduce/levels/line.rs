@@ -82,8 +82,7 @@ impl Sums {
 impl Survey {
     /// A bench mark's stated elevation, where bench marks shift N and so may have moved it.
     fn of_benchmark(&self, point: PointId) -> Option<Length> {
-        let mut benchmarks = self.observations.control.benchmarks.iter();
-        Some(benchmarks.find(|own| own.point == point)?.elev)
+        Some(self.observations.control.benchmark(point)?.elev)
     }
 
     /// What a line's rise should be, if that was known before its last foresight.

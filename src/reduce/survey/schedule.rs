@@ -95,6 +95,9 @@ impl Survey {
         self.sight_lines
             .resize(self.observations.levels.setups.len(), None);
         self.plan(from.entry);
+        let planned = self.tasks[from.tasks..].iter();
+        let stretches = planned.filter(|own| !matches!(own.task, Task::Sight(_)));
+        self.checkpoints.reserve(stretches.count());
         for cursor in from.tasks..self.tasks.len() {
             self.cursor = cursor;
             if let Some(entry) = self.begins_a_stretch(self.tasks[cursor].task) {

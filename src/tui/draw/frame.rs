@@ -3,6 +3,7 @@
 use super::Canvas;
 use crate::book::Key;
 use crate::report::fold;
+use crate::tui::event::Picture;
 use crate::tui::keys::Action;
 use crate::tui::look::{Ink, Look, Message};
 use crate::tui::open_book::OpenBook;
@@ -11,7 +12,7 @@ use crate::tui::session::Session;
 use crate::units::count;
 use chrono::DateTime;
 use itertools::Itertools;
-use ratatui::Frame;
+use ratatui::buffer::Buffer;
 use ratatui::layout::{Rect, Size};
 
 pub const SMALLEST: Size = Size::new(80, 24);
@@ -21,9 +22,10 @@ pub fn too_small(size: Size) -> bool {
 }
 
 /// Draws with `draw` if there is room, and otherwise asks for more.
-pub fn within(frame: &mut Frame<'_>, look: Look, draw: impl FnOnce(&mut Canvas<'_>, Rect)) {
-    let area = frame.area();
-    let mut canvas = Canvas::new(frame.buffer_mut(), look);
+pub fn within(size: Size, look: Look, draw: impl FnOnce(&mut Canvas<'_>, Rect)) -> Picture {
+    let area = Rect::new(0, 0, size.width, size.height);
+    let mut cells = Buffer::empty(area);
+    let mut canvas = Canvas::new(&mut cells, look);
     if too_small(area.as_size()) {
         let text = format!(
             "The terminal is {}x{}, and the book needs {}x{}. Enlarge it; nothing is lost. Ctrl-C \
@@ -36,11 +38,9 @@ pub fn within(frame: &mut Frame<'_>, look: Look, draw: impl FnOnce(&mut Canvas<'
     } else {
         draw(&mut canvas, area);
     }
-    let cursor = canvas.cursor;
-    look.finish(frame.buffer_mut());
-    if let Some(position) = cursor {
-        frame.set_cursor_position(position);
-    }
+    let cursor = canvas.cursor.map(Into::into);
+    look.finish(&mut cells);
+    Picture { cells, cursor }
 }
 
 /// The job's name, or else its file's.

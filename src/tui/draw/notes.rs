@@ -16,6 +16,8 @@ const WIDEST_FIGURE: usize = 18;
 /// An entry in words takes at most so many rows. When it is chosen, the hint has more of it.
 const MOST_ROWS: usize = 3;
 
+const LONGEST_STEP: usize = 7;
+
 /// The line that is being typed.
 pub struct TypedLine<'a> {
     pub kind: String,
@@ -145,9 +147,9 @@ fn visible(maker: &RowMaker<'_>, cursor: Option<EntryNo>, room: usize) -> Visibl
     let end = cursor
         .and_then(|cursor| shown.iter().position(|entry| *entry == cursor))
         .map_or(shown.len(), |place| place + 1);
-    // The page moves by half its height at a time, so that a slow link seldom has to draw it all
-    // again.
-    let step = (room / 2).max(1);
+    // The page moves by several lines at a time, so that a slow link seldom has to draw it again,
+    // and by few enough that it then has little to rule.
+    let step = (room / 2).clamp(1, LONGEST_STEP);
     let mut start = (end.saturating_sub(room).div_ceil(step) * step).min(end);
     let mut entries: Vec<_> = shown[start..end]
         .iter()

@@ -1,15 +1,17 @@
 //! The real terminal: raw mode, the event loop, and putting everything back on every way out.
 
 mod escapes;
+mod painter;
+mod pen;
 
 use super::event::{Event, Input, Screen};
 use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
 use crossterm::terminal::{
     EnterAlternateScreen, LeaveAlternateScreen, disable_raw_mode, enable_raw_mode,
 };
-use ratatui::backend::CrosstermBackend;
-use std::io::{BufWriter, Result, Stdout, Write, stdout};
-use std::mem::ManuallyDrop;
+use painter::Painter;
+use ratatui::layout::Size;
+use std::io::{Result, Write, stdout};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -18,9 +20,16 @@ use std::time::{Duration, Instant};
 const QUIET: Duration = Duration::from_millis(200);
 const BUSY: Duration = Duration::from_millis(15);
 
+/// Whether the terminal is taken over. Leaving its alternate screen twice would move the cursor.
+static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+
 fn restore() {
+    if !IS_TAKEN.swap(false, Ordering::Relaxed) {
+        return;
+    }
     let _ = crossterm::execute!(
         stdout(),
+        crossterm::style::SetAttribute(crossterm::style::Attribute::Reset),
         DisableBracketedPaste,
         LeaveAlternateScreen,
         crossterm::cursor::Show
@@ -47,8 +56,7 @@ fn read_keys(queue: Sender<Event>) {
 
 /// The terminal, taken over until this is dropped.
 pub struct Terminal {
-    /// Never dropped, since ratatui's own drop panics if the terminal has gone.
-    inner: ManuallyDrop<ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
+    painter: Painter,
     queue: Sender<Event>,
     events: Receiver<Event>,
     stopped: Arc<AtomicBool>,
@@ -75,30 +83,34 @@ impl Terminal {
             report(panic);
         }));
         let (queue, events) = channel();
-        let inner = ManuallyDrop::new(ratatui::Terminal::new(CrosstermBackend::new(
-            BufWriter::with_capacity(1 << 16, stdout()),
-        ))?);
         let terminal = Self {
-            inner,
+            painter: Painter::default(),
             queue,
             events,
             stopped,
         };
+        IS_TAKEN.store(true, Ordering::Relaxed);
         enable_raw_mode()?;
-        crossterm::execute!(
-            stdout(),
-            EnterAlternateScreen,
-            EnableBracketedPaste,
-            crossterm::terminal::Clear(crossterm::terminal::ClearType::All)
-        )?;
+        crossterm::execute!(stdout(), EnterAlternateScreen, EnableBracketedPaste)?;
         read_keys(terminal.queue.clone());
         Ok(terminal)
+    }
+
+    fn draw(&mut self, screen: &mut dyn Screen) -> Result<()> {
+        let size = Size::from(crossterm::terminal::size()?);
+        let mut bytes = self.painter.paint(&screen.view(size));
+        if screen.take_ring() {
+            bytes.insert(0, '\x07');
+        }
+        let mut out = stdout().lock();
+        out.write_all(bytes.as_bytes())?;
+        out.flush()
     }
 
     /// Runs a screen until it is done, or the process is told to stop. Nothing is written unless
     /// something has changed.
     pub fn run(&mut self, screen: &mut dyn Screen) -> Result<()> {
-        let size = self.inner.size()?;
+        let size = Size::from(crossterm::terminal::size()?);
         screen.connect(self.queue.clone());
         screen.update(Event::Resize(size.width, size.height));
         let mut last_key = Instant::now();
@@ -106,10 +118,7 @@ impl Terminal {
         let mut changed = true;
         while !screen.is_done() && !self.stopped.load(Ordering::Relaxed) {
             if std::mem::take(&mut changed) {
-                if screen.take_ring() {
-                    self.inner.backend_mut().write_all(b"\x07")?;
-                }
-                self.inner.draw(|frame| screen.view(frame))?;
+                self.draw(screen)?;
             }
             let wait = if screen.is_busy() { BUSY } else { QUIET };
             // A receiver's events must not keep the keys from being quiet.
@@ -121,15 +130,13 @@ impl Terminal {
                 let is_own_turn = !matches!(event, Event::Receiver(_));
                 match &event {
                     Event::Closed => self.stopped.store(true, Ordering::Relaxed),
-                    Event::Input(Input::Control('l')) => {
-                        let whole = self.inner.size()?.into();
-                        self.inner.resize(whole)?;
+                    // A terminal that is resized keeps what it likes of the screen.
+                    Event::Input(Input::Control('l')) | Event::Resize(..) => {
+                        self.painter = Painter::default();
+                        changed = true;
                     }
                     Event::Input(_) => last_key = Instant::now(),
-                    Event::Resize(..)
-                    | Event::Quiet(_)
-                    | Event::Adjusted(_)
-                    | Event::Receiver(_) => {}
+                    Event::Quiet(_) | Event::Adjusted(_) | Event::Receiver(_) => {}
                 }
                 changed |= screen.update(event);
                 if is_own_turn {
@@ -152,3 +159,6 @@ impl Drop for Terminal {
         restore();
     }
 }
+
+#[cfg(test)]
+mod tests;

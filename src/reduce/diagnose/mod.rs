@@ -1,11 +1,16 @@
 //! What would explain a backsight or check shot that misses by more than its expected error.
 
-use super::survey::SightId;
+mod heights;
+mod nearby;
+
+use super::check::{Check, CheckSource};
 use super::{Miss, SightCheck, Survey};
 use crate::book::{Book, EntryNo, Key, Parts, PointId};
-use crate::observe::Sight;
 use crate::units::{Angle, Length, LengthUnit, fixed};
+use heights::HeightChecks;
 use itertools::Itertools;
+use nearby::{Nearby, Whereabouts};
+use std::collections::HashMap;
 
 /// A difference between two common prism constants.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -149,30 +154,31 @@ struct Inquiry<'a> {
 
 impl Inquiry<'_> {
     /// Other known points that the sight fits.
-    fn other_points(&self) -> Option<Vec<Diagnosis>> {
+    fn other_points(&self, nearby: &mut Nearby) -> Option<Vec<Diagnosis>> {
         let Self {
             book,
             survey,
             check,
         } = *self;
-        let setup = survey.observations.place_of(check.setup)?;
-        let place = survey.occupations()[setup].place_of_entry(check.entry)?;
-        let station = survey.stations[setup].as_ref()?;
+        let station = survey.stations[check.sight.setup].as_ref()?;
         let readings = check.mean.readings;
-        let level = readings.level()?;
-        let ellipsoid = survey.coordinates.system.ellipsoid;
-        let reach = |xyz| station.line_to(&ellipsoid, xyz, Length::ZERO).horizontal();
-        let slack = Length::from_metres(0.2) + level * 1e-3;
-        let near = survey.coordinates.fixes().iter().filter(|(point, fix)| {
+        let ha = readings.ha.filter(|_| !survey.orients_alone(check.sight));
+        let prism = Whereabouts {
+            station,
+            level: readings.level()?,
+            azimuth: ha.map(|ha| ha + station.orientation),
+        };
+        let ranks = nearby.ranks(&survey.coordinates, prism).into_iter();
+        let near = ranks.map(|rank| survey.coordinates.fixes()[rank]);
+        let near = near.filter(|(point, fix)| {
             let is_other = *point != check.target && *point != check.station;
-            let stood_before = fix.is_control() || fix.entry < check.setup;
-            is_other && stood_before && (reach(fix.xyz) - level).abs() < slack
+            is_other && (fix.is_control() || fix.entry < check.setup)
         });
         let fits = |point: &PointId| {
-            let other = survey.compare(book, SightId { setup, place }, *point, Parts::BOTH);
+            let other = survey.compare(book, check.sight, *point, Parts::BOTH);
             other.is_some_and(|other| other.passes())
         };
-        let fitting = near.take(50).map(|(point, _)| *point).filter(fits);
+        let fitting = near.take(50).map(|(point, _)| point).filter(fits);
         Some(fitting.take(2).map(Diagnosis::OtherPoint).collect())
     }
 
@@ -195,7 +201,7 @@ impl Inquiry<'_> {
 
     /// The heights that could be wrong by `miss`. Another check from the same setup tells HI from
     /// HR.
-    fn heights(&self, miss: Length) -> Vec<Diagnosis> {
+    fn heights(&self, miss: Length, others: &HeightChecks) -> Vec<Diagnosis> {
         let Self {
             book,
             survey,
@@ -224,68 +230,14 @@ impl Inquiry<'_> {
             .or(fixing_shot(check.target, -miss))
             .flatten();
 
-        let mut others = survey.checks_from(book, check.setup);
-        others.retain(|other| other.entry != check.entry);
-        let run = hr.and_then(|_| self.run_on_one_rod(&others, miss));
-        let another_misses_by = |size: Length| {
-            others
-                .iter()
-                .filter_map(|other| other.height)
-                .any(|other| other.fits(size))
-        };
-        let causes = match (another_misses_by(Length::ZERO), another_misses_by(miss)) {
+        let run = hr.and_then(|_| others.wrong_rod(check, miss));
+        let causes = match (others.any_passes, others.another_misses_by(check, miss)) {
             (true, false) => vec![run, hr],
             (false, true) => vec![hi, earlier, run],
             (true, true) => vec![run, hr, hi, earlier],
             (false, false) => vec![hr, hi, earlier, run],
         };
         causes.into_iter().flatten().collect()
-    }
-
-    /// The unbroken run of pointings about the check that are booked with its HR, as far as a check
-    /// that has passed on either side. None if that is the check alone.
-    fn run_on_one_rod(&self, others: &[SightCheck], miss: Length) -> Option<Diagnosis> {
-        let Self {
-            book,
-            survey,
-            check,
-        } = *self;
-        let booked = check.mean.readings.hr;
-        let sights = &survey.occupation(check.setup)?.sights;
-        let passed = others
-            .iter()
-            .filter(|other| other.height.is_some_and(|miss| miss.fits(Length::ZERO)));
-        let proven: Vec<EntryNo> = passed.map(|other| other.entry).collect();
-        let is_doubtful = |sight: &Sight| !proven.contains(&sight.first());
-        let all = sights.iter().flat_map(|sight| {
-            sight
-                .entries
-                .iter()
-                .map(|entry| (*entry, is_doubtful(sight)))
-        });
-        let all: Vec<(EntryNo, bool)> = all.sorted().collect();
-        let shares = |(entry, is_doubtful): &(EntryNo, bool)| {
-            *is_doubtful
-                && !book.is_late(*entry)
-                && book
-                    .pointing(*entry)
-                    .is_some_and(|pointing| pointing.hr == Some(booked))
-        };
-        let mut runs = all.split(|pointing| !shares(pointing));
-        let run = runs.find(|run| run.iter().any(|(entry, _)| *entry == check.entry))?;
-        let has_others = run.iter().any(|(entry, _)| {
-            book.pointing(*entry)
-                .is_some_and(|own| own.target != check.target)
-        });
-        let [(first, _), .., (last, _)] = *run else {
-            return None;
-        };
-        has_others.then_some(Diagnosis::Rod {
-            first,
-            last,
-            booked,
-            should_be: booked + miss,
-        })
     }
 
     /// The entry that measured the same line from its other end, and fixed the station by it.
@@ -345,39 +297,87 @@ fn wrong_prism(distance: Miss<Length>, zenith: Angle) -> Option<Diagnosis> {
         .then_some(Diagnosis::Prism(nearest))
 }
 
-/// The explanations of a check's miss, most telling first. Empty if it passes.
+/// Explains the misses of one survey. What it looks up for one is kept for the next.
+pub struct Diagnoser<'a> {
+    book: &'a Book,
+    survey: &'a Survey,
+    nearby: Nearby,
+    /// By the place of their setup.
+    checks: Option<HashMap<usize, Vec<&'a Check>>>,
+    /// Of the setup that was last asked about.
+    heights: Option<HeightChecks>,
+}
+
+impl<'a> Diagnoser<'a> {
+    pub fn new(book: &'a Book, survey: &'a Survey) -> Self {
+        Self {
+            book,
+            survey,
+            nearby: Nearby::default(),
+            checks: None,
+            heights: None,
+        }
+    }
+
+    fn height_checks(&mut self, setup: usize) -> &HeightChecks {
+        let Self { book, survey, .. } = *self;
+        let sight_of = |check: &Check| match check.source {
+            CheckSource::Sight(sight) => Some(sight),
+            _ => None,
+        };
+        let checks = self.checks.get_or_insert_with(|| {
+            let with_setup = |check| Some((sight_of(check)?.setup, check));
+            survey.checks.iter().filter_map(with_setup).into_group_map()
+        });
+        let occupation = &survey.occupations()[setup];
+        self.heights.take_if(|last| last.setup != occupation.entry);
+        self.heights.get_or_insert_with(|| {
+            let compared =
+                |check: &&Check| survey.compare(book, sight_of(check)?, check.point, check.parts);
+            let own = checks.get(&setup).into_iter().flatten();
+            HeightChecks::of(book, occupation, own.filter_map(compared))
+        })
+    }
+
+    /// The explanations of a check's miss, most telling first. Empty if it passes.
+    pub fn causes(&mut self, check: &SightCheck) -> Vec<Diagnosis> {
+        if check.passes() {
+            return Vec::new();
+        }
+        let inquiry = Inquiry {
+            book: self.book,
+            survey: self.survey,
+            check,
+        };
+        let mut causes = inquiry.other_points(&mut self.nearby).unwrap_or_default();
+        let distance = check.distance.filter(|miss| !miss.fits(Length::ZERO));
+        let height = check.height.filter(|miss| !miss.fits(Length::ZERO));
+        let angle = check.angle.filter(|miss| !miss.fits());
+        if let (None, Some(height)) = (distance, height) {
+            if inquiry.is_swapped(height) {
+                causes.push(Diagnosis::Swapped);
+            }
+            if angle.is_none() {
+                let others = self.height_checks(check.sight.setup);
+                causes.extend(inquiry.heights(height.value, others));
+            }
+        }
+        match (distance, angle) {
+            (Some(distance), None) => {
+                let zenith = check.mean.readings.za().unwrap_or(Angle::RIGHT);
+                causes.extend(inquiry.distances(distance, zenith));
+            }
+            (None, Some(angle)) => causes.push(Diagnosis::Turned(angle.value)),
+            _ => {}
+        }
+        if causes.is_empty() {
+            causes.push(Diagnosis::Unexplained);
+        }
+        causes
+    }
+}
+
+/// The explanations of one check's miss.
 pub fn diagnose(book: &Book, survey: &Survey, check: &SightCheck) -> Vec<Diagnosis> {
-    if check.passes() {
-        return Vec::new();
-    }
-    let inquiry = Inquiry {
-        book,
-        survey,
-        check,
-    };
-    let mut causes = inquiry.other_points().unwrap_or_default();
-    let distance = check.distance.filter(|miss| !miss.fits(Length::ZERO));
-    let height = check.height.filter(|miss| !miss.fits(Length::ZERO));
-    let angle = check.angle.filter(|miss| !miss.fits());
-    if let (None, Some(height)) = (distance, height) {
-        if inquiry.is_swapped(height) {
-            causes.push(Diagnosis::Swapped);
-        }
-        if angle.is_none() {
-            causes.extend(inquiry.heights(height.value));
-        }
-    }
-    match (distance, angle) {
-        (Some(distance), None) => {
-            causes.extend(
-                inquiry.distances(distance, check.mean.readings.za().unwrap_or(Angle::RIGHT)),
-            );
-        }
-        (None, Some(angle)) => causes.push(Diagnosis::Turned(angle.value)),
-        _ => {}
-    }
-    if causes.is_empty() {
-        causes.push(Diagnosis::Unexplained);
-    }
-    causes
+    Diagnoser::new(book, survey).causes(check)
 }
