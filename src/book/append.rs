@@ -7,6 +7,8 @@ use super::{
     Names, Record, Stated, Value, Verb, each_in, read, settings, targets,
 };
 use crate::units::Units;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// The setup, of a total station or a level, that the next pointing belongs to.
@@ -72,6 +74,7 @@ impl Book {
             entries: Arc::new(entries),
             ..Self::default()
         };
+        book.file_by_verb(0);
         book.amendments =
             Amendments::of(&book.entries).map_err(|bad| book.refusal(bad.entry, bad.fault))?;
         book.find_units_of_corrections();
@@ -82,17 +85,26 @@ impl Book {
         Ok(book)
     }
 
+    /// Files the entries after the first `filed`.
+    fn file_by_verb(&mut self, filed: usize) {
+        self.by_verb.resize(Verb::ALL.len(), Vec::new());
+        for (index, entry) in (filed..).zip(&self.entries[filed..]) {
+            self.by_verb[entry.verb() as usize].push(EntryNo::from_index(index));
+        }
+    }
+
     /// A correction is read along with the entry that it mends, but in the units of its own line.
     fn find_units_of_corrections(&mut self) {
         let mut units = Units::default();
-        for number in self.numbers() {
-            let verb = self.entry(number).verb();
-            if verb == Verb::Set && self.is_live(number) {
+        let mut of_corrections = FxHashMap::default();
+        for number in self.live(Verb::Set).merge(self.live(Verb::Correct)) {
+            if self.entry(number).verb() == Verb::Set {
                 units = settings::units_after(&self.fields(number), units).unwrap_or(units);
-            } else if verb == Verb::Correct {
-                self.amendments.units.insert(number, units);
+            } else {
+                of_corrections.insert(number, units);
             }
         }
+        self.amendments.units = of_corrections;
     }
 
     /// This book with more entries of any kind.
@@ -139,6 +151,7 @@ impl Book {
         covered.dedup();
         let mut book = self.clone();
         Arc::make_mut(&mut book.entries).extend_from_slice(more);
+        book.file_by_verb(self.len());
         let added = book.numbers().skip(self.len());
         book.amendments = Amendments::of(&book.entries).ok()?;
         book.amendments.units = self.amendments.units.clone();
@@ -176,6 +189,7 @@ impl Book {
     pub fn push(&mut self, entry: Entry) -> Result<(), BookError> {
         debug_assert!(!entry.verb().is_amendment());
         Arc::make_mut(&mut self.entries).push(entry);
+        self.file_by_verb(self.len() - 1);
         self.read(EntryNo::from_index(self.records.len()), None)
     }
 
@@ -191,8 +205,9 @@ impl Book {
         self.late
             .retain(|late| late.entry.index() < bookmark.entries);
         let is_kept = |entry: &EntryNo| entry.index() < bookmark.entries;
-        self.boundary_entries
-            .truncate(self.boundary_entries.partition_point(is_kept));
+        for entries in self.by_verb.iter_mut().chain([&mut self.boundary_entries]) {
+            entries.truncate(entries.partition_point(is_kept));
+        }
         self.open_setup = bookmark.open_setup;
         self.book_settings = bookmark.book_settings;
     }

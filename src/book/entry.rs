@@ -1,8 +1,10 @@
 //! An entry: one line of notes, kept exactly as it was written.
 
 use super::{BookError, Fault, Key, Place, Verb};
+use crate::threads;
 use std::borrow::Cow;
 use std::fmt::Write;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The longest line that is read, in bytes.
@@ -312,25 +314,45 @@ impl Draft {
     }
 }
 
+/// The lines of a text that begin in a range of its bytes.
+fn lines_from(text: &str, bytes: Range<usize>) -> std::str::Lines<'_> {
+    let line_start = |at: usize| {
+        let from = text.as_bytes().get(at.checked_sub(1)?..)?;
+        let end = from.iter().position(|byte| *byte == b'\n');
+        Some(end.map_or(text.len(), |end| at + end))
+    };
+    let [start, end] = [bytes.start, bytes.end].map(|at| line_start(at).unwrap_or(0));
+    text[start..end].lines()
+}
+
 /// Reads a notes file whose lines end in line feeds.
 pub fn parse_notes(text: &str) -> Result<Vec<Entry>, BookError> {
+    const BYTES_IN_A_PIECE: usize = LONGEST_LINE;
     /// Few entries are shorter, in bytes. Room that is not used costs nothing.
     const SHORT_LINE: usize = 16;
     let mut entries = Vec::with_capacity((text.len() / SHORT_LINE).min(MOST_ENTRIES));
-    for (line, text) in (1..).zip(text.lines()) {
-        let refuse = |fault| BookError {
-            place: Place::Line(line),
-            fault,
-        };
-        entries.extend(
-            Entry::parse(text)
-                .map_err(refuse)?
-                .map(|entry| entry.at_line(line)),
-        );
-        if entries.len() > MOST_ENTRIES {
-            return Err(refuse(Fault::TooMany(MOST_ENTRIES)));
+    let mut line = 0;
+    let parse = |bytes| -> Vec<_> {
+        let parsed = lines_from(text, bytes).map(Entry::parse);
+        parsed.map(|own| own.map_err(Box::new)).collect()
+    };
+    let take = |piece: Vec<Result<Option<Entry>, Box<Fault>>>| {
+        for parsed in piece {
+            line += 1;
+            let place = Place::Line(line);
+            let refuse = |fault| BookError { place, fault };
+            entries.extend(
+                parsed
+                    .map_err(|fault| refuse(*fault))?
+                    .map(|own| own.at_line(line)),
+            );
+            if entries.len() > MOST_ENTRIES {
+                return Err(refuse(Fault::TooMany(MOST_ENTRIES)));
+            }
         }
-    }
+        Ok(())
+    };
+    threads::in_pieces(text.len(), BYTES_IN_A_PIECE, parse, take)?;
     Ok(entries)
 }
 
@@ -353,6 +375,16 @@ mod tests {
         );
         assert!(entry.text().ends_with("lot#5"));
         assert_eq!(Entry::parse("remark \"open"), Err(Fault::OpenQuote));
+    }
+
+    #[test]
+    fn wherever_a_text_is_cut_each_line_is_in_one_piece() {
+        let text = "a\n\né°é\nlonger than a piece\r\n\nlast";
+        for size in 1..=text.len() {
+            let starts = (0..text.len()).step_by(size);
+            let lines = starts.flat_map(|at| lines_from(text, at..text.len().min(at + size)));
+            assert!(lines.eq(text.lines()), "{size}");
+        }
     }
 
     #[test]

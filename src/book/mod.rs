@@ -66,6 +66,8 @@ use std::sync::Arc;
 #[derive(Debug, Clone, Default)]
 pub struct Book {
     entries: Arc<Vec<Entry>>,
+    /// The entries that have each verb, at its place among the verbs.
+    by_verb: Vec<Vec<EntryNo>>,
     records: Vec<Record>,
     amendments: Amendments,
     names: Names,
@@ -118,6 +120,12 @@ impl Book {
             .iter()
             .enumerate()
             .map(|(index, record)| (EntryNo::from_index(index), record))
+    }
+
+    /// All but those of the pointings, which are most of a large book and slow to pass over.
+    pub fn records_but_pointings(&self) -> impl DoubleEndedIterator<Item = (EntryNo, &Record)> {
+        self.records()
+            .filter(|(number, _)| !self.entry(*number).verb().is_pointing())
     }
 
     pub fn setup(&self, number: EntryNo) -> Option<&Setup> {
@@ -222,8 +230,8 @@ impl Book {
 
     /// The live entries with this verb.
     pub fn live(&self, verb: Verb) -> impl DoubleEndedIterator<Item = EntryNo> {
-        self.numbers()
-            .filter(move |number| self.entry(*number).verb() == verb && self.is_live(*number))
+        let all = self.by_verb.get(verb as usize).into_iter().flatten();
+        all.copied().filter(|number| self.is_live(*number))
     }
 
     /// What the `job` lines say, in order of first mention. A later line replaces an earlier one's

@@ -10,6 +10,10 @@ use rustc_hash::FxHashMap;
 /// A stated area may be out by this share of itself, besides its rounding.
 const MORE_OR_LESS: f64 = 0.001;
 
+/// Each corner carries the errors of each monument, so these two bound a deed's memory.
+const MOST_CALLS: usize = 25_000;
+const MOST_MONUMENTS: usize = 200;
+
 const STRUCK_DEED: &str = "its deed, which is struck";
 
 #[derive(Debug, Clone)]
@@ -111,6 +115,9 @@ impl Deed {
         if self.is_closed() {
             return Err("a deed of its own, for the one above it is closed already");
         }
+        if self.calls.len() == MOST_CALLS {
+            return Err("a deed of its own, for one has at most 25,000 calls");
+        }
         if call.value.is_tie && self.ties < self.calls.len() {
             return Err("a place before the boundary, for it is a tie");
         }
@@ -209,6 +216,9 @@ impl Deeds {
         let is_replaced = |earlier: &mut Stated<Found>| earlier.value.corner == found.corner;
         for earlier in deed.found.extract_if(.., is_replaced) {
             self.by_entry.remove(&earlier.entry);
+        }
+        if deed.found.len() == MOST_MONUMENTS {
+            return Err("another to be struck, for a deed is laid on at most 200 monuments");
         }
         self.by_entry.insert(entry, place);
         deed.found.push(Stated {

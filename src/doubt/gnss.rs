@@ -50,7 +50,7 @@ fn text_of(unmatched: &Unmatched, own: &OwnFrame, system: &CoordinateSystem) -> 
 
 /// A book with no frame is in that of its positions, if they all name the same one.
 fn are_all_alike(book: &Book) -> bool {
-    let positions = book.records().map(|(_, record)| record);
+    let positions = book.records_but_pointings().map(|(_, record)| record);
     let positions = positions.filter(|record| {
         matches!(
             record,
@@ -67,7 +67,7 @@ fn of_frames(job: &Job) -> Vec<Doubt> {
     let book = &job.book;
     let system = &job.survey.coordinates.system;
     let named = || {
-        book.records()
+        book.records_but_pointings()
             .filter_map(|(entry, record)| Some((entry, record.own_frame()?)))
     };
     let is_own_frame = std::cell::LazyCell::new(|| are_all_alike(book));
@@ -100,7 +100,7 @@ fn of_frames(job: &Job) -> Vec<Doubt> {
 pub(super) fn doubts(job: &Job) -> Vec<Doubt> {
     let book = &job.book;
     let solutions = book
-        .records()
+        .records_but_pointings()
         .filter_map(|(entry, record)| of_solution(book, entry, record));
     solutions.chain(of_frames(job)).collect()
 }

@@ -161,15 +161,7 @@ impl Dxf<'_> {
         } else {
             own_flags
         };
-        self.entity(
-            "POLYLINE",
-            layer,
-            Place {
-                z: Some(0.0),
-                ..Place::default()
-            },
-        )?;
-        self.groups(&[(66, &1), (70, &flags)])?;
+        self.begin_polyline(layer, flags)?;
         for vertex in vertices {
             let place = self.place(vertex);
             self.entity(
@@ -185,6 +177,16 @@ impl Dxf<'_> {
         self.groups(&[(0, &"SEQEND"), (8, &layer)])
     }
 
+    /// Its vertices are to follow.
+    fn begin_polyline(&mut self, layer: &str, flags: u8) -> Result<()> {
+        let nowhere = Place {
+            z: Some(0.0),
+            ..Place::default()
+        };
+        self.entity("POLYLINE", layer, nowhere)?;
+        self.groups(&[(66, &1), (70, &flags)])
+    }
+
     /// A figure in plan. A curved side is a true arc: the bulge of the vertex that it starts from.
     fn figure(&mut self, layer: &str, sides: &[Side]) -> Result<()> {
         let start = sides.first().map(|first| first.from);
@@ -192,15 +194,7 @@ impl Dxf<'_> {
             .last()
             .map(|last| last.to)
             .filter(|end| Some(*end) != start);
-        self.entity(
-            "POLYLINE",
-            layer,
-            Place {
-                z: Some(0.0),
-                ..Place::default()
-            },
-        )?;
-        self.groups(&[(66, &1), (70, &end.map_or(CLOSED, |_| 0))])?;
+        self.begin_polyline(layer, end.map_or(CLOSED, |_| 0))?;
         for (at, bend) in sides
             .iter()
             .map(|side| (side.from, side.bend))

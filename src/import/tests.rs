@@ -593,15 +593,16 @@ fn fuzz_every_reader() {
         order: "ne".parse().ok(),
         ..Supplied::default()
     };
-    let mut samples: Vec<_> = ["station", "vector", "control", "level", "gnss", "deed", ""]
-        .iter()
-        .flat_map(|folder| fixtures(folder))
-        .filter(|(name, _)| !name.ends_with("keys") && !name.ends_with("fieldbook"))
-        .collect();
+    let mut samples: Vec<_> = [
+        "station", "vector", "control", "level", "gnss", "nmea", "deed", "",
+    ]
+    .iter()
+    .flat_map(|folder| fixtures(folder))
+    .filter(|(name, _)| !name.ends_with("keys") && !name.ends_with("fieldbook"))
+    .collect();
     samples.push(("list".into(), b"# GSDM list\npoint,A,6378137,0,0,1,0,0,1,0,1,c,d\npoint,B,6378137,9,0,1,0,0,1,0,1,,\ncross,A,B,.5,0,0,0,.5,0,0,0,.5".to_vec()));
     let emlid = fixture("dialects", "emlid.csv");
     samples.push(("emlid".into(), emlid.into_bytes()));
-    samples.push(("nmea".into(), gnss::log().into_bytes()));
     let mut outcomes = [0, 0];
     for ((name, bytes), seed) in samples
         .iter()

@@ -112,7 +112,7 @@ impl Controls {
     /// height. Any other is control in height; `untied` names those that the reduction has found.
     pub fn of(book: &Book, untied: &[PointId]) -> Self {
         let mut controls = Self::default();
-        for (entry, record) in book.records() {
+        for (entry, record) in book.records_but_pointings() {
             match *record {
                 Record::Control(ref control) => {
                     controls.add(entry, control.point, control.position.parts());

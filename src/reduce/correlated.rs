@@ -98,7 +98,7 @@ pub fn correlated_groups(
     let mut crosses: FxHashMap<[PointId; 2], Matrix3<f64>> = FxHashMap::default();
     let mut group_of: FxHashMap<PointId, usize> = FxHashMap::default();
     let mut groups: Vec<Gathered> = Vec::new();
-    for (entry, record) in book.records() {
+    for (entry, record) in book.records_but_pointings() {
         let &Record::Correlate { a, b, ref cross } = record else {
             continue;
         };

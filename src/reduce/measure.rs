@@ -155,7 +155,8 @@ impl<'a> View<'a> {
         }
     }
 
-    /// The point at a place in [`Self::points`].
+    /// The point at a place: they are in the order in which they were fixed, and then come those
+    /// known in height alone.
     pub fn point_at(&self, place: usize) -> Result<Point, QueryError> {
         match self.coordinates.fixes().get(place) {
             Some((id, fix)) => self.derive(*id, fix),
@@ -169,7 +170,7 @@ impl<'a> View<'a> {
         }
     }
 
-    /// Every point, in the order in which they were fixed, and then those known in height alone.
+    #[cfg(test)]
     pub fn points(self) -> impl ExactSizeIterator<Item = Result<Point, QueryError>> + 'a {
         (0..self.coordinates.count()).map(move |place| self.point_at(place))
     }

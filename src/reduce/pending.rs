@@ -2,7 +2,7 @@
 
 use super::survey::Task;
 use super::{CoordinateError, Survey, grid_points};
-use crate::book::{Book, EntryNo, PointId, Record};
+use crate::book::{Book, EntryNo, PointId, Record, Verb};
 use crate::observe::Occupation;
 
 /// An entry that waits.
@@ -199,7 +199,9 @@ impl Survey {
                 add(place.entry, point, needs);
             }
         }
-        for entry in book.numbers() {
+        // Only a strike leaves a pointing with no setup.
+        let has_strikes = book.live(Verb::Strike).next().is_some();
+        for entry in book.numbers().take_while(|_| has_strikes) {
             if let Some(pointing) = book
                 .pointing(entry)
                 .filter(|pointing| pointing.setup.is_none())

@@ -7,7 +7,6 @@ use super::check::{Check, CheckSource};
 use super::routes::RouteIndex;
 use super::{Closure, PlanCheck, SightCheck, Survey};
 use crate::book::{Book, EntryNo, PointId};
-use crate::threads;
 use crate::units::Length;
 use itertools::Itertools;
 
@@ -98,7 +97,8 @@ impl Survey {
             .collect();
         scored.sort_by(|(a, _), (b, _)| b.total_cmp(a));
         scored.truncate(MOST_WORKED_OUT);
-        let worked_out = |check: &Check, index: &mut RouteIndex<'_>| Suspect {
+        let mut index = RouteIndex::of(self);
+        let mut worked_out = |check: &Check| Suspect {
             entry: check.entry,
             point: check.point,
             sight: match check.source {
@@ -108,17 +108,14 @@ impl Survey {
                 | CheckSource::Gnss
                 | CheckSource::Plan { .. } => None,
             },
-            closure: self.closure(book, check, index),
+            closure: self.closure(book, check, &mut index),
             plan: self.plan_check(book, check),
         };
         // Neighbours in the book share most of the work.
         let ranked = scored.into_iter().map(|(_, check)| check).enumerate();
-        let in_book_order = ranked.sorted_by_key(|(_, check)| check.entry).collect_vec();
-        let mut suspects = threads::map_pieces(&in_book_order, MOST_WORKED_OUT / 4, |piece| {
-            let mut index = RouteIndex::of(self);
-            let suspect = |&(rank, check): &_| (rank, Box::new(worked_out(check, &mut index)));
-            piece.iter().map(suspect).collect()
-        });
+        let in_book_order = ranked.sorted_by_key(|(_, check)| check.entry);
+        let suspects = in_book_order.map(|(rank, check)| (rank, Box::new(worked_out(check))));
+        let mut suspects = suspects.collect_vec();
         suspects.sort_unstable_by_key(|(rank, _)| *rank);
         suspects.into_iter().map(|(_, suspect)| *suspect)
     }

@@ -27,7 +27,7 @@ impl Reporter<'_> {
         let frames = self
             .job
             .book
-            .records()
+            .records_but_pointings()
             .filter_map(|(_, record)| record.own_frame());
         let mut ways: indexmap::IndexMap<String, usize> = indexmap::IndexMap::new();
         for (many, own) in frames.dedup_with_count() {

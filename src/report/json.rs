@@ -11,8 +11,10 @@ use crate::reduce::{
     Closure, Course, Diagnoser, HeightDifference, PlanCheck, Point, Precision, QueryError,
     SightCheck, summarize_sets,
 };
+use crate::threads;
 use crate::units::{Angle, Length, Units};
 use serde::Serialize;
+use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 
@@ -50,10 +52,11 @@ struct FactorsJson {
 
 /// Some fields, and a list of points that may be long.
 #[derive(Serialize)]
-pub struct WithPoints<'a> {
+pub struct WithPoints {
     #[serde(flatten)]
     rest: Value,
-    points: Vec<PointJson<'a>>,
+    /// Each is written out already, which two cores can share. Only a fault in serde leaves a null.
+    points: Vec<Option<Box<RawValue>>>,
 }
 
 fn point<'a>(reporter: &Reporter<'a>, point: &Point) -> PointJson<'a> {
@@ -90,7 +93,7 @@ fn point<'a>(reporter: &Reporter<'a>, point: &Point) -> PointJson<'a> {
     }
 }
 
-fn with_points<'a>(reporter: &Reporter<'a>, mut rest: Value) -> Result<WithPoints<'a>, QueryError> {
+fn with_points(reporter: &Reporter<'_>, mut rest: Value) -> Result<WithPoints, QueryError> {
     let system = &reporter.view.coordinates.system;
     rest["frame"] = json!({
         "placed": system.placed,
@@ -101,14 +104,19 @@ fn with_points<'a>(reporter: &Reporter<'a>, mut rest: Value) -> Result<WithPoint
         "heights": system.describe_heights(Units::default()),
         "coordinates": reporter.basis(),
     });
+    const POINTS_IN_A_PIECE: usize = 250;
+    let written = |place| Ok(to_raw_value(&point(reporter, &reporter.view.point_at(place)?)).ok());
     let mut points = Vec::new();
-    for derived in reporter.view.points() {
-        points.push(point(reporter, &derived?));
-    }
+    threads::in_pieces(
+        reporter.view.coordinates.count(),
+        POINTS_IN_A_PIECE,
+        |places| places.map(written).collect(),
+        |piece: Result<Vec<_>, QueryError>| piece.map(|piece| points.extend(piece)),
+    )?;
     Ok(WithPoints { rest, points })
 }
 
-pub fn points<'a>(reporter: &Reporter<'a>) -> Result<WithPoints<'a>, QueryError> {
+pub fn points(reporter: &Reporter<'_>) -> Result<WithPoints, QueryError> {
     let book = &reporter.job.book;
     let mut waiting = Vec::new();
     for pending in reporter.pending() {
@@ -322,11 +330,11 @@ fn suspect(book: &Book, suspect: &Residual) -> Value {
     fields
 }
 
-pub fn adjustment<'a>(
-    reporter: &Reporter<'a>,
+pub fn adjustment(
+    reporter: &Reporter<'_>,
     adjustment: &Adjustment,
     with_residuals: bool,
-) -> Result<WithPoints<'a>, QueryError> {
+) -> Result<WithPoints, QueryError> {
     let book = &reporter.job.book;
     let statistics = adjustment.statistics.as_ref();
     let suspects = statistics.map(Statistics::suspects).unwrap_or_default();

@@ -103,7 +103,7 @@ fn sighted_legs(reporter: &Reporter<'_>, stations: &FxHashSet<PointId>) -> Vec<L
 /// The lines that were booked from one point to another, with no setup.
 fn linked_legs(reporter: &Reporter<'_>) -> Vec<Leg> {
     let mut legs = Vec::new();
-    for (_, record) in reporter.job.book.records() {
+    for (_, record) in reporter.job.book.records_but_pointings() {
         match record {
             Record::Link(link) => legs.push(Leg {
                 from: link.from,

@@ -12,7 +12,7 @@ use crate::import::tests::fuzz_runs;
 use crate::reduce::simulate::{Dice, job};
 use crossterm::event::KeyCode;
 
-const DEMO: &str = include_str!("../../fixtures/demo.notes");
+const DEMO: &str = include_str!("../../fixtures/traverse.notes");
 const SET_UP: &str = "control A n=0 e=0 elev=0\n\
      control B n=100 e=0 elev=0\n\
      setup A hi=1.5\n\

@@ -26,9 +26,9 @@ fn bad_input_is_status_1_with_its_place_and_bad_usage_is_2() {
     );
     sandbox.refuses("points bad.notes", 1, "bad.notes: line 3: ");
     sandbox.refuses("points absent.notes", 1, "absent.notes: ");
-    sandbox.refuses("inverse demo.notes T1 T9", 1, "T9");
-    sandbox.refuses("inverse demo.notes T1", 2, "<TO>");
-    sandbox.refuses("export demo.notes -o out.what", 2, "--format");
+    sandbox.refuses("inverse traverse.notes T1 T9", 1, "T9");
+    sandbox.refuses("inverse traverse.notes T1", 2, "<TO>");
+    sandbox.refuses("export traverse.notes -o out.what", 2, "--format");
     sandbox.refuses("new.fieldbook", 2, "needs a terminal");
     assert!(!sandbox.path("new.fieldbook").exists());
 }
@@ -78,7 +78,7 @@ fn an_import_is_all_or_nothing_and_a_second_one_is_noticed() {
         1,
         "bad.notes: line 2: ",
     );
-    sandbox.refuses("import job.fieldbook demo.notes", 1, "--again");
+    sandbox.refuses("import job.fieldbook traverse.notes", 1, "--again");
     sandbox.refuses("import job.fieldbook ./job.fieldbook", 2, "into itself");
     sandbox.run("import job.fieldbook good.notes --dry-run");
     assert!(
@@ -91,7 +91,7 @@ fn an_export_replaces_only_when_asked_and_never_a_source_or_a_book() {
     let sandbox = Sandbox::with_book();
     sandbox.write("out.csv", "precious");
     sandbox.write("site.notes", "control A n=0 e=0 elev=0");
-    sandbox.refuses("export demo.notes -o out.csv", 1, "--force");
+    sandbox.refuses("export traverse.notes -o out.csv", 1, "--force");
     sandbox.refuses(
         "export site.notes -o out.csv --format kml --force",
         1,
@@ -110,7 +110,7 @@ fn an_export_replaces_only_when_asked_and_never_a_source_or_a_book() {
         ),
         (b"precious".to_vec(), 48)
     );
-    sandbox.run("export demo.notes -o out.csv --force");
+    sandbox.run("export traverse.notes -o out.csv --force");
     assert!(
         String::from_utf8(sandbox.read("out.csv"))
             .unwrap()

@@ -2,11 +2,12 @@
 
 use crate::Sandbox;
 
-/// The demo with a parcel in `sound.notes`, and with the third setup's backsight two metres long in
+/// The traverse with a parcel in `sound.notes`, and with the third setup's backsight two metres long in
 /// the book.
 fn doubtful() -> Sandbox {
     let sandbox = Sandbox::new();
-    let notes = String::from_utf8(sandbox.read("demo.notes")).unwrap() + "parcel Lot T1 T2 T3\n";
+    let notes =
+        String::from_utf8(sandbox.read("traverse.notes")).unwrap() + "parcel Lot T1 T2 T3\n";
     sandbox.write("sound.notes", &notes);
     let notes = notes
         .replace("sd=185.394", "sd=187.394")

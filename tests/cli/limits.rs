@@ -2,6 +2,18 @@
 
 use crate::{FIELDBOOK, Sandbox};
 
+/// Runs a command in a gigabyte. It must end with this status, and say this on standard error.
+fn under_a_cap(sandbox: &Sandbox, words: &str, status: i32, cause: &str) {
+    let capped = format!("ulimit -v 1000000 && exec '{FIELDBOOK}' {words}");
+    let done = sandbox.command("sh", "-c").arg(capped).output().unwrap();
+    let said = String::from_utf8_lossy(&done.stderr);
+    assert!(
+        done.status.code() == Some(status) && said.contains(cause),
+        "{words}: {}: {said}",
+        done.status
+    );
+}
+
 #[test]
 fn past_each_limit_comes_a_refusal_under_a_cap_on_memory() {
     let sandbox = Sandbox::new();
@@ -36,18 +48,47 @@ fn past_each_limit_comes_a_refusal_under_a_cap_on_memory() {
         ("ranges", "narrow them"),
         ("geoid", "vast.gtx"),
     ] {
-        let done = sandbox
-            .command("sh", "-c")
-            .arg(format!(
-                "ulimit -v 1000000 && exec '{FIELDBOOK}' points {file}"
-            ))
-            .output()
-            .unwrap();
-        let said = String::from_utf8_lossy(&done.stderr);
-        assert!(
-            done.status.code() == Some(1) && said.contains(cause),
-            "{file}: {}: {said}",
-            done.status
-        );
+        under_a_cap(&sandbox, &format!("points {file}"), 1, cause);
     }
+}
+
+#[test]
+fn so_it_does_for_descriptions_nmea_and_digital_levels() {
+    let sandbox = Sandbox::with_fixtures("level");
+    let calls = "thence N 10 E 100 feet;\n".repeat(50_000);
+    sandbox.write("prose", format!("Beginning at a stone;\n{calls}"));
+    let endless = "7".repeat(1 << 24);
+    let epoch = "$GNGGA,120000.00,4630.0,N,00706.0,E,4,20,0.9,550.0,M,52.0,M,1,0*00\n";
+    sandbox.write("nmea", format!("{epoch}$GNGGA,{endless}"));
+    for name in ["leica.gsi", "dini.dat"] {
+        sandbox.write(name, [&sandbox.read(name), endless.as_bytes()].concat());
+    }
+    for (file, cause) in [
+        ("prose", "at most 1 MB"),
+        ("nmea", "65536"),
+        ("leica.gsi", "65536"),
+        ("dini.dat", "65536"),
+    ] {
+        under_a_cap(
+            &sandbox,
+            &format!("import new.fieldbook {file} --length m --hr 2"),
+            1,
+            cause,
+        );
+        assert!(!sandbox.path("new.fieldbook").exists(), "{file}");
+    }
+}
+
+#[test]
+fn what_is_past_a_deeds_limits_waits_and_says_why() {
+    let sandbox = Sandbox::new();
+    let deed = |calls: usize| {
+        let calls = (1..=calls).map(|call| format!("call C{call} az=90 hd=1\n"));
+        "deed Long C0\n".to_owned() + &calls.collect::<String>()
+    };
+    let found = (0..=200).map(|own| format!("control M{own} n=0 e={own}\nfound C{own} M{own}\n"));
+    sandbox.write("calls", deed(25_001));
+    sandbox.write("monuments", deed(200) + &found.collect::<String>());
+    under_a_cap(&sandbox, "points calls", 0, "at most 25,000 calls");
+    under_a_cap(&sandbox, "points monuments", 0, "at most 200 monuments");
 }

@@ -66,10 +66,10 @@ impl Sandbox {
         sandbox
     }
 
-    /// With the demo job in `job.fieldbook`: 48 entries, the last setup on K-785.
+    /// With `traverse.notes` in `job.fieldbook`: 48 entries, the last setup on K-785.
     fn with_book() -> Self {
         let sandbox = Self::new();
-        sandbox.run("import job.fieldbook demo.notes");
+        sandbox.run("import job.fieldbook traverse.notes");
         sandbox
     }
 

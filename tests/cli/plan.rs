@@ -9,7 +9,7 @@ const US_FOOT: f64 = 1200.0 / 3937.0;
 #[test]
 fn an_old_traverse_in_feet_is_typed_and_closes() {
     let sandbox = Sandbox::new();
-    let screens = sandbox.run("replay demo.notes --until 0 --keys old-traverse.keys");
+    let screens = sandbox.run("replay traverse.notes --until 0 --keys old-traverse.keys");
     for wanted in [
         "Closure on 1",
         "Δn +0.000  Δe -0.020",

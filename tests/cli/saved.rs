@@ -195,11 +195,15 @@ fn an_export_spares_a_log_and_reports_a_full_device() {
     let sandbox = Sandbox::with_book();
     let _open = with_a_saved_shot(&sandbox);
     for log in ["job.fieldbook-wal", "job.fieldbook-shm"] {
-        let words = format!("export demo.notes --force --format notes -o {log}");
+        let words = format!("export traverse.notes --force --format notes -o {log}");
         sandbox.refuses(&words, 1, "never replaced");
     }
     #[cfg(target_os = "linux")]
-    sandbox.refuses("export demo.notes --format pnezd -o /dev/full", 1, "space");
+    sandbox.refuses(
+        "export traverse.notes --format pnezd -o /dev/full",
+        1,
+        "space",
+    );
 }
 
 #[test]

@@ -8,7 +8,7 @@ fn a_whole_day_with_a_wrong_rod_height() {
     let sandbox = Sandbox::new();
     for size in ["80x24", "132x43"] {
         let screens = sandbox.run(&format!(
-            "replay demo.notes --until 0 --keys day.keys --size {size}"
+            "replay traverse.notes --until 0 --keys day.keys --size {size}"
         ));
         assert!(
             screens.contains("HR on T2 (#16) is 0.148 too low") && screens.contains("PASS"),
@@ -49,6 +49,16 @@ fn the_pages_off_the_beaten_path() {
         assert!(screens.contains(shown), "{screens}");
         insta::assert_snapshot!(script, screens);
     }
+}
+
+#[test]
+fn the_demo_has_a_level_loop_and_a_parcel_and_no_doubt() {
+    let sandbox = Sandbox::new();
+    sandbox.write("tour.keys", "<screen><Left><screen>Q<screen><Esc>M");
+    let screens = sandbox.run("replay demo.notes --keys tour.keys");
+    assert!(screens.contains("Loop 1") && screens.contains("Description of North parcel"));
+    assert!(!screens.contains("DOUBT"), "{screens}");
+    insta::assert_snapshot!("demo", screens);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use crate::pty::Pty;
 use crate::{FIELDBOOK, Sandbox};
 use std::time::Duration;
 
-/// A sideshot after the demo's last setup, from the key that opens the ruled line.
+/// A sideshot after the traverse's last setup, from the key that opens the ruled line.
 pub const SHOT: &str = "d45.3015\r91\r25.5\r\r";
 
 fn signal(sandbox: &Sandbox, name: &str, process: u32) {

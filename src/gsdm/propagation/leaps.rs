@@ -6,10 +6,11 @@
 //! block's two halves, so a sweep takes a number of steps that is only the logarithm of its length.
 
 use super::sweep::{NARROW, Sweep};
-use super::{NodeId, Propagation};
+use super::{Node, NodeId, Propagation};
 use nalgebra::{Matrix4, SMatrix};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Every block is this many nodes times a power of two, and starts at a multiple of its size.
@@ -50,6 +51,14 @@ impl Leaps {
 }
 
 impl Propagation {
+    /// Whether a sweep that took so many steps over some nodes was on nearly the only route through
+    /// them. Where many run side by side, few sweeps would share a leap.
+    pub(super) fn is_one_route(&self, nodes: Range<NodeId>, steps: usize) -> bool {
+        const MOST_FOR_A_STEP: usize = 8;
+        let nodes = self.nodes[nodes.start.0 as usize..nodes.end.0 as usize].iter();
+        let mut derived = nodes.filter(|node| matches!(node, Node::Derived(_)));
+        derived.nth(steps * MOST_FOR_A_STEP).is_none()
+    }
     fn work_out_leap(&self, entrance: &Entrance) -> Option<Leap> {
         let rows_of = |place: usize| {
             let mut rows = SMatrix::<f64, ROWS, 4>::zeros();

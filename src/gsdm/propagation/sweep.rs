@@ -11,6 +11,9 @@ const SHORT: usize = 48;
 /// A front of no more nodes than this is running back along a traverse, and not across a network.
 pub(super) const NARROW: usize = 6;
 
+/// After every so many steps, a long sweep looks at how many nodes it has gone by.
+const STRETCH: usize = 16;
+
 /// A function of more nodes than this, such as an area, is asked for once.
 const FEW_TERMS: usize = 16;
 
@@ -100,17 +103,24 @@ impl Propagation {
     pub fn variance<const R: usize>(&self, terms: &[Term<R>]) -> SMatrix<f64, R, R> {
         let mut sweep = Sweep::new(self, terms.iter().copied());
         let mut steps = 0_usize;
+        let mut stretch_began = NodeId(0);
+        let mut may_leap = false;
         while let Some(next) = sweep.next() {
             if let Some(rest) = sweep.already_known() {
                 return sweep.sum + rest;
             }
             steps += 1;
-            if steps > SHORT && terms.len() <= FEW_TERMS {
+            if steps.is_multiple_of(STRETCH) {
+                may_leap =
+                    may_leap || (steps >= SHORT && self.is_one_route(next..stretch_began, STRETCH));
+                stretch_began = next;
+            }
+            if steps >= SHORT && terms.len() <= FEW_TERMS {
                 if sweep.front.len() <= NARROW {
                     // A leap over one of the terms would be of use to no other sweep.
                     let ids = terms.iter().map(|(id, _)| *id);
                     let above_a_term = ids.filter(|id| *id <= next).map(|id| id.0 + 1);
-                    if sweep.leap(above_a_term.fold(self.members, u32::max), u32::MAX) {
+                    if may_leap && sweep.leap(above_a_term.fold(self.members, u32::max), u32::MAX) {
                         continue;
                     }
                 } else if steps.is_power_of_two()

@@ -3,8 +3,9 @@
 use super::{fixture, source};
 use crate::book::Verb;
 use crate::doubt::Doubts;
-use crate::import::Supplied;
+use crate::import::{Source, Supplied};
 use crate::reduce::Job;
+use crate::reduce::simulate::Dice;
 
 fn read_with(text: &str, supplied: &Supplied) -> Job {
     source(text, supplied, None).unwrap().reduce().unwrap().0
@@ -89,8 +90,13 @@ fn an_emlid_list_gives_fixes_on_its_own_grid() {
     assert!(doubts(&job).contains("the solution on G2 is single"));
 }
 
+fn sentence(body: &str) -> String {
+    let sum = body.bytes().fold(0, |sum, byte| sum ^ byte);
+    format!("${body}*{sum:02X}\r\n")
+}
+
 /// Three epochs on one spot, and a float one 18 m north of it.
-pub(super) fn log() -> String {
+fn log() -> String {
     let epochs = [
         ("4630.000000", 4, "550.000"),
         ("4630.000006", 4, "550.010"),
@@ -105,11 +111,40 @@ pub(super) fn log() -> String {
             ),
             format!("GNGST,12000{second}.00,1.0,0.01,0.01,0,0.01,0.01,0.02"),
         ] {
-            let sum = body.bytes().fold(0, |sum, byte| sum ^ byte);
-            log += &format!("${body}*{sum:02X}\r\n");
+            log += &sentence(&body);
         }
     }
     log
+}
+
+/// Damage that the checksum would catch never reaches the fields, so this puts it right again.
+#[test]
+fn fuzz_the_fields_of_nmea_sentences() {
+    let supplied = Supplied {
+        hr: "2".parse().ok(),
+        ..Supplied::default()
+    };
+    let mut read = 0;
+    for seed in 0..super::fuzz_runs() * 5 {
+        let mut bytes = log().into_bytes();
+        super::mutate(&mut bytes, &mut Dice(seed));
+        let damaged = String::from_utf8_lossy(&bytes);
+        let bodies = damaged
+            .lines()
+            .filter_map(|line| line.strip_prefix('$')?.split('*').next());
+        let reduced = source(bodies.map(sentence).collect::<String>(), &supplied, None)
+            .and_then(Source::reduce);
+        let Ok((job, _)) = reduced else { continue };
+        for point in job.view().points().flatten() {
+            let figures = [point.north_east_elev(), point.sigmas()].concat();
+            assert!(
+                figures.iter().flatten().all(|own| own.metres().is_finite()),
+                "{damaged}"
+            );
+            read += 1;
+        }
+    }
+    assert!(read > 0);
 }
 
 #[test]

@@ -66,7 +66,7 @@ pub struct CoordinateSystem {
 
 fn own_frames(book: &Book) -> FxHashMap<EntryNo, OwnFrame> {
     let stated = book
-        .records()
+        .records_but_pointings()
         .filter(|(_, record)| !record.is_observation());
     stated
         .filter_map(|(entry, record)| Some((entry, record.own_frame()?.clone())))

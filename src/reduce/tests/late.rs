@@ -47,7 +47,7 @@ fn a_late_shots_setup_is_renumbered_with_its_file() {
 
 #[test]
 fn the_closing_angle_makes_no_closure_of_its_own() {
-    let job = job(include_str!("../../../fixtures/demo.notes"));
+    let job = job(include_str!("../../../fixtures/traverse.notes"));
     let closures: Vec<_> = job.survey.closures(&job.book).collect();
     let legs: Vec<_> = closures.iter().map(|closure| closure.legs()).collect();
     assert_eq!(legs, [5]);
