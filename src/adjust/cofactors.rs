@@ -1,8 +1,9 @@
 //! The inverse of the normal matrix, where it is wanted. The elements on the pattern of the factor
 //! are kept, which take in each point's own block and each observation's; any other costs a solve.
+//! They take the factor's place in memory, so the first such solve also factors the matrix again.
 
 use super::normal::Normal;
-use super::takahashi::{Supernode, selected_inverse};
+use super::takahashi::{Supernode, invert_in_place};
 use super::unknowns::Column;
 use faer::sparse::linalg::cholesky::SymbolicCholeskyRaw;
 use nalgebra::DMatrix;
@@ -29,18 +30,18 @@ struct SolvedColumn {
 
 impl Cofactors {
     /// `normal` must have been factored.
-    pub fn new(normal: Normal) -> Self {
+    pub fn new(mut normal: Normal) -> Self {
         let places = normal.symbolic.perm().map_or_else(
             || (0..normal.size() as u32).collect(),
             |order| order.arrays().1.to_vec(),
         );
         let mut owners = Vec::new();
-        let mut selected = Vec::new();
+        let mut selected = normal.take_factor();
         if let SymbolicCholeskyRaw::Supernodal(supernodes) = normal.symbolic.raw() {
             for node in 0..supernodes.n_supernodes() {
                 owners.resize(Supernode::at(supernodes, node).columns.end, node as u32);
             }
-            selected = selected_inverse(supernodes, &owners, &normal.factor);
+            invert_in_place(supernodes, &owners, &mut selected);
         }
         Self {
             normal,

@@ -2,7 +2,7 @@
 
 use super::AdjustError;
 use super::equations::Group;
-use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::cholesky::{
     CholeskySymbolicParams, LltRef, SymbolicCholesky, SymmetricOrdering,
@@ -10,6 +10,7 @@ use faer::sparse::linalg::cholesky::{
 };
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 /// The upper triangle of the normal matrix, by columns, and its factor. The pattern is found once.
@@ -18,7 +19,8 @@ pub(super) struct Normal {
     rows: Vec<u32>,
     values: Vec<f64>,
     pub symbolic: SymbolicCholesky<u32>,
-    pub factor: Vec<f64>,
+    /// Empty once it has been taken, until a solve needs it again.
+    factor: OnceLock<Vec<f64>>,
     /// What faer took to order and factor it, the first time.
     pub first_factorization: Duration,
 }
@@ -86,7 +88,7 @@ impl Normal {
             starts,
             rows,
             symbolic,
-            factor: Vec::new(),
+            factor: OnceLock::new(),
             first_factorization: begun.elapsed(),
         })
     }
@@ -130,11 +132,27 @@ impl Normal {
     /// Factors the matrix, and says whether it is positive definite.
     pub fn factorize(&mut self) -> Result<bool, AdjustError> {
         let begun = Instant::now();
-        let first = self.factor.is_empty();
-        self.factor
-            .try_reserve_exact(self.symbolic.len_val() - self.factor.len())
+        let mut factor = self.take_factor();
+        let first = factor.is_empty();
+        factor
+            .try_reserve_exact(self.symbolic.len_val() - factor.len())
             .map_err(|_| AdjustError::TooLarge)?;
-        self.factor.resize(self.symbolic.len_val(), 0.0);
+        let scratch = MemBuffer::try_new(self.scratch()).map_err(|_| AdjustError::TooLarge)?;
+        let is_definite = self.factorize_into(&mut factor, scratch);
+        self.factor = factor.into();
+        if first {
+            self.first_factorization += begun.elapsed();
+        }
+        Ok(is_definite)
+    }
+
+    fn scratch(&self) -> StackReq {
+        self.symbolic
+            .factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default())
+    }
+
+    fn factorize_into(&self, factor: &mut Vec<f64>, mut scratch: MemBuffer) -> bool {
+        factor.resize(self.symbolic.len_val(), 0.0);
         let matrix = SparseColMatRef::new(
             SymbolicSparseColMatRef::new_checked(
                 self.size(),
@@ -145,28 +163,30 @@ impl Normal {
             ),
             &self.values,
         );
-        let mut scratch = MemBuffer::try_new(
-            self.symbolic
-                .factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()),
-        )
-        .map_err(|_| AdjustError::TooLarge)?;
-        let stack = MemStack::new(&mut scratch);
-        let done = self
-            .symbolic
+        self.symbolic
             .factorize_numeric_llt(
-                &mut self.factor,
+                factor,
                 matrix,
                 Side::Upper,
                 Default::default(),
                 Par::Seq,
-                stack,
+                MemStack::new(&mut scratch),
                 Default::default(),
             )
-            .is_ok();
-        if first {
-            self.first_factorization += begun.elapsed();
-        }
-        Ok(done)
+            .is_ok()
+    }
+
+    /// The factor's values, which are the largest thing in an adjustment, for use as room.
+    pub fn take_factor(&mut self) -> Vec<f64> {
+        self.factor.take().unwrap_or_default()
+    }
+
+    fn factor(&self) -> &[f64] {
+        self.factor.get_or_init(|| {
+            let mut factor = Vec::new();
+            self.factorize_into(&mut factor, MemBuffer::new(self.scratch()));
+            factor
+        })
     }
 
     /// Solves in place for right-hand sides that are stored one after another.
@@ -177,7 +197,7 @@ impl Normal {
         let mut scratch =
             MemBuffer::new(self.symbolic.solve_in_place_scratch::<f64>(count, Par::Seq));
         let right = MatMut::from_column_major_slice_mut(right, self.size(), count);
-        LltRef::new(&self.symbolic, &self.factor).solve_in_place_with_conj(
+        LltRef::new(&self.symbolic, self.factor()).solve_in_place_with_conj(
             Conj::No,
             right,
             Par::Seq,

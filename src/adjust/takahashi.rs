@@ -41,8 +41,8 @@ impl<'a> Supernode<'a> {
         self.columns.len() + self.below.len()
     }
 
-    fn values(&self) -> Range<usize> {
-        self.start..self.start + self.columns.len() * self.height()
+    fn value_count(&self) -> usize {
+        self.columns.len() * self.height()
     }
 
     /// Roughly how long it takes, in multiplications. Moving a value costs as much as several.
@@ -57,7 +57,6 @@ struct Inversion<'a> {
     supernodes: &'a Supernodes,
     /// By column, its supernode.
     owners: &'a [u32],
-    factor: &'a [f64],
     /// By supernode, the inverse's values, for those that are done.
     done: Vec<&'a [f64]>,
 }
@@ -104,6 +103,7 @@ impl<'a> Inversion<'a> {
         }
     }
 
+    /// Turns a supernode's `values` from the factor's into the inverse's.
     fn invert(&self, node: &Supernode<'_>, values: &mut [f64], room: &mut Vec<f64>) {
         let width = node.columns.len();
         let depth = node.below.len();
@@ -113,8 +113,7 @@ impl<'a> Inversion<'a> {
         let z22 = MatRef::from_column_major_slice(z22, depth, depth);
         let mut inverse = matrix_in(&mut room, width, width);
         let mut u = matrix_in(&mut room, depth, width);
-        let factor =
-            MatRef::from_column_major_slice(&self.factor[node.values()], node.height(), width);
+        let factor = MatRef::from_column_major_slice(values, node.height(), width);
         let (l11, l21) = factor.split_at_row(width);
         inverse.fill(0.0);
         invert_lower_triangular(inverse.as_mut(), l11, Par::Seq);
@@ -135,7 +134,7 @@ impl<'a> Inversion<'a> {
         matmul(z11, Accum::Add, u.transpose(), z21.as_ref(), -1.0, Par::Seq);
     }
 
-    /// Does some supernodes, each with the room for its values, from the last back.
+    /// Does some supernodes, each with its values, from the last back.
     fn run(&mut self, nodes: Vec<(usize, &'a mut [f64])>) {
         let mut room = Vec::new();
         for (node, values) in nodes.into_iter().rev() {
@@ -175,12 +174,8 @@ fn best_share(nodes: &[Supernode<'_>], owners: &[u32]) -> usize {
     shares.min_by_key(time).unwrap_or(0)
 }
 
-/// The inverse's elements, laid out as the factor is. `owners` has each column's supernode.
-pub(super) fn selected_inverse(
-    supernodes: &Supernodes,
-    owners: &[u32],
-    factor: &[f64],
-) -> Vec<f64> {
+/// Puts the inverse's elements in the place of the factor's. `owners` has each column's supernode.
+pub(super) fn invert_in_place(supernodes: &Supernodes, owners: &[u32], factor: &mut [f64]) {
     let nodes = (0..supernodes.n_supernodes()).map(|node| Supernode::at(supernodes, node));
     let nodes: Vec<_> = nodes.collect();
     let earlier = if factor.len() < SMALL {
@@ -189,8 +184,7 @@ pub(super) fn selected_inverse(
         best_share(&nodes, owners)
     };
     let needed = needed_by(earlier, &nodes, owners);
-    let mut selected = vec![0.0; factor.len()];
-    let mut rest = &mut selected[..];
+    let mut rest = factor;
     let [mut shared, mut first, mut second] = [const { Vec::new() }; 3];
     for (node, own) in nodes.iter().enumerate() {
         let share = match (node < earlier, needed[node]) {
@@ -200,14 +194,13 @@ pub(super) fn selected_inverse(
         };
         share.push((
             node,
-            rest.split_off_mut(..own.values().len()).unwrap_or_default(),
+            rest.split_off_mut(..own.value_count()).unwrap_or_default(),
         ));
     }
     let done = vec![&[][..]; nodes.len()];
     let mut inversion = Inversion {
         supernodes,
         owners,
-        factor,
         done,
     };
     inversion.run(shared);
@@ -217,5 +210,4 @@ pub(super) fn selected_inverse(
         let mut other = inversion.clone();
         threads::both(|| inversion.run(first), || other.run(second));
     }
-    selected
 }

@@ -5,7 +5,7 @@ use super::doubts::warn_of;
 use super::failure::{About, Failure, Outcome, say_about};
 use super::home;
 use super::reports::print_json;
-use crate::adjust::{Accepted, Adjustment, Holding, Options, adjust};
+use crate::adjust::{Accepted, Adjustment, Holding, Options};
 use crate::book::{Book, DoubtKind, EntryNo};
 use crate::datum::CrsSpec;
 use crate::doubt::{Doubt, Doubts};
@@ -100,14 +100,14 @@ fn accepted_options(path: &Path, book: &Book) -> Options {
     accepted.options
 }
 
-fn adjust_and_warn(path: &Path, job: &Job, options: &Options) -> Outcome<Adjustment> {
-    let adjustment = adjust(job, options).about(path)?;
+fn adjust_and_warn(path: &Path, job: &Job, options: &Options) -> Outcome<(Adjustment, Doubts)> {
+    let (adjustment, doubts) = Doubts::adjusting(job, options).about(path)?;
     let warnings = adjustment
         .warnings
         .iter()
         .filter(|warning| warning.doubt.is_none());
     warn(path, warnings.map(|warning| with_place(&job.book, warning)));
-    Ok(adjustment)
+    Ok((adjustment, doubts))
 }
 
 /// A source, reduced, and adjusted if that was asked for.
@@ -209,14 +209,15 @@ impl Loaded {
         let job = reduce(path, source)?;
         let options =
             options.or_else(|| viewing.adjusted.then(|| accepted_options(path, &job.book)));
-        let adjustment = options
+        let (adjustment, its_doubts) = options
             .map(|options| adjust_and_warn(path, &job, &options))
-            .transpose()?;
+            .transpose()?
+            .unzip();
         let holding = viewing.accepted.then(|| Holding::accepted(&job));
         let holding = holding.transpose().about(path)?;
         let doubts = match &holding {
             Some(holding) => Doubts::of_holding(&job, holding),
-            None => Doubts::of(&job, adjustment.as_ref()),
+            None => its_doubts.unwrap_or_else(|| Doubts::of(&job, None)),
         };
         Ok(Self {
             job,

@@ -229,7 +229,9 @@ fn has_no_weight(book: &Book, entry: EntryNo) -> bool {
 
 /// A least-squares adjustment that passes has tested all that has weight, and better than the
 /// checks along one route can.
-///
+pub(super) fn are_tested_by(adjustment: &Adjustment) -> bool {
+    adjustment.statistics.is_some() && adjustment.doubt.is_none()
+}
 /// Only the entries before `until` are looked at, if that is given.
 pub(super) fn doubts(
     job: &Job,
@@ -237,8 +239,7 @@ pub(super) fn doubts(
     until: Option<EntryNo>,
 ) -> Vec<Doubt> {
     let book = &job.book;
-    let passes = adjustment
-        .is_some_and(|adjustment| adjustment.statistics.is_some() && adjustment.doubt.is_none());
+    let passes = adjustment.is_some_and(are_tested_by);
     let has_standard = book.book_settings().standard != Standard::ChiSquare;
     let is_tested = |entry| passes && !has_no_weight(book, entry);
     let is_wanted =

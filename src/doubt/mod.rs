@@ -15,9 +15,10 @@ mod settings;
 pub use booked::stored;
 pub use pending::pending;
 
-use crate::adjust::{Adjustment, Holding};
+use crate::adjust::{AdjustError, Adjustment, Holding, Method, Options, adjust};
 use crate::book::{DoubtKind, EntryNo};
 use crate::reduce::{Job, View, Warning};
+use crate::threads;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Doubt {
@@ -87,8 +88,28 @@ fn of_adjustment(job: &Job, adjustment: &Adjustment, last: EntryNo) -> Option<Do
 impl Doubts {
     /// The doubts on a job's reduced coordinates, or on those of an adjustment of it.
     pub fn of(job: &Job, adjustment: Option<&Adjustment>) -> Self {
+        Self::with_checks(job, adjustment, checks::doubts(job, adjustment, None))
+    }
+
+    /// An adjustment and its doubts. The second core works out the checks meanwhile, in case the
+    /// adjustment does not pass.
+    pub fn adjusting(job: &Job, options: &Options) -> Result<(Adjustment, Self), AdjustError> {
+        // The compass rule works out closures itself, and two at once would race for what is kept.
+        let is_apart = options.method == Method::LeastSquares;
+        let mut if_it_fails = None;
+        let adjustment = threads::both(
+            || adjust(job, options),
+            || if_it_fails = is_apart.then(|| checks::doubts(job, None, None)),
+        )?;
+        let of_checks = if_it_fails
+            .filter(|_| !checks::are_tested_by(&adjustment))
+            .unwrap_or_else(|| checks::doubts(job, Some(&adjustment), None));
+        let doubts = Self::with_checks(job, Some(&adjustment), of_checks);
+        Ok((adjustment, doubts))
+    }
+
+    fn with_checks(job: &Job, adjustment: Option<&Adjustment>, mut found: Vec<Doubt>) -> Self {
         let coordinates = adjustment.map_or(&job.survey.coordinates, |own| &own.coordinates);
-        let mut found = checks::doubts(job, adjustment, None);
         found.extend(pending::doubts(job, adjustment));
         found.extend(grid_fit::doubts(&job.book, coordinates));
         found.extend(boundary::doubts(

@@ -48,7 +48,7 @@ impl Network<'_> {
         let mut joins = Joins::default();
         for own in &self.links {
             let from = self.principal(own.link.from);
-            joins.sets.join(from, self.principal(own.link.to));
+            joins.sets.join(self.principal(own.link.to), from);
             joins.oriented.push(from);
             joins.scaled.push(from);
         }

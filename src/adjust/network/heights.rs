@@ -15,7 +15,7 @@ impl Network<'_> {
         let book = &self.job.book;
         let mut groups = PointSets::default();
         for own in &self.links {
-            groups.join(self.principal(own.link.from), self.principal(own.link.to));
+            groups.join(self.principal(own.link.to), self.principal(own.link.from));
         }
         for [from, to] in self.levelled_pairs() {
             groups.join(to, from);

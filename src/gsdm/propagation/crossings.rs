@@ -9,7 +9,7 @@ use nalgebra::{Matrix4, SMatrix};
 use rustc_hash::FxHashMap;
 
 /// So many pairs for each node are kept as recent.
-const PAIRS_FOR_A_NODE: usize = 6;
+const PAIRS_FOR_A_NODE: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Pair {
@@ -22,11 +22,17 @@ struct Pair {
 pub(super) struct Crossings {
     recent: FxHashMap<Pair, Matrix4<f64>>,
     older: FxHashMap<Pair, Matrix4<f64>>,
+    /// Every pair is among so many of the first nodes.
+    pub reach: usize,
 }
 
 impl Crossings {
     /// Forgets those of any node after the first `len`.
     pub fn truncate(&mut self, len: usize) {
+        if self.reach <= len {
+            return;
+        }
+        self.reach = len;
         for known in [&mut self.recent, &mut self.older] {
             known.retain(|pair, _| (pair.later.0 as usize) < len);
         }
@@ -69,6 +75,7 @@ impl Propagation {
 
     /// None if that takes more than the steps that are `left`.
     fn work_out(&self, known: &mut Crossings, pair: Pair, left: &mut usize) -> Option<()> {
+        known.reach = known.reach.max(pair.later.0 as usize + 1);
         let mut wanted = vec![pair];
         while let Some(&pair) = wanted.last() {
             let depth = wanted.len();
@@ -89,21 +96,22 @@ impl Propagation {
         Some(())
     }
 
-    /// The covariance of the sum of `partials × node`, unless that would take much longer than a
-    /// sweep of so many steps.
+    /// The covariance of the sum of `partials × node`, unless that would take more than so many
+    /// steps.
     pub(super) fn by_crossings<const R: usize>(
         &self,
         terms: &[Term<R>],
         steps: usize,
     ) -> Option<SMatrix<f64, R, R>> {
-        if self.joint.is_some() {
+        // What two members share does not come from any parent.
+        if self.members > 0 {
             return None;
         }
         let mut known = self.crossings.open();
         if known.recent.len() > PAIRS_FOR_A_NODE * self.len() {
             known.age();
         }
-        let mut left = 4 * steps;
+        let mut left = steps;
         let mut sum = SMatrix::zeros();
         for ((a, by_a), (b, by_b)) in itertools::iproduct!(terms, terms) {
             if let Err(first) = self.recall(&mut known, *a, *b) {

@@ -19,6 +19,19 @@ fn shared_errors_cancel_in_a_difference() {
     assert_eq!(with_a, [100.0, 100.0, 100.5]);
 }
 
+/// The correlated control of a book that has none.
+struct NoMembers;
+
+impl Joint for NoMembers {
+    fn variance(&self, rows: usize, _: &[(usize, DMatrix<f64>)]) -> DMatrix<f64> {
+        DMatrix::zeros(rows, rows)
+    }
+
+    fn covariances_with(&self, _: &[(usize, RowVector4<f64>)]) -> Vec<Vector4<f64>> {
+        Vec::new()
+    }
+}
+
 /// A graph of setups and shots, whose partials are arbitrary and fixed by a seed.
 struct Graph {
     errors: Propagation,
@@ -28,7 +41,7 @@ struct Graph {
 
 impl Graph {
     fn with_control(count: usize) -> Self {
-        let mut errors = Propagation::default();
+        let mut errors = Propagation::over(Arc::new(NoMembers));
         let control = |_| errors.independent(CovXyz(Matrix3::identity()));
         let points = (0..count).map(control).collect();
         Self {
@@ -104,6 +117,7 @@ fn crossings_in_a_grid_change_nothing_and_go_with_their_nodes() {
             };
             graph.set_up(&[point, beside]);
         }
+        assert!(graph.errors.crossings.open().reach > 30 * SIDE);
         graph.assert_agrees();
     }
 }
