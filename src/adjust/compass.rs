@@ -120,7 +120,7 @@ fn close(job: &Job, closure: &Closure) -> Option<ClosedTraverse> {
 
 /// The closure to take next. One that starts on a fixed point comes before one that hangs on a
 /// station that may yet move; then one with a closing angle; then the one with the most legs.
-fn longest(job: &Job) -> Option<Closure> {
+fn longest(job: &Job, taken: &[Closure]) -> Option<Closure> {
     let is_fixed = |point: &PointId| {
         let fix = job.survey.coordinates.fix(*point);
         fix.is_some_and(|fix| fix.from().is_none())
@@ -129,6 +129,7 @@ fn longest(job: &Job) -> Option<Closure> {
     closures
         .filter(|closure| closure.parts.plan && !closure.is_a_visit())
         .filter(|closure| closure.legs() > 1 && closure.length > SHORTEST)
+        .filter(|closure| !taken.iter().any(|traverse| closure.belongs_to(traverse)))
         .max_by_key(|closure| {
             let starts_fixed = is_fixed(&closure.route.start);
             (starts_fixed, closure.angular.is_some(), closure.legs())
@@ -183,7 +184,8 @@ pub(super) fn adjust(job: &Job, options: &Options) -> Result<Closed, AdjustError
     let mut coordinates = stage.survey.coordinates.clone();
     let mut traverses = Vec::new();
     let mut warnings = Vec::new();
-    while let Some(closure) = longest(&stage) {
+    let mut taken = Vec::new();
+    while let Some(closure) = longest(&stage, &taken) {
         if traverses.len() == MOST_TRAVERSES {
             let text = format!(
                 "only the {MOST_TRAVERSES} longest traverses are closed, and this one is not; \
@@ -202,10 +204,11 @@ pub(super) fn adjust(job: &Job, options: &Options) -> Result<Closed, AdjustError
             }
         }
         traverses.push(traverse);
+        taken.push(closure);
         stage.survey = reduced_from(job, &start)?;
     }
     if traverses.is_empty() {
-        if options.hold.is_empty() || longest(job).is_none() {
+        if options.hold.is_empty() || longest(job, &[]).is_none() {
             return Err(AdjustError::NoClosure);
         }
         let text = "the held points leave no station free to move, so no misclosure is spread";

@@ -68,6 +68,12 @@ impl Closure {
         }
     }
 
+    /// Whether it is only the sight that gives `traverse` its closing angle.
+    pub fn belongs_to(&self, traverse: &Self) -> bool {
+        let own = self.lone_sight();
+        own.is_some() && traverse.legs() > 2 && own == traverse.closing_sight()
+    }
+
     /// East, north and up, each only where it was measured.
     pub fn misses(&self) -> [Option<Length>; 3] {
         self.parts.keep(self.misclosure.lengths())
@@ -268,7 +274,7 @@ impl Survey {
         let candidates = self.checks.iter().rev().filter(on_station);
         candidates
             .filter_map(|check| self.closure(book, check, index))
-            .find(|whole| whole.legs() > 2 && whole.closing_sight() == Some(sight))
+            .find(|whole| closure.belongs_to(whole))
             .unwrap_or(closure)
     }
 

@@ -224,3 +224,14 @@ fn an_fgcc_verdict_counts_legs_and_tests_the_position_after_the_angles() {
     let own = verdict("own limit-angle=2", "180-00-00.5");
     assert!((own.angle_limit.unwrap().seconds() - 2.0 * 10_f64.sqrt()).abs() < 1e-9);
 }
+
+#[test]
+fn the_sight_of_the_closing_angle_is_no_second_traverse() {
+    let job = job(include_str!("../../../fixtures/traverse.notes"));
+    let adjustment = compass(&job, Options::default()).unwrap();
+    assert_eq!(adjustment.traverses.len(), 1);
+    // The backsight stays where its vector puts it.
+    let xyz = |name| view(&job, &adjustment).find(name).unwrap().1.xyz;
+    let vector = nalgebra::Vector3::new(122.5471, 56.9460, 131.0224);
+    assert!(((xyz("Trimble") - xyz("K-785")).0 - vector).norm() < 1e-6);
+}

@@ -127,16 +127,17 @@ fn replayed(job: &Job) -> Job {
 }
 
 #[test]
-fn appending_and_taking_back_equal_a_full_replay() {
+fn fuzz_appending_and_taking_back_against_a_full_replay() {
+    let kinds = [
+        any_line,
+        any_line_with_levels,
+        any_line_with_fixes,
+        any_line_with_boundaries,
+    ];
+    let books = 4 * crate::import::tests::fuzz_runs().isqrt();
     let mut fixed = 0;
-    for seed in 0..160 {
+    for (seed, lines) in (0..books).zip(kinds.iter().cycle()) {
         let mut dice = Dice(seed);
-        let lines = [
-            any_line,
-            any_line_with_levels,
-            any_line_with_fixes,
-            any_line_with_boundaries,
-        ][seed as usize / 40];
         let mut job = Job::new(Vec::new(), GeoidShelf::default()).unwrap();
         for step in 0..40 {
             let mut next = || Entry::parse(&lines(&mut dice, step)).unwrap().unwrap();
@@ -171,7 +172,7 @@ fn appending_and_taking_back_equal_a_full_replay() {
         fixed += job.survey.coordinates.len();
     }
     assert!(
-        fixed > 120,
+        fixed as u64 > books * 3 / 4,
         "the books must mostly reduce for this to prove anything: {fixed}"
     );
 }
