@@ -9,6 +9,9 @@ use serde_json::{Value, json};
 
 /// How a deed closes and what it holds, in a few short lines.
 pub fn closure_lines(deed: &Deed, units: Units) -> Vec<(Tone, String)> {
+    if deed.calls.is_empty() {
+        return vec![(Tone::Plain, "No calls yet".to_owned())];
+    }
     let closure = deed.closure();
     let [east, north] = [closure.miss.x, closure.miss.y].map(Length::from_metres);
     let miss = units.len(closure.horizontal());
