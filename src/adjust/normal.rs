@@ -59,7 +59,9 @@ impl Normal {
     pub fn new(size: usize, groups: &[Group]) -> Result<Self, AdjustError> {
         let (firsts, places) = groups_by_column(size, groups);
         let mut starts = vec![0];
-        let mut rows = Vec::new();
+        // Room that is never reached takes no memory, and growing would leave copies behind.
+        let most = |group: &Group| group.columns.len().pow(2) / 2;
+        let mut rows = Vec::with_capacity(size + groups.iter().map(most).sum::<usize>());
         let mut above = Vec::new();
         for (column, own) in (0..).zip(firsts.windows(2)) {
             for place in &places[own[0]..own[1]] {

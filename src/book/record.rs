@@ -161,7 +161,7 @@ pub struct Link {
     pub accuracy: Option<Accuracy>,
     pub factor: Option<SigmaFactor>,
     /// The errors of centring a vector's antennas, and of their heights.
-    pub setting_up: Option<CovEnu>,
+    pub setting_up: Option<Box<CovEnu>>,
     pub quality: Option<Quality>,
     /// The north that local components count from, where that is a site's and not true north.
     pub north: Option<DeltaXyz>,

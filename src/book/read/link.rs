@@ -40,7 +40,7 @@ pub(super) fn vector(
         difference: Difference::Geocentric(difference),
         accuracy,
         factor: fields.maybe(Key::Factor, factor)?,
-        setting_up: setting_up(fields, settings)?,
+        setting_up: setting_up(fields, settings)?.map(Box::new),
         quality: super::gnss::quality(fields)?,
         north: None,
         label: label(fields),

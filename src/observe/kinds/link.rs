@@ -85,6 +85,8 @@ pub fn span(ellipsoid: &Ellipsoid, link: &Link, start: Ecef) -> Span {
     };
     let setting_up = link
         .setting_up
+        .as_deref()
+        .copied()
         .map(|own| frame.cov_to_xyz(own))
         .unwrap_or_default();
     Span {
