@@ -62,6 +62,15 @@ fn growth(folder: &Folder) {
         let [small, large] = in_turns(5, [&|| timed(0), &|| timed(1)]);
         println!("{}: {large}; {}", shape.name, large.against(&small));
     }
+    let grid = |side| {
+        folder.write(
+            "job",
+            shapes::Network::new(shapes::Shape::Grid, side, 1).notes,
+        );
+        folder.fieldbook("points job --csv")
+    };
+    let [small, large] = in_turns(5, [&|| grid(32), &|| grid(101)]);
+    println!("A grid of setups: {large}; {}", large.against(&small));
 }
 
 /// An adjustment of the file `network`, with its time over that of faer's factorization.
