@@ -68,6 +68,18 @@ pub enum Shape {
     Unread,
 }
 
+impl Shape {
+    pub fn is_tangent_curve(&self) -> bool {
+        matches!(
+            self,
+            Self::Curve {
+                heading: Heading::Tangent,
+                ..
+            }
+        )
+    }
+}
+
 /// How a call's lengths are written.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Writing {
@@ -190,17 +202,13 @@ impl Book {
         let is_of_a_deed = |entry: &&EntryNo| self.entry(**entry).verb().is_of_a_deed();
         let mut above = self.boundary_entries.iter().rev().filter(is_of_a_deed);
         match record {
-            BoundaryRecord::Call(call) => match (above.next(), call.shape) {
-                (None, _) => Err(Fault::NoDeed),
-                (
-                    Some(before),
-                    Shape::Curve {
-                        heading: Heading::Tangent,
-                        ..
-                    },
-                ) if self.entry(*before).verb() == Verb::Deed => Err(Fault::NoTangent),
-                _ => Ok(()),
-            },
+            BoundaryRecord::Call(call) => {
+                let before = self.entry(*above.next().ok_or(Fault::NoDeed)?);
+                if before.verb() == Verb::Deed && call.shape.is_tangent_curve() {
+                    return Err(Fault::NoTangent);
+                }
+                Ok(())
+            }
             BoundaryRecord::Found(found) => {
                 let name = self.name(found.corner);
                 let is_corner = above.any(|entry| match self.record(*entry) {

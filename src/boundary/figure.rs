@@ -49,16 +49,6 @@ impl Shape {
             Self::Unread => Length::ZERO,
         }
     }
-
-    pub fn is_tangent_curve(&self) -> bool {
-        matches!(
-            self,
-            Self::Curve {
-                heading: Heading::Tangent,
-                ..
-            }
-        )
-    }
 }
 
 /// The side of each call, from 0, 0. After one that cannot be run, the next starts where it did.

@@ -1,7 +1,7 @@
 //! A deed laid on the monuments that are found: shifted by one, turned by more, and never scaled.
 
 use super::{CoordinateError, Coordinates, DrawingPlane, Fix};
-use crate::book::{Found, Stated};
+use crate::book::{Found, PointId, Stated};
 use crate::boundary::Deed;
 use crate::gsdm::{Enu, Pair, RigidFit, Spot, right_of};
 use crate::units::{Angle, Length};
@@ -94,6 +94,12 @@ impl Laid<'_> {
     /// Where a spot of the deed is in the book's plane.
     pub fn spot(&self, record: Spot) -> Spot {
         self.centre + self.arm(record)
+    }
+
+    pub fn monument_of(&self, corner: PointId) -> Option<&Monument> {
+        self.monuments
+            .iter()
+            .find(|own| own.found.value.corner == corner)
     }
 
     /// How far a monument is from its corner, at ground.

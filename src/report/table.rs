@@ -10,6 +10,8 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 /// A longer cell pushes its own row along, and does not widen its column.
 const WIDEST_COLUMN: usize = 64;
 const COLUMN_GAP: &str = "  ";
+/// What begins each line of someone else's words.
+const QUOTED: &str = "  > ";
 
 /// What a line is, so that each front end can show it in its own way.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -234,7 +236,7 @@ impl Report {
     /// Someone else's words, set in from the margin. Nothing, if there are none.
     pub fn quote(&mut self, words: &str) {
         if !words.is_empty() {
-            self.say(format!("  > {words}"));
+            self.say(format!("{QUOTED}{words}"));
         }
     }
 
@@ -291,8 +293,8 @@ impl Report {
                 rows.push(row.clone());
                 continue;
             }
-            let indent = if row.text.starts_with("  > ") {
-                "  > "
+            let indent = if row.text.starts_with(QUOTED) {
+                QUOTED
             } else {
                 "  "
             };

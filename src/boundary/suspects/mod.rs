@@ -60,6 +60,8 @@ struct Judge {
     allowed: f64,
     /// Of each component of the miss, from the rounding of the calls, in metres.
     sigma: f64,
+    /// The deed's own [`Deed::step`].
+    step: Length,
 }
 
 impl Judge {
@@ -72,9 +74,10 @@ impl Judge {
             })
         };
         let turn = [900.0, 60.0].into_iter().find(is_written_to).unwrap_or(1.0);
+        let step = deed.step();
         let variance = |shape: &Shape| {
             let swing = shape.length() * Angle::from_seconds(turn).radians();
-            (deed.step().squared() + swing.squared()) / 24.0
+            (step.squared() + swing.squared()) / 24.0
         };
         let sigma = shapes.iter().map(variance).sum::<f64>().sqrt().max(5e-4);
         let miss = closure.miss.norm();
@@ -83,6 +86,7 @@ impl Judge {
             miss,
             allowed: allowed.min(miss / 4.0),
             sigma,
+            step,
         }
     }
 
@@ -127,11 +131,12 @@ impl Deed {
             )
         };
         let wanted = step(call.value.shape)? - miss;
+        let is_sound = |shape| disagreement(&shape, judge.step, units).is_none();
+        let soundness = |shape| f64::from(u8::from(is_sound(shape)));
+        let as_written = soundness(call.value.shape);
         let judged = |slip: Slip| {
             let left = (step(slip.mended)? - wanted).norm();
-            let is_sound = disagreement(&slip.mended, self.step(), units).is_none();
-            let was_sound = disagreement(&call.value.shape, self.step(), units).is_none();
-            let evidence = f64::from(u8::from(was_sound)) - f64::from(u8::from(is_sound));
+            let evidence = as_written - soundness(slip.mended);
             Some((
                 judge.cost(left, slip.likeness)? + 8.0 * evidence,
                 left,

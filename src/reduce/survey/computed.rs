@@ -210,7 +210,7 @@ impl Survey {
     }
 
     /// The first point that a `calc` or a `found` is worked from, and that has no position.
-    pub(in crate::reduce) fn parent_lacking(&self, book: &Book, entry: EntryNo) -> Option<PointId> {
+    pub fn parent_lacking(&self, book: &Book, entry: EntryNo) -> Option<PointId> {
         let mut parents = book.record(entry).points().into_iter().skip(1);
         parents.find(|parent| self.coordinates.fix(*parent).is_none())
     }

@@ -27,11 +27,7 @@ fn line(from: Spot, to: Spot) -> Side {
 
 /// Each side, and then the lines between found corners that have others between them.
 fn comparisons(deed: &Deed, laid: &Laid<'_>) -> Vec<Comparison> {
-    let monument = |corner| {
-        laid.monuments
-            .iter()
-            .find(|own| own.found.value.corner == corner)
-    };
+    let monument = |corner| laid.monument_of(corner);
     let measured = |[from, to]: [PointId; 2]| {
         Some(line(
             monument(from)?.spot / laid.scale,
@@ -86,11 +82,10 @@ impl Reporter<'_> {
         let Some(deed) = entry.and_then(|entry| self.job.survey.deeds.holding(entry)) else {
             return own;
         };
-        let found = self.laid(deed).ok().flatten().and_then(|laid| {
-            let monument = laid
-                .monuments
-                .iter()
-                .find(|own| own.found.value.corner == point)?;
+        let is_found = deed.found.iter().any(|own| own.value.corner == point);
+        let laid = is_found.then(|| self.laid(deed).ok()?).flatten();
+        let found = laid.and_then(|laid| {
+            let monument = laid.monument_of(point)?;
             Some((monument.found.value.monument, laid.residual(monument)))
         });
         match found {

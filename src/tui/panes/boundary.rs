@@ -26,12 +26,7 @@ pub fn computed(reporter: &Reporter<'_>, entry: EntryNo) -> Vec<Pane> {
         .ok()
         .filter(|own| own.entry == entry);
     let Some(own) = own else {
-        let lacking = book
-            .record(entry)
-            .points()
-            .into_iter()
-            .skip(1)
-            .find(|own| !job.has_position(*own));
+        let lacking = job.survey.parent_lacking(book, entry);
         let why = lacking.map_or(format!("{name} is in the book already"), |own| {
             format!("{} has no position", book.name(own))
         });

@@ -6,7 +6,7 @@ mod readings;
 mod said;
 mod tokens;
 
-use crate::book::{BoundaryRecord, Draft, Heading, Key, Shape, Verb};
+use crate::book::{Draft, Heading, Key, Shape, Verb};
 use crate::import::Problem;
 use crate::import::transcript::{Event, Read, Transcript, is_among};
 use crate::units::{Angle, AngleUnit, Length, LengthUnit};
@@ -311,10 +311,7 @@ pub(super) fn read(text: &str, out: &mut Transcript<'_>) -> Read {
         }),
         length: &|written| Length::parse(&noted(written, unit, foot), unit).unwrap_or_default(),
     };
-    let records = out.book.iter().flat_map(|book| book.boundary_records());
-    let earlier = records
-        .filter(|own| matches!(own.value, BoundaryRecord::Deed(_)))
-        .count();
+    let earlier = out.book.map_or(0, |book| book.live(Verb::Deed).count());
     let stems = free_stems(out);
     let line_starts = text.match_indices('\n').map(|(at, _)| at + 1).collect();
     let mut writer = Writer {

@@ -2,7 +2,7 @@
 
 use super::tokens::{Number, Spanned, Token};
 use crate::import::transcript::is_among;
-use crate::units::Angle;
+use crate::units::{Angle, feet_in};
 
 /// A length, with the suffix that notes give its unit.
 #[derive(Debug, Clone, PartialEq)]
@@ -149,14 +149,20 @@ const WHICH_FOOT: &str = "linear lineal international survey us u s . -";
 fn measure(cursor: &mut Cursor<'_>) -> Option<(Written, f64)> {
     let number = cursor.take(Token::number)?.clone();
     cursor.skip_all(WHICH_FOOT);
-    let (suffix, feet) = cursor.choose(&[
-        (FEET, ("ft", 1.0)),
-        (METRES, ("m", 0.0)),
-        ("chains chain chs ch", ("ch", 66.0)),
-        ("links link lks lk", ("lk", 0.66)),
-        ("rods rod rds poles pole perches perch", ("rd", 16.5)),
-        ("inches inch \"", ("in", 1.0 / 12.0)),
+    let suffix = cursor.choose(&[
+        (FEET, "ft"),
+        (METRES, "m"),
+        ("chains chain chs ch", "ch"),
+        ("links link lks lk", "lk"),
+        ("rods rod rds poles pole perches perch", "rd"),
+        ("inches inch \"", "in"),
     ])?;
+    let feet = match suffix {
+        "ft" => 1.0,
+        "m" => 0.0,
+        "in" => 1.0 / 12.0,
+        other => feet_in(other)?,
+    };
     Some((Written { number, suffix }, feet))
 }
 

@@ -193,11 +193,8 @@ impl Dialog for Calc {
 
 pub fn open(open: &OpenBook) -> Command {
     let book = open.book();
-    let last = book
-        .boundary_entries()
-        .iter()
-        .rfind(|entry| book.entry(**entry).verb() == Verb::Calc);
-    let next = last.and_then(|entry| following_name(book.fields(*entry).point()));
+    let last = book.live(Verb::Calc).next_back();
+    let next = last.and_then(|entry| following_name(book.fields(entry).point()));
     let name = next
         .filter(|name| book.names().find(name).is_none())
         .unwrap_or_default();
